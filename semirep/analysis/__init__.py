@@ -1,0 +1,1 @@
+"""What a front is worth and which site to take: plain functions of arrays."""

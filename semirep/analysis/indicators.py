@@ -1,0 +1,95 @@
+"""The quality of a front against a reference front. Both are first scaled by the reference's ranges."""
+
+import math
+
+import numpy as np
+
+from semirep.jit import Floats, Ints, leaf
+from semirep.model.front import ranges
+
+INDICATORS = ("gd", "spread", "hv", "igd_plus", "epsilon")
+
+
+class Yardstick:
+    """A non-dominated reference front, ready to measure many others.
+
+    >>> yardstick = Yardstick(np.array([[10.0, 8], [15, 4], [20, 0]]))
+    >>> yardstick.hypervolume(np.array([[15.0, 4]]))
+    0.25
+    """
+
+    def __init__(self, reference: Floats) -> None:
+        self.ideal, self.ranges = reference.min(axis=0), ranges(reference)
+        self.reference = self.normalised(reference)
+
+    def normalised(self, values: Floats) -> Floats:
+        scaled: Floats = (values[np.lexsort((-values[:, 1], values[:, 0]))] - self.ideal) / self.ranges
+        return scaled
+
+    def hypervolume(self, values: Floats) -> float:
+        return hypervolume(self.normalised(values))
+
+    def measure(self, values: Floats) -> dict[str, float]:
+        import moocore
+
+        front = self.normalised(values)
+        return {
+            "gd": generational_distance(front, self.reference),
+            "spread": spread(front, self.reference),
+            "hv": hypervolume(front),
+            "igd_plus": float(moocore.igd_plus(front, ref=self.reference)),
+            "epsilon": float(moocore.epsilon_additive(front, ref=self.reference)),
+        }
+
+
+def generational_distance(front: Floats, reference: Floats) -> float:
+    """√(Σ Dᵢ²) / M, where Dᵢ is the distance to the nearest point of the sorted reference.
+
+    >>> generational_distance(np.array([[0.0, 4], [5, 0]]), np.array([[0.0, 1], [1, 0]]))  # √(3² + 4²) / 2
+    2.5
+    """
+    starts = np.searchsorted(reference[:, 0] - reference[:, 1], front[:, 0] - front[:, 1])
+    return math.sqrt(_sum_of_squares(front, reference, starts)) / len(front)
+
+
+@leaf
+def _sum_of_squares(front: Floats, reference: Floats, starts: Ints) -> float:
+    """Along a front x − y rises, and two points are at least |Δ(x − y)| / √2 apart: so search outwards."""
+    total = 0.0
+    for point in range(len(front)):
+        least = math.inf
+        for step in (-1, 1):
+            other = starts[point] - (step < 0)
+            while 0 <= other < len(reference):
+                dx, dy = reference[other, 0] - front[point, 0], reference[other, 1] - front[point, 1]
+                if 0.5 * (dx - dy) ** 2 > least:
+                    break
+                least = min(least, dx * dx + dy * dy)
+                other += step
+        total += least
+    return total
+
+
+def spread(front: Floats, reference: Floats) -> float:
+    """Deb's Δ = (d_f + d_l + Σ|dᵢ − d̄|) / (d_f + d_l + (M − 1) d̄), for sorted fronts. One point gives 1.
+
+    >>> ends = np.array([[0.0, 1], [1, 0]])
+    >>> round(spread(np.array([[0, 1], [0.25, 0.75], [1, 0]]), ends), 12)  # gaps of ¼ and ¾ about a mean of ½
+    0.5
+    """
+    gaps = np.hypot(*np.diff(front, axis=0).T)
+    ends = math.dist(front[0], reference[0]) + math.dist(front[-1], reference[-1])
+    if not gaps.any():
+        return 1.0
+    return float((ends + np.abs(gaps - gaps.mean()).sum()) / (ends + gaps.sum()))
+
+
+def hypervolume(front: Floats) -> float:
+    """The area dominated up to (1, 1), coordinates clipped to [0, 1].
+
+    >>> hypervolume(np.array([[-1, 0.5], [0.5, 0.25]]))  # ½ · ½ + ½ · ¾
+    0.625
+    """
+    import moocore
+
+    return float(moocore.hypervolume(np.clip(front, 0, 1), ref=[1, 1])) if len(front) else 0.0

@@ -1,0 +1,16 @@
+"""The largest input that semirep accepts. docs/formats.md has the same table, and a test keeps them equal."""
+
+CITIES = 1_000_000
+TABLE_ROWS = 2_000_000
+SHEET_CELLS = 10_000_000
+VERTICES = 2_000_000
+FILE_BYTES = 300_000_000
+NESTING = 32
+POPULATION = 10_000
+REFERENCE_SET = 200
+REPEATS = 10_000
+EVALUATIONS = 10**12
+SEED = 2**63 - 1 - REPEATS
+SMALLEST_EPSILON = 1e-6
+# Sums of products of three such numbers still fit a float.
+MAGNITUDE = 1e30

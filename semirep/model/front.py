@@ -1,0 +1,79 @@
+"""Allowed sites of which none beats another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from semirep.jit import Floats, Ints
+from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """Sites by rising transport, and so by falling repulsion."""
+
+    sites: Floats
+    """x and y, a row a site."""
+    values: Floats
+    """Transport and repulsion, a row a site."""
+
+    @classmethod
+    def of_rows(cls, rows: Floats) -> "Front":
+        best = best_rows(rows)
+        return cls(best[:, X:].copy(), best[:, TRANSPORT : REPULSION + 1].copy())
+
+    @property
+    def transport(self) -> Floats:
+        return self.values[:, 0]
+
+    @property
+    def repulsion(self) -> Floats:
+        return self.values[:, 1]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def take(self, indices: Ints) -> "Front":
+        return Front(self.sites[indices], self.values[indices])
+
+    def thinned(self, points: int | None) -> "Front":
+        """At most `points` sites, both ends among them, evenly spaced along the normalised front."""
+        if points is None or len(self) <= points:
+            return self
+        steps = np.hypot(*(np.diff(self.values, axis=0) / ranges(self.values)).T)
+        # A jump between pieces counts as one spacing, or several of the marks would fall into it.
+        spacing = steps.sum() / max(points - 1, 1)
+        for _ in range(50):
+            spacing = np.minimum(steps, spacing).sum() / max(points - 1, 1)
+        along = np.concatenate([[0.0], np.cumsum(np.minimum(steps, spacing))])
+        nearest = np.interp(np.linspace(0, along[-1], points), along, np.arange(len(self))).round()
+        # Two marks that share a site are moved apart, so that exactly `points` remain.
+        counter = np.arange(points)
+        spare = np.minimum(np.maximum.accumulate(nearest.astype(np.int64) - counter), len(self) - points)
+        spare[-1] = len(self) - points if points > 1 else 0
+        return self.take(spare + counter)
+
+
+def ranges(values: Floats) -> Floats:
+    """The range of each objective, a zero range counting as 1."""
+    spans = np.ptp(values, axis=0)
+    return np.where(spans > 0, spans, 1.0)
+
+
+def nondominated(values: Floats) -> Ints:
+    """Indices of the distinct non-dominated rows, by rising first objective.
+
+    >>> nondominated(np.array([[2.0, 1], [1, 3], [2, 2], [1, 3]])).tolist()
+    [1, 0]
+    """
+    order = np.lexsort((values[:, 1], values[:, 0]))
+    second = values[order, 1]
+    best_before = np.concatenate([[np.inf], np.minimum.accumulate(second)[:-1]])
+    kept: Ints = order[second < best_before[: len(second)]]
+    return kept
+
+
+def best_rows(rows: Floats) -> Floats:
+    """The allowed rows that no other beats, by rising transport."""
+    allowed: Floats = rows[rows[:, VIOLATION] == 0]
+    return allowed[nondominated(allowed[:, TRANSPORT : REPULSION + 1])]

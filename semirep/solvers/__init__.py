@@ -1,0 +1,1 @@
+"""Everything that turns an instance, a budget and a seed into a front."""

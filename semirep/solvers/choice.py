@@ -1,0 +1,29 @@
+"""From a class, its settings and an engine to a solver."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import platypus
+
+from semirep.errors import SemirepError, brief
+from semirep.solvers.base import Solver
+from semirep.solvers.compiled.solver import ALGORITHMS, CompiledSolver
+from semirep.solvers.evolutionary.solver import OPERATORS, PlatypusSolver
+from semirep.solvers.settings import check_settings
+
+
+def make_solver(target: Any, settings: Mapping[str, Any], engine: str = "platypus") -> Solver:
+    """`target` is a Platypus `Algorithm` or a `Solver`; the operators, as objects, are among the settings."""
+    if engine not in ("platypus", "compiled"):
+        raise SemirepError(f"engine must be platypus or compiled, not {brief(engine)}")
+    if not (isinstance(target, type) and issubclass(target, platypus.Algorithm | Solver)):
+        raise SemirepError(f"an algorithm must be a subclass of platypus.Algorithm, not {brief(target)}")
+    if engine == "compiled" and target not in ALGORITHMS:
+        raise SemirepError(f"engine=compiled has no {target.__name__}: it runs nsga2, spea2 and abyss")
+    if issubclass(target, Solver):
+        if operators := [name for name in OPERATORS if name in settings]:
+            raise SemirepError(f"{target.__name__} cannot use a {' or '.join(operators)} operator")
+        check_settings("algorithm", target, settings)
+        return target(**settings)
+    solver = PlatypusSolver(target, settings)
+    return CompiledSolver(solver) if engine == "compiled" else solver

@@ -1,0 +1,1 @@
+"""The compiled engine: NSGA-II, SPEA2 and AbYSS as Numba loops over rows, for large studies."""

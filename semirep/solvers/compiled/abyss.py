@@ -1,0 +1,119 @@
+"""AbYSS, compiled."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from semirep.jit import Floats, Ints, kernel, leaf
+from semirep.model.evaluation import COLUMNS, Landscape, X, copy_row, evaluate_rows
+from semirep.solvers.compiled.archive import Archive, archive_dominates, offer
+from semirep.solvers.compiled.reference_set import Tier, build, copy_new_pairs, update
+from semirep.solvers.compiled.variation import Operators, cross, mutate
+from semirep.solvers.ranking import dominates, order_by, same_scores
+
+
+class Scatter(NamedTuple):
+    best: Tier
+    diverse: Tier
+    archive: Archive
+    frequency: Ints  # how often each sub-range of x and of y was chosen
+
+
+class AbyssSettings(NamedTuple):
+    population_size: int
+    improvement_rounds: int
+
+
+@kernel
+def advance_abyss(
+    search: Scatter,
+    settings: AbyssSettings,
+    landscape: Landscape,
+    operators: Operators,
+    rng: Generator,
+    goal: int,
+    limit: int,
+) -> int:
+    """Algorithm 10 of the thesis, until `goal` evaluations are made, never more than `limit`."""
+    best, diverse, archive = search.best, search.diverse, search.archive
+    room = max(len(best.rows) ** 2 + len(diverse.rows) ** 2, settings.population_size)
+    rows, mutants, made = np.empty((room, COLUMNS)), np.empty((room, COLUMNS)), 0
+    while made < goal:
+        count = copy_new_pairs(diverse, rows, copy_new_pairs(best, rows, 0))
+        restarting, inherited = count == 0, 0
+        if restarting:
+            inherited, count = _inherit(search, rows[: settings.population_size]), settings.population_size
+            _diversify(rows[inherited:count], search.frequency, landscape, rng)
+        else:
+            for pair in range(0, count, 2):
+                cross(rows, pair, landscape, operators, rng)
+        count = min(count, inherited + limit - made)
+        fresh = rows[inherited:count]
+        evaluate_rows(landscape, fresh)
+        made += len(fresh)
+        for _ in range(settings.improvement_rounds):
+            made += _improve(fresh[: limit - made], mutants, archive, landscape, operators, rng)
+        if restarting:
+            build(best, diverse, archive, rows[:count])
+        else:
+            for row in range(count):
+                update(best, diverse, archive, rows, row)
+    return made
+
+
+@kernel
+def _inherit(search: Scatter, population: Floats) -> int:
+    """Begin a population with RefSet1 and up to half its size from the archive's least crowded."""
+    best, archive = search.best, search.archive
+    count = int(best.size[0])
+    for member in range(count):
+        copy_row(best.rows, member, population, member)
+    full = min(count + len(population) // 2, len(population))
+    keys = np.empty(archive.size[0])
+    for member in range(len(keys)):
+        keys[member] = -archive.crowding[member]
+    for member in order_by(keys):
+        present = False
+        for other in range(best.size[0]):
+            present |= same_scores(archive.rows, member, best.rows, other)
+        if count < full and not present:
+            copy_row(archive.rows, member, population, count)
+            count += 1
+    return count
+
+
+@leaf
+def _diversify(rows: Floats, frequency: Ints, landscape: Landscape, rng: Generator) -> None:
+    """Each coordinate from a sub-range, chosen in inverse proportion to how often it was chosen before."""
+    subranges = frequency.shape[1]
+    for row in range(len(rows)):
+        for axis in range(2):
+            total = 0.0
+            for subrange in range(subranges):
+                total += 1 / (1 + frequency[axis, subrange])
+            chosen, left = 0, rng.random() * total - 1 / (1 + frequency[axis, 0])
+            while left >= 0 and chosen < subranges - 1:
+                chosen += 1
+                left -= 1 / (1 + frequency[axis, chosen])
+            frequency[axis, chosen] += 1
+            lower, upper = landscape.lower[axis], landscape.upper[axis]
+            rows[row, X + axis] = min(lower + (chosen + rng.random()) / subranges * (upper - lower), upper)
+
+
+@leaf
+def _improve(
+    rows: Floats, mutants: Floats, archive: Archive, landscape: Landscape, operators: Operators, rng: Generator
+) -> int:
+    """One round of the (1 + 1) search from each row (algorithm 7). Returns the evaluations made."""
+    for row in range(len(rows)):
+        copy_row(rows, row, mutants, row)
+        mutate(mutants, row, landscape, operators, rng)
+    evaluate_rows(landscape, mutants[: len(rows)])
+    for row in range(len(rows)):
+        if dominates(mutants, row, rows, row):
+            copy_row(mutants, row, rows, row)
+        elif not dominates(rows, row, mutants, row) and not archive_dominates(archive, mutants, row):
+            offer(archive, rows, row)
+            copy_row(mutants, row, rows, row)
+    return len(rows)

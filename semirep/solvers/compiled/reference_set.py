@@ -1,0 +1,120 @@
+"""AbYSS's reference set on rows: RefSet1 holds the best sites, RefSet2 those farthest from them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from semirep.jit import Flags, Floats, Ints, inline, kernel, leaf
+from semirep.model.evaluation import COLUMNS, X, Y, copy_row
+from semirep.solvers.compiled.archive import Archive, offer
+from semirep.solvers.ranking import dominates, order_by, same_scores
+from semirep.solvers.strength import spea2_fitness
+
+
+class Tier(NamedTuple):
+    """RefSet1 or RefSet2."""
+
+    rows: Floats
+    new: Flags  # not yet combined with the others
+    distance: Floats  # in RefSet2: squared, to the reference set that the member joined
+    size: Ints
+
+
+def empty_tier(capacity: int) -> Tier:
+    return Tier(np.zeros((capacity, COLUMNS)), np.zeros(capacity, bool), np.zeros(capacity), np.zeros(1, np.int64))
+
+
+@kernel
+def build(best: Tier, diverse: Tier, archive: Archive, population: Floats) -> None:
+    """Algorithm 8 of the thesis: the best by SPEA2's fitness, then one by one the farthest from those chosen."""
+    best.size[0] = diverse.size[0] = 0
+    ranked = order_by(spea2_fitness(population, int(math.sqrt(len(population)))))
+    for row in ranked[: len(best.rows)]:
+        _append(best, population, row, 0.0)
+        offer(archive, population, row)
+    rest = ranked[len(best.rows) :]
+    distances = np.empty(len(rest))
+    for place, row in enumerate(rest):
+        distances[place] = _distance(best, population, row)
+    for _ in range(min(len(rest), len(diverse.rows))):
+        farthest = 0
+        for place in range(len(rest)):
+            farthest = place if distances[place] > distances[farthest] else farthest
+        _append(diverse, population, rest[farthest], distances[farthest])
+        distances[farthest] = -1.0
+        for place, row in enumerate(rest):
+            distances[place] = min(distances[place], _square(population, row, population, rest[farthest]))
+
+
+@leaf
+def copy_new_pairs(tier: Tier, children: Floats, count: int) -> int:
+    """Append to `children` both members of each pair not yet combined. Returns the new number of children."""
+    for one in range(tier.size[0]):
+        for other in range(one + 1, tier.size[0]):
+            if tier.new[one] or tier.new[other]:
+                copy_row(tier.rows, one, children, count)
+                copy_row(tier.rows, other, children, count + 1)
+                count += 2
+        tier.new[one] = False
+    return count
+
+
+@leaf
+def update(best: Tier, diverse: Tier, archive: Archive, rows: Floats, row: int) -> None:
+    if not _offer_to_best(best, archive, rows, row):
+        _offer_to_diverse(best, diverse, rows, row)
+
+
+@inline
+def _offer_to_best(best: Tier, archive: Archive, rows: Floats, row: int) -> bool:
+    """Algorithm 9. Whatever RefSet1 does not dominate is offered to the archive, so none of it is lost."""
+    beaten = False
+    for member in range(best.size[0]):
+        beaten |= dominates(best.rows, member, rows, row) | same_scores(best.rows, member, rows, row)
+    if beaten:
+        return False
+    kept = 0
+    for member in range(best.size[0]):
+        if not dominates(rows, row, best.rows, member):
+            copy_row(best.rows, member, best.rows, kept)
+            best.new[kept] = best.new[member]
+            kept += 1
+    best.size[0] = kept
+    if kept < len(best.rows):
+        _append(best, rows, row, 0.0)
+    offer(archive, rows, row)
+    return True
+
+
+@inline
+def _offer_to_diverse(best: Tier, diverse: Tier, rows: Floats, row: int) -> None:
+    """It replaces the member nearest to the reference set, if it is itself farther."""
+    nearest = 0
+    for member in range(diverse.size[0]):
+        nearest = member if diverse.distance[member] < diverse.distance[nearest] else nearest
+    distance = min(_distance(best, rows, row), _distance(diverse, rows, row))
+    if diverse.size[0] > 0 and distance > diverse.distance[nearest]:
+        copy_row(rows, row, diverse.rows, nearest)
+        diverse.new[nearest], diverse.distance[nearest] = True, distance
+
+
+@inline
+def _append(tier: Tier, rows: Floats, row: int, distance: float) -> None:
+    place = tier.size[0]
+    copy_row(rows, row, tier.rows, place)
+    tier.new[place], tier.distance[place] = True, distance
+    tier.size[0] += 1
+
+
+@inline
+def _distance(tier: Tier, rows: Floats, row: int) -> float:
+    least = math.inf
+    for member in range(tier.size[0]):
+        least = min(least, _square(tier.rows, member, rows, row))
+    return least
+
+
+@inline
+def _square(rows: Floats, row: int, others: Floats, other: int) -> float:
+    return float((rows[row, X] - others[other, X]) ** 2 + (rows[row, Y] - others[other, Y]) ** 2)

@@ -1,0 +1,85 @@
+"""The compiled twin of a Platypus solver: the same settings, checked and filled in by the same code."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from semirep.errors import SemirepError
+from semirep.model.front import Front
+from semirep.model.instance import Instance
+from semirep.solvers.base import Budget, Meter, Result, Solver
+from semirep.solvers.compiled.abyss import AbyssSettings, Scatter, advance_abyss
+from semirep.solvers.compiled.archive import Archive, empty_archive
+from semirep.solvers.compiled.nsga2 import advance_nsga2
+from semirep.solvers.compiled.reference_set import empty_tier
+from semirep.solvers.compiled.spea2 import Spea2Settings, advance_spea2
+from semirep.solvers.compiled.variation import Operators, Population, empty_population
+from semirep.solvers.evolutionary.abyss import AbYSS
+from semirep.solvers.evolutionary.nsga2 import NSGAII
+from semirep.solvers.evolutionary.operators import SBX, PolynomialMutation, Tournament
+from semirep.solvers.evolutionary.solver import PlatypusSolver
+from semirep.solvers.evolutionary.spea2 import SPEA2
+
+ALGORITHMS = (NSGAII, SPEA2, AbYSS)
+# Pairs of a site and a city between two looks at the clock: about 10 ms.
+_SLICE = 5_000_000
+
+
+class CompiledSolver(Solver):
+    def __init__(self, twin: PlatypusSolver) -> None:
+        self.algorithm = twin.configured
+        self.operators = _operators_of(self.algorithm)
+
+    def check(self, budget: Budget, *, constrained: bool) -> None:
+        super().check(budget, constrained=constrained)
+        if constrained:
+            raise SemirepError("engine=compiled cannot call analytic constraints: use engine=platypus")
+
+    def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
+        advance, state, settings, holder = _start(self.algorithm)
+        rng = np.random.default_rng(seed)
+        longest = max(_SLICE // (len(instance.cities) + 500), 1)
+        while not meter.spent:
+            goal = min(meter.checkpoint - meter.evaluations, meter.remaining, longest)
+            meter.evaluations += advance(
+                state, settings, instance.landscape, self.operators, rng, goal, meter.remaining
+            )
+            meter.observe(lambda: holder.rows[: holder.size[0]])
+        return meter.result(Front.of_rows(holder.rows[: holder.size[0]]))
+
+
+def _start(algorithm: Any) -> tuple[Callable[..., int], Any, Any, Population | Archive]:
+    """The loop, its empty state, its settings, and the part of the state that holds the result."""
+    size = int(algorithm.population_size)
+    if type(algorithm) is NSGAII:
+        population = empty_population(2 * size)
+        return advance_nsga2, population, size, population
+    if type(algorithm) is SPEA2:
+        archive = empty_population(size + algorithm.archive_size)
+        settings = Spea2Settings(size, int(algorithm.archive_size), int(algorithm.k), bool(algorithm.normalise))
+        return advance_spea2, archive, settings, archive
+    tiers = empty_tier(algorithm.refset1_size), empty_tier(algorithm.refset2_size)
+    search = Scatter(*tiers, empty_archive(algorithm.archive_size), np.zeros((2, algorithm.subranges), np.int64))
+    return advance_abyss, search, AbyssSettings(size, int(algorithm.improvement_rounds)), search.archive
+
+
+def _operators_of(algorithm: Any) -> Operators:
+    crossover, mutation = algorithm.crossover, algorithm.mutation
+    selection = getattr(algorithm, "selection", Tournament())
+    for role, operator, offered in (
+        ("crossover", crossover, SBX),
+        ("mutation", mutation, PolynomialMutation),
+        ("selection", selection, Tournament),
+    ):
+        if type(operator) is not offered:
+            name = type(getattr(operator, "variator", operator)).__name__
+            raise SemirepError(f"engine=compiled has no {role} {name}, only {offered.__name__}: use engine=platypus")
+    return Operators(
+        crossover.probability,
+        crossover.distribution_index,
+        mutation.probability,
+        mutation.distribution_index,
+        int(selection.tournament_size),
+        selection.by == "dominance",
+    )

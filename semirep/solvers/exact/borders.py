@@ -1,0 +1,157 @@
+"""The allowed part of a box, and allowed sites on the borders near a point."""
+
+import math
+
+from semirep.jit import Floats, inline, leaf
+from semirep.model.zones import Zones, column_and_row, edge_ends, nearest_edge, on_land, share_along
+from semirep.solvers.exact.planes import Box
+
+MOST_CORNERS = 8
+# A site on a border is put this many roundings inside it, so that any other program also finds it allowed.
+NUDGE = 32
+_NO_EDGE, _SEVERAL_EDGES = -1, -2
+
+
+@leaf
+def outline(zones: Zones, box: Box, polygon: Floats, spare: Floats) -> tuple[int, float, float]:
+    """Fill `polygon` with a convex polygon, relative to the centre, around all allowed sites of the box.
+
+    Returns its number of corners, 0 if no site is allowed, and a point on a border that cuts it, or NaN.
+    """
+    for corner in range(4):
+        polygon[corner, 0] = box.half_width if 0 < corner < 3 else -box.half_width
+        polygon[corner, 1] = box.half_height if corner > 1 else -box.half_height
+    corners, border_x, border_y = 4, math.nan, math.nan
+    width, height = box.half_width + zones.rounding, box.half_height + zones.rounding
+    first_column, first_row = column_and_row(zones.grid, box.x - width, box.y - height)
+    last_column, last_row = column_and_row(zones.grid, box.x + width, box.y + height)
+
+    edge = _NO_EDGE
+    for row in range(first_row, last_row + 1):
+        cells = row * zones.grid.columns
+        edge = _only_edge(zones, box, cells + first_column, cells + last_column, edge)
+    if edge == _NO_EDGE:
+        column, row = column_and_row(zones.grid, box.x, box.y)
+        corners = 4 if on_land(zones, column, row, box.x, box.y) else 0
+    elif edge != _SEVERAL_EDGES:
+        # A lone edge runs right through the box, or its neighbour would be there too: the land is to its left.
+        x1, y1, x2, y2 = edge_ends(zones, edge)
+        length = math.hypot(x2 - x1, y2 - y1)
+        nx, ny = (y1 - y2) / length, (x2 - x1) / length
+        offset = nx * (x1 - box.x) + ny * (y1 - box.y) - 2 * zones.rounding
+        corners = _clip(polygon, corners, nx, ny, offset, spare)
+        border_x, border_y = _beside_edge(zones, edge, box.x, box.y)
+
+    for row in range(first_row, last_row + 1):
+        cells = row * zones.grid.columns
+        for disc in range(zones.disc_start[cells + first_column], zones.disc_start[cells + last_column + 1]):
+            if corners == 0:
+                return 0, math.nan, math.nan
+            nx, ny, offset = _chord(zones, disc, box)
+            if offset > -(abs(nx) * box.half_width + abs(ny) * box.half_height):
+                corners = _clip(polygon, corners, nx, ny, offset, spare)
+                border_x, border_y = _beside_disc(zones, disc, box.x, box.y)
+    return corners, border_x, border_y
+
+
+@leaf
+def _only_edge(zones: Zones, box: Box, first_cell: int, last_cell: int, found: int) -> int:
+    """Go on with the search for the one edge that meets the box, in a row of cells."""
+    width, height = box.half_width + zones.rounding, box.half_height + zones.rounding
+    for edge in range(zones.edge_start[first_cell], zones.edge_start[last_cell + 1]):
+        if found == _SEVERAL_EDGES:
+            break
+        x1, y1, x2, y2 = edge_ends(zones, edge)
+        x1, y1, x2, y2 = x1 - box.x, y1 - box.y, x2 - box.x, y2 - box.y
+        if min(x1, x2) > width or max(x1, x2) < -width or min(y1, y2) > height or max(y1, y2) < -height:
+            continue
+        if abs(x1 * (y2 - y1) - y1 * (x2 - x1)) > width * abs(y2 - y1) + height * abs(x2 - x1):
+            continue
+        if found == _NO_EDGE:
+            found = edge
+        elif edge_ends(zones, edge) != edge_ends(zones, found):
+            found = _SEVERAL_EDGES
+    return found
+
+
+@inline
+def _chord(zones: Zones, disc: int, box: Box) -> tuple[float, float, float]:
+    """A half-plane n·δ ≥ offset that holds every point of the box outside the disc.
+
+    Let n point from the disc's centre to the box's, at distance d, and let the box reach s sideways. A point
+    of it outside the disc is at least h = √(r² − s²) from the disc's centre along n, forwards or backwards;
+    backwards is ruled out if the box does not reach back so far.
+    """
+    dx, dy, radius = box.x - zones.discs[disc, 0], box.y - zones.discs[disc, 1], zones.discs[disc, 2]
+    radius -= zones.rounding + 1e-15 * radius
+    if radius <= min(box.half_width, box.half_height):
+        return 1.0, 0.0, -math.inf
+    if (abs(dx) + box.half_width) ** 2 + (abs(dy) + box.half_height) ** 2 < radius * radius:
+        return 1.0, 0.0, math.inf
+    d = math.sqrt(dx * dx + dy * dy)
+    nx, ny = (dx / d, dy / d) if d > 0 else (1.0, 0.0)
+    sideways = abs(ny) * box.half_width + abs(nx) * box.half_height
+    backwards = abs(nx) * box.half_width + abs(ny) * box.half_height
+    half_chord = math.sqrt(max(radius * radius - sideways * sideways, 0.0))
+    if half_chord == 0.0 or d - backwards <= -half_chord:
+        return 1.0, 0.0, -math.inf
+    return nx, ny, half_chord - d
+
+
+@leaf
+def _clip(polygon: Floats, corners: int, nx: float, ny: float, offset: float, spare: Floats) -> int:
+    """Cut the polygon down to n·δ ≥ offset, unless that leaves too many corners. Returns their number."""
+    kept = 0
+    for corner in range(corners):
+        following = corner + 1 if corner + 1 < corners else 0
+        x1, y1, x2, y2 = polygon[corner, 0], polygon[corner, 1], polygon[following, 0], polygon[following, 1]
+        here, there = nx * x1 + ny * y1 - offset, nx * x2 + ny * y2 - offset
+        if here >= 0:
+            spare[kept, 0], spare[kept, 1] = x1, y1
+            kept += 1
+        if (here >= 0) != (there >= 0):
+            share = here / (here - there)
+            spare[kept, 0], spare[kept, 1] = x1 + share * (x2 - x1), y1 + share * (y2 - y1)
+            kept += 1
+    if kept > MOST_CORNERS:
+        return corners
+    for corner in range(kept):
+        polygon[corner, 0], polygon[corner, 1] = spare[corner, 0], spare[corner, 1]
+    return kept
+
+
+@inline
+def _beside_edge(zones: Zones, edge: int, x: float, y: float) -> tuple[float, float]:
+    x1, y1, x2, y2 = edge_ends(zones, edge)
+    inwards = NUDGE * zones.rounding / math.hypot(x2 - x1, y2 - y1)
+    keep_off_ends = min(2 * inwards, 0.5)
+    share = min(max(share_along(zones, edge, x, y), keep_off_ends), 1.0 - keep_off_ends)
+    return x1 + share * (x2 - x1) + inwards * (y1 - y2), y1 + share * (y2 - y1) + inwards * (x2 - x1)
+
+
+@inline
+def _beside_disc(zones: Zones, disc: int, x: float, y: float) -> tuple[float, float]:
+    centre_x, centre_y, radius = zones.discs[disc, 0], zones.discs[disc, 1], zones.discs[disc, 2]
+    d = math.sqrt((x - centre_x) ** 2 + (y - centre_y) ** 2)
+    nx, ny = ((x - centre_x) / d, (y - centre_y) / d) if d > 0 else (1.0, 0.0)
+    radius += NUDGE * zones.rounding + 1e-15 * radius
+    return centre_x + radius * nx, centre_y + radius * ny
+
+
+@leaf
+def push_out(zones: Zones, x: float, y: float) -> tuple[float, float]:
+    """The point itself if it is allowed, else an allowed point on a border near it, else NaN."""
+    for _ in range(4):
+        column, row = column_and_row(zones.grid, x, y)
+        cell = row * zones.grid.columns + column
+        inside = -1
+        for disc in range(zones.disc_start[cell], zones.disc_start[cell + 1]):
+            if (x - zones.discs[disc, 0]) ** 2 + (y - zones.discs[disc, 1]) ** 2 < zones.discs[disc, 2] ** 2:
+                inside = disc
+        if inside >= 0:
+            x, y = _beside_disc(zones, inside, x, y)
+        elif on_land(zones, column, row, x, y):
+            return x, y
+        else:
+            x, y = _beside_edge(zones, nearest_edge(zones, zones.nearest_shore[cell], x, y)[0], x, y)
+    return math.nan, math.nan

@@ -1,0 +1,117 @@
+"""Boxes in arrays: splitting them, bounding their images, and testing those against the staircase."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from semirep.jit import Flags, Floats, Ints, inline, leaf
+from semirep.model.evaluation import Landscape
+from semirep.solvers.exact.borders import MOST_CORNERS, outline
+from semirep.solvers.exact.planes import Box, lower_planes
+
+
+class Boxes(NamedTuple):
+    shape: Floats  # the fields of a Box
+    border: Floats  # a point on a border that cuts the box, or NaN
+    links: Ints  # how many points the chain has; 0 for a box with no allowed site
+    chain: Floats  # (transport, repulsion) by rising transport: no site of the box is below this line
+
+    def take(self, chosen: Flags | slice) -> "Boxes":
+        return Boxes(*(column[chosen] for column in self))  # type: ignore[arg-type]
+
+
+def joined(groups: list[Boxes]) -> Boxes:
+    return groups[0] if len(groups) == 1 else Boxes(*map(np.concatenate, zip(*groups, strict=True)))
+
+
+def split(shapes: Floats) -> Floats:
+    """Quarters of the boxes; or halves, while they are long and thin."""
+    width, height = shapes[0, 2:]
+    if (shapes[:, 2:] != (width, height)).any():
+        same = (shapes[:, 2:] == (width, height)).all(axis=1)
+        return np.concatenate([split(shapes[same]), split(shapes[~same])])
+    across, up = (-1, 1) if 2 * width > height else (0,), (-1, 1) if 2 * height > width else (0,)
+    moves = np.array([(i * width, j * height, -abs(i) * width, -abs(j) * height) for i in across for j in up])
+    children: Floats = (shapes[:, None, :] + moves / 2).reshape(-1, 4)
+    return children
+
+
+def bounded(landscape: Landscape, shapes: Floats) -> Boxes:
+    count = len(shapes)
+    boxes = Boxes(shapes, np.empty((count, 2)), np.empty(count, np.int64), np.empty((count, MOST_CORNERS, 2)))
+    _bound_all(landscape, boxes, *np.empty((2, 2 * MOST_CORNERS, 2)))
+    return boxes
+
+
+@leaf
+def _bound_all(landscape: Landscape, boxes: Boxes, polygon: Floats, spare: Floats) -> None:
+    # Centres are rounded when boxes are split, so each box is taken a little larger and no crack opens.
+    overlap = 8 * landscape.zones.rounding
+    for index in range(len(boxes.shape)):
+        shape = boxes.shape[index]
+        box = Box(shape[0], shape[1], shape[2] + overlap, shape[3] + overlap)
+        corners, boxes.border[index, 0], boxes.border[index, 1] = outline(landscape.zones, box, polygon, spare)
+        boxes.links[index] = 0
+        if corners > 0:
+            transport, repulsion = lower_planes(landscape.demand, box)
+            for corner in range(corners):
+                dx, dy = polygon[corner, 0], polygon[corner, 1]
+                polygon[corner, 0] = transport.level + transport.along_x * dx + transport.along_y * dy
+                polygon[corner, 1] = repulsion.level + repulsion.along_x * dx + repulsion.along_y * dy
+            boxes.links[index] = _lower_left_hull(polygon, corners, boxes.chain[index])
+
+
+@inline
+def _lower_left_hull(points: Floats, count: int, chain: Floats) -> int:
+    """Wrap a string from the leftmost point down to the lowest. Returns how many points it touches."""
+    at = 0
+    for point in range(1, count):
+        if (points[point, 0], points[point, 1]) < (points[at, 0], points[at, 1]):
+            at = point
+    links = 0
+    while at >= 0:
+        x, y = points[at, 0], points[at, 1]
+        chain[links, 0], chain[links, 1] = x, y
+        links += 1
+        at, steepest = -1, 0.0
+        for point in range(count):
+            if points[point, 1] < y:
+                descent = (y - points[point, 1]) / max(points[point, 0] - x, 1e-300)
+                if descent > steepest:
+                    at, steepest = point, descent
+    return links
+
+
+def promising(boxes: Boxes, corners: Floats) -> Flags:
+    """Which boxes may hold a site below and left of one of the staircase's corners."""
+    found = np.empty(len(boxes.links), dtype=bool)
+    _test_all(boxes, corners[0], corners[1], found)
+    return found
+
+
+@leaf
+def _test_all(boxes: Boxes, transport: Floats, repulsion: Floats, found: Flags) -> None:
+    for index in range(len(found)):
+        links = boxes.links[index]
+        found[index] = links > 0 and _passes_below(boxes.chain[index], links, transport, repulsion)
+
+
+@inline
+def _passes_below(chain: Floats, links: int, transport: Floats, repulsion: Floats) -> bool:
+    """The corners' transport rises to infinity and their repulsion falls, so one walk along both decides."""
+    corner, beyond = 0, len(transport) - 1
+    while corner < beyond:
+        middle = (corner + beyond) // 2
+        corner, beyond = (corner, middle) if transport[middle] > chain[0, 0] else (middle + 1, beyond)
+    lowest = chain[links - 1, 1]
+    for link in range(links - 1):
+        x, y, end = chain[link, 0], chain[link, 1], chain[link + 1, 0]
+        gradient = (chain[link + 1, 1] - y) / max(end - x, 1e-300)
+        while transport[corner] < end:
+            if repulsion[corner] <= lowest:
+                return False
+            if repulsion[corner] > y + gradient * (transport[corner] - x):
+                return True
+            corner += 1
+    return bool(repulsion[corner] > lowest) or math.isnan(lowest)

@@ -1,0 +1,98 @@
+"""Planes that lie below both objectives over a box."""
+
+from typing import NamedTuple
+
+from semirep.jit import inline, leaf, summation
+from semirep.model.norms import L2B, LP, RECTANGULAR, distance, slope
+from semirep.model.objectives import Demand, share_opposed
+
+# The sums lose about 1e-15 of their value, times the exponent where that is large.
+ROUNDING = 1e-12
+# The largest value of q(1 − q)|1 − 2q|, which is 1 / (6√3), rounded up.
+_SHARPEST_BEND = 0.0963
+
+
+class Box(NamedTuple):
+    x: float
+    y: float
+    half_width: float
+    half_height: float
+
+
+class Plane(NamedTuple):
+    """The value at the box's centre, and the two slopes."""
+
+    level: float
+    along_x: float
+    along_y: float
+
+
+@leaf
+def lower_planes(demand: Demand, box: Box) -> tuple[Plane, Plane]:
+    """The planes below transport and below repulsion."""
+    if demand.kind == L2B:
+        return _sum_over_cities(demand, L2B, box)
+    if demand.kind == RECTANGULAR:
+        return _sum_over_cities(demand, RECTANGULAR, box)
+    return _sum_over_cities(demand, LP, box)
+
+
+@summation
+def _sum_over_cities(demand: Demand, kind: int, box: Box) -> tuple[Plane, Plane]:
+    a, b = demand.a, demand.b
+    reach = distance(kind, a, b, box.half_width, box.half_height)
+    transport = transport_x = transport_y = repulsion = repulsion_x = repulsion_y = 0.0
+    for city in range(len(demand.x)):
+        weight, dx, dy = demand.weight[city], box.x - demand.x[city], box.y - demand.y[city]
+        d = distance(kind, a, b, dx, dy)
+        gx, gy = slope(kind, a, b, dx, dy, d)
+        # A norm is convex, so it lies above its tangent.
+        transport += weight * d
+        transport_x += weight * gx
+        transport_y += weight * gy
+        if kind == L2B:
+            # √(d² + 2d g·δ + ‖δ‖²) ≤ d + g·δ + ‖δ‖² / 2d, as the root is concave; and ≤ d + ‖δ‖ always.
+            bulge = 0.5 * reach * reach / (d if d > 0.25 * reach else 0.25 * reach)
+        else:
+            bulge = _bulge_at_corners(kind, a, b, box, dx, dy, d, gx, gy)
+        level, fall = _logistic_line(demand.alpha[city], demand.beta[city], d, reach, bulge)
+        repulsion += weight * level
+        repulsion_x -= weight * fall * gx
+        repulsion_y -= weight * fall * gy
+    return (
+        Plane(transport - ROUNDING * transport, transport_x, transport_y),
+        Plane(repulsion - ROUNDING * abs(repulsion), repulsion_x, repulsion_y),
+    )
+
+
+@inline
+def _bulge_at_corners(
+    kind: int, a: float, b: float, box: Box, dx: float, dy: float, d: float, gx: float, gy: float
+) -> float:
+    """How far the norm rises above its tangent in the box. The gap is convex, so it is largest at a corner."""
+    w, h = box.half_width, box.half_height
+    north_east = distance(kind, a, b, dx + w, dy + h) - gx * w - gy * h
+    north_west = distance(kind, a, b, dx - w, dy + h) + gx * w - gy * h
+    south_east = distance(kind, a, b, dx + w, dy - h) - gx * w + gy * h
+    south_west = distance(kind, a, b, dx - w, dy - h) + gx * w + gy * h
+    return max(north_east, north_west, south_east, south_west) - d
+
+
+@inline
+def _logistic_line(alpha: float, beta: float, d: float, reach: float, bulge: float) -> tuple[float, float]:
+    """(level, fall) such that a city's share opposed is at least level − fall · g·δ all over the box.
+
+    Let σ be the share at a distance, q = σ(d), and e the change of distance within the box, so that
+    |e| ≤ reach and e ≤ g·δ + bulge. By Taylor, σ(d + e) ≥ q − βq(1 − q)·e − ½·reach²·max(−σ″, 0). Here
+    σ″ = β²σ(1 − σ)(1 − 2σ) is not negative where σ ≤ ½. Elsewhere σ(1 − σ) ≤ q(1 − q)·exp(β·reach), and
+    exp(t) ≤ 1 + 2t for t ≤ 1. For a larger β·reach, the share at the farthest distance is the better bound.
+    """
+    swing = beta * reach
+    steep = swing > 1.0
+    q = share_opposed(alpha, beta, d + reach if steep else d)
+    variance = q * (1.0 - q)
+    bend = variance * (1.0 + 2.0 * swing)
+    bend = bend if bend < _SHARPEST_BEND else _SHARPEST_BEND
+    bend = 0.0 if steep | (alpha + beta * d >= swing) else bend
+    fall = 0.0 if steep else beta * variance
+    return q - fall * bulge - 0.5 * swing * swing * bend, fall

@@ -1,0 +1,148 @@
+"""Branch and bound: split boxes until none can hold a site that beats the staircase by more than ε."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from semirep import limits
+from semirep.errors import SemirepError, check_number
+from semirep.jit import Floats
+from semirep.model.evaluation import evaluate_rows
+from semirep.model.front import Front
+from semirep.model.instance import Instance
+from semirep.solvers.base import Budget, Meter, Result, Solver
+from semirep.solvers.exact.boxes import Boxes, bounded, joined, promising, split
+from semirep.solvers.exact.staircase import Staircase, Tolerance
+
+# With more open boxes than the first, the search proves ε and no longer polishes the ends; at the second it
+# stops. Only a front that fills an area of the map, as with a single city, comes near either.
+_POLISH_BOXES, _MOST_BOXES = 50_000, 4_000_000
+# Pairs of a site and a city in one call of a kernel, about 0.1 s: time limits are looked at in between.
+_SLICE = 50_000_000
+
+
+@dataclass(frozen=True)
+class Exact(Solver):
+    epsilon: float = 1e-4
+    points: int | None = 100
+
+    def __post_init__(self) -> None:
+        check_number("algorithm.epsilon", self.epsilon, limits.SMALLEST_EPSILON, 1)
+        if self.points is not None:
+            check_number("algorithm.points", self.points, 2, whole=True)
+
+    def check(self, budget: Budget, *, constrained: bool) -> None:
+        if constrained:
+            raise SemirepError(
+                "algorithm=exact can prove nothing about analytic constraints: use nsga2, spea2 or abyss"
+            )
+
+    def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
+        search = _Search(instance, meter, self.epsilon)
+        unsettled = search.run()
+        if not len(search.staircase.rows) and not len(unsettled.links):
+            raise SemirepError(
+                f"{instance.name} has no feasible site: city discs and protected land cover the whole region"
+            )
+        if not len(search.staircase.rows) and not meter.spent:
+            raise SemirepError(f"{instance.name} has no feasible site, or none with any room around it")
+        whole = Front.of_rows(search.staircase.rows)
+        proved = search.proved_epsilon(unsettled) if len(whole) else None
+        return replace(meter.result(whole.thinned(self.points)), proved_epsilon=proved, whole_front=whole)
+
+
+class _Search:
+    def __init__(self, instance: Instance, meter: Meter, epsilon: float) -> None:
+        self.landscape, self.meter, self.epsilon = instance.landscape, meter, epsilon
+        self.staircase = Staircase(instance)
+        self.fine = True
+        self.slice = min(max(_SLICE // len(instance.cities), 16), 100_000)
+        self.dropped: list[tuple[Tolerance, Boxes]] = []
+
+    def run(self) -> Boxes:
+        """Returns the boxes that are not settled: none, unless a limit stopped the search."""
+        lower, upper = np.array(self.landscape.lower), np.array(self.landscape.upper)
+        boxes = bounded(self.landscape, np.concatenate([(lower + upper) / 2, (upper - lower) / 2])[None])
+        too_small = [boxes.take(slice(0))]
+        while len(boxes.links):
+            self.try_sites(np.concatenate([boxes.shape[:, :2], boxes.border]))
+            # Filling then costs about what bounding does, and is not wasted on an early, poor staircase.
+            self.fill_gaps(max(self.epsilon, 0.5 / len(boxes.links)))
+            self.meter.observe(lambda: self.staircase.rows)
+            self.fine &= len(boxes.links) < _POLISH_BOXES
+            boxes = self.prune(boxes)
+            if self.meter.spent or len(boxes.links) > _MOST_BOXES or self.meter.remaining < 4 * len(boxes.links):
+                break
+            tiny = boxes.shape[:, 2:].max(axis=1) < 8 * self.landscape.zones.rounding
+            too_small.append(boxes.take(tiny))
+            boxes = self.branch(boxes.take(~tiny))
+            if not len(boxes.links):
+                self.fill_gaps(self.epsilon)
+                boxes = self.reopen(boxes)
+        return self.reopen(joined([boxes, *too_small]))
+
+    def branch(self, boxes: Boxes) -> Boxes:
+        """The children that may matter. Out of time, the remaining parents are returned as they are."""
+        groups = [boxes.take(slice(0))]
+        corners = self.staircase.corners(self.epsilon, fine=self.fine)
+        for start in range(0, len(boxes.links), self.slice // 4):
+            parents = boxes.take(slice(start, start + self.slice // 4))
+            if self.meter.spent:
+                groups.append(parents)
+                continue
+            children = bounded(self.landscape, split(parents.shape))
+            self.meter.evaluations += int(np.count_nonzero(children.links))
+            groups.append(self.prune(children, corners))
+        return joined(groups)
+
+    def prune(self, boxes: Boxes, corners: Floats | None = None) -> Boxes:
+        if corners is None:
+            corners = self.staircase.corners(self.epsilon, fine=self.fine)
+        kept = promising(boxes, corners)
+        self.dropped.append((self.staircase.tolerance(self.epsilon), boxes.take(~kept & (boxes.links > 0))))
+        return boxes.take(kept)
+
+    def reopen(self, boxes: Boxes) -> Boxes:
+        """ε is a share of ranges that may have shrunk since a box was dropped: test those boxes again."""
+        now = self.staircase.tolerance(self.epsilon)
+        earlier, self.dropped = self.dropped, []
+        corners = self.staircase.corners(self.epsilon, fine=False)
+        reopened = [self.prune(boxes, corners)]
+        for then, group in earlier:
+            if then.transport > now.transport or then.repulsion > now.repulsion:
+                reopened.append(self.prune(group, corners))
+            else:
+                self.dropped.append((then, group))
+        return joined(reopened)
+
+    def try_sites(self, points: Floats) -> int:
+        rows = self.staircase.allowed_near(points)[: self.meter.remaining]
+        done = 0
+        while done < len(rows) and not (self.meter.spent and len(self.staircase.rows)):
+            batch = rows[done : done + self.slice]
+            evaluate_rows(self.landscape, batch)
+            done += len(batch)
+            self.meter.evaluations += len(batch)
+        return self.staircase.add(rows[:done]) if done else 0
+
+    def fill_gaps(self, spacing: float) -> None:
+        """Halve the gaps, until what is left of them are the jumps between pieces of the front."""
+        for _ in range(40):
+            if not self.try_sites(self.staircase.midpoints(spacing)):
+                return
+
+    def proved_epsilon(self, unsettled: Boxes) -> float | None:
+        """The ε asked for; or the least, within 2 %, that settles every box; or None if none does."""
+
+        def settles(epsilon: float) -> bool:
+            return not promising(unsettled, self.staircase.corners(epsilon, fine=False)).any()
+
+        if not len(unsettled.links):
+            return self.epsilon
+        low, high = self.epsilon, 1e6
+        if not settles(high):
+            return None
+        while high > 1.02 * low:
+            middle = (low * high) ** 0.5
+            low, high = (low, middle) if settles(middle) else (middle, high)
+        return high

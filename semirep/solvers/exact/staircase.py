@@ -1,0 +1,148 @@
+"""The best sites found so far, and how far below them a box must reach to be worth splitting."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from semirep.jit import Floats, leaf
+from semirep.model.evaluation import COLUMNS, REPULSION, TRANSPORT, VIOLATION, X, Y, copy_row
+from semirep.model.instance import Instance
+from semirep.model.norms import distance
+from semirep.model.zones import Zones
+from semirep.solvers.exact.borders import NUDGE, push_out
+
+# Repulsions under this share of the total weight are ties. Without a floor, a steep β never ends.
+FLOOR = 1e-18
+# Differences under this share of a value are rounding, and so ties too.
+TIE = 1e-10
+# Where the front is flat or upright, ε alone leaves long stretches unexplored, and GD would be measured against
+# holes. So the tolerance is also held to a share of the local repulsion, and of the transport above the least.
+_LOCAL_REPULSION, _LOCAL_TRANSPORT = 0.003, 0.03
+
+
+class Tolerance(NamedTuple):
+    transport: float
+    repulsion: float
+
+
+class _Ties(NamedTuple):
+    transport: float  # absolute
+    repulsion: float  # a share of the local value
+    floor: float
+
+
+class Staircase:
+    def __init__(self, instance: Instance) -> None:
+        self.rows = np.empty((0, COLUMNS))
+        self._weight = float(instance.cities.weight.sum())
+        self._zones = instance.landscape.zones
+        # Sites keep a nudge away from borders, so they cannot match a bound more closely than that.
+        nudge = 4 * NUDGE * self._zones.rounding
+        self._blur = distance(*instance.norm.packed, nudge, nudge)
+        self._steepest = float(instance.cities.beta.max())
+
+    def add(self, rows: Floats) -> int:
+        """Merge evaluated sites in. Returns how many of them were kept."""
+        merged = np.empty((len(self.rows) + len(rows), COLUMNS))
+        newcomers = rows[np.argsort(rows[:, TRANSPORT])]
+        count, kept = _merge(self.rows, newcomers, FLOOR * self._weight, merged)
+        self.rows = merged[:count]
+        return kept
+
+    def tolerance(self, epsilon: float) -> Tolerance:
+        if not len(self.rows):
+            return Tolerance(0.0, 0.0)
+        first, last = self.rows[0], self.rows[-1]
+        return Tolerance(
+            epsilon * (last[TRANSPORT] - first[TRANSPORT]), epsilon * (first[REPULSION] - last[REPULSION])
+        )
+
+    def _ties(self) -> _Ties:
+        transport = TIE * self.rows[0, TRANSPORT] + self._weight * self._blur
+        return _Ties(transport, TIE + min(self._steepest * self._blur, 1e-7), FLOOR * self._weight)
+
+    def corners(self, epsilon: float, *, fine: bool) -> Floats:
+        """Two rows, transport and repulsion: a site matters only if it is below and left of one of these.
+
+        With `fine`, both ends are solved to rounding, and the flat and upright parts more closely than ε.
+        """
+        if not len(self.rows):
+            return np.full((2, 1), math.inf)
+        corners = np.empty((2, len(self.rows) + 1))
+        _fill_corners(self.rows, self.tolerance(epsilon), self._ties(), fine, corners)
+        return corners
+
+    def midpoints(self, spacing: float) -> Floats:
+        """The points halfway between neighbours more than `spacing` apart in either normalised objective."""
+        if not len(self.rows):
+            return np.empty((0, 2))
+        points = np.empty((len(self.rows), 2))
+        return points[: _fill_midpoints(self.rows, self.tolerance(spacing), self._ties(), points)]
+
+    def allowed_near(self, points: Floats) -> Floats:
+        """Rows, not yet evaluated, for the points that are allowed or can be moved onto a border."""
+        rows = np.empty((len(points), COLUMNS))
+        return rows[: _fill_allowed(self._zones, points, rows)]
+
+
+@leaf
+def _merge(old: Floats, new: Floats, floor: float, merged: Floats) -> tuple[int, int]:
+    count = kept = next_old = next_new = 0
+    least = math.inf
+    while (next_old < len(old) or next_new < len(new)) and least > floor:
+        is_new = next_old == len(old) or (
+            next_new < len(new) and new[next_new, TRANSPORT] < old[next_old, TRANSPORT]
+        )
+        source, row = (new, next_new) if is_new else (old, next_old)
+        next_new += is_new
+        next_old += not is_new
+        if source[row, REPULSION] < least and source[row, VIOLATION] == 0:
+            if count > 0 and merged[count - 1, TRANSPORT] == source[row, TRANSPORT]:
+                count -= 1
+            copy_row(source, row, merged, count)
+            least = source[row, REPULSION]
+            count += 1
+            kept += is_new
+    return count, kept
+
+
+@leaf
+def _fill_corners(rows: Floats, tolerance: Tolerance, ties: _Ties, fine: bool, corners: Floats) -> None:
+    last = len(rows) - 1
+    corners[0, last + 1] = corners[1, 0] = math.inf
+    for row in range(len(rows)):
+        transport, repulsion = rows[row, TRANSPORT], rows[row, REPULSION]
+        left, down = tolerance.transport, tolerance.repulsion
+        if fine:
+            left = min(left, _LOCAL_TRANSPORT * (transport - rows[0, TRANSPORT]))
+            down = min(down, _LOCAL_REPULSION * repulsion) if row < last else 0.0
+        corners[0, row] = transport - max(left, ties.transport)
+        lowered = repulsion - max(down, ties.repulsion * repulsion)
+        corners[1, row + 1] = lowered if repulsion > ties.floor and lowered > 0 else -math.inf
+    # The last corner has no tolerance of its own, so it may stand above its neighbours. Raising them is safe.
+    for corner in range(last, 0, -1):
+        corners[1, corner] = max(corners[1, corner], corners[1, corner + 1])
+
+
+@leaf
+def _fill_midpoints(rows: Floats, gap: Tolerance, ties: _Ties, points: Floats) -> int:
+    count = 0
+    for row in range(len(rows) - 1):
+        wide = rows[row + 1, TRANSPORT] - rows[row, TRANSPORT] > max(gap.transport, ties.transport)
+        drop = rows[row, REPULSION] - rows[row + 1, REPULSION]
+        if wide or drop > max(gap.repulsion, ties.repulsion * rows[row, REPULSION]):
+            points[count, 0] = 0.5 * (rows[row, X] + rows[row + 1, X])
+            points[count, 1] = 0.5 * (rows[row, Y] + rows[row + 1, Y])
+            count += 1
+    return count
+
+
+@leaf
+def _fill_allowed(zones: Zones, points: Floats, rows: Floats) -> int:
+    count = 0
+    for point in range(len(points)):
+        if not math.isnan(points[point, 0]):
+            rows[count, X], rows[count, Y] = push_out(zones, points[point, 0], points[point, 1])
+            count += not math.isnan(rows[count, X])
+    return count
