@@ -34,9 +34,10 @@ def rows_at(sites: ArrayLike) -> Floats:
 @leaf
 def evaluate_rows(landscape: Landscape, rows: Floats) -> None:
     for row in range(len(rows)):
-        x, y = rows[row, X], rows[row, Y]
-        rows[row, VIOLATION] = violation_at(landscape.zones, x, y)
-        rows[row, TRANSPORT], rows[row, REPULSION] = objectives_at(landscape.demand, x, y)
+        rows[row, VIOLATION] = violation_at(landscape.zones, rows[row, X], rows[row, Y])
+    # In a loop of their own, no mispredicted branch of the first test stalls the long sums.
+    for row in range(len(rows)):
+        rows[row, TRANSPORT], rows[row, REPULSION] = objectives_at(landscape.demand, rows[row, X], rows[row, Y])
 
 
 @inline

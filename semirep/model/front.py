@@ -19,7 +19,10 @@ class Front:
 
     @classmethod
     def of_rows(cls, rows: Floats) -> "Front":
-        best = best_rows(rows)
+        return cls.of_sorted_rows(best_rows(rows))
+
+    @classmethod
+    def of_sorted_rows(cls, best: Floats) -> "Front":
         return cls(best[:, X:].copy(), best[:, TRANSPORT : REPULSION + 1].copy())
 
     @property
@@ -40,10 +43,11 @@ class Front:
         """At most `points` sites, both ends among them, evenly spaced along the normalised front."""
         if points is None or len(self) <= points:
             return self
-        steps = np.hypot(*(np.diff(self.values, axis=0) / ranges(self.values)).T)
+        across, down = (np.diff(column) / (column[-1] - column[0]) for column in self.values.T)
+        steps = np.sqrt(across * across + down * down)
         # A jump between pieces counts as one spacing, or several of the marks would fall into it.
         spacing = steps.sum() / max(points - 1, 1)
-        for _ in range(50):
+        for _ in range(20):
             spacing = np.minimum(steps, spacing).sum() / max(points - 1, 1)
         along = np.concatenate([[0.0], np.cumsum(np.minimum(steps, spacing))])
         nearest = np.interp(np.linspace(0, along[-1], points), along, np.arange(len(self))).round()
@@ -56,7 +60,7 @@ class Front:
 
 def ranges(values: Floats) -> Floats:
     """The range of each objective, a zero range counting as 1."""
-    spans = np.ptp(values, axis=0)
+    spans = np.array([np.ptp(column) for column in values.T])
     return np.where(spans > 0, spans, 1.0)
 
 

@@ -21,7 +21,7 @@ from semirep.model.evaluation import (
     rows_at,
 )
 from semirep.model.norms import Norm
-from semirep.model.objectives import LANES, Demand, measure_cities
+from semirep.model.objectives import demand_of, measure_cities
 from semirep.model.zone_index import index_zones
 
 Constraint = Callable[[float, float], float]
@@ -147,11 +147,8 @@ class Instance:
     def landscape(self) -> Landscape:
         if self.land.is_empty:
             raise SemirepError(f"{self.name} has no feasible site: protected areas cover the whole region")
-        cities, padding = self.cities, -len(self.cities) % LANES
-        x, y, alpha, beta = (
-            np.pad(column, (0, padding), "edge") for column in (cities.x, cities.y, cities.alpha, cities.beta)
-        )
-        demand = Demand(x, y, np.pad(cities.weight, (0, padding)), alpha, beta, *self.norm.packed)
+        cities = self.cities
+        demand = demand_of((cities.x, cities.y, cities.weight, cities.alpha, cities.beta), self.norm.packed)
         zones = index_zones(self.land, np.vstack([self.city_discs, self.protected_discs]))
         left, bottom, right, top = self.land.bounds
         return Landscape(demand, zones, (left, bottom), (right, top))

@@ -69,9 +69,8 @@ def distance(kind: int, a: float, b: float, dx: float, dy: float) -> float:
 
 
 @inline
-def slope(kind: int, a: float, b: float, dx: float, dy: float, d: float) -> tuple[float, float]:
-    """A subgradient of the norm at (dx, dy), where its value is d."""
-    inverse = 1.0 / (d + 1e-300)
+def slope(kind: int, a: float, b: float, dx: float, dy: float, inverse: float) -> tuple[float, float]:
+    """A subgradient of the norm at (dx, dy), where its value is 1 / inverse."""
     if kind == L2B:
         return a * dx * inverse, b * dy * inverse
     if kind == RECTANGULAR:

@@ -41,7 +41,7 @@ def column_and_row(grid: Grid, x: float, y: float) -> tuple[int, int]:
     return int(column), int(row)
 
 
-@leaf
+@inline
 def violation_at(zones: Zones, x: float, y: float) -> float:
     """Zero where a site is allowed; elsewhere its depth in each disc plus about its distance from the land."""
     column, row = column_and_row(zones.grid, x, y)

@@ -6,6 +6,7 @@ import numpy as np
 
 from semirep.jit import Floats, Ints, inline, kernel, leaf
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION
+from semirep.solvers.density import add_density
 from semirep.solvers.ranking import order_by, order_by_scores, same_scores
 
 
@@ -105,62 +106,6 @@ def _range(rows: Floats, best: Ints, column: int) -> float:
         for row in range(len(rows)):
             span = max(span, abs(rows[row, column] - rows[best[0], column]))
     return span if span > 0 else 1.0
-
-
-@kernel
-def add_density(first: Floats, second: Floats, wanted: Ints, k: int, fitness: Floats) -> None:
-    """Add 1 / (2 + distance to the k-th nearest row) to the fitness of the wanted rows."""
-    order = order_by(first)
-    count = len(order)
-    along, across, position_of = np.empty(count), np.empty(count), np.empty(count, np.int64)
-    for position, row in enumerate(order):
-        along[position], across[position], position_of[row] = first[row], second[row], position
-    squares = np.empty(count)
-    for row in wanted:
-        square = _kth_square(along, across, position_of[row], min(k, count - 1), squares)
-        fitness[row] += 1.0 / (2.0 + math.sqrt(square))
-
-
-@leaf
-def _kth_square(along: Floats, across: Floats, centre: int, k: int, squares: Floats) -> float:
-    """The squared distance to the k-th nearest point; the point itself is the 0-th.
-
-    Any k + 1 points bound it from above, and the neighbours in sorted order do so closely. The few points within
-    that bound are then ranked by counting.
-    """
-    x, y, count = along[centre], across[centre], len(along)
-    for other in range(count):
-        squares[other] = (along[other] - x) ** 2 + (across[other] - y) ** 2
-    low = high = centre
-    bound = 0.0
-    for _ in range(k):
-        below = squares[low - 1] if low > 0 else math.inf
-        above = squares[high + 1] if high < count - 1 else math.inf
-        downwards = (below < above) | (high == count - 1)
-        low -= downwards
-        high += not downwards
-        bound = max(bound, min(below, above))
-    # Take away the farthest points until k + 1 would no longer be left.
-    while _count_below(squares, bound) > k:
-        bound = _largest_below(squares, bound)
-    return bound
-
-
-@inline
-def _count_below(values: Floats, bound: float) -> int:
-    count = 0
-    for index in range(len(values)):
-        count += values[index] < bound
-    return count
-
-
-@inline
-def _largest_below(values: Floats, bound: float) -> float:
-    # Non-negative floats are ordered as their bits are, and LLVM vectorises a maximum of integers.
-    largest = np.int64(0)
-    for index in range(len(values)):
-        largest = max(largest, np.float64(values[index]).view(np.int64) * (values[index] < bound))
-    return float(np.int64(largest).view(np.float64))
 
 
 @kernel

@@ -18,7 +18,8 @@ class Boxes(NamedTuple):
     chain: Floats  # (transport, repulsion) by rising transport: no site of the box is below this line
 
     def take(self, chosen: Flags | slice) -> "Boxes":
-        return Boxes(*(column[chosen] for column in self))  # type: ignore[arg-type]
+        rows = chosen if isinstance(chosen, slice) else np.flatnonzero(chosen)
+        return Boxes(self.shape[rows], self.border[rows], self.links[rows], self.chain[rows])
 
 
 def joined(groups: list[Boxes]) -> Boxes:

@@ -45,14 +45,16 @@ def _sum_over_cities(demand: Demand, kind: int, box: Box) -> tuple[Plane, Plane]
     for city in range(len(demand.x)):
         weight, dx, dy = demand.weight[city], box.x - demand.x[city], box.y - demand.y[city]
         d = distance(kind, a, b, dx, dy)
-        gx, gy = slope(kind, a, b, dx, dy, d)
+        inverse = 1.0 / (d + 1e-200)
+        gx, gy = slope(kind, a, b, dx, dy, inverse)
         # A norm is convex, so it lies above its tangent.
         transport += weight * d
         transport_x += weight * gx
         transport_y += weight * gy
         if kind == L2B:
             # √(d² + 2d g·δ + ‖δ‖²) ≤ d + g·δ + ‖δ‖² / 2d, as the root is concave; and ≤ d + ‖δ‖ always.
-            bulge = 0.5 * reach * reach / (d if d > 0.25 * reach else 0.25 * reach)
+            bulge = 0.5 * reach * reach * inverse
+            bulge = bulge if bulge < 2.0 * reach else 2.0 * reach
         else:
             bulge = _bulge_at_corners(kind, a, b, box, dx, dy, d, gx, gy)
         level, fall = _logistic_line(demand.alpha[city], demand.beta[city], d, reach, bulge)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from itertools import compress
+
 import numpy as np
 
 from semirep import limits
@@ -17,6 +19,8 @@ from semirep.solvers.exact.staircase import Staircase, Tolerance
 # With more open boxes than the first, the search proves ε and no longer polishes the ends; at the second it
 # stops. Only a front that fills an area of the map, as with a single city, comes near either.
 _POLISH_BOXES, _MOST_BOXES = 50_000, 4_000_000
+# Boxes are dropped at a little under ε, so that the last small moves of the ends reopen none.
+_HEADROOM = 0.97
 # Pairs of a site and a city in one call of a kernel, about 0.1 s: time limits are looked at in between.
 _SLICE = 50_000_000
 
@@ -46,7 +50,7 @@ class Exact(Solver):
             )
         if not len(search.staircase.rows) and not meter.spent:
             raise SemirepError(f"{instance.name} has no feasible site, or none with any room around it")
-        whole = Front.of_rows(search.staircase.rows)
+        whole = Front.of_sorted_rows(search.staircase.rows)
         proved = search.proved_epsilon(unsettled) if len(whole) else None
         return replace(meter.result(whole.thinned(self.points)), proved_epsilon=proved, whole_front=whole)
 
@@ -57,7 +61,7 @@ class _Search:
         self.staircase = Staircase(instance)
         self.fine = True
         self.slice = min(max(_SLICE // len(instance.cities), 16), 100_000)
-        self.dropped: list[tuple[Tolerance, Boxes]] = []
+        self.dropped: list[tuple[Tolerance, Floats]] = []
 
     def run(self) -> Boxes:
         """Returns the boxes that are not settled: none, unless a limit stopped the search."""
@@ -84,7 +88,6 @@ class _Search:
     def branch(self, boxes: Boxes) -> Boxes:
         """The children that may matter. Out of time, the remaining parents are returned as they are."""
         groups = [boxes.take(slice(0))]
-        corners = self.staircase.corners(self.epsilon, fine=self.fine)
         for start in range(0, len(boxes.links), self.slice // 4):
             parents = boxes.take(slice(start, start + self.slice // 4))
             if self.meter.spent:
@@ -92,28 +95,22 @@ class _Search:
                 continue
             children = bounded(self.landscape, split(parents.shape))
             self.meter.evaluations += int(np.count_nonzero(children.links))
-            groups.append(self.prune(children, corners))
+            groups.append(self.prune(children))
         return joined(groups)
 
-    def prune(self, boxes: Boxes, corners: Floats | None = None) -> Boxes:
-        if corners is None:
-            corners = self.staircase.corners(self.epsilon, fine=self.fine)
-        kept = promising(boxes, corners)
-        self.dropped.append((self.staircase.tolerance(self.epsilon), boxes.take(~kept & (boxes.links > 0))))
+    def prune(self, boxes: Boxes) -> Boxes:
+        epsilon = _HEADROOM * self.epsilon
+        kept = promising(boxes, self.staircase.corners(epsilon, fine=self.fine))
+        self.dropped.append((self.staircase.tolerance(epsilon), boxes.shape[~kept & (boxes.links > 0)]))
         return boxes.take(kept)
 
     def reopen(self, boxes: Boxes) -> Boxes:
-        """ε is a share of ranges that may have shrunk since a box was dropped: test those boxes again."""
-        now = self.staircase.tolerance(self.epsilon)
-        earlier, self.dropped = self.dropped, []
-        corners = self.staircase.corners(self.epsilon, fine=False)
-        reopened = [self.prune(boxes, corners)]
-        for then, group in earlier:
-            if then.transport > now.transport or then.repulsion > now.repulsion:
-                reopened.append(self.prune(group, corners))
-            else:
-                self.dropped.append((then, group))
-        return joined(reopened)
+        """ε is a share of ranges that may have shrunk since a box was dropped: look at such boxes again."""
+        now, earlier = self.staircase.tolerance(self.epsilon), self.dropped
+        doubtful = [then.transport > now.transport or then.repulsion > now.repulsion for then, _ in earlier]
+        self.dropped = [group for group, doubt in zip(earlier, doubtful, strict=True) if not doubt]
+        again = [bounded(self.landscape, shapes) for _, shapes in compress(earlier, doubtful)]
+        return joined([self.prune(group) for group in (boxes, *again)])
 
     def try_sites(self, points: Floats) -> int:
         rows = self.staircase.allowed_near(points)[: self.meter.remaining]

@@ -40,6 +40,7 @@ class Staircase:
         # Sites keep a nudge away from borders, so they cannot match a bound more closely than that.
         nudge = 4 * NUDGE * self._zones.rounding
         self._blur = distance(*instance.norm.packed, nudge, nudge)
+        self._corners: dict[tuple[float, bool], Floats] = {}
         self._steepest = float(instance.cities.beta.max())
 
     def add(self, rows: Floats) -> int:
@@ -47,7 +48,7 @@ class Staircase:
         merged = np.empty((len(self.rows) + len(rows), COLUMNS))
         newcomers = rows[np.argsort(rows[:, TRANSPORT])]
         count, kept = _merge(self.rows, newcomers, FLOOR * self._weight, merged)
-        self.rows = merged[:count]
+        self.rows, self._corners = merged[:count], {}
         return kept
 
     def tolerance(self, epsilon: float) -> Tolerance:
@@ -69,12 +70,17 @@ class Staircase:
         """
         if not len(self.rows):
             return np.full((2, 1), math.inf)
-        corners = np.empty((2, len(self.rows) + 1))
-        _fill_corners(self.rows, self.tolerance(epsilon), self._ties(), fine, corners)
-        return corners
+        if (epsilon, fine) not in self._corners:
+            self._corners = {(epsilon, fine): (corners := np.empty((2, len(self.rows) + 1)))}
+            _fill_corners(self.rows, self.tolerance(epsilon), self._ties(), fine, corners)
+        return self._corners[epsilon, fine]
 
     def midpoints(self, spacing: float) -> Floats:
-        """The points halfway between neighbours more than `spacing` apart in either normalised objective."""
+        """The points halfway between neighbours that are too far apart.
+
+        That is over twice `spacing` in either normalised objective, or so far in both that the corner between
+        them stands more than half of `spacing` off the line that joins them.
+        """
         if not len(self.rows):
             return np.empty((0, 2))
         points = np.empty((len(self.rows), 2))
@@ -129,9 +135,10 @@ def _fill_corners(rows: Floats, tolerance: Tolerance, ties: _Ties, fine: bool, c
 def _fill_midpoints(rows: Floats, gap: Tolerance, ties: _Ties, points: Floats) -> int:
     count = 0
     for row in range(len(rows) - 1):
-        wide = rows[row + 1, TRANSPORT] - rows[row, TRANSPORT] > max(gap.transport, ties.transport)
+        wide = (rows[row + 1, TRANSPORT] - rows[row, TRANSPORT]) / max(gap.transport, ties.transport)
         drop = rows[row, REPULSION] - rows[row + 1, REPULSION]
-        if wide or drop > max(gap.repulsion, ties.repulsion * rows[row, REPULSION]):
+        high = drop / max(gap.repulsion, ties.repulsion * rows[row, REPULSION])
+        if max(wide, high) > 2 or wide * high > 0.5 * (wide + high):
             points[count, 0] = 0.5 * (rows[row, X] + rows[row + 1, X])
             points[count, 1] = 0.5 * (rows[row, Y] + rows[row + 1, Y])
             count += 1

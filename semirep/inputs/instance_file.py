@@ -1,0 +1,127 @@
+"""The instance file: JSON, format 1. docs/formats.md describes it."""
+
+import json
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from semirep.errors import SemirepError, brief
+from semirep.inputs.files import read_json
+from semirep.inputs.geojson import geometry_of
+from semirep.inputs.projection import Projection
+from semirep.model.instance import CITY_COLUMNS, Area, Cities, Constraint, Disc, Instance
+from semirep.model.norms import Norm
+
+FORMAT = 1
+
+
+def read_instance(path: str | PathLike[str], constraints: Mapping[str, Constraint] | None = None) -> Instance:
+    """Read an instance file. It holds no code: if it names analytic constraints, pass them under those names."""
+    document = read_json(Path(path))
+    try:
+        return _instance_of(document, Path(path).stem, constraints or {})
+    except SemirepError as error:
+        raise SemirepError(f"{path}: {error}") from None
+
+
+def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
+    """Write an instance file, at full precision."""
+    Path(path).write_text(instance_text(instance), encoding="utf-8")
+
+
+def instance_text(instance: Instance) -> str:
+    """One line for each city and zone, so that the file can be read and edited."""
+    columns = [getattr(instance.cities, name).tolist() for name in CITY_COLUMNS]
+    keys = ("name", *CITY_COLUMNS)
+    cities = (dict(zip(keys, row, strict=True)) for row in zip(instance.cities.names, *columns, strict=True))
+    head: dict[str, Any] = {"format": FORMAT, "name": instance.name}
+    head["norm"] = {"kind": instance.norm.kind} | instance.norm.parameters
+    head |= {"crs": instance.crs} if instance.crs else {}
+    head |= {"constraints": list(instance.constraints)} if instance.constraints else {}
+    head["region"] = shapely.geometry.mapping(instance.region)
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    members = [f'"{key}": {encode(value)}' for key, value in head.items()]
+    for key, items in (("cities", cities), ("protected", map(_zone_document, instance.protected))):
+        members.append(f'"{key}": [' + ",".join(f"\n  {encode(item)}" for item in items) + "]")
+    # Half a surrogate pair is legal in JSON but not in UTF-8; this writes it as JSON's escape.
+    return ("{" + ",\n ".join(members) + "}\n").encode(errors="backslashreplace").decode()
+
+
+def _zone_document(zone: Disc | Area) -> dict[str, Any]:
+    named = {"name": zone.name} if zone.name else {}
+    if isinstance(zone, Disc):
+        return named | {"x": float(zone.x), "y": float(zone.y), "radius": float(zone.radius)}
+    return {**named, "geometry": shapely.geometry.mapping(zone.geometry)}
+
+
+def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]) -> Instance:
+    version = document.get("format") if isinstance(document, dict) else None
+    if type(version) not in (int, float):
+        raise SemirepError('not an instance file: it has no "format" number')
+    if version != FORMAT:
+        raise SemirepError(f"it has format {brief(version)}, and this semirep reads format {FORMAT}: upgrade semirep")
+    _check_keys("the file", document, ("format", "region", "cities"), ("name", "norm", "protected", "crs", "constraints"))
+    norm = document.get("norm", {"kind": "euclidean"})
+    _check_keys("norm", norm, ("kind",), ("b1", "b2", "k", "p"))
+    if missing := [key for key in Norm(**norm).parameters if key not in norm and norm["kind"] != "euclidean"]:
+        raise SemirepError(f"norm lacks {missing[0]!r}")
+    for constraint in _list(document, "constraints"):
+        if _text("a constraint", constraint) not in constraints:
+            raise SemirepError(f"it was solved under the constraint {brief(constraint)}, which must be supplied again")
+    crs = document.get("crs")
+    return Instance(
+        name=_text("name", document.get("name", name)),
+        norm=Norm(**norm),
+        region=geometry_of(document["region"]),
+        cities=_cities_of(_list(document, "cities")),
+        protected=[_zone_of(number, zone) for number, zone in enumerate(_list(document, "protected"), 1)],
+        crs=None if crs is None else Projection.parse(crs).definition,
+        constraints=constraints,
+    )
+
+
+def _cities_of(cities: list[Any]) -> Cities:
+    usual = {"name", *CITY_COLUMNS}
+    for number, city in enumerate(cities, 1):
+        if not isinstance(city, dict) or city.keys() != usual:
+            _check_keys(f"city {number}", city, CITY_COLUMNS, ("name",))
+    columns = {name: [city[name] for city in cities] for name in CITY_COLUMNS}
+    for name, column in columns.items():
+        if not set(map(type, column)) <= {int, float}:
+            number, value = next(pair for pair in enumerate(column, 1) if type(pair[1]) not in (int, float))
+            raise SemirepError(f"city {number}: {name} must be a number, not {brief(value)}")
+    names = [_text("a city's name", city.get("name", f"c{number}")) for number, city in enumerate(cities, 1)]
+    return Cities(names=names, **columns)
+
+
+def _zone_of(number: int, zone: Any) -> Disc | Area:
+    is_area = isinstance(zone, dict) and "geometry" in zone
+    _check_keys(f"protected zone {number}", zone, ("geometry",) if is_area else ("x", "y", "radius"), ("name",))
+    name = _text("a zone's name", zone.get("name", ""))
+    return Area(geometry_of(zone["geometry"]), name) if is_area else Disc(zone["x"], zone["y"], zone["radius"], name)
+
+
+def _check_keys(what: str, value: Any, required: tuple[str, ...], optional: tuple[str, ...]) -> None:
+    if not isinstance(value, dict):
+        raise SemirepError(f"{what} must be an object, not {brief(value)}")
+    for key in value:
+        if key not in required + optional:
+            raise SemirepError(f"{what} has the unknown key {brief(key)}; it takes {', '.join(required + optional)}")
+    for key in required:
+        if key not in value:
+            raise SemirepError(f"{what} lacks {key!r}")
+
+
+def _list(document: dict[str, Any], key: str) -> list[Any]:
+    if not isinstance(value := document.get(key, []), list):
+        raise SemirepError(f"{key} must be a list, not {brief(value)}")
+    return value
+
+
+def _text(what: str, value: Any) -> str:
+    if not isinstance(value, str):
+        raise SemirepError(f"{what} must be text, not {brief(value)}")
+    return value

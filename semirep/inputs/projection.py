@@ -1,0 +1,70 @@
+"""The local map on which places are solved: azimuthal equidistant, in kilometres."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from semirep.errors import SemirepError, brief
+from semirep.jit import Floats
+
+_DEFINITION = "+proj=aeqd +lat_0={} +lon_0={} +datum=WGS84 +units=km"
+_EARTH_KM = 6371.0
+
+
+@dataclass(frozen=True)
+class Projection:
+    lon: float
+    lat: float
+
+    @classmethod
+    def around(cls, points: Floats) -> "Projection":
+        """Centred on rows of longitude and latitude. Directions in space know no 180th meridian."""
+        directions = _directions(points)
+        x, y, z = (directions.min(axis=0) + directions.max(axis=0)) / 2
+        lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+        return cls(round(float(lon), 4), round(float(lat), 4))
+
+    @classmethod
+    def parse(cls, definition: object) -> "Projection":
+        """Only our own form is read: a general PROJ string can name files, and a data file must not."""
+        pattern = re.escape(_DEFINITION).replace(r"\{\}", r"(-?[0-9]{1,3}(?:\.[0-9]+)?)")
+        found = re.fullmatch(pattern, definition) if isinstance(definition, str) else None
+        if not found or abs(float(found[1])) > 90 or abs(float(found[2])) > 180:
+            raise SemirepError(f"crs must read '{_DEFINITION.format('LAT', 'LON')}', not {brief(definition)}")
+        return cls(float(found[2]), float(found[1]))
+
+    @property
+    def definition(self) -> str:
+        return _DEFINITION.format(np.format_float_positional(self.lat, trim="0"), np.format_float_positional(self.lon, trim="0"))
+
+    @cached_property
+    def _proj(self) -> Any:
+        import pyproj
+
+        return pyproj.Proj(self.definition)
+
+    def to_km(self, points: Floats) -> Floats:
+        return np.column_stack(self._proj(*points.T.copy()))
+
+    def to_degrees(self, points: Floats) -> Floats:
+        return np.column_stack(self._proj(*points.T.copy(), inverse=True))
+
+    def distortion(self, points: Floats) -> float:
+        """The most by which a distance among the points is too long: c / sin c − 1, at the largest angle c."""
+        cosines = _directions(points) @ _directions(np.array([[self.lon, self.lat]]))[0]
+        angle = np.arccos(np.clip(cosines.min(), -1, 1))
+        return float(1 / max(np.sinc(angle / np.pi), 1e-9) - 1)
+
+
+def _directions(points: Floats) -> Floats:
+    lon, lat = np.radians(points).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def km_between(points: Floats, others: Floats) -> Floats:
+    """Straight-line distances, row by row, between longitudes and latitudes."""
+    distances: Floats = _EARTH_KM * np.linalg.norm(_directions(points) - _directions(others), axis=1)
+    return distances
