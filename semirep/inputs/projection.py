@@ -11,7 +11,6 @@ from semirep.errors import SemirepError, brief
 from semirep.jit import Floats
 
 _DEFINITION = "+proj=aeqd +lat_0={} +lon_0={} +datum=WGS84 +units=km"
-_EARTH_KM = 6371.0
 
 
 @dataclass(frozen=True)
@@ -62,9 +61,3 @@ class Projection:
 def _directions(points: Floats) -> Floats:
     lon, lat = np.radians(points).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
-def km_between(points: Floats, others: Floats) -> Floats:
-    """Straight-line distances, row by row, between longitudes and latitudes."""
-    distances: Floats = _EARTH_KM * np.linalg.norm(_directions(points) - _directions(others), axis=1)
-    return distances

@@ -1,0 +1,65 @@
+"""The towns of a region, from the table or layer that the user has."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from semirep import limits
+from semirep.errors import SemirepError, check_number
+from semirep.inputs.layers import Source
+from semirep.inputs.points import Points, reading
+from semirep.inputs.table import Hints, Table
+from semirep.inputs.vocabulary import FADE, HALF, POPULATION, RADIUS, plain, words
+from semirep.jit import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Towns:
+    names: list[str]
+    lonlat: Floats
+    population: Floats
+    own: dict[str, Floats]
+    """`radius`, `half_km` and `fade_km` where the table has them; NaN where a town has none of its own."""
+    notes: list[str]
+    swap_advice: str
+
+
+def read_towns(source: Source, hints: Hints) -> Towns:
+    with reading(source.path):
+        points = Points.read(source, [POPULATION, RADIUS, HALF, FADE], hints)
+        table = points.table
+        points.leave_out_notes(["population", "x", "y"])
+        table.leave_out(table.missing("population"), "no population")
+        # An empty district is no town: a disc around its middle would forbid land where no one lives.
+        empty = np.array([cell in (0, "0") for cell in table.cells["population"]], dtype=bool)
+        table.leave_out(empty & table.missing("radius") if "radius" in table.cells else empty, "uninhabited")
+        points.leave_out_unplaced()
+        table.leave_out(_at_null_island(table), "no coordinates")
+        if not len(table):
+            raise SemirepError("no row has coordinates and a population; " + "; ".join(table.account()))
+        check_number("the number of towns", len(table), high=limits.CITIES)
+        lonlat = points.located()
+        population = table.numbers("population", counts=True)
+        table.require((population >= 0) & (population <= 1e12), "population", "is not a population")
+        notes = points.notes + table.account()
+        heading = plain(table.full_headings["population"])
+        if re.search(r"thousands?\b|\bmiles\b|milliers|tausend|\btsd\b|(?<![\d])1?[ .,']?000s?\b", heading):
+            population = population * 1000
+            notes.append("the population is in thousands, as its heading says")
+        own = {role.title: _kilometres(table, role.title) for role in (RADIUS, HALF, FADE) if role.title in table.cells}
+    summary = f"{source.path.name}: {len(table):,} town{'s' * (len(table) > 1)}, {population.sum():,.0f} people"
+    return Towns(points.names(), lonlat, population, own, [summary, *(f"  {note}" for note in notes)], points.swap_advice())
+
+
+def _at_null_island(table: Table) -> Flags:
+    """Many exports write 0, 0 for an unknown place."""
+    zeros = (0, "0", "0.0", "0,0")
+    return np.array([x in zeros and y in zeros for x, y in zip(table.cells["x"], table.cells["y"], strict=True)], bool)
+
+
+def _kilometres(table: Table, role: str) -> Floats:
+    values = table.numbers(role)
+    table.require(~(values <= 0) if role == "fade_km" else ~(values < 0), role, "is too small")
+    in_metres = words(table.full_headings[role]) & {"m", "metres", "meters", "metros", "meter"}
+    return values / 1000 if in_metres else values
