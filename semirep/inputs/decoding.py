@@ -42,7 +42,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
             raise SemirepError(f"it is not {chosen} text: {error}") from None
     if re.search(rb"[\xc3-\xc5][\x80-\xbf][a-z]", data):
         raise SemirepError("it mixes UTF-8 with another encoding: save it again as UTF-8, or set problem.encoding")
-    page = max(_ALPHABETS, key=lambda page: _sense(data[:1_000_000].decode(page, errors="replace"), page))
+    sample = b" ".join([word for word in re.split(rb"[\s;,]", data[:2_000_000]) if not word.isascii()][:5000])
+    page = max(_ALPHABETS, key=lambda page: _sense(sample.decode(page, errors="replace"), page))
     try:
         return data.decode(page), page
     except UnicodeError:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import shapely
@@ -19,7 +18,6 @@ from semirep.inputs.vocabulary import NAME
 from semirep.jit import Floats
 from semirep.model.instance import Area, Cities, Disc, Instance
 
-MURCIA = Path(__file__).parents[1] / "examples" / "murcia"
 # Borders move this far towards the allowed side, so that a site on one is allowed in the user's own GIS too.
 _MARGIN_KM = 2e-5
 _ARC_STEPS = 16

@@ -25,7 +25,7 @@ class Reference:
 
 
 def reference_for(instance: Instance, known_sites: Floats | None = None) -> Reference:
-    """The certified front; or with analytic constraints a dense sample, which includes the known sites."""
+    """The certified front; or with analytic constraints a dense sample, for which feasible sites are a help."""
     known = np.empty((0, 2)) if known_sites is None else known_sites
     solver = DenseSample(known) if instance.constraints else Exact(points=None)
     result = solver.solve(instance, UNLIMITED, 0)

@@ -86,8 +86,10 @@ class DenseSample(Solver):
         rng = np.random.default_rng(seed)
         lower, upper = np.array(instance.landscape.lower), np.array(instance.landscape.upper)
         grid = np.stack(np.meshgrid(*np.linspace(lower, upper, 300).T), axis=-1).reshape(-1, 2)
-        best = best_rows(instance.scored(np.concatenate([grid, self.known_sites])))
-        meter.evaluations += len(grid) + len(self.known_sites)
+        best = best_rows(instance.scored(grid))
+        meter.evaluations += len(grid)
+        if not len(best):  # only then: otherwise all jobs on an instance get the same sample
+            best = best_rows(instance.scored(self.known_sites))
         for scale in np.geomspace(1e-2, 1e-7, 30) if len(best) else ():
             spaced = Front.of_rows(best).thinned(1000).sites
             centres = np.concatenate([np.resize(spaced, (2000, 2)), best[[0, -1] * 250, X:]])

@@ -1,0 +1,19 @@
+# @package _global_
+# AbYSS, a scatter search (Nebro and others, 2008).
+defaults:
+  - /schema_abyss
+  - _self_
+  - override /crossover: sbx
+  - override /mutation: polynomial
+
+algorithm:
+  _target_: semirep.solvers.evolutionary.abyss.AbYSS
+  population_size: 20 # at each restart; what exceeds RefSet1 and half of this is drawn anew
+  refset1_size: 10 # the best solutions
+  refset2_size: 10 # the most distant solutions
+  archive_size: 100 # the most sites in the front
+  subranges: 4 # parts of each coordinate's range over which new solutions are spread
+  improvement_rounds: 1 # mutations tried on each new solution
+
+crossover:
+  probability: 1.0 # every pair is combined

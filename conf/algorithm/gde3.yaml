@@ -1,0 +1,10 @@
+# @package _global_
+# Platypus's GDE3, as it is.
+defaults:
+  - /schema_population
+  - _self_
+  - override /crossover: differential
+
+algorithm:
+  _target_: platypus.GDE3
+  population_size: 100 # also the most sites in the front; at least 4

@@ -1,0 +1,9 @@
+# @package _global_
+# A baseline: the finest grid that the budget pays for.
+defaults:
+  - /schema_baseline
+  - _self_
+
+algorithm:
+  _target_: semirep.solvers.sampling.GridSearch
+  points: 100 # evenly spaced sites to return; null returns all that are non-dominated

@@ -1,0 +1,53 @@
+defaults:
+  - schema
+  - _self_
+  - task: solve
+  - problem: random
+  - norm: null # the instance's own
+  - budget: standard
+  # Each algorithm chooses the operators that it uses, so these come before it.
+  - crossover: null
+  - mutation: null
+  - selection: null
+  - algorithm: nsga2
+  - tracking: mlflow
+  - experiment: none
+  - override hydra/help: semirep
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+name: semirep # the folder under runs/, and the MLflow experiment
+engine: platypus # or compiled: the same nsga2, spea2 and abyss, many times faster
+seed: 1 # repeat r uses seed + r
+repeats: 1 # independent runs in this job
+resume: false # true skips the job if runs/NAME has a complete folder with its instance and settings
+reference: certified # for task=compare; union measures against the best of all runs instead
+constraints: {} # functions g(x, y) <= 0, as in +constraints.river._target_=my_module.river
+
+report: null # write report.html and a shortlist; null does so for places, and when the keys below are used
+shortlist:
+  sites: 5 # how many to offer, at most
+  max_transport: null # also offer the least opposed site that costs no more than this
+  max_repulsion: null # also offer the cheapest site with no more repulsion than this
+candidates:
+  path: null # a table or point layer of proposed sites to judge
+  crs: null # its coordinate system, if it is projected and does not say so
+  columns: { name: null, x: null, y: null } # headings, where they are not the usual ones
+  where: {} # a row filter, as in +candidates.where.STATUS=open
+  sheet: null # the sheet, if several hold such a table
+  encoding: null # of a text file, if it is misjudged
+  thousands: null # point, comma or none: what groups digits in a number such as 1.234
+
+hydra:
+  job:
+    name: semirep
+    chdir: false
+  output_subdir: null # a job saves its config itself, once it is known to be sound
+  run:
+    dir: ${semirep.folder:${task.name},${name}}
+  sweep:
+    dir: ${semirep.folder:${task.name},${name}}
+    subdir: ${hydra.job.num}
+  callbacks:
+    sweep:
+      _target_: semirep.tasks.sweep.SweepCallback

@@ -1,0 +1,18 @@
+# @package _global_
+# The thesis's protocol, with -m: 6 sizes x 10 instances x 3 algorithms x 100 runs.
+defaults:
+  - optional as_run@_global_: ${algorithm}
+  - _self_
+
+name: thesis
+engine: compiled
+repeats: 100
+problem:
+  name: LP${semirep.two_digits:${problem.seed}}_${problem.cities}
+
+hydra:
+  sweeper:
+    params:
+      problem.cities: 10,25,50,100,200,500
+      problem.seed: range(1,11)
+      algorithm: nsga2,spea2,abyss

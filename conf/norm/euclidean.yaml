@@ -1,0 +1,6 @@
+# The straight line.
+defaults:
+  - /schema_norm
+  - _self_
+
+kind: euclidean

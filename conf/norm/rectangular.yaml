@@ -1,0 +1,6 @@
+# |dx| + |dy|, as on a street grid.
+defaults:
+  - /schema_norm
+  - _self_
+
+kind: rectangular

@@ -1,0 +1,28 @@
+# Your own towns and map layers.
+defaults:
+  - /schema_places
+  - _self_
+
+kind: places
+name: null # what tables and reports call it; null is the name of the towns' file
+towns: ??? # required: a table or a layer with coordinates and population
+region: null # a layer of polygons where sites may lie; null is the area around the towns
+protected: null # a layer, or a list of them, as in '[parks.shp,{path:rivers.gpkg,setback_km:0.5}]'
+buffer_km: 2.0 # no site lies nearer to a town than this
+repulsion: # these defaults are illustrative, not survey results; task=calibrate fits your own
+  half_km: 10.0 # the distance at which half the people object
+  fade_km: 20.0 # the span over which that share falls from 90 % to 10 %
+  by_town: [] # exceptions, each {name, half_km, fade_km}
+columns: # headings, where they are not the usual ones; '#3' is the third column
+  name: null # the town's name
+  x: null # longitude or easting
+  y: null # latitude or northing
+  population: null # the head count
+  radius: null # a town's own buffer_km
+  half_km: null # a town's own half_km
+  fade_km: null # a town's own fade_km
+where: {} # a row filter, as in +problem.where.COD_PROV=30
+crs: null # the system of projected coordinates in files that declare none, as in EPSG:25830
+sheet: null # the sheet, if several hold towns
+encoding: null # of a text file, if it is misjudged, as in cp1250
+thousands: null # point, comma or none: what groups digits in a number such as 1.234

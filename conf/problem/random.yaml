@@ -1,0 +1,9 @@
+# A random instance, drawn as in the thesis.
+defaults:
+  - /schema_random_problem
+  - _self_
+
+kind: random
+name: null # what tables call it; null is random-CITIES-SEED
+cities: 25 # how many
+seed: 1 # another seed is another instance

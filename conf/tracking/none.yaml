@@ -1,0 +1,7 @@
+# Only write run folders. task=sync can log them later.
+defaults:
+  - /schema_tracking
+  - _self_
+
+enabled: false
+uri: null

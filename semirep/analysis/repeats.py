@@ -1,0 +1,55 @@
+"""The measured repeats of a job, and what they come to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from semirep.analysis.indicators import INDICATORS, Yardstick
+from semirep.jit import Floats
+from semirep.model.front import Front
+from semirep.solvers.base import Result
+
+MEASURES = (*INDICATORS, "evaluations", "seconds")
+
+
+@dataclass(frozen=True, eq=False)
+class Repeat:
+    seed: int
+    front: Front
+    measures: dict[str, float]
+    history: Floats
+    """Rows of evaluations and HV."""
+
+    @classmethod
+    def measured(cls, seed: int, result: Result, yardstick: Yardstick) -> "Repeat":
+        measures = yardstick.measure(result.front.values) | {"evaluations": result.evaluations, "seconds": result.seconds}
+        if result.proved_epsilon is not None:
+            measures["proved_epsilon"] = result.proved_epsilon
+        history = np.array([(made, yardstick.hypervolume(values)) for made, values in result.history])
+        return cls(seed, result.front, measures, history)
+
+
+def summary(repeats: Sequence[Repeat]) -> dict[str, float]:
+    """Each measure's mean and, as NAME_std, its sample standard deviation, which is 0 for one repeat."""
+    metrics: dict[str, float] = {}
+    for name in MEASURES:
+        metrics[name], metrics[f"{name}_std"] = mean_and_deviation([repeat.measures[name] for repeat in repeats])
+    if all("proved_epsilon" in repeat.measures for repeat in repeats):
+        metrics["proved_epsilon"] = max(repeat.measures["proved_epsilon"] for repeat in repeats)
+    return metrics
+
+
+def mean_and_deviation(values: Sequence[float] | Floats) -> tuple[float, float]:
+    return float(np.mean(values)), float(np.std(values, ddof=1)) if np.ptp(values) else 0.0
+
+
+def median_repeat(repeats: Sequence[Repeat]) -> Repeat:
+    """The one of median HV; of an even number, the lower of the middle two."""
+    return sorted(repeats, key=lambda repeat: repeat.measures["hv"])[(len(repeats) - 1) // 2]
+
+
+def aligned_histories(repeats: Sequence[Repeat]) -> tuple[Floats, Floats]:
+    """Common numbers of evaluations, and a row of HV at them for each repeat, interpolated between snapshots."""
+    steps = max((repeat.history[:, 0] for repeat in repeats), key=lambda steps: steps[-1])
+    return steps, np.array([np.interp(steps, *repeat.history.T) for repeat in repeats])

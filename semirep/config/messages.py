@@ -1,0 +1,63 @@
+"""Hydra's and OmegaConf's errors, as one line that says what to do."""
+
+import difflib
+import re
+from collections.abc import Iterator
+
+from hydra.errors import MissingConfigException, OverrideParseException
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+
+from semirep.config.schema import GROUPS
+from semirep.errors import SemirepError, first_line
+
+_OPEN_KEYS = ("problem.where.", "candidates.where.", "constraints.", "task.columns.")
+
+
+def explain(error: BaseException) -> str:
+    causes = list(_causes(error))
+    for cause in causes:
+        if isinstance(cause, SemirepError):
+            return str(cause)
+        if found := re.search(r"SemirepError raised while resolving interpolation: (.*)", str(cause)):
+            return found[1]
+    if isinstance(error, OverrideParseException):
+        return (
+            f"cannot parse {error.override}. Write KEY=VALUE, and put inner quotes around a value with accents, "
+            "~, %, commas or brackets: \"problem.towns='Cádiz (2020).csv'\""
+        )
+    if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
+        group, _, option = error.missing_cfg_file.rpartition("/")
+        return f"{group} has no option {option!r}; choose from {', '.join(error.options)}"
+    if isinstance(error, MissingConfigException) and "submitit_slurm" in str(error):
+        return "Slurm needs hydra-submitit-launcher: install semirep with the extra [slurm]"
+    if found := re.match(r"Could not override '([^']+)'\.\s+To append", str(error)):
+        return _unknown_key(found[1], causes[-1])
+    if found := re.match(r"Ambiguous value for argument '(.*)'", str(error)):
+        return f"{found[1]} lists several values: add -m to sweep them, or use inner quotes if it is one text"
+    for cause in causes:
+        if isinstance(cause, MissingMandatoryValue):
+            return f"{cause.full_key} must be given"
+        if isinstance(cause, OmegaConfBaseException):
+            given = re.match(r"Error merging override (.*)", str(error))
+            return f"{given[1] if given else cause.full_key or 'config'}: {first_line(cause)}"
+    return " ".join(str(error).split())[:300]
+
+
+def _unknown_key(key: str, cause: BaseException) -> str:
+    if key.startswith(_OPEN_KEYS):
+        return f"{key} is a key of your own, so it needs a plus: +{key}=…"
+    group, _, last = key.rpartition(".")
+    if group in ("crossover", "mutation", "selection") and "is not in struct" not in str(cause) + " ":
+        return f"{key} is not a setting of the chosen algorithm and its operators"
+    known = list(getattr(getattr(cause, "object_type", None), "__dataclass_fields__", ()))
+    known = [name for name in known if name not in ("_target_", "kind")]
+    close = difflib.get_close_matches(last, known, 1)
+    hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(known)}" if known else "see --help"
+    owner = f"the chosen {group}" if group in GROUPS else group or "semirep"
+    return f"{key} is not a setting of {owner}; {hint}"
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        error = error.__cause__

@@ -1,0 +1,55 @@
+"""From the `algorithm`, `engine` and operator keys to a solver."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from hydra.errors import InstantiationException
+from hydra.utils import get_object, instantiate
+
+from semirep.errors import SemirepError, first_line
+from semirep.solvers.base import Solver
+from semirep.solvers.choice import make_solver
+from semirep.solvers.evolutionary.operators import Sometimes
+from semirep.solvers.evolutionary.solver import OPERATORS
+from semirep.solvers.settings import check_ranges, check_settings, parameters_of
+
+
+def solver_of(config: Mapping[str, Any]) -> Solver:
+    target = located("algorithm", config.get("algorithm"))
+    settings = _arguments("algorithm", config["algorithm"])
+    operators = {role: _made(role, config[role]) for role in OPERATORS if config.get(role)}
+    return make_solver(target, settings | operators, config["engine"])
+
+
+def located(key: str, keys: Any) -> Callable[..., Any]:
+    if not isinstance(keys, dict) or not isinstance(keys.get("_target_"), str):
+        raise SemirepError(f"{key} needs a _target_, or to be chosen from its group")
+    try:
+        target: Callable[..., Any] = get_object(keys["_target_"])
+    except (ImportError, ValueError, InstantiationException) as error:
+        raise SemirepError(f"{key}: cannot load {keys['_target_']}: {first_line(error.__cause__ or error)}") from None
+    return target
+
+
+def _arguments(key: str, keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: _made(f"{key}.{name}", value) for name, value in keys.items() if name != "_target_"}
+
+
+def _made(key: str, keys: Any) -> Any:
+    """Hydra's `instantiate`, after a check that the target reads each keyword, as Platypus makes none."""
+    if isinstance(keys, list):
+        return [_made(key, each) for each in keys]
+    if not isinstance(keys, dict) or "_target_" not in keys:
+        return keys
+    target, arguments = located(key, keys), _arguments(key, keys)
+    special = {name: arguments.pop(name) for name in ("_partial_", "_args_") if name in arguments}
+    check_ranges(key, arguments)
+    wrapped = key == "crossover" and "probability" not in parameters_of(target)
+    probability = arguments.pop("probability", None) if wrapped else None
+    check_settings(key, target, arguments)
+    try:
+        made = instantiate({"_target_": keys["_target_"], **special}, **arguments, _convert_="all")
+    except InstantiationException as error:
+        cause = error.__cause__ or error
+        raise SemirepError(str(cause) if isinstance(cause, SemirepError) else f"{key}: {first_line(cause)}") from None
+    return made if probability is None else Sometimes(made, probability)

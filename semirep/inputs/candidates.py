@@ -1,0 +1,43 @@
+"""The sites that a user proposes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from semirep import limits
+from semirep.errors import SemirepError, check_number
+from semirep.inputs.layers import Source
+from semirep.inputs.points import Points, reading
+from semirep.inputs.projection import Projection
+from semirep.inputs.table import Hints
+from semirep.jit import Floats
+from semirep.model.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    names: list[str]
+    sites: Floats
+    """In the instance's plane."""
+    notes: list[str]
+
+
+def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candidates:
+    """For places they are given on the globe; for any other instance, as its own x and y."""
+    with reading(source.path):
+        points = Points.read(source, [], hints)
+        points.leave_out_notes(["x", "y"])
+        points.leave_out_unplaced()
+        check_number("the number of candidates", len(points.table), 1, limits.CANDIDATES)
+        if instance.crs is None:
+            sites = points.planar()
+            points.table.require((np.abs(sites) <= limits.MAGNITUDE).all(axis=1), "x", "is too far away")
+        else:
+            projection, lonlat = Projection.parse(instance.crs), points.located()
+            sites = projection.to_km(lonlat)
+            inside = [shapely.contains_xy(instance.region, projection.to_km(each)).any() for each in (lonlat, lonlat[:, ::-1])]
+            if inside == [False, True]:
+                raise SemirepError(f"no candidate is in the region. {points.swap_advice()}")
+    summary = f"{source.path.name}: {len(sites):,} candidate{'s' * (len(sites) > 1)}"
+    return Candidates(points.names(), sites, [summary, *(f"  {note}" for note in points.notes + points.table.account())])

@@ -1,0 +1,106 @@
+"""The SQLite file behind the embedded tracker: made whole, locked, checked, and told when it has moved."""
+
+import logging
+import secrets
+import sqlite3
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import unquote
+
+from filelock import FileLock, Timeout
+
+from semirep.errors import SemirepError
+
+log = logging.getLogger(__name__)
+
+_ARTIFACTS = ".artifacts"
+_SIDE_FILES = ("", "-journal", "-wal", "-shm")
+# Our own jobs queue on the lock file, and the first may take a while to create the store.
+_QUEUE_SECONDS, _BUSY_SECONDS = 60, 2
+
+
+@dataclass(frozen=True)
+class LocalStore:
+    path: Path
+
+    @classmethod
+    def at(cls, uri: str) -> "LocalStore | None":
+        return cls(Path(unquote(uri.removeprefix("sqlite:///")))) if uri.startswith("sqlite:///") else None
+
+    @property
+    def uri(self) -> str:
+        """Relative where the full path has characters that MLflow and SQLAlchemy would read differently."""
+        path = str(self.path if set(str(self.path.absolute())) & set("%?") else self.path.absolute())
+        return "sqlite:///" + path.replace("%", "%25").replace("?", "%3F")
+
+    @property
+    def artifacts_uri(self) -> str:
+        return (self.path.absolute().parent / _ARTIFACTS).as_uri()
+
+    def _sibling(self, ending: str) -> Path:
+        return self.path.with_name(self.path.name + ending)
+
+    @contextmanager
+    def opened(self, create: Callable[[str, str], None], *, repair: bool) -> Iterator[None]:
+        """Hold the store, which then exists and is sound. With `repair`, a corrupt one is set aside."""
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            held = FileLock(self._sibling(".lock")).acquire(_QUEUE_SECONDS)
+        except Timeout:
+            raise SemirepError("another semirep has held it for a minute") from None
+        with held:
+            if self.path.exists() and self.path.stat().st_size and (fault := self._fault(thorough=repair)):
+                if not repair:
+                    raise SemirepError(f"the store is corrupt ({fault})")
+                self._set_aside()
+            if not self.path.exists() or not self.path.stat().st_size:
+                self._create(create)
+            self._follow_move()
+            yield
+
+    def _fault(self, *, thorough: bool) -> str | None:
+        """MLflow would retry for minutes, so look first. A store that is locked or unwritable is not corrupt."""
+        with closing(sqlite3.connect(self.path, timeout=_BUSY_SECONDS)) as database:
+            try:
+                database.execute("BEGIN EXCLUSIVE")
+                database.execute("SELECT count(*) FROM sqlite_master")
+                verdict = database.execute("PRAGMA quick_check(1)").fetchone()[0] if thorough else "ok"
+            except sqlite3.OperationalError:
+                raise
+            except sqlite3.DatabaseError as error:
+                return str(error)
+        return None if verdict == "ok" else str(verdict)
+
+    def _set_aside(self) -> None:
+        ending = time.strftime(".corrupt-%Y%m%d-%H%M%S")
+        for side in _SIDE_FILES:
+            if self._sibling(side).exists():
+                self._sibling(side).rename(self._sibling(ending + side))
+        log.warning("the corrupt store is kept as %s", self._sibling(ending))
+
+    def _create(self, create: Callable[[str, str], None]) -> None:
+        """Under another name first: a kill during MLflow's migrations leaves a database that it cannot open."""
+        leftovers = [path for path in self.path.parent.iterdir() if path.name.startswith(f"{self.path.name}.new-")]
+        for path in (*leftovers, *map(self._sibling, _SIDE_FILES)):
+            path.unlink(missing_ok=True)
+        draft = LocalStore(self._sibling(f".new-{secrets.token_hex(4)}"))
+        create(draft.uri, self.artifacts_uri)
+        draft.path.replace(self.path)
+
+    def _follow_move(self) -> None:
+        """MLflow stores the artifacts' addresses in full, so they are rewritten when the folder is elsewhere."""
+        with closing(sqlite3.connect(self.path, timeout=_BUSY_SECONDS)) as database, database:
+            if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'experiments'").fetchone():
+                return
+            locations = {str(row[0]) for row in database.execute("SELECT artifact_location FROM experiments")}
+            for old in locations:
+                if old.startswith("file:") and old.endswith(f"/{_ARTIFACTS}") and old != self.artifacts_uri:
+                    for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
+                        database.execute(
+                            f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
+                            f"WHERE substr({column}, 1, length(:old)) = :old",
+                            {"new": self.artifacts_uri, "old": old},
+                        )

@@ -1,0 +1,183 @@
+"""MLflow as an index of the run folders. No other module knows MLflow, and this one imports it late."""
+
+import os
+import re
+import sys
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote, urlsplit
+
+from semirep.errors import SemirepError, first_line
+from semirep.outputs.entries import ID_TAG, Entry
+from semirep.outputs.layout import STORE
+from semirep.outputs.local_store import LocalStore
+
+_FIXED = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+    "MLFLOW_CONFIGURE_LOGGING": "false",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+}
+# With MLflow's own values, a server that is down holds a job for four minutes.
+_UNLESS_SET = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
+_COLUMNS = ("metrics.`hv`", "metrics.`gd`", "metrics.`spread`", "metrics.`seconds`", "params.`algorithm`", "tags.`instance`")
+
+
+class Tracker:
+    def __init__(self, uri: str | None) -> None:
+        self._uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{STORE}"
+        self.is_server = self._uri.startswith(("http://", "https://"))
+        self.store = LocalStore.at(self._uri)
+        os.environ.update(_UNLESS_SET | dict(os.environ) | _FIXED)
+
+    def __str__(self) -> str:
+        return str(self.store.path) if self.store else self._without_password(self._uri)
+
+    def _without_password(self, text: str) -> str:
+        if found := re.match(r"[^/]*//[^:/]*:(.+)@", self._uri):
+            for spelling in {found[1], unquote(found[1]), quote(found[1], safe="")}:
+                text = text.replace(spelling, "***")
+        return text
+
+    @contextmanager
+    def _client(self, *, repair: bool = False) -> Iterator[Any]:
+        """Whatever goes wrong inside becomes one line, with no password in it."""
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                from mlflow import MlflowClient
+
+                with self.store.opened(_create_store, repair=repair) if self.store else nullcontext():
+                    yield MlflowClient(self.store.uri if self.store else self._uri)
+        except Exception as error:
+            unreachable = re.search("Connection refused|timed out|Connection aborted|Failed to resolve", str(error))
+            reason = unreachable[0].lower() if unreachable else first_line(Exception(self._without_password(str(error))))
+            raise SemirepError(f"MLflow at {self}: {reason}") from None
+
+    def log(self, entry: Entry) -> None:
+        with self._client() as client:
+            self._log(client, entry, self._experiment(client, entry.experiment, restore=False), None)
+
+    def sync(self, entries: Iterator[Entry]) -> tuple[int, int]:
+        """Log the entries that the index lacks or has only in part. Returns how many, and how many it had."""
+        logged = present = 0
+        with self._client(repair=True) as client:
+            runs = {run.data.tags[ID_TAG]: run.info for run in _our_runs(client)}
+            experiments: dict[str, str] = {}
+            seen: set[str] = set()
+            for entry in entries:
+                if entry.id in seen:  # a copy of a folder
+                    continue
+                seen.add(entry.id)
+                if entry.experiment not in experiments:
+                    experiments[entry.experiment] = self._experiment(client, entry.experiment, restore=True)
+                info = runs.pop(entry.id, None)
+                # A run that the user deleted stays deleted.
+                info = info and client.get_run(info.run_id).info if info and info.lifecycle_stage != "active" else info
+                if info and (info.lifecycle_stage != "active" or _is_whole(client, info, entry)):
+                    present += 1
+                else:
+                    self._log(client, entry, experiments[entry.experiment], info and info.run_id)
+                    logged += 1
+            for info in runs.values():
+                # On a shared server, a run without a folder here may be someone else's, still being logged.
+                abandoned = self.store or time.time() - info.end_time / 1000 > 60 if info.end_time else True
+                if info.status == "RUNNING" and info.lifecycle_stage == "active" and abandoned:
+                    client.set_terminated(info.run_id, "KILLED")
+        return logged, present
+
+    def _experiment(self, client: Any, name: str, *, restore: bool) -> str:
+        from mlflow.exceptions import MlflowException
+
+        if (experiment := client.get_experiment_by_name(name)) is None:
+            location = None if self.is_server else (self.store or LocalStore(STORE)).artifacts_uri
+            try:
+                return str(client.create_experiment(name, location, {"mlflow.experimentKind": "custom_model_development"}))
+            except MlflowException:
+                if (experiment := client.get_experiment_by_name(name)) is None:  # else another job was first
+                    raise
+        if experiment.lifecycle_stage != "active":
+            if not restore:
+                raise SemirepError(f"the experiment {name} was deleted")
+            client.restore_experiment(experiment.experiment_id)
+        return str(experiment.experiment_id)
+
+    def _log(self, client: Any, entry: Entry, experiment: str, run_id: str | None) -> None:
+        """Logging the same values again changes nothing, so a run that was cut short can be completed."""
+        from mlflow.entities import Metric, Param
+
+        finished = int(entry.finished * 1000)
+        if run_id is None:
+            tags = entry.tags | {ID_TAG: entry.id}
+            run_id = client.create_run(experiment, int(entry.started * 1000), tags, entry.title[:250]).info.run_id
+        metrics = [Metric(_key(key), value, finished, step) for key, step, value in entry.metrics]
+        params = {_key(key): value[:6000] for key, value in entry.params.items()}
+        client.log_batch(run_id, metrics, [Param(key, value) for key, value in params.items()], synchronous=True)
+        for file in entry.files:
+            client.log_artifact(run_id, str(file))
+        client.set_terminated(run_id, "FINISHED", finished)
+
+    def runs_table(self, name: str) -> str:
+        """The path, on MLflow's server, of the named experiment's runs; or else of the one last added to."""
+        with self._client() as client:
+            experiment = client.get_experiment_by_name(name)
+            if experiment and experiment.lifecycle_stage == "active":
+                number = experiment.experiment_id
+            else:
+                every = [each.experiment_id for each in client.search_experiments()]
+                latest = client.search_runs(every, max_results=1) if every else []
+                number = latest[0].info.experiment_id if latest else "0"
+        view = f"selectedColumns={quote(','.join(_COLUMNS))}&orderByKey={quote(_COLUMNS[0])}&orderByAsc=false"
+        return f"/#/experiments/{number}/runs?workflowType=machine_learning&{view}"
+
+    def server_command(self, port: int) -> Sequence[str]:
+        """Starts MLflow's interface on loopback. The store's address goes by the environment, unseen in `ps`."""
+        os.environ["MLFLOW_BACKEND_STORE_URI"] = self.store.uri if self.store else self._uri
+        root = (self.store or LocalStore(STORE)).artifacts_uri
+        options = ["--host", "127.0.0.1", "--port", str(port), "--workers", "1", "--no-serve-artifacts"]
+        return [sys.executable, "-m", "mlflow", "server", *options, "--default-artifact-root", root]
+
+    @property
+    def address(self) -> str:
+        """Of a server, without the user's name and password."""
+        parts = urlsplit(self._uri)
+        return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl().rstrip("/")
+
+
+def _create_store(uri: str, artifacts: str) -> None:
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+    SqlAlchemyStore(uri, artifacts).engine.dispose()
+
+
+def _our_runs(client: Any) -> Iterator[Any]:
+    from mlflow.entities import ViewType
+
+    for experiment in _pages(client.search_experiments, view_type=ViewType.ALL):
+        ours = f"tags.`{ID_TAG}` != ''"
+        yield from _pages(client.search_runs, [experiment.experiment_id], ours, run_view_type=ViewType.ALL)
+
+
+def _pages(search: Any, *arguments: Any, **keywords: Any) -> Iterator[Any]:
+    page = search(*arguments, **keywords)
+    yield from page
+    while page.token:
+        page = search(*arguments, **keywords, page_token=page.token)
+        yield from page
+
+
+def _is_whole(client: Any, info: Any, entry: Entry) -> bool:
+    if info.status != "FINISHED":
+        return False
+    return {Path(file).name for file in entry.files} <= {each.path for each in client.list_artifacts(info.run_id)}
+
+
+def _key(key: str) -> str:
+    """MLflow's keys hold only letters, digits, spaces and `_-.`; a column's name in a filter may hold anything."""
+    return re.sub(r"[^\w. -]", "_", key)[:250]

@@ -1,0 +1,80 @@
+"""Numbers and sites in words, the same on the terminal, in pictures and in pages."""
+
+from dataclasses import dataclass
+
+from semirep.analysis.decision import Site, Verdict
+from semirep.inputs.projection import Projection
+from semirep.model.instance import Instance
+
+import numpy as np
+
+
+def count(number: float, one: str, several: str | None = None) -> str:
+    """
+    >>> count(1, "city", "cities"), count(1200, "run")
+    ('1 city', '1,200 runs')
+    """
+    return f"{number:,.0f} {one if number == 1 else several or one + 's'}"
+
+
+@dataclass(frozen=True)
+class Wording:
+    """For places the units are kilometres and people; other instances have none."""
+
+    projection: Projection | None
+    total_weight: float
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Wording":
+        return cls(Projection.parse(instance.crs) if instance.crs else None, float(instance.cities.weight.sum()))
+
+    @property
+    def axes(self) -> tuple[str, str]:
+        return ("km east of the map's centre", "km north of the map's centre") if self.projection else ("x", "y")
+
+    @property
+    def objectives(self) -> tuple[str, str]:
+        if self.projection:
+            return "transport (person-km)", "repulsion (people opposed)"
+        return "transport (weight × distance)", "repulsion (weight opposed)"
+
+    def lonlat(self, x: float, y: float) -> dict[str, float]:
+        if not self.projection:
+            return {}
+        return dict(zip(("lon", "lat"), self.projection.to_degrees(np.array([[x, y]]))[0].tolist(), strict=True))
+
+    def position(self, x: float, y: float) -> str:
+        if not (place := self.lonlat(x, y)):
+            return f"x {x:.7g}, y {y:.7g}"
+        return f"{abs(place['lat']):.5f}°{'NS'[place['lat'] < 0]} {abs(place['lon']):.5f}°{'EW'[place['lon'] < 0]}"
+
+    def distance(self, value: float) -> str:
+        return f"{value:,.1f} km" if self.projection else f"{value:.3g}"
+
+    def transport(self, value: float) -> str:
+        return f"{value:,.0f} person-km" if self.projection else f"{value:.6g}"
+
+    def repulsion(self, value: float) -> str:
+        if not self.projection:
+            return f"{value:.4g}"
+        return "under 1 person" if value < 1 else count(round(value), "person", "people")
+
+    def whereabouts(self, site: Site) -> str:
+        return f"{self.distance(site.town_distance)} {site.direction} of {site.town}"
+
+    def against(self, site: Site, other: Site) -> str:
+        """What a site costs and gains against another."""
+        extra, change = site.transport - other.transport, site.repulsion - other.repulsion
+        cost = f"{extra / other.transport:+.1%}" if other.transport > 0 else f"{extra:+.4g}"
+        if not change or (self.projection and abs(change) < 1):
+            return f"{cost} transport, as many opposed"
+        amount = f"{abs(change):,.0f}" if self.projection else f"{abs(change):.4g}"
+        return f"{cost} transport, {amount} {'more' if change > 0 else 'fewer' if self.projection else 'less'} opposed"
+
+    def permission(self, verdict: Verdict) -> str:
+        return f"forbidden ({'; '.join(verdict.forbidden_by)})" if verdict.forbidden_by else "allowed"
+
+    def comparison(self, verdict: Verdict) -> str:
+        if verdict.better is None:
+            return "no allowed site beats it on both"
+        return f"beaten by the site {self.whereabouts(verdict.better)}: {self.against(verdict.better, verdict.site)}"

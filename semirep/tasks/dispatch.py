@@ -1,0 +1,92 @@
+"""What Hydra calls for each job, in this process or in a worker."""
+
+import importlib
+import os
+import re
+import traceback
+from contextlib import chdir, suppress
+from pathlib import Path
+from typing import Any, cast
+
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from semirep.config.messages import explain
+from semirep.config.schema import KEYS
+from semirep.errors import SemirepError, first_line
+from semirep.outputs.console import show_only_our_notices
+from semirep.tasks.audience import Audience, SweepAudience, current_sweep
+
+TASKS = ("solve", "compare", "sync", "ui", "calibrate")
+EXPECTED = (SemirepError, OmegaConfBaseException, OSError, MemoryError)
+
+
+class Failed(BaseException):
+    """Carries a job's error past Hydra, which would add lines of its own to an ordinary exception."""
+
+
+def run_task(composed: DictConfig) -> float | None:
+    """Returns a solve's mean HV, which a sweeper such as Optuna's can maximise."""
+    show_only_our_notices()
+    hydra, sweep = HydraConfig.get(), current_sweep()
+    audience = SweepAudience(sweep, hydra.job.num, list(hydra.overrides.task)) if sweep else Audience()
+    try:
+        with chdir(hydra.runtime.cwd):
+            config = _checked(composed)
+            result: float | None = importlib.import_module(f"semirep.tasks.{config['task']['name']}").run(config, audience)
+            return result
+    except Exception as error:
+        if not isinstance(audience, SweepAudience):
+            raise Failed from error
+        with suppress(OSError):
+            audience.failed(one_line(error), None if isinstance(error, EXPECTED) else traceback.format_exc())
+        return None
+    finally:
+        if composed.task.name == "solve":
+            remove_if_empty(Path(hydra.runtime.output_dir), Path(hydra.runtime.cwd))
+
+
+def one_line(error: BaseException) -> str:
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror or first_line(error)
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    return explain(error) or type(error).__name__
+
+
+def remove_if_empty(folder: Path, start: Path) -> None:
+    """Hydra makes a job's folder before the job can refuse. Its parents may be in use by another command."""
+    if folder != start:
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def refuse_password(text: str | None) -> None:
+    if text and re.search(r"//[^/@]*:.*@", text):
+        raise SemirepError("a password in tracking.uri would be saved with the config: set MLFLOW_TRACKING_URI instead")
+
+
+def _checked(composed: DictConfig) -> dict[str, Any]:
+    # The schema leaves a group that nothing chose as missing.
+    for group in ("norm", "crossover", "mutation", "selection"):
+        if OmegaConf.is_missing(composed, group):
+            composed[group] = None
+    config = cast(dict[str, Any], OmegaConf.to_container(composed, resolve=True, throw_on_missing=True))
+    if unknown := [key for key in config if key not in KEYS] + _added_keys(composed):
+        raise SemirepError(f"{unknown[0]} is not a setting of semirep; see --help")
+    if config["task"]["name"] not in TASKS:
+        raise SemirepError(f"task must be one of {', '.join(TASKS)}")
+    if config["tracking"]["uri"] != os.environ.get("MLFLOW_TRACKING_URI"):
+        refuse_password(config["tracking"]["uri"])
+    return config
+
+
+def _added_keys(node: DictConfig, prefix: str = "") -> list[str]:
+    """Keys that a plus put past the schema. Those of an algorithm or operator are checked against its class."""
+    known = getattr(OmegaConf.get_type(node), "__dataclass_fields__", None)
+    if known is None or "_target_" in known:
+        return []
+    added = [f"{prefix}{key!s}" for key in node if key not in known]
+    sections = [key for key in known if not OmegaConf.is_missing(node, key) and OmegaConf.is_dict(node.get(key))]
+    return added + [each for key in sections for each in _added_keys(node[key], f"{prefix}{key}.")]
