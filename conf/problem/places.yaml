@@ -4,7 +4,7 @@ defaults:
   - _self_
 
 kind: places
-name: null # what tables and reports call it; null is the name of the towns' file
+name: null # what tables and reports call it; null takes it from the towns' file or folder
 towns: ??? # required: a table or a layer with coordinates and population
 region: null # a layer of polygons where sites may lie; null is the area around the towns
 protected: null # a layer, or a list of them, as in '[parks.shp,{path:rivers.gpkg,setback_km:0.5}]'

@@ -1,6 +1,7 @@
 # Make tables, figures and tests of the run folders under runs/NAME.
 defaults:
-  - /schema_task
+  - /schema_compare
   - _self_
 
 name: compare
+pdf: false # also write each figure as PDF

@@ -11,7 +11,7 @@ import shapely
 from semirep.analysis.shortlist import Wishes, better_site, shortlist, within_caps
 from semirep.jit import Floats
 from semirep.model.front import Front
-from semirep.model.instance import Disc, Instance
+from semirep.model.instance import Cities, Disc, Instance
 
 # Sites nearer to each other than this share of the region's diagonal are in one area.
 _APART = 0.03
@@ -91,9 +91,11 @@ def forbidden_by(instance: Instance, x: float, y: float) -> list[str]:
     near = np.flatnonzero(np.hypot(x - cities.x, y - cities.y) < cities.radius)
     reasons += [f"too near {cities.names[city]}" for city in near[:5]]
     for number, zone in enumerate(instance.protected, 1):
-        is_disc = isinstance(zone, Disc)
-        if math.hypot(x - zone.x, y - zone.y) < zone.radius if isinstance(zone, Disc) else shapely.intersects_xy(zone.geometry, x, y):
-            reasons.append(f"protected: {zone.name or ('disc' if is_disc else 'area') + f' {number}'}")
+        if isinstance(zone, Disc):
+            inside, kind = math.hypot(x - zone.x, y - zone.y) < zone.radius, "disc"
+        else:
+            inside, kind = shapely.intersects_xy(zone.geometry, x, y), "area"
+        reasons += [f"protected: {zone.name or f'{kind} {number}'}"] if inside else []
     reasons += [f"constraint {name}" for name in instance.constraints if instance.excess(name, x, y) > 0]
     return list(dict.fromkeys(reasons)) or ["just across a border"]
 
@@ -103,3 +105,12 @@ def most_affected(instance: Instance, x: float, y: float, count: int = 5) -> lis
     distances, opposed = instance.seen_from(x, y)
     top = np.argpartition(-opposed, min(count, len(opposed) - 1))[:count]
     return [(int(city), float(distances[city]), float(opposed[city])) for city in top[np.argsort(-opposed[top])]]
+
+
+def largest_towns(cities: Cities, count: int, apart: float) -> list[int]:
+    """The towns to name on a map: the largest, but none too near a larger one."""
+    named: list[int] = []
+    for city in np.argsort(-cities.weight)[: 5 * count].tolist():
+        if (np.hypot(cities.x[named] - cities.x[city], cities.y[named] - cities.y[city]) > apart).all():
+            named.append(city)
+    return named[:count]

@@ -29,17 +29,38 @@ class Yardstick:
     def hypervolume(self, values: Floats) -> float:
         return hypervolume(self.normalised(values))
 
-    def measure(self, values: Floats) -> dict[str, float]:
-        import moocore
-
+    def thesis_measures(self, values: Floats) -> dict[str, float]:
         front = self.normalised(values)
         return {
             "gd": generational_distance(front, self.reference),
             "spread": spread(front, self.reference),
             "hv": hypervolume(front),
-            "igd_plus": float(moocore.igd_plus(front, ref=self.reference)),
-            "epsilon": float(moocore.epsilon_additive(front, ref=self.reference)),
         }
+
+    def measure(self, values: Floats) -> dict[str, float]:
+        igd_plus, epsilon = igd_plus_and_epsilon(self.normalised(values), self.reference)
+        return self.thesis_measures(values) | {"igd_plus": igd_plus, "epsilon": epsilon}
+
+
+def igd_plus_and_epsilon(front: Floats, reference: Floats) -> tuple[float, float]:
+    """Of a sorted, non-dominated front. moocore compares all pairs, so it is given a stretch at a time.
+
+    For a reference point, a site that is no worse in one objective beats all sites beyond it on that side. So
+    only the sites between the last that is no dearer and the first that is no more opposed can be the nearest.
+
+    >>> igd_plus_and_epsilon(np.array([[0.75, 1.0]]), np.array([[0.0, 0], [1, -1]]))  # (1¼ + 2) / 2, and 2
+    (1.625, 2.0)
+    """
+    import moocore
+
+    total, epsilon = 0.0, -math.inf
+    for stretch in np.array_split(reference, len(reference) // 1500 + 1):
+        cheaper = np.searchsorted(front[:, 0], stretch[[0, -1], 0], "right") - 1
+        calmer = np.searchsorted(-front[:, 1], -stretch[[0, -1], 1])
+        near = front[max(min(cheaper[0], calmer[0]) - 1, 0) : max(cheaper[1], calmer[1]) + 2]
+        total += moocore.igd_plus(near, ref=stretch) * len(stretch)
+        epsilon = max(epsilon, moocore.epsilon_additive(near, ref=stretch))
+    return float(total / len(reference)), float(epsilon)
 
 
 def generational_distance(front: Floats, reference: Floats) -> float:

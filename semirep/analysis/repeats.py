@@ -23,7 +23,10 @@ class Repeat:
 
     @classmethod
     def measured(cls, seed: int, result: Result, yardstick: Yardstick) -> "Repeat":
-        measures = yardstick.measure(result.front.values) | {"evaluations": result.evaluations, "seconds": result.seconds}
+        measures = yardstick.measure(result.front.values) | {
+            "evaluations": result.evaluations,
+            "seconds": result.seconds,
+        }
         if result.proved_epsilon is not None:
             measures["proved_epsilon"] = result.proved_epsilon
         history = np.array([(made, yardstick.hypervolume(values)) for made, values in result.history])

@@ -51,7 +51,9 @@ def shortlist(front: Front, wishes: Wishes, *, resolution: float, apart: float) 
 
     scaled = (values - values.min(axis=0)) / ranges(values)
     area = areas(sites, apart)
-    best_of_area = [int(np.flatnonzero(area == each)[np.argmin(scaled[area == each].sum(axis=1))]) for each in np.unique(area)]
+    best_of_area = [
+        int(np.flatnonzero(area == each)[np.argmin(scaled[area == each].sum(axis=1))]) for each in np.unique(area)
+    ]
     others = np.array([index for index in best_of_area if area[index] not in area[[0, bend, last]]], dtype=int)
     for pool, reason in ((others, "best of another area"), (np.arange(len(values)), "in between")):
         while len(chosen := sorted({index for index, _ in picks})) < wishes.sites:
@@ -74,7 +76,9 @@ def _capped(front: Front, wishes: Wishes, resolution: float) -> list[tuple[int, 
     if len(allowed) and wishes.max_repulsion is not None:
         picks.append((int(allowed[0]), "cheapest under the cap"))
     if len(allowed) and wishes.max_transport is not None:
-        picks.append((int(allowed[_least_opposed(front.repulsion[allowed], resolution)]), "least opposed under the cap"))
+        picks.append(
+            (int(allowed[_least_opposed(front.repulsion[allowed], resolution)]), "least opposed under the cap")
+        )
     return picks
 
 

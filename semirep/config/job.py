@@ -37,7 +37,9 @@ class Job:
     @property
     def key(self) -> str:
         """Equal for jobs that would write the same results, wherever their input files lie."""
-        settings = {key: value for key, value in self.settings.items() if key.split(".")[0] not in ("problem", "candidates")}
+        settings = {
+            key: value for key, value in self.settings.items() if key.split(".")[0] not in ("problem", "candidates")
+        }
         proposed = self.candidates and (self.candidates.names, self.candidates.sites.tolist())
         return _digest(json.dumps([self.instance_hash, settings, repr(self.wishes), proposed], sort_keys=True))
 
@@ -66,10 +68,11 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     settings = {group: choices[group] for group in recorded if choices.get(group)}
     settings |= _flat({group: config[group] for group in recorded if config.get(group) is not None})
     text = instance_text(instance)
+    unnamed = text[text.index('\n "norm"') :]  # an instance is the same under any name
     return Job(
         instance=instance,
         instance_text=text,
-        instance_hash=_digest(text + code_digest(config) if instance.constraints else text),
+        instance_hash=_digest(unnamed + (code_digest(config) if instance.constraints else "")),
         notes=notes + (candidates.notes if candidates else []),
         solver=solver,
         budget=budget,

@@ -55,8 +55,13 @@ def _places(problem: Settings) -> tuple[Instance, list[str]]:
         hints=hints_of("problem", problem),
         repulsion=_repulsion(problem["repulsion"]),
         buffer_km=problem["buffer_km"],
-        name=towns.path.stem,
+        name=_name_of(towns.path),
     )
+
+
+def _name_of(towns: Path) -> str:
+    """The file's name; or its folder's, where the file is only called towns."""
+    return (towns.resolve().parent.name if towns.stem.lower() == "towns" else "") or towns.stem
 
 
 def _repulsion(keys: Settings) -> Repulsion:

@@ -30,14 +30,14 @@ _ROOT = {
     "report": bool | None,
     "shortlist": _section("shortlist", {"sites": int, "max_transport": float | None, "max_repulsion": float | None}),
     "candidates": _section(
-        "candidates",
-        {"path": str | None, "crs": str | None, "columns": _section("columns", _POINT_COLUMNS), **_TABLE},
+        "candidates", {"path": str | None, "crs": str | None, "columns": _section("columns", _POINT_COLUMNS), **_TABLE}
     ),
 }
 
 GROUPS: dict[str, dict[str, dict[str, Any]]] = {
     "task": {
         "task": {"name": str},
+        "compare": {"name": str, "pdf": bool},
         "ui": {"name": str, "port": int | None},
         "calibrate": {
             "name": str,
@@ -93,7 +93,8 @@ KEYS = (*_ROOT, *GROUPS)
 
 def register_schemas() -> None:
     store = ConfigStore.instance()
-    store.store("schema", _section("config", _ROOT | dict.fromkeys(GROUPS, Any)))
+    groups = [(group, Any, None) for group in GROUPS]
+    store.store("schema", make_dataclass("Config", [*_ROOT.items(), *groups]))
     for group, schemas in GROUPS.items():
         for name, keys in schemas.items():
             store.store(f"schema_{name}", _section(name, keys), package=group)

@@ -36,8 +36,9 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
         else:
             projection, lonlat = Projection.parse(instance.crs), points.located()
             sites = projection.to_km(lonlat)
-            inside = [shapely.contains_xy(instance.region, projection.to_km(each)).any() for each in (lonlat, lonlat[:, ::-1])]
+            inside = [
+                shapely.contains_xy(instance.region, projection.to_km(each)).any() for each in (lonlat, lonlat[:, ::-1])
+            ]
             if inside == [False, True]:
                 raise SemirepError(f"no candidate is in the region. {points.swap_advice()}")
-    summary = f"{source.path.name}: {len(sites):,} candidate{'s' * (len(sites) > 1)}"
-    return Candidates(points.names(), sites, [summary, *(f"  {note}" for note in points.notes + points.table.account())])
+    return Candidates(points.names(), sites, points.table.described(source.path, "candidate", notes=points.notes))

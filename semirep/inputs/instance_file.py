@@ -63,7 +63,9 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
         raise SemirepError('not an instance file: it has no "format" number')
     if version != FORMAT:
         raise SemirepError(f"it has format {brief(version)}, and this semirep reads format {FORMAT}: upgrade semirep")
-    _check_keys("the file", document, ("format", "region", "cities"), ("name", "norm", "protected", "crs", "constraints"))
+    _check_keys(
+        "the file", document, ("format", "region", "cities"), ("name", "norm", "protected", "crs", "constraints")
+    )
     norm = document.get("norm", {"kind": "euclidean"})
     _check_keys("norm", norm, ("kind",), ("b1", "b2", "k", "p"))
     if missing := [key for key in Norm(**norm).parameters if key not in norm and norm["kind"] != "euclidean"]:

@@ -21,8 +21,29 @@ from semirep.inputs.files import check_size, chunks, existing, open_zip, unpacke
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _KML_TAGS = frozenset(
-    "kml Document Folder Placemark name description ExtendedData Data value Schema SimpleField SchemaData "
-    "SimpleData Point LineString LinearRing Polygon MultiGeometry outerBoundaryIs innerBoundaryIs coordinates".split()
+    [
+        "kml",
+        "Document",
+        "Folder",
+        "Placemark",
+        "name",
+        "description",
+        "ExtendedData",
+        "Data",
+        "value",
+        "Schema",
+        "SimpleField",
+        "SchemaData",
+        "SimpleData",
+        "Point",
+        "LineString",
+        "LinearRing",
+        "Polygon",
+        "MultiGeometry",
+        "outerBoundaryIs",
+        "innerBoundaryIs",
+        "coordinates",
+    ]
 )
 # A vertex takes at most 32 bytes, and a small polygon as much again for its record.
 _MOST_GEOMETRY_BYTES = 40 * limits.VERTICES

@@ -5,7 +5,30 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-MISSING = frozenset({"", "-", "–", "—", ".", "..", "...", "…", ":", "x", "na", "n/a", "n.a.", "n.d.", "nd", "nan", "null", "none", "#n/a", "k.a."})
+MISSING = frozenset(
+    {
+        "",
+        "-",
+        "–",
+        "—",
+        ".",
+        "..",
+        "...",
+        "…",
+        ":",
+        "x",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.d.",
+        "nd",
+        "nan",
+        "null",
+        "none",
+        "#n/a",
+        "k.a.",
+    }
+)
 # Any kind of space groups thousands, and so does the Swiss apostrophe.
 _GROUPED = re.compile(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?")
 _PLAIN = {mark: re.compile(rf"[+-]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII) for mark in ".,"}

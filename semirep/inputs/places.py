@@ -33,7 +33,7 @@ class Repulsion:
 
     def __post_init__(self) -> None:
         for half_km, fade_km in ((self.half_km, self.fade_km), *self.by_town.values()):
-            check_number("problem.repulsion.half_km", half_km, 0, 1e6)
+            check_number("problem.repulsion.half_km", half_km, -1e6, 1e6)
             check_number("problem.repulsion.fade_km", fade_km, 1e-9, 1e6)
 
 
@@ -43,7 +43,7 @@ def read_places(
     protected: Sequence[Source] = (),
     *,
     hints: Hints = Hints(),  # noqa: B008  It is frozen.
-    repulsion: Repulsion = Repulsion(),  # noqa: B008
+    repulsion: Repulsion = Repulsion(),
     buffer_km: float = 2.0,
     name: str = "places",
 ) -> tuple[Instance, list[str]]:
@@ -69,7 +69,7 @@ def read_places(
 
 def _cities(towns: Towns, projection: Projection, repulsion: Repulsion, buffer_km: float, notes: list[str]) -> Cities:
     if unknown := sorted(set(repulsion.by_town) - set(towns.names)):
-        raise SemirepError(f"problem.repulsion.by_town names {brief(unknown[0])}, which is not among the towns")
+        notes.append(f"warning: problem.repulsion.by_town names places that are not among the towns: {brief(unknown)}")
     usual = repulsion.half_km, repulsion.fade_km
     half_km, fade_km = np.array([repulsion.by_town.get(name, usual) for name in towns.names], dtype=float).T
     columns = {"half_km": half_km, "fade_km": fade_km, "radius": np.full(len(half_km), float(buffer_km))}
@@ -80,7 +80,9 @@ def _cities(towns: Towns, projection: Projection, repulsion: Repulsion, buffer_k
     x, y = projection.to_km(towns.lonlat).T
     beta = 2 * math.log(9) / columns["fade_km"]
     alpha = -beta * columns["half_km"]
-    return Cities(names=towns.names, x=x, y=y, weight=towns.population, alpha=alpha, beta=beta, radius=columns["radius"])
+    return Cities(
+        names=towns.names, x=x, y=y, weight=towns.population, alpha=alpha, beta=beta, radius=columns["radius"]
+    )
 
 
 def _read_region(source: Source, towns: Towns, notes: list[str]) -> list[shapely.Geometry]:
@@ -114,7 +116,9 @@ def _check_distortion(distortion: float, notes: list[str]) -> None:
         notes.append(f"warning: {message}")
 
 
-def _read_protected(source: Source, land: shapely.Geometry, projection: Projection, notes: list[str]) -> list[Disc | Area]:
+def _read_protected(
+    source: Source, land: shapely.Geometry, projection: Projection, notes: list[str]
+) -> list[Disc | Area]:
     with reading(source.path):
         layer = read_layer(source, several=True)
         if not source.setback_km and any(part.geom_type != "Polygon" for part in _parts(layer.geometries)):
@@ -157,7 +161,10 @@ def _window(box: shapely.Geometry, projection: Projection) -> shapely.Geometry:
     lon, lat = projection.to_degrees(shapely.get_coordinates(box.segmentize(box.length / 400))).T
     lon = (lon - projection.lon + 180) % 360 - 180
     if np.ptp(lon) > 300:  # it holds a pole
-        return shapely.box(projection.lon - 360, *((lat.min(), projection.lon + 360, 90) if lat[0] > 0 else (-90, projection.lon + 360, lat.max())))
+        return shapely.box(
+            projection.lon - 360,
+            *((lat.min(), projection.lon + 360, 90) if lat[0] > 0 else (-90, projection.lon + 360, lat.max())),
+        )
     return shapely.box(projection.lon + lon.min(), lat.min(), projection.lon + lon.max(), lat.max())
 
 

@@ -44,7 +44,10 @@ class Points:
         if source.path.suffix.lower() in SUFFIXES:
             return _from_layer(source, roles, hints)
         system = System(source.crs)
-        axes = [replace(role, key=role.key.replace("problem", hints.group)) for role in coordinate_roles(projected=system.projected)]
+        axes = [
+            replace(role, key=role.key.replace("problem", hints.group))
+            for role in coordinate_roles(projected=system.projected)
+        ]
         table = read_table(source.path, [*axes, *roles, NAME], hints)
         if system.projected and coordinate_roles(projected=False)[0].tier_of(table.full_headings["x"]) == 0:
             # The CRS may be meant for a layer: columns called longitude that hold degrees are degrees.
@@ -132,7 +135,9 @@ def _from_layer(source: Source, roles: Sequence[Role], hints: Hints) -> Points:
     fields = list(dict.fromkeys(key for attributes in layer.attributes for key in attributes))
     rows = [
         [x, y, *(_cell(attributes.get(field)) for field in fields)]
-        for x, y, attributes in zip(shapely.get_x(centres).tolist(), shapely.get_y(centres).tolist(), layer.attributes, strict=True)
+        for x, y, attributes in zip(
+            shapely.get_x(centres).tolist(), shapely.get_y(centres).tolist(), layer.attributes, strict=True
+        )
     ]
     header = Header([["geometry x"], ["geometry y"], *([field] for field in fields)], 0)
     placed = replace(hints, columns={**hints.columns, "x": "#1", "y": "#2"})

@@ -37,7 +37,9 @@ class Projection:
 
     @property
     def definition(self) -> str:
-        return _DEFINITION.format(np.format_float_positional(self.lat, trim="0"), np.format_float_positional(self.lon, trim="0"))
+        return _DEFINITION.format(
+            np.format_float_positional(self.lat, trim="0"), np.format_float_positional(self.lon, trim="0")
+        )
 
     @cached_property
     def _proj(self) -> Any:

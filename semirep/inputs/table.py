@@ -11,7 +11,7 @@ from semirep.errors import SemirepError, brief
 from semirep.inputs.headers import Header, assign, possible_headers, text_of
 from semirep.inputs.numerals import is_missing, marks_shown, readings
 from semirep.inputs.sheets import HEAD_ROWS, Sheet, TextSheet, read_sheets
-from semirep.inputs.vocabulary import Role, plain
+from semirep.inputs.vocabulary import Role, plain, words
 from semirep.jit import Flags, Floats
 
 
@@ -45,7 +45,9 @@ class Table:
         kept = np.array([any(cell != "" and str(cell).strip() for cell in row) for _, row in body], dtype=bool)
         for name, wanted in ({**sheet.where, **hints.where}).items():
             if len(named := header.named(name)) != 1:
-                raise SemirepError(f"{hints.group}.where: no one column is called {brief(name)}; it has {header.listing()}")
+                raise SemirepError(
+                    f"{hints.group}.where: no one column is called {brief(name)}; it has {header.listing()}"
+                )
             matches = _matches(_column(body, named[0]), wanted)
             if not (kept & matches).any():
                 raise SemirepError(f"{hints.group}.where: no row has {name} = {wanted}")
@@ -100,6 +102,18 @@ class Table:
             values[doubtful, 1 - mark] = np.nan
         return np.where(np.isnan(point), comma, point)
 
+    def kilometres(self, role: str) -> Floats:
+        """A column of distances, which are in kilometres unless its heading says metres or miles."""
+        heading = words(self.full_headings[role])
+        unit = (
+            0.001
+            if heading & {"m", "metres", "meters", "metros", "meter"}
+            else 1.609344
+            if heading & {"mi", "miles"}
+            else 1
+        )
+        return self.numbers(role) * unit
+
     def _settle(self, role: str, shown: set[int], row: int, doubtful: Floats, counts: bool) -> int:
         """The decimal mark of cells such as 1.234: by the user's word, the column's other cells, or the file's."""
         if len(shown) == 1:
@@ -115,6 +129,11 @@ class Table:
         sign = "point" if "." in self.cells[role][row] else "comma"
         key = f"{self.hints.group}.thousands"
         raise self.fault(role, row, f"is ambiguous: add {key}={sign} if the {sign} groups thousands, else {key}=none")
+
+    def described(self, path: Path, thing: str, more: str = "", notes: Sequence[str] = ()) -> list[str]:
+        """What was read, for the user to check."""
+        headline = f"{path.name}: {len(self):,} {thing}{'s' * (len(self) != 1)}{more}"
+        return [headline, *(f"  {line}" for line in (*self.account(), *notes))]
 
     def account(self) -> list[str]:
         """The columns read, and the rows left out with the reason."""

@@ -10,7 +10,7 @@ from semirep.errors import SemirepError, check_number
 from semirep.inputs.layers import Source
 from semirep.inputs.points import Points, reading
 from semirep.inputs.table import Hints, Table
-from semirep.inputs.vocabulary import FADE, HALF, POPULATION, RADIUS, plain, words
+from semirep.inputs.vocabulary import FADE, HALF, POPULATION, RADIUS, plain
 from semirep.jit import Flags, Floats
 
 
@@ -42,14 +42,14 @@ def read_towns(source: Source, hints: Hints) -> Towns:
         lonlat = points.located()
         population = table.numbers("population", counts=True)
         table.require((population >= 0) & (population <= 1e12), "population", "is not a population")
-        notes = points.notes + table.account()
+        notes = list(points.notes)
         heading = plain(table.full_headings["population"])
         if re.search(r"thousands?\b|\bmiles\b|milliers|tausend|\btsd\b|(?<![\d])1?[ .,']?000s?\b", heading):
             population = population * 1000
             notes.append("the population is in thousands, as its heading says")
         own = {role.title: _kilometres(table, role.title) for role in (RADIUS, HALF, FADE) if role.title in table.cells}
-    summary = f"{source.path.name}: {len(table):,} town{'s' * (len(table) > 1)}, {population.sum():,.0f} people"
-    return Towns(points.names(), lonlat, population, own, [summary, *(f"  {note}" for note in notes)], points.swap_advice())
+    notes = table.described(source.path, "town", f", {population.sum():,.0f} people", notes)
+    return Towns(points.names(), lonlat, population, own, notes, points.swap_advice())
 
 
 def _at_null_island(table: Table) -> Flags:
@@ -59,7 +59,7 @@ def _at_null_island(table: Table) -> Flags:
 
 
 def _kilometres(table: Table, role: str) -> Floats:
-    values = table.numbers(role)
-    table.require(~(values <= 0) if role == "fade_km" else ~(values < 0), role, "is too small")
-    in_metres = words(table.full_headings[role]) & {"m", "metres", "meters", "metros", "meter"}
-    return values / 1000 if in_metres else values
+    values = table.kilometres(role)
+    if role != "half_km":
+        table.require(~(values <= 0) if role == "fade_km" else ~(values < 0), role, "is too small")
+    return values

@@ -14,12 +14,14 @@ class Role:
     tiers: tuple[str, ...]
     """Words of which a heading holds one. A column of an earlier tier is preferred."""
     unless: str = ""
+    along_with: str = ""
+    """If given, the heading must hold one of these words as well."""
     required: bool = False
     numeric: bool = True
 
     def tier_of(self, heading: str) -> int | None:
         found = words(heading)
-        if found & set(self.unless.split()):
+        if found & set(self.unless.split()) or (self.along_with and not found & set(self.along_with.split())):
             return None
         return next((tier for tier, choices in enumerate(self.tiers) if found & set(choices.split())), None)
 
@@ -33,9 +35,9 @@ def plain(text: str) -> str:
 def words(text: str) -> set[str]:
     """
     >>> sorted(words("POBLACIÓN_muni2020 (totalHabitantes)"))
-    ['habitantes', 'muni', 'poblacion', 'total']
+    ['2020', 'habitantes', 'muni', 'poblacion', 'total']
     """
-    return set(re.findall("[a-z]+|%", plain(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text[:300]))))
+    return set(re.findall("[a-z]+|[0-9]+|%", plain(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text[:300]))))
 
 
 LONGITUDES = "lon long lng longitude longitud lange laenge langengrad laengengrad"

@@ -11,15 +11,7 @@ from numpy.typing import ArrayLike
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number, first_line
 from semirep.jit import Flags, Floats
-from semirep.model.evaluation import (
-    REPULSION,
-    TRANSPORT,
-    VIOLATION,
-    Landscape,
-    X,
-    evaluate_rows,
-    rows_at,
-)
+from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, Landscape, X, evaluate_rows, rows_at
 from semirep.model.norms import Norm
 from semirep.model.objectives import demand_of, measure_cities
 from semirep.model.zone_index import index_zones

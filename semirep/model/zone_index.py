@@ -26,12 +26,10 @@ def index_zones(land: shapely.Geometry, discs: Floats) -> Zones:
     disc_start, disc_order = _list_by_cell(grid, squares, np.arange(len(discs)))
     edge_start, edge_order = _list_by_cell(grid, *_pieces(grid, edges, margin))
     row, column = np.divmod(np.arange(grid.rows * grid.columns), grid.columns)
-    anchors = left - margin + (column + ANCHOR_X) * grid.cell_width, grid.bottom + (row + ANCHOR_Y) * grid.cell_height
+    anchors = (left - margin + (column + ANCHOR_X) * grid.cell_width, grid.bottom + (row + ANCHOR_Y) * grid.cell_height)
     anchor_on_land = shapely.contains_xy(land, *anchors)
     shore = _nearest_shore(grid, np.diff(edge_start) > 0, anchor_on_land)
-    return Zones(
-        grid, disc_start, discs[disc_order], edge_start, edges[edge_order], anchor_on_land, shore, rounding
-    )
+    return Zones(grid, disc_start, discs[disc_order], edge_start, edges[edge_order], anchor_on_land, shore, rounding)
 
 
 def _edges(land: shapely.Geometry) -> Floats:

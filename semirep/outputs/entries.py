@@ -39,7 +39,8 @@ def run_entry(run: Run, experiment: str) -> Entry:
         started=about.started,
         finished=about.finished,
         params={key: _text(value) for key, value in about.settings.items()},
-        metrics=[(key, 0, value) for key, value in run.metrics.items()] + [("hv_history", int(s), hv) for s, hv in curve],
+        metrics=[(key, 0, value) for key, value in run.metrics.items()]
+        + [("hv_history", int(s), hv) for s, hv in curve],
         tags={
             "sweep": about.sweep or "none",
             "version": about.version,
@@ -63,8 +64,14 @@ def comparison_entry(folder: Path, experiment: str) -> Entry:
             finished=about["finished"],
             params={"task": "compare", "reference": about["reference"]},
             metrics=[("compared_runs", 0, about["runs"])],
-            tags={"version": about["version"], "folder": str(folder), "mlflow.note.content": "\n\n".join(about["findings"])[:5000]},
-            files=_present(folder, sorted(path.name for path in folder.iterdir() if path.suffix in (".html", ".csv", ".tex"))),
+            tags={
+                "version": about["version"],
+                "folder": str(folder),
+                "mlflow.note.content": "\n\n".join(about["findings"])[:5000],
+            },
+            files=_present(
+                folder, sorted(path.name for path in folder.iterdir() if path.suffix in (".html", ".csv", ".tex"))
+            ),
         )
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise SemirepError(f"{folder} is damaged: {first_line(error)}") from None

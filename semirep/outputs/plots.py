@@ -15,6 +15,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
+from semirep.analysis.decision import largest_towns
 from semirep.analysis.shortlist import landmarks
 from semirep.jit import Floats
 from semirep.model.front import Front
@@ -47,7 +48,10 @@ def _map(instance: Instance, front: Front, faint: Front, label: str, wording: Wo
     axes = figure.add_axes((0.11, 0.17, 0.86, 0.76), xlabel=wording.axes[0], ylabel=wording.axes[1])
     left, bottom, right, top = instance.region.bounds
     pad = 0.03 * max(right - left, top - bottom)
-    height_pad, width_pad = (max(pad, (0.3 * long - short) / 2) for long, short in ((right - left, top - bottom), (top - bottom, right - left)))
+    height_pad, width_pad = (
+        max(pad, (0.3 * long - short) / 2)
+        for long, short in ((right - left, top - bottom), (top - bottom, right - left))
+    )
     axes.set(xlim=(left - width_pad, right + width_pad), ylim=(bottom - height_pad, top + height_pad), aspect="equal")
     _polygons(axes, [instance.region], facecolor=palette.LAND, edgecolor="none")
     green = {"facecolor": palette.PROTECTED, "edgecolor": palette.PROTECTED_EDGE, "linewidth": 0.5}
@@ -55,13 +59,21 @@ def _map(instance: Instance, front: Front, faint: Front, label: str, wording: Wo
     _discs(axes, instance.protected_discs, **green)
     cities = instance.cities
     crowded = len(cities) > 1000
-    _discs(axes, instance.city_discs, facecolor=palette.CITY, edgecolor=palette.CITY_EDGE, linewidth=0 if crowded else 0.5)
+    _discs(
+        axes, instance.city_discs, facecolor=palette.CITY, edgecolor=palette.CITY_EDGE, linewidth=0 if crowded else 0.5
+    )
     axes.plot(cities.x, cities.y, ".", color=palette.CITY_EDGE, markersize=1.2 if crowded else 2, markeredgewidth=0)
     _polygons(axes, [instance.region], facecolor="none", edgecolor=palette.BORDER, linewidth=0.8, zorder=2)
     if instance.crs:
         _name_largest_towns(axes, instance, 5 * pad)
     handles = _sites(axes, front, front.sites, faint.sites, label)
-    handles.append(Patch(facecolor=palette.CITY, edgecolor=palette.CITY_EDGE, label="town, forbidden around it" if instance.crs else "city disc"))
+    handles.append(
+        Patch(
+            facecolor=palette.CITY,
+            edgecolor=palette.CITY_EDGE,
+            label="town, forbidden around it" if instance.crs else "city disc",
+        )
+    )
     if instance.protected:
         handles.append(Patch(facecolor=palette.PROTECTED, edgecolor=palette.PROTECTED_EDGE, label="protected"))
     figure.legend(handles=handles, loc="lower center", ncols=3, frameon=False)
@@ -73,11 +85,15 @@ def _front(front: Front, faint: Front, label: str, wording: Wording) -> Figure:
     axes = figure.add_axes((0.14, 0.18, 0.82, 0.73), xlabel=wording.objectives[0], ylabel=wording.objectives[1])
     axes.grid(color="#ececec")
     axes.set_axisbelow(True)
-    figure.legend(handles=_sites(axes, front, front.values, faint.values, label), loc="lower center", ncols=3, frameon=False)
+    figure.legend(
+        handles=_sites(axes, front, front.values, faint.values, label), loc="lower center", ncols=3, frameon=False
+    )
     axes.margins(0.06, 0.09)
     for axis, values in ((axes.xaxis, faint.transport), (axes.yaxis, faint.repulsion)):
         if wording.projection and np.ptp(values) > 10:
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / 1e6:,.7g} M" if value >= 1e6 else f"{value:,.0f}"))
+            axis.set_major_formatter(
+                FuncFormatter(lambda value, _: f"{value / 1e6:,.7g} M" if value >= 1e6 else f"{value:,.0f}")
+            )
     return figure
 
 
@@ -88,7 +104,12 @@ def _sites(axes: Axes, front: Front, points: Floats, faint: Floats, label: str) 
     edge = {"edgecolors": palette.RAMP[0], "linewidths": 0.5 if len(shown) < 300 else 0}
     axes.scatter(*points[shown].T, c=_RAMP(shown / max(len(points) - 1, 1)), s=24, zorder=4, **edge)
     _label(axes, {reason: points[index] for index, reason in landmarks(front.values).items()})
-    dot: dict[str, Any] = {"marker": "o", "linestyle": "none", "markeredgecolor": palette.RAMP[0], "markeredgewidth": 0.5}
+    dot: dict[str, Any] = {
+        "marker": "o",
+        "linestyle": "none",
+        "markeredgecolor": palette.RAMP[0],
+        "markeredgewidth": 0.5,
+    }
     return [
         Line2D([], [], color=palette.RAMP[0], label="cheaper site", **dot),
         Line2D([], [], color=palette.RAMP[-1], label="less opposed site", **dot),
@@ -123,13 +144,11 @@ def _label(axes: Axes, points: Mapping[str, Floats]) -> None:
 
 
 def _name_largest_towns(axes: Axes, instance: Instance, apart: float) -> None:
-    cities, named = instance.cities, list[Floats]()
-    for city in np.argsort(-cities.weight)[:30]:
-        point = np.array([cities.x[city], cities.y[city]])
-        if len(named) < 8 and all(np.hypot(*(point - other)) > apart for other in named):
-            named.append(point)
-            style: dict[str, Any] = {"fontsize": 8, "color": "#444444", "ha": "center", "va": "top", "zorder": 3.5}
-            axes.annotate(cities.names[city][:30], tuple(point), (0, -4), textcoords="offset points", path_effects=_HALO, **style)
+    style: dict[str, Any] = {"fontsize": 8, "color": "#444444", "ha": "center", "va": "top", "zorder": 3.5}
+    cities = instance.cities
+    for city in largest_towns(cities, 8, apart):
+        point = cities.x[city], cities.y[city]
+        axes.annotate(cities.names[city][:30], point, (0, -4), textcoords="offset points", path_effects=_HALO, **style)
 
 
 def _polygons(axes: Axes, geometries: Sequence[shapely.Geometry], **style: Any) -> None:
@@ -143,5 +162,7 @@ def _discs(axes: Axes, discs: Floats, **style: Any) -> None:
     """Of very many, the largest: the others are smaller than a pixel."""
     discs = discs[np.argsort(-discs[:, 2])[:_MOST_DISCS]]
     diameters = 2 * discs[:, 2]
-    circles = EllipseCollection(diameters, diameters, 0, units="xy", offsets=discs[:, :2], offset_transform=axes.transData, **style)
+    circles = EllipseCollection(
+        diameters, diameters, 0, units="xy", offsets=discs[:, :2], offset_transform=axes.transData, **style
+    )
     axes.add_collection(circles, autolim=False)

@@ -64,8 +64,12 @@ def write_run(folder: Path, description: Description, repeats: list[Repeat], fil
     contents = {
         **files,
         "front.csv": _numbers(columns, {"": _table(median_repeat(repeats).front, projection)}),
-        "fronts.csv": _numbers(["seed", *columns], {f"{each.seed},": _table(each.front, projection) for each in repeats}),
-        "repeats.csv": csv_text(["seed", *MEASURES], ([each.seed, *map(each.measures.get, MEASURES)] for each in repeats)),
+        "fronts.csv": _numbers(
+            ["seed", *columns], {f"{each.seed},": _table(each.front, projection) for each in repeats}
+        ),
+        "repeats.csv": csv_text(
+            ["seed", *MEASURES], ([each.seed, *map(each.measures.get, MEASURES)] for each in repeats)
+        ),
         "history.csv": csv_text(
             ["seed", "evaluations", "hv"],
             ((each.seed, int(made), hv) for each in repeats for made, hv in each.history.tolist()),
@@ -127,7 +131,12 @@ def read_run(folder: Path) -> Run:
         fronts = _by_seed(folder / (name := "fronts.csv"), sizes["sites"], 4)
         histories = _by_seed(folder / (name := "history.csv"), sizes["snapshots"], 2)
         repeats = [
-            Repeat(seed, Front(fronts[seed][:, :2], fronts[seed][:, 2:]), dict(zip(MEASURES, row[0].tolist(), strict=True)), histories[seed])
+            Repeat(
+                seed,
+                Front(fronts[seed][:, :2], fronts[seed][:, 2:]),
+                dict(zip(MEASURES, row[0].tolist(), strict=True)),
+                histories[seed],
+            )
             for seed, row in measures.items()
         ]
         (folder / (name := "instance.json")).stat()

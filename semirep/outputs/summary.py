@@ -24,11 +24,18 @@ def summary_lines(run: Run, instance: Instance, reference: Reference, decision: 
         f"where the {reference.label} has {run.description.reference['hv']:.4f}",
     ]
     if "proved_epsilon" in metrics:
-        lines.append(f"proved ε = {metrics['proved_epsilon']:.2g} for the whole front, before it was thinned to these sites")
+        lines.append(
+            f"proved ε = {metrics['proved_epsilon']:.2g} for the whole front, before it was thinned to these sites"
+        )
     if decision is None:
         sites = [(reason, describe(instance, *front.sites[index])) for index, reason in landmarks(front.values).items()]
         rows = [
-            [reason, wording.position(site.x, site.y), wording.transport(site.transport), wording.repulsion(site.repulsion)]
+            [
+                reason,
+                wording.position(site.x, site.y),
+                wording.transport(site.transport),
+                wording.repulsion(site.repulsion),
+            ]
             for reason, site in sites
         ]
         lines += table([["", "site", "transport", "repulsion"], *rows], right=(2, 3))

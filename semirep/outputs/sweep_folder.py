@@ -57,4 +57,8 @@ class SweepFolder:
 
 def essentials(overrides: list[str]) -> list[str]:
     """The overrides that say what a job is."""
-    return [each for each in overrides if each.lstrip("+~").replace("/", ".").replace("=", ".").split(".")[0] not in _INCIDENTAL]
+    return [
+        each
+        for each in overrides
+        if each.lstrip("+~").replace("/", ".").replace("=", ".").split(".")[0] not in _INCIDENTAL
+    ]

@@ -26,7 +26,14 @@ _FIXED = {
 }
 # With MLflow's own values, a server that is down holds a job for four minutes.
 _UNLESS_SET = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
-_COLUMNS = ("metrics.`hv`", "metrics.`gd`", "metrics.`spread`", "metrics.`seconds`", "params.`algorithm`", "tags.`instance`")
+_COLUMNS = (
+    "metrics.`hv`",
+    "metrics.`gd`",
+    "metrics.`spread`",
+    "metrics.`seconds`",
+    "params.`algorithm`",
+    "tags.`instance`",
+)
 
 
 class Tracker:
@@ -57,7 +64,9 @@ class Tracker:
                     yield MlflowClient(self.store.uri if self.store else self._uri)
         except Exception as error:
             unreachable = re.search("Connection refused|timed out|Connection aborted|Failed to resolve", str(error))
-            reason = unreachable[0].lower() if unreachable else first_line(Exception(self._without_password(str(error))))
+            reason = (
+                unreachable[0].lower() if unreachable else first_line(Exception(self._without_password(str(error))))
+            )
             raise SemirepError(f"MLflow at {self}: {reason}") from None
 
     def log(self, entry: Entry) -> None:
@@ -98,7 +107,9 @@ class Tracker:
         if (experiment := client.get_experiment_by_name(name)) is None:
             location = None if self.is_server else (self.store or LocalStore(STORE)).artifacts_uri
             try:
-                return str(client.create_experiment(name, location, {"mlflow.experimentKind": "custom_model_development"}))
+                return str(
+                    client.create_experiment(name, location, {"mlflow.experimentKind": "custom_model_development"})
+                )
             except MlflowException:
                 if (experiment := client.get_experiment_by_name(name)) is None:  # else another job was first
                     raise

@@ -1,12 +1,13 @@
 """Numbers and sites in words, the same on the terminal, in pictures and in pages."""
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from semirep.analysis.decision import Site, Verdict
 from semirep.inputs.projection import Projection
 from semirep.model.instance import Instance
-
-import numpy as np
 
 
 def count(number: float, one: str, several: str | None = None) -> str:
@@ -23,10 +24,14 @@ class Wording:
 
     projection: Projection | None
     total_weight: float
+    decimals: int
+    """Of a planar coordinate."""
 
     @classmethod
     def of(cls, instance: Instance) -> "Wording":
-        return cls(Projection.parse(instance.crs) if instance.crs else None, float(instance.cities.weight.sum()))
+        projection = Projection.parse(instance.crs) if instance.crs else None
+        decimals = max(5 - math.floor(math.log10(instance.region.envelope.length)), 0)
+        return cls(projection, float(instance.cities.weight.sum()), decimals)
 
     @property
     def axes(self) -> tuple[str, str]:
@@ -45,7 +50,7 @@ class Wording:
 
     def position(self, x: float, y: float) -> str:
         if not (place := self.lonlat(x, y)):
-            return f"x {x:.7g}, y {y:.7g}"
+            return f"x {x:.{self.decimals}f}, y {y:.{self.decimals}f}"
         return f"{abs(place['lat']):.5f}°{'NS'[place['lat'] < 0]} {abs(place['lon']):.5f}°{'EW'[place['lon'] < 0]}"
 
     def distance(self, value: float) -> str:

@@ -44,7 +44,12 @@ class Audience:
         if not tracking["enabled"]:
             return
         tracker = Tracker(tracking["uri"])
-        if tracker.store and SWEEP_VARIABLE in os.environ and "SUBMITIT_EXECUTOR" in os.environ and "SLURM_JOB_ID" in os.environ:
+        if (
+            tracker.store
+            and SWEEP_VARIABLE in os.environ
+            and "SUBMITIT_EXECUTOR" in os.environ
+            and "SLURM_JOB_ID" in os.environ
+        ):
             self.warn("SQLite is not safe on a cluster's shared disk, so jobs wrote only folders; task=sync logs them")
             return
         try:

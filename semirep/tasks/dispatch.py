@@ -34,7 +34,9 @@ def run_task(composed: DictConfig) -> float | None:
     try:
         with chdir(hydra.runtime.cwd):
             config = _checked(composed)
-            result: float | None = importlib.import_module(f"semirep.tasks.{config['task']['name']}").run(config, audience)
+            result: float | None = importlib.import_module(f"semirep.tasks.{config['task']['name']}").run(
+                config, audience
+            )
             return result
     except Exception as error:
         if not isinstance(audience, SweepAudience):
@@ -68,10 +70,6 @@ def refuse_password(text: str | None) -> None:
 
 
 def _checked(composed: DictConfig) -> dict[str, Any]:
-    # The schema leaves a group that nothing chose as missing.
-    for group in ("norm", "crossover", "mutation", "selection"):
-        if OmegaConf.is_missing(composed, group):
-            composed[group] = None
     config = cast(dict[str, Any], OmegaConf.to_container(composed, resolve=True, throw_on_missing=True))
     if unknown := [key for key in config if key not in KEYS] + _added_keys(composed):
         raise SemirepError(f"{unknown[0]} is not a setting of semirep; see --help")

@@ -29,7 +29,17 @@ from semirep.tasks.audience import Audience, current_sweep
 from semirep.version import __version__
 
 # What the title of a run says anyway, or need not say.
-_IN_TITLE = ("algorithm", "problem", "problem.cities", "problem.seed", "problem.path", "problem.name", "experiment", "repeats", "seed")
+_IN_TITLE = (
+    "algorithm",
+    "problem",
+    "problem.cities",
+    "problem.seed",
+    "problem.path",
+    "problem.name",
+    "experiment",
+    "repeats",
+    "seed",
+)
 _FILE_KEYS = ("problem.towns", "problem.region", "problem.protected", "problem.columns", "candidates", "report")
 
 
@@ -63,7 +73,9 @@ def _solve(job: Job, show: Callable[[float, str], None]) -> tuple[list[Repeat], 
     def attempt(seed: int) -> Result:
         done = seed - job.seeds.start
         note = f"repeat {done + 1} of {len(job.seeds)}" if len(job.seeds) > 1 else ""
-        return job.solver.solve(job.instance, job.budget, seed, lambda share: show((done + share) / len(job.seeds), note))
+        return job.solver.solve(
+            job.instance, job.budget, seed, lambda share: show((done + share) / len(job.seeds), note)
+        )
 
     try:
         first = attempt(job.seeds[0])
@@ -85,11 +97,16 @@ def _decision(job: Job, reference: Reference) -> Decision | None:
     return decide(job.instance, reference.front, job.wishes, names, sites)
 
 
-def _files(job: Job, repeats: list[Repeat], reference: Reference, decision: Decision | None, title: str) -> dict[str, str | bytes]:
+def _files(
+    job: Job, repeats: list[Repeat], reference: Reference, decision: Decision | None, title: str
+) -> dict[str, str | bytes]:
     from semirep.outputs.plots import pictures
 
     front = median_repeat(repeats).front
-    files: dict[str, str | bytes] = {"instance.json": job.instance_text, **pictures(job.instance, front, reference, title)}
+    files: dict[str, str | bytes] = {
+        "instance.json": job.instance_text,
+        **pictures(job.instance, front, reference, title),
+    }
     if decision:
         from semirep.outputs.report import report_page
         from semirep.outputs.site_files import site_files
@@ -119,7 +136,12 @@ def _description(job: Job, reference: Reference, title: str, started: float) -> 
         finished=time.time(),
         overrides=list(HydraConfig.get().overrides.task),
         settings=job.settings,
-        instance={"name": instance.name, "hash": job.instance_hash, "cities": len(instance.cities), "crs": instance.crs},
+        instance={
+            "name": instance.name,
+            "hash": job.instance_hash,
+            "cities": len(instance.cities),
+            "crs": instance.crs,
+        },
         reference={
             "certified": reference.proved_epsilon is not None,
             "proved_epsilon": reference.proved_epsilon,

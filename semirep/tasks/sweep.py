@@ -62,7 +62,9 @@ class Sweep:
     def _statuses(self) -> dict[int, Status]:
         """A job that never reported was lost with its worker, or not begun."""
         statuses = {number: Status("running", job, 0.0) for number, job in enumerate(self.jobs)}
-        return statuses | {number: status for number in self.folder.reported() if (status := self.folder.status(number))}
+        return statuses | {
+            number: status for number in self.folder.reported() if (status := self.folder.status(number))
+        }
 
     def _show_progress(self) -> None:
         shares: dict[int, float] = {}
@@ -119,4 +121,7 @@ def _cells(status: Status) -> list[str]:
     if not status.metrics:
         return ["", "", "", "", "failed"]
     formats = {"gd": ".2e", "spread": ".3f", "hv": ".4f", "seconds": ".3f"}
-    return [*(format(status.metrics[name], form) for name, form in formats.items()), "skipped" * (status.state == "skipped")]
+    return [
+        *(format(status.metrics[name], form) for name, form in formats.items()),
+        "skipped" * (status.state == "skipped"),
+    ]

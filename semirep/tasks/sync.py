@@ -29,12 +29,19 @@ def _entries(audience: Audience) -> Iterator[Entry]:
     found = [
         (experiment.name, folder)
         for experiment in experiment_folders()
-        for folder in (*run_folders(experiment), *(mark.parent for mark in experiment.glob(f"comparison*/{COMPARISON}")))
+        for folder in (
+            *run_folders(experiment),
+            *(mark.parent for mark in experiment.glob(f"comparison*/{COMPARISON}")),
+        )
     ]
     with audience.progress("sync") as show:
         for number, (name, folder) in enumerate(found):
             show(number / len(found), "")
             try:
-                yield comparison_entry(folder, name) if (folder / COMPARISON).exists() else run_entry(read_run(folder), name)
+                yield (
+                    comparison_entry(folder, name)
+                    if (folder / COMPARISON).exists()
+                    else run_entry(read_run(folder), name)
+                )
             except SemirepError as error:
                 audience.warn(f"{error}; skipped")

@@ -54,7 +54,10 @@ def _free_port(wanted: int | None) -> int:
 
 
 def _answers(port: int) -> bool:
-    with suppress(OSError, http.client.HTTPException), closing(http.client.HTTPConnection(_HOST, port, timeout=2)) as link:
+    with (
+        suppress(OSError, http.client.HTTPException),
+        closing(http.client.HTTPConnection(_HOST, port, timeout=2)) as link,
+    ):
         link.request("GET", "/health")
         return link.getresponse().status == 200
     return False

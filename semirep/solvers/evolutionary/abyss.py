@@ -83,7 +83,9 @@ class AbYSS(Budgeted):
             (chosen,) = random.choices(range(self.subranges), [1 / (1 + count) for count in counts])
             counts[chosen] += 1
             share = (chosen + random.random()) / self.subranges
-            solution.variables[variable] = min(kind.min_value + share * (kind.max_value - kind.min_value), kind.max_value)
+            solution.variables[variable] = min(
+                kind.min_value + share * (kind.max_value - kind.min_value), kind.max_value
+            )
         return solution
 
     def combine(self, one: Member, other: Member) -> list[Solution]:

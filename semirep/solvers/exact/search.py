@@ -1,7 +1,6 @@
 """Branch and bound: split boxes until none can hold a site that beats the staircase by more than ε."""
 
 from dataclasses import dataclass, replace
-
 from itertools import compress
 
 import numpy as np

@@ -55,9 +55,7 @@ class Staircase:
         if not len(self.rows):
             return Tolerance(0.0, 0.0)
         first, last = self.rows[0], self.rows[-1]
-        return Tolerance(
-            epsilon * (last[TRANSPORT] - first[TRANSPORT]), epsilon * (first[REPULSION] - last[REPULSION])
-        )
+        return Tolerance(epsilon * (last[TRANSPORT] - first[TRANSPORT]), epsilon * (first[REPULSION] - last[REPULSION]))
 
     def _ties(self) -> _Ties:
         transport = TIE * self.rows[0, TRANSPORT] + self._weight * self._blur
@@ -97,9 +95,7 @@ def _merge(old: Floats, new: Floats, floor: float, merged: Floats) -> tuple[int,
     count = kept = next_old = next_new = 0
     least = math.inf
     while (next_old < len(old) or next_new < len(new)) and least > floor:
-        is_new = next_old == len(old) or (
-            next_new < len(new) and new[next_new, TRANSPORT] < old[next_old, TRANSPORT]
-        )
+        is_new = next_old == len(old) or (next_new < len(new) and new[next_new, TRANSPORT] < old[next_old, TRANSPORT])
         source, row = (new, next_new) if is_new else (old, next_old)
         next_new += is_new
         next_old += not is_new
