@@ -8,10 +8,10 @@ import hydra
 from hydra.errors import HydraException
 
 from semirep.config.setup import CONF, prepare_hydra
-from semirep.outputs.console import complain, show_only_our_notices
+from semirep.outputs.console import complain
 from semirep.tasks import interruption, sweep
 from semirep.tasks.audience import SWEEP_VARIABLE
-from semirep.tasks.dispatch import EXPECTED, Failed, one_line, refuse_password, run_task
+from semirep.tasks.dispatch import EXPECTED, Failed, one_line, prepare_process, refuse_password, run_task
 
 
 def main() -> int:
@@ -20,7 +20,7 @@ def main() -> int:
     os.environ.pop(SWEEP_VARIABLE, None)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    show_only_our_notices()
+    prepare_process()
     interruption.watch()
     try:
         return 0 if _run() else 1

@@ -1,4 +1,4 @@
-# The built-in example. Towns: GeoNames, CC BY 4.0. Region: Instituto Geográfico Nacional of Spain, CC BY 4.0.
+# The built-in example.
 defaults:
   - places
   - _self_
@@ -6,3 +6,4 @@ defaults:
 name: Murcia
 towns: ${semirep.example:towns.csv}
 region: ${semirep.example:region.geojson}
+credit: towns by GeoNames, boundary by the Instituto Geográfico Nacional of Spain, both CC BY 4.0

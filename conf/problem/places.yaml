@@ -8,6 +8,7 @@ name: null # what tables and reports call it; null takes it from the towns' file
 towns: ??? # required: a table or a layer with coordinates and population
 region: null # a layer of polygons where sites may lie; null is the area around the towns
 protected: null # a layer, or a list of them, as in '[parks.shp,{path:rivers.gpkg,setback_km:0.5}]'
+credit: null # where the data come from, for the report
 buffer_km: 2.0 # no site lies nearer to a town than this
 repulsion: # these defaults are illustrative, not survey results; task=calibrate fits your own
   half_km: 10.0 # the distance at which half the people object

@@ -43,7 +43,10 @@ class NormFit:
 
 
 def fit_repulsion(distance: Floats, objects: Flags) -> RepulsionFit:
-    """By maximum likelihood, of P(objects) = 1 / (1 + exp(α + β·distance)). Intervals are Wald's, and Fieller's for half_km."""
+    """By maximum likelihood, of P(objects) = 1 / (1 + exp(α + β·distance)).
+
+    Intervals are Wald's, and Fieller's for half_km.
+    """
     if len(distance) < _FEWEST_ANSWERS:
         raise SemirepError(f"{len(distance)} answers are too few: at least {_FEWEST_ANSWERS} are needed")
     if objects.all() or not objects.any():

@@ -67,7 +67,7 @@ def _on_one(row: Row, measure: str, tests: list[Duel]) -> str:
 
 
 def _on_each(rows: list[Row], tests: dict[str, list[Duel]]) -> str:
-    wins, unclear, untested = Counter[str](), [], []
+    wins, unclear, untested = Counter[str](), list[str](), list[str]()
     for row in rows:
         victories = Counter(duel.winner for duel in tests[row.label])
         if champion := next((column for column in row.cells if victories[column] == len(row.cells) - 1), None):

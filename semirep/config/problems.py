@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from semirep.config.targets import located
 from semirep.errors import SemirepError, brief
@@ -32,6 +32,7 @@ def instance_of(config: Settings) -> tuple[Instance, list[str]]:
         instance = read_instance(Path(problem["path"]).expanduser(), constraints)
     elif problem["kind"] == "places":
         instance, notes = _places(problem)
+        notes += [f"data: {problem['credit']}"] if problem["credit"] else []
     else:
         raise SemirepError("choose the kind of problem with problem=random, file, places or murcia")
     return replace(instance, name=problem["name"] or instance.name, constraints=constraints, **changes), notes
@@ -93,11 +94,11 @@ def _constraint(name: str, keys: Any) -> Constraint:
     target = located(f"constraints.{name}", keys)
     keywords = {key: value for key, value in keys.items() if key not in ("_target_", "_partial_")}
     try:
-        function: Constraint = target(**keywords) if inspect.isclass(target) else functools.partial(target, **keywords)
+        function: Any = target(**keywords) if inspect.isclass(target) else functools.partial(target, **keywords)
         inspect.signature(function).bind(0.0, 0.0)
     except (TypeError, ValueError) as error:
         raise SemirepError(f"constraints.{name} must be callable with x and y: {error}") from None
-    return function
+    return cast(Constraint, function)
 
 
 def code_digest(config: Settings) -> str:

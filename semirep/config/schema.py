@@ -56,6 +56,7 @@ GROUPS: dict[str, dict[str, dict[str, Any]]] = {
             "towns": Any,
             "region": Any,
             "protected": Any,
+            "credit": str | None,
             "buffer_km": float,
             "repulsion": _section("repulsion", {"half_km": float, "fade_km": float, "by_town": list[Any]}),
             "columns": _section("columns", _TOWN_COLUMNS),

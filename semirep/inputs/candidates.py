@@ -32,7 +32,7 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
         check_number("the number of candidates", len(points.table), 1, limits.CANDIDATES)
         if instance.crs is None:
             sites = points.planar()
-            points.table.require((np.abs(sites) <= limits.MAGNITUDE).all(axis=1), "x", "is too far away")
+            points.table.require(np.hypot(*sites.T) <= limits.MAGNITUDE, "x", "is too far away")
         else:
             projection, lonlat = Projection.parse(instance.crs), points.located()
             sites = projection.to_km(lonlat)

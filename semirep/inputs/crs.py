@@ -24,10 +24,10 @@ class System:
             return
         import pyproj
 
-        if from_file and not _CODE.fullmatch(definition):
-            # Web Mercator's usual WKT has nadgrids=@null, which is no file.
-            if _NAMES_A_FILE.search(definition.replace("nadgrids=@null", "")) or not definition.endswith("]"):
-                raise SemirepError("its CRS refers to other files: save it with an EPSG code")
+        # Web Mercator's usual WKT has nadgrids=@null, which is no file.
+        plain_wkt = definition.endswith("]") and not _NAMES_A_FILE.search(definition.replace("nadgrids=@null", ""))
+        if from_file and not (plain_wkt or _CODE.fullmatch(definition)):
+            raise SemirepError("its CRS is unknown or refers to other files: save it with an EPSG code")
         pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
         try:
             crs = pyproj.CRS(definition)

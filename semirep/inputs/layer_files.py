@@ -85,7 +85,9 @@ def _read(source: Path, layer: str) -> Features:
     columns = [field.tolist() for field in fields]
     attributes = [dict(zip(meta["fields"], row, strict=True)) for row in zip(*columns, strict=True)]
     crs = None if "Undefined" in (meta["crs"] or "Undefined")[:40] else meta["crs"]
-    return Features(layer, list(shapely.from_wkb(wkb, on_invalid="fix")), attributes or [{}] * len(wkb), crs)
+    return Features(
+        layer, list(shapely.from_wkb(wkb, on_invalid="fix")), attributes or [dict[str, Any]()] * len(wkb), crs
+    )
 
 
 def _write(target: Path, content: Iterator[bytes]) -> None:

@@ -123,7 +123,8 @@ def _read_protected(
         layer = read_layer(source, several=True)
         if not source.setback_km and any(part.geom_type != "Polygon" for part in _parts(layer.geometries)):
             raise SemirepError(
-                f"lines and points protect nothing without a setback: give it as {{path:{source.path.name},setback_km:0.5}}"
+                f"lines and points protect nothing without a setback: "
+                f"give it as {{path:{source.path.name},setback_km:0.5}}"
             )
     window = _window(land.envelope.buffer(source.setback_km + 5, join_style="mitre"), projection)
     zones: list[Disc | Area] = []

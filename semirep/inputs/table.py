@@ -95,12 +95,12 @@ class Table:
         shown = marks_shown(pairs)
         self.decimal_marks |= shown
         values = np.array(pairs, dtype=float).reshape(-1, 2)
-        point, comma = values.T
-        doubtful = np.abs(point - comma) > 0
+        doubtful = np.abs(values[:, 0] - values[:, 1]) > 0
         if doubtful.any():
             mark = self._settle(role, shown, int(np.argmax(doubtful)), values[doubtful], counts)
             values[doubtful, 1 - mark] = np.nan
-        return np.where(np.isnan(point), comma, point)
+        numbers: Floats = np.where(np.isnan(values[:, 0]), values[:, 1], values[:, 0])
+        return numbers
 
     def kilometres(self, role: str) -> Floats:
         """A column of distances, which are in kilometres unless its heading says metres or miles."""

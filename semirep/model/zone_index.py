@@ -59,8 +59,8 @@ def _choose_grid(bounds: tuple[float, float, float, float], squares: Floats, edg
 
 def _cell_ranges(grid: Grid, boxes: Floats) -> tuple[Ints, Ints]:
     cells = (boxes.reshape(-1, 2, 2) - (grid.left, grid.bottom)) / (grid.cell_width, grid.cell_height)
-    cells = np.clip(cells, 0, (grid.columns - 1, grid.rows - 1)).astype(np.int64)
-    return cells[:, 0], cells[:, 1]
+    whole = np.clip(cells, 0, (grid.columns - 1, grid.rows - 1)).astype(np.int64)
+    return whole[:, 0], whole[:, 1]
 
 
 def _cells_crossed(grid: Grid, edges: Floats) -> Ints:

@@ -101,8 +101,8 @@ def _sites(axes: Axes, front: Front, points: Floats, faint: Floats, label: str) 
     """Draw the reference, the sites over it and their landmarks. Returns the entries for a legend."""
     axes.plot(*faint.T, "o", color=palette.REFERENCE, markersize=3, markeredgewidth=0, zorder=3)
     shown = np.unique(np.linspace(0, len(points) - 1, min(len(points), 1000)).round().astype(int))
-    edge = {"edgecolors": palette.RAMP[0], "linewidths": 0.5 if len(shown) < 300 else 0}
-    axes.scatter(*points[shown].T, c=_RAMP(shown / max(len(points) - 1, 1)), s=24, zorder=4, **edge)
+    edge: dict[str, Any] = {"edgecolors": palette.RAMP[0], "linewidths": 0.5 if len(shown) < 300 else 0}
+    axes.scatter(points[shown, 0], points[shown, 1], c=_RAMP(shown / max(len(points) - 1, 1)), s=24, zorder=4, **edge)
     _label(axes, {reason: points[index] for index, reason in landmarks(front.values).items()})
     dot: dict[str, Any] = {
         "marker": "o",
@@ -125,7 +125,7 @@ def _label(axes: Axes, points: Mapping[str, Floats]) -> None:
     for text, point in points.items():
         share = (point - lower) / (upper - lower)
         across, up = (-1 if share[0] > 0.7 else 1), (-1 if share[1] > 0.9 else 1)
-        offset = np.array([20.0 * across, 16.0 * up])
+        offset = np.array([20.0, 18.0 * up] if across > 0 else [-8.0, 28.0 * up])
         while any((np.abs(share * 420 + offset - other) < (80, 13)).all() for other in taken):
             offset[1] += 14 * up
         taken.append(share * 420 + offset)
@@ -144,7 +144,7 @@ def _label(axes: Axes, points: Mapping[str, Floats]) -> None:
 
 
 def _name_largest_towns(axes: Axes, instance: Instance, apart: float) -> None:
-    style: dict[str, Any] = {"fontsize": 8, "color": "#444444", "ha": "center", "va": "top", "zorder": 3.5}
+    style: dict[str, Any] = {"fontsize": 8, "color": "#444444", "ha": "center", "va": "top", "zorder": 5}
     cities = instance.cities
     for city in largest_towns(cities, 8, apart):
         point = cities.x[city], cities.y[city]

@@ -59,6 +59,7 @@ def report_page(instance: Instance, reference: Reference, decision: Decision, no
         "report.html",
         title=f"Where to put the facility: {instance.name}",
         epsilon=reference.proved_epsilon and f"{reference.proved_epsilon:.2g}",
+        whole_front=count(len(reference.front), "site"),
         warnings=warnings + ["No site is within the caps that were asked for."] * (not decision.caps_met),
         towns_shown=f" (the {_DISCS:,} largest are drawn)" if len(instance.cities) > _DISCS else "",
         assumptions=_assumptions(instance, wording),

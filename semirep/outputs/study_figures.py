@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -88,7 +89,7 @@ def _boxes(row: Row, colours: Colours) -> Figure:
     figure.suptitle(row.label[:120], y=1 - 0.05 / height, weight="bold")
     for panel, measure in enumerate(COMPARED):
         axes, values = figure.add_subplot(grid[panel]), list(row.values(measure).values())
-        style = {
+        style: dict[str, Any] = {
             "medianprops": {"color": "black"},
             "flierprops": {"markersize": 3},
             "widths": 0.6,

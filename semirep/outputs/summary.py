@@ -59,7 +59,8 @@ def _decision_lines(decision: Decision, wording: Wording) -> list[str]:
     if not decision.caps_met:
         lines.append("warning: no site is within the caps")
     for verdict in decision.verdicts[:_MOST_VERDICTS]:
-        values = f"transport {wording.transport(verdict.site.transport)}, repulsion {wording.repulsion(verdict.site.repulsion)}"
+        site = verdict.site
+        values = f"transport {wording.transport(site.transport)}, repulsion {wording.repulsion(site.repulsion)}"
         lines += [f"{verdict.name}: {wording.permission(verdict)}; {values}", f"  {wording.comparison(verdict)}"]
     if len(decision.verdicts) > _MOST_VERDICTS:
         lines.append(f"and {len(decision.verdicts) - _MOST_VERDICTS:,} more in candidates.csv")

@@ -1,11 +1,12 @@
 """MLflow as an index of the run folders. No other module knows MLflow, and this one imports it late."""
 
+import json
 import os
 import re
 import sys
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -22,18 +23,21 @@ _FIXED = {
     "MLFLOW_CONFIGURE_LOGGING": "false",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
+    "MLFLOW_ENABLE_AI_GATEWAY": "false",
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
 }
 # With MLflow's own values, a server that is down holds a job for four minutes.
 _UNLESS_SET = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
-_COLUMNS = (
-    "metrics.`hv`",
-    "metrics.`gd`",
-    "metrics.`spread`",
-    "metrics.`seconds`",
-    "params.`algorithm`",
-    "tags.`instance`",
-)
+# The runs table as a saved view of MLflow's: what shows who won, and nothing else.
+_VIEW = {
+    "selectedColumns": [
+        *(f"metrics.`{name}`" for name in ("hv", "gd", "spread", "seconds")),
+        "params.`algorithm`",
+        "tags.`instance`",
+    ],
+    "orderByKey": "metrics.`hv`",
+    "orderByAsc": False,
+}
 
 
 class Tracker:
@@ -144,15 +148,21 @@ class Tracker:
                 every = [each.experiment_id for each in client.search_experiments()]
                 latest = client.search_runs(every, max_results=1) if every else []
                 number = latest[0].info.experiment_id if latest else "0"
-        view = f"selectedColumns={quote(','.join(_COLUMNS))}&orderByKey={quote(_COLUMNS[0])}&orderByAsc=false"
-        return f"/#/experiments/{number}/runs?workflowType=machine_learning&{view}"
+            client.set_experiment_tag(number, "mlflow.sharedViewState.semirep", json.dumps(_VIEW))
+        return f"/#/experiments/{number}/runs?workflowType=machine_learning&viewStateShareKey=semirep"
 
-    def server_command(self, port: int) -> Sequence[str]:
-        """Starts MLflow's interface on loopback. The store's address goes by the environment, unseen in `ps`."""
-        os.environ["MLFLOW_BACKEND_STORE_URI"] = self.store.uri if self.store else self._uri
+    def server_command(self, port: int) -> tuple[list[str], dict[str, str]]:
+        """The command and the environment that start MLflow's interface on loopback."""
         root = (self.store or LocalStore(STORE)).artifacts_uri
         options = ["--host", "127.0.0.1", "--port", str(port), "--workers", "1", "--no-serve-artifacts"]
-        return [sys.executable, "-m", "mlflow", "server", *options, "--default-artifact-root", root]
+        environment = {
+            # Not on the command line, where `ps` would show a password.
+            "MLFLOW_BACKEND_STORE_URI": self.store.uri if self.store else self._uri,
+            # If it finds `docker`, the server connects to the daemon to remove old containers. It needs no program.
+            "PATH": "",
+        }
+        command = [sys.executable, "-m", "mlflow", "server", *options, "--default-artifact-root", root]
+        return command, dict(os.environ) | environment
 
     @property
     def address(self) -> str:
@@ -164,7 +174,7 @@ class Tracker:
 def _create_store(uri: str, artifacts: str) -> None:
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
-    SqlAlchemyStore(uri, artifacts).engine.dispose()
+    SqlAlchemyStore(uri, artifacts).engine.dispose()  # type: ignore[no-untyped-call]
 
 
 def _our_runs(client: Any) -> Iterator[Any]:

@@ -1,10 +1,13 @@
 """What Hydra calls for each job, in this process or in a worker."""
 
+import atexit
+import gc
 import importlib
 import os
 import re
 import traceback
 from contextlib import chdir, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
@@ -26,9 +29,18 @@ class Failed(BaseException):
     """Carries a job's error past Hydra, which would add lines of its own to an ordinary exception."""
 
 
+@cache
+def prepare_process() -> None:
+    show_only_our_notices()
+    # Importing MLflow, Numba and Matplotlib makes a million objects that live on. At the usual threshold the
+    # collector walks them again and again, and once more at exit, for a quarter of a job's time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
 def run_task(composed: DictConfig) -> float | None:
     """Returns a solve's mean HV, which a sweeper such as Optuna's can maximise."""
-    show_only_our_notices()
+    prepare_process()
     hydra, sweep = HydraConfig.get(), current_sweep()
     audience = SweepAudience(sweep, hydra.job.num, list(hydra.overrides.task)) if sweep else Audience()
     try:

@@ -79,7 +79,7 @@ class Sweep:
     def _account(self) -> str:
         statuses = self._statuses().values()
         complete = sum(status.state in ("done", "skipped") for status in statuses)
-        return f"{complete} of {len(statuses)} jobs are complete and kept; the same command with resume=true does the rest."
+        return f"{complete} of {len(statuses)} jobs are complete and kept; add resume=true to do the rest."
 
     def stop(self) -> None:
         self._ended.set()

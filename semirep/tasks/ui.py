@@ -31,7 +31,8 @@ def run(config: dict[str, Any], audience: Audience) -> None:
     interruption.kept("The interface is closed.")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     with tempfile.TemporaryFile("w+", errors="replace") as output:
-        server = subprocess.Popen(tracker.server_command(port), stdout=output, stderr=output)
+        command, environment = tracker.server_command(port)
+        server = subprocess.Popen(command, env=environment, stdout=output, stderr=output)
         try:
             while server.poll() is None and not _answers(port):
                 time.sleep(0.2)

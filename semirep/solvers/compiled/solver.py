@@ -66,7 +66,7 @@ def _start(algorithm: Any) -> tuple[Callable[..., int], Any, Any, Population | A
 
 def _operators_of(algorithm: Any) -> Operators:
     crossover, mutation = algorithm.crossover, algorithm.mutation
-    selection = getattr(algorithm, "selection", Tournament())
+    selection: Any = getattr(algorithm, "selection", Tournament())
     for role, operator, offered in (
         ("crossover", crossover, SBX),
         ("mutation", mutation, PolynomialMutation),

@@ -1,4 +1,4 @@
-"""AbYSS: Nebro, Luna, Alba, Dorronsoro, Durillo and Beham, IEEE Transactions on Evolutionary Computation 12(4), 2008."""
+"""AbYSS: Nebro and others, IEEE Transactions on Evolutionary Computation 12(4), 2008."""
 
 import operator
 import random

@@ -1,4 +1,4 @@
-"""NSGA-II: Deb, Pratap, Agarwal and Meyarivan, IEEE Transactions on Evolutionary Computation 6(2), 2002."""
+"""NSGA-II: Deb and others, IEEE Transactions on Evolutionary Computation 6(2), 2002."""
 
 import platypus
 from platypus import GAOperator, Problem, Solution

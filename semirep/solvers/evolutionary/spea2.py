@@ -1,4 +1,4 @@
-"""SPEA2: Zitzler, Laumanns and Thiele, TIK report 103, ETH Zurich, 2001."""
+"""SPEA2: Zitzler, Laumanns and Thiele, TIK report, ETH Zurich, 2001."""
 
 import math
 
