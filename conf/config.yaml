@@ -12,6 +12,7 @@ defaults:
   - algorithm: nsga2
   - tracking: mlflow
   - experiment: none
+  - optional experiment/by_algorithm@_global_: ${experiment}_${algorithm}
   - override hydra/help: semirep
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none

@@ -40,9 +40,16 @@ class Kernel:
 
     @cached_property
     def dispatcher(self) -> Any:
+        _compiler.watch()
+        _compiler.start()
+        try:
+            return self._cached_dispatcher()
+        finally:
+            _compiler.stop()
+
+    def _cached_dispatcher(self) -> Any:
         import numba
 
-        _compiler.watch()
         dispatcher = numba.njit(no_cfunc_wrapper=True, **self.options)(self.function)
         # Numba reads its cache folder once, here, so other users of Numba keep their own.
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder(self.function.__module__)
@@ -134,10 +141,13 @@ class _Compiler:
             methods = {"on_start": lambda *_: start(), "on_end": lambda *_: end()}
             event.register(kind, type("Listener", (event.Listener,), methods)())
 
-        listen("numba:compiler_lock", lambda: self._starts.append(time.perf_counter()), self._stop)
+        listen("numba:compiler_lock", self.start, self.stop)
         listen("numba:compile", self._announce, lambda: None)
 
-    def _stop(self) -> None:
+    def start(self) -> None:
+        self._starts.append(time.perf_counter())
+
+    def stop(self) -> None:
         started = self._starts.pop()
         if not self._starts:
             self.seconds += time.perf_counter() - started

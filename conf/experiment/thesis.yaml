@@ -1,9 +1,6 @@
 # @package _global_
 # The thesis's protocol, with -m: 6 sizes x 10 instances x 3 algorithms x 100 runs.
-defaults:
-  - optional as_run@_global_: ${algorithm}
-  - _self_
-
+# Its SPEA2 differs from our default: see by_algorithm/thesis_spea2.yaml.
 name: thesis
 engine: compiled
 repeats: 100

@@ -75,7 +75,9 @@ def _on_each(rows: list[Row], tests: dict[str, list[Duel]]) -> str:
         else:
             (untested if any(duel.p is None for duel in tests[row.label]) else unclear).append(row.label)
     parts = [
-        f"{column} on {number}" if place else f"{column} is clearly best on {number} of {len(rows)} instances"
+        f"{column} on {number}"
+        if place
+        else f"run against run, {column} is clearly best on {number} of {len(rows)} instances"
         for place, (column, number) in enumerate(wins.most_common())
     ]
     parts = [", ".join(parts)] if parts else []
@@ -88,7 +90,9 @@ def _across(columns: list[str], ranked: Ranking) -> str:
     ranks = ranked.mean_ranks
     best = int(np.argmin(ranks))
     leaders = [name for name, rank in zip(columns, ranks, strict=True) if rank == ranks[best]]
-    lead = f"Across instances {_listed(leaders)} {'ranks' if len(leaders) == 1 else 'rank'} best"
+    if len(leaders) == len(columns):
+        return "By their means, all rank alike across instances."
+    lead = f"By their means, {_listed(leaders)} {'ranks' if len(leaders) == 1 else 'rank'} best across instances"
     if ranked.p is None:
         return f"{lead}, but {ranked.instances} instances are too few for a test."
     p = f"p {'' if ranked.p < 0.001 else '= '}{p_text(ranked.p)}"

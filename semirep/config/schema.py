@@ -1,101 +1,254 @@
 """The type of every key. Defaults and comments stand in `conf/`, whose files name their schema."""
 
-from dataclasses import make_dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from hydra.core.config_store import ConfigStore
 
-_TABLE = {"where": dict[str, Any], "sheet": str | None, "encoding": str | None, "thousands": str | None}
-_POINT_COLUMNS = {"name": str | None, "x": str | None, "y": str | None}
-_TOWN_COLUMNS = _POINT_COLUMNS | dict.fromkeys(("population", "radius", "half_km", "fade_km"), str | None)
-_PROBLEM = {"kind": str, "name": str | None}
-_OPERATOR = {"_target_": str, "probability": float}
-_POPULATION = {"_target_": str, "population_size": int}
-# Hydra refuses 1e5 for an int, so a count that people write that way is checked later.
-_LARGE_COUNT = int | float
+
+@dataclass
+class TableHints:
+    sheet: str | None
+    encoding: str | None
+    thousands: str | None
 
 
-def _section(name: str, keys: dict[str, Any]) -> type:
-    return make_dataclass(name.title(), list(keys.items()))
+@dataclass
+class Task:
+    name: str
 
 
-_ROOT = {
-    "name": str,
-    "engine": str,
-    "seed": int,
-    "repeats": int,
-    "resume": bool,
-    "reference": str,
-    "constraints": dict[str, Any],
-    "report": bool | None,
-    "shortlist": _section("shortlist", {"sites": int, "max_transport": float | None, "max_repulsion": float | None}),
-    "candidates": _section(
-        "candidates", {"path": str | None, "crs": str | None, "columns": _section("columns", _POINT_COLUMNS), **_TABLE}
-    ),
+@dataclass
+class Compare(Task):
+    pdf: bool
+
+
+@dataclass
+class Ui(Task):
+    port: int | None
+
+
+@dataclass
+class Calibrate(TableHints, Task):
+    survey: str | None
+    by_town: bool
+    roads: str | None
+    columns: dict[str, str]
+
+
+@dataclass
+class Problem:
+    kind: str
+    name: str | None
+
+
+@dataclass
+class RandomProblem(Problem):
+    cities: int | float  # Hydra refuses 1e5 for an int, so that a count is whole is checked later
+    seed: int
+
+
+@dataclass
+class FileProblem(Problem):
+    path: str
+
+
+@dataclass
+class Repulsion:
+    half_km: float
+    fade_km: float
+    by_town: list[Any]
+
+
+@dataclass
+class PointColumns:
+    name: str | None
+    x: str | None
+    y: str | None
+
+
+@dataclass
+class TownColumns(PointColumns):
+    population: str | None
+    radius: str | None
+    half_km: str | None
+    fade_km: str | None
+
+
+@dataclass
+class Places(TableHints, Problem):
+    towns: Any
+    region: Any
+    protected: Any
+    credit: str | None
+    buffer_km: float
+    repulsion: Repulsion
+    columns: TownColumns
+    where: dict[str, Any]
+    crs: str | None
+
+
+@dataclass
+class Norm:
+    kind: str
+
+
+@dataclass
+class L2b(Norm):
+    b1: float
+    b2: float
+
+
+@dataclass
+class Lp(Norm):
+    k: float
+    p: float
+
+
+@dataclass
+class Target:
+    _target_: str
+
+
+@dataclass
+class Population(Target):
+    population_size: int
+
+
+@dataclass
+class Spea2(Population):
+    archive_size: int
+    k: int | None
+    normalise: bool
+
+
+@dataclass
+class Abyss(Population):
+    refset1_size: int
+    refset2_size: int
+    archive_size: int
+    subranges: int
+    improvement_rounds: int
+
+
+@dataclass
+class Baseline(Target):
+    points: int | None
+
+
+@dataclass
+class Exact(Baseline):
+    epsilon: float
+
+
+@dataclass
+class Moead(Population):
+    neighborhood_size: int
+    delta: float
+
+
+@dataclass
+class Smpso(Target):
+    swarm_size: int
+    leader_size: int
+
+
+@dataclass
+class Operator(Target):
+    probability: float
+
+
+@dataclass
+class IndexedOperator(Operator):
+    distribution_index: float
+
+
+@dataclass
+class Multiparent(Operator):
+    nparents: int
+    noffspring: int
+
+
+@dataclass
+class Differential(Target):
+    crossover_rate: float
+    step_size: float
+
+
+@dataclass
+class Tournament(Target):
+    size: int
+    by: str
+
+
+@dataclass
+class Budget:
+    evaluations: int | float | None
+    seconds: float | None
+
+
+@dataclass
+class Tracking:
+    enabled: bool
+    uri: str | None
+
+
+@dataclass
+class Shortlist:
+    sites: int
+    max_transport: float | None
+    max_repulsion: float | None
+
+
+@dataclass
+class Candidates(TableHints):
+    path: str | None
+    crs: str | None
+    columns: PointColumns
+    where: dict[str, Any]
+
+
+@dataclass
+class Config:
+    name: str
+    engine: str
+    seed: int
+    repeats: int
+    resume: bool
+    reference: str
+    constraints: dict[str, Any]
+    report: bool | None
+    shortlist: Shortlist
+    candidates: Candidates
+    # Each group's type depends on the option chosen from it.
+    task: Any = None
+    problem: Any = None
+    norm: Any = None
+    algorithm: Any = None
+    crossover: Any = None
+    mutation: Any = None
+    selection: Any = None
+    budget: Any = None
+    tracking: Any = None
+
+
+GROUPS: dict[str, dict[str, type]] = {
+    "task": {"task": Task, "compare": Compare, "ui": Ui, "calibrate": Calibrate},
+    "problem": {"random_problem": RandomProblem, "file_problem": FileProblem, "places": Places},
+    "norm": {"norm": Norm, "l2b": L2b, "lp": Lp},
+    "algorithm": {kind.__name__.lower(): kind for kind in (Population, Spea2, Abyss, Exact, Baseline, Moead, Smpso)},
+    "crossover": {"sbx": IndexedOperator, "multiparent": Multiparent, "differential": Differential},
+    "mutation": {"polynomial": IndexedOperator, "uniform": Operator},
+    "selection": {"tournament": Tournament},
+    "budget": {"budget": Budget},
+    "tracking": {"tracking": Tracking},
 }
-
-GROUPS: dict[str, dict[str, dict[str, Any]]] = {
-    "task": {
-        "task": {"name": str},
-        "compare": {"name": str, "pdf": bool},
-        "ui": {"name": str, "port": int | None},
-        "calibrate": {
-            "name": str,
-            "survey": str | None,
-            "by_town": bool,
-            "roads": str | None,
-            "columns": dict[str, str],
-            **{key: kind for key, kind in _TABLE.items() if key != "where"},
-        },
-    },
-    "problem": {
-        "random_problem": _PROBLEM | {"cities": _LARGE_COUNT, "seed": int},
-        "file_problem": _PROBLEM | {"path": str},
-        "places": {
-            **_PROBLEM,
-            "towns": Any,
-            "region": Any,
-            "protected": Any,
-            "credit": str | None,
-            "buffer_km": float,
-            "repulsion": _section("repulsion", {"half_km": float, "fade_km": float, "by_town": list[Any]}),
-            "columns": _section("columns", _TOWN_COLUMNS),
-            "crs": str | None,
-            **_TABLE,
-        },
-    },
-    "norm": {
-        "norm": {"kind": str},
-        "l2b": {"kind": str, "b1": float, "b2": float},
-        "lp": {"kind": str, "k": float, "p": float},
-    },
-    "algorithm": {
-        "population": _POPULATION,
-        "spea2": _POPULATION | {"archive_size": int, "k": int | None, "normalise": bool},
-        "abyss": _POPULATION
-        | dict.fromkeys(("refset1_size", "refset2_size", "archive_size", "subranges", "improvement_rounds"), int),
-        "exact": {"_target_": str, "epsilon": float, "points": int | None},
-        "baseline": {"_target_": str, "points": int | None},
-        "moead": _POPULATION | {"neighborhood_size": int, "delta": float},
-        "smpso": {"_target_": str, "swarm_size": int, "leader_size": int},
-    },
-    "crossover": {
-        "sbx": _OPERATOR | {"distribution_index": float},
-        "multiparent": _OPERATOR | {"nparents": int, "noffspring": int},
-        "differential": {"_target_": str, "crossover_rate": float, "step_size": float},
-    },
-    "mutation": {"polynomial": _OPERATOR | {"distribution_index": float}, "uniform": _OPERATOR},
-    "selection": {"tournament": {"_target_": str, "size": int, "by": str}},
-    "budget": {"budget": {"evaluations": _LARGE_COUNT | None, "seconds": float | None}},
-    "tracking": {"tracking": {"enabled": bool, "uri": str | None}},
-}
-KEYS = (*_ROOT, *GROUPS)
+KEYS = tuple(field.name for field in fields(Config))
 
 
 def register_schemas() -> None:
     store = ConfigStore.instance()
-    groups = [(group, Any, None) for group in GROUPS]
-    store.store("schema", make_dataclass("Config", [*_ROOT.items(), *groups]))
+    store.store("schema", Config)
     for group, schemas in GROUPS.items():
-        for name, keys in schemas.items():
-            store.store(f"schema_{name}", _section(name, keys), package=group)
+        for name, schema in schemas.items():
+            store.store(f"schema_{name}", schema, package=group)

@@ -21,9 +21,11 @@ from semirep.analysis.study import COMPARED, TITLES, Row
 from semirep.jit import Floats
 
 Colours = Mapping[str, str]
-_POSITIONS = np.linspace(-1, 1, 401)
-_ALONG = "along the front: cheapest to least opposed"
-_BEHIND = "behind the best of all runs (% of range)"
+# Depths are averaged over short stretches, or the steps of the staircases would hide the trend.
+_STRETCHES = np.linspace(-1, 1, 2000).reshape(100, 20)
+_POSITIONS = _STRETCHES.mean(axis=1)
+_ALONG = "from cheapest to least opposed"
+_BEHIND = "behind the best runs (% of range)"
 _MOST_DIFFERENCES = 6
 
 
@@ -42,9 +44,9 @@ def instance_figures(row: Row, colours: Colours) -> Iterator[tuple[str, Figure]]
     attained = {
         name: surfaces([yardstick.normalised(each.front.values) for each in cell]) for name, cell in row.cells.items()
     }
-    base = depth(yardstick.reference, _POSITIONS)
+    base = depth(yardstick.reference, _STRETCHES)
     depths = {
-        name: {level: 100 * (depth(s, _POSITIONS) - base) for level, s in found.items()}
+        name: {level: 100 * (depth(s, _STRETCHES) - base).mean(axis=1) for level, s in found.items()}
         for name, found in attained.items()
     }
     ceiling = max(1.6 * float(np.median([np.quantile(found[75], 0.9) for found in depths.values()])), 1e-3)
@@ -57,9 +59,7 @@ def instance_figures(row: Row, colours: Colours) -> Iterator[tuple[str, Figure]]
         )
         _band(close, _POSITIONS, [depths[name][level] for level in (25, 50, 75)], colours[name])
     whole.set(title="median attainment surface", xlabel="transport", ylabel="repulsion")
-    close.set(
-        title="attainment close up: median, quartiles", xlabel=_ALONG, ylabel=_BEHIND, xticks=[], ylim=(0, ceiling)
-    )
+    close.set(title="close up: median, quartiles", xlabel=_ALONG, ylabel=_BEHIND, xticks=[], ylim=(0, ceiling))
     yield "attainment", figure
     if len(row.cells) > 1:
         yield "differences", _differences(row, depths, ceiling, colours)
@@ -72,8 +72,8 @@ def _panels(count: int, row: Row, colours: Colours) -> tuple[Figure, list[Axes]]
     legend = 0.22 * math.ceil(len(row.cells) / abreast)
     height = 3.5 * lines + legend + 0.4
     figure = Figure(figsize=(12, height))
-    margins = {"left": 0.065, "right": 0.985, "top": 1 - 0.65 / height, "bottom": (legend + 0.65) / height}
-    grid = figure.add_gridspec(lines, 3, wspace=0.3, hspace=0.35, **margins)
+    margins = {"left": 0.065, "right": 0.96, "top": 1 - 0.65 / height, "bottom": (legend + 0.65) / height}
+    grid = figure.add_gridspec(lines, 3, wspace=0.36, hspace=0.35, **margins)
     handles = [Line2D([], [], color=colours[name], linewidth=5) for name in row.cells]
     figure.legend(handles, list(row.cells), loc="lower center", ncols=abreast, frameon=False)
     figure.suptitle(row.label[:120], y=1 - 0.08 / height, weight="bold")
@@ -144,7 +144,14 @@ def _differences(row: Row, depths: Mapping[str, dict[int, Floats]], ceiling: flo
         lead = share_attained(depths[first], behind) - share_attained(depths[second], behind)
         ramp = matplotlib.colors.LinearSegmentedColormap.from_list("", [colours[second], "white", colours[first]])
         image = axes.imshow(
-            100 * lead, cmap=ramp, vmin=-100, vmax=100, origin="lower", aspect="auto", extent=(-1, 1, 0, ceiling)
+            100 * lead,
+            cmap=ramp,
+            vmin=-100,
+            vmax=100,
+            origin="lower",
+            aspect="auto",
+            interpolation="nearest",
+            extent=(-1, 1, 0, ceiling),
         )
         axes.set_title(textwrap.fill(f"{first} minus {second}", 48), fontsize=9)
         axes.set(xlabel=_ALONG, ylabel=_BEHIND, xticks=[])
