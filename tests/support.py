@@ -1,0 +1,155 @@
+"""Plain, slow versions of the model to test against, and a way to run the command."""
+
+import csv
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+import semirep
+from semirep import Cities, Disc, Instance
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+CASE_NAMES = sorted(path.stem for path in CASES.glob("*.json"))
+SMALL = ("budget.evaluations=300", "problem.cities=10")
+COMMAND = (sys.executable, "-m", "semirep")
+
+
+def case(name):
+    return semirep.read_instance(CASES / f"{name}.json")
+
+
+def square(side=10, *, protected=(), norm=None, region=None, **cities):
+    columns = {"x": [2, 8], "y": [3, 6], "weight": 1, "alpha": -2, "beta": 2, "radius": 0.5} | cities
+    region = region or shapely.box(0, 0, side, side)
+    return Instance(cities=Cities(**columns), region=region, protected=protected, norm=norm or semirep.Norm())
+
+
+def plain_objectives(instance, sites):
+    cities, norm = instance.cities, instance.norm
+    dx, dy = np.abs(sites[:, :1] - cities.x), np.abs(sites[:, 1:] - cities.y)
+    if norm.kind == "l2b":
+        d = np.sqrt(norm.b1 * dx**2 + norm.b2 * dy**2)
+    else:
+        d = dx + dy if norm.kind == "rectangular" else norm.k * (dx**norm.p + dy**norm.p) ** (1 / norm.p)
+    with np.errstate(over="ignore"):
+        return np.column_stack([d @ cities.weight, 1 / (1 + np.exp(cities.alpha + cities.beta * d)) @ cities.weight])
+
+
+def plain_allowed(instance, sites):
+    allowed = shapely.intersects_xy(instance.region, sites)
+    for x, y, radius in instance.city_discs:
+        allowed &= np.hypot(sites[:, 0] - x, sites[:, 1] - y) >= radius
+    for zone in instance.protected:
+        if isinstance(zone, Disc):
+            allowed &= np.hypot(sites[:, 0] - zone.x, sites[:, 1] - zone.y) >= zone.radius
+        else:
+            allowed &= ~shapely.contains_xy(zone.geometry, sites)
+    return allowed
+
+
+def assert_sound(instance, front):
+    """Feasible, valued rightly, and strictly monotone, so non-dominated and free of duplicates."""
+    assert len(front) > 0
+    assert plain_allowed(instance, front.sites).all()
+    np.testing.assert_allclose(front.values, plain_objectives(instance, front.sites), rtol=1e-8, atol=1e-200)
+    assert (np.diff(front.transport) > 0).all()
+    assert (np.diff(front.repulsion) < 0).all()
+
+
+def environment(**more):
+    kept = {key: value for key, value in os.environ.items() if not key.startswith(("MLFLOW_", "HYDRA_"))}
+    return kept | {"MLFLOW_DISABLE_TELEMETRY": "true", "OPENBLAS_NUM_THREADS": "1"} | more
+
+
+def cli(folder, *arguments, code=0, env=None, **options):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        cwd=folder,
+        env=environment(**env or {}),
+        capture_output=True,
+        text=True,
+        timeout=600,
+        **options,
+    )
+    done.stderr = "".join(line for line in done.stderr.splitlines(True) if not line.startswith("Compiling"))
+    assert done.returncode == code, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+@contextmanager
+def started(folder, *arguments, command=COMMAND, env=None):
+    """A process in a group of its own, which is ended with it."""
+    process = subprocess.Popen(
+        [*command, *map(str, arguments)],
+        cwd=folder,
+        env=environment(**env or {}),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+    )
+    try:
+        yield process
+    finally:
+        kill(process)
+
+
+def kill(process):
+    try:
+        os.killpg(process.pid, 9)
+    except ProcessLookupError:
+        return
+    process.wait()
+
+
+def wait_for(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.005)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def complete_folders(folder):
+    return sorted(path.parent for path in Path(folder).rglob("metrics.json"))
+
+
+def rows_of(path):
+    with Path(path).open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def load(path):
+    return json.loads(Path(path).read_text("utf-8"))
+
+
+def client_for(where):
+    """An MLflow client for a server's address, or for the store under a folder."""
+    from mlflow import MlflowClient
+
+    return MlflowClient(where if isinstance(where, str) else f"sqlite:///{where}/runs/mlflow.db")
+
+
+def tracked_runs(where):
+    client = client_for(where)
+    return client.search_runs([experiment.experiment_id for experiment in client.search_experiments()])
+
+
+def write_geojson(path, *geometries, **members):
+    features = [{"type": "Feature", "properties": {}, "geometry": shapely.geometry.mapping(g)} for g in geometries]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features} | members))
+    return path
