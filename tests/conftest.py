@@ -38,6 +38,6 @@ def page():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
         opened = browser.new_page(viewport={"width": 1700, "height": 1300})
-        opened.set_default_timeout(120_000)
+        opened.set_default_timeout(60_000)
         yield opened
         browser.close()

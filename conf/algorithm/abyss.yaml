@@ -14,6 +14,7 @@ algorithm:
   archive_size: 100 # the most sites in the front
   subranges: 4 # parts of each coordinate's range over which new solutions are spread
   improvement_rounds: 1 # mutations tried on each new solution
+  restart_after: 15 # rounds of combinations at most; null restarts only when no pair is new, as published
 
 crossover:
   probability: 1.0 # every pair is combined

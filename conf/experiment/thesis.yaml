@@ -1,6 +1,6 @@
 # @package _global_
 # The thesis's protocol, with -m: 6 sizes x 10 instances x 3 algorithms x 100 runs.
-# Its SPEA2 differs from our default: see by_algorithm/thesis_spea2.yaml.
+# Where its algorithms differ from our defaults, by_algorithm/ says so.
 name: thesis
 engine: compiled
 repeats: 100

@@ -129,6 +129,7 @@ class Abyss(Population):
     archive_size: int
     subranges: int
     improvement_rounds: int
+    restart_after: int | None
 
 
 @dataclass

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections import Counter
+from itertools import pairwise
 
 from semirep.errors import SemirepError
 
@@ -60,5 +61,5 @@ def _sense(text: str, page: str) -> float:
     # Greek and Cyrillic letters do not mix with Latin ones, and a capital does not follow a small letter.
     foreign = page in ("cp1251", "cp1253")
     odd = len(re.findall("[A-Za-z][Ά-ӿ]|[Ά-ӿ][A-Za-z]" if foreign else "[À-ž]{4}", text))
-    odd += sum(pair[1].isupper() for pair in re.findall("[a-z][^\x00-\x7f]", text))
+    odd += sum(one.islower() and other.isupper() and not other.isascii() for one, other in pairwise(text))
     return (known - odd) / max(unusual.total(), 1) + (0.05 if page == "cp1252" else 0)

@@ -80,7 +80,7 @@ class Points:
         points = self.planar() if self.system.projected else np.column_stack([self._angles("x"), self._angles("y")])
         if not self.system.projected:
             inside = np.abs(points) <= (360, 90)
-            if inside.all(axis=1).mean() > 0.5 and not (np.abs(points) <= (90, 360)).all():
+            if inside.all(axis=1).mean() > 0.5:
                 self.table.require(inside[:, 0], "x", "is not a longitude")
                 self.table.require(inside[:, 1], "y", "is not a latitude")
         return self.system.to_wgs84(points, f"{self.table.hints.group}.crs")

@@ -21,8 +21,8 @@ def sbx_children(low: float, high: float, lower: float, upper: float, index: flo
 def polynomial_step(x: float, lower: float, upper: float, index: float, u: float) -> float:
     """x after polynomial mutation within the bounds (Deb and Goyal 1996), for a uniform u.
 
-    >>> polynomial_step(5, 0, 10, index=1, u=0.25)  # 5 + 10 · (√(½ + ½ · ¼) − 1)
-    2.9056941504209486
+    >>> round(polynomial_step(5, 0, 10, index=1, u=0.25), 6)  # 5 + 10 · (√(½ + ½ · ¼) − 1)
+    2.905694
     """
     span, exponent = upper - lower, index + 1.0
     if span <= 0:

@@ -18,6 +18,7 @@ _WHOLE_NUMBERS = {
     "refset2_size": (2, limits.REFERENCE_SET),
     "subranges": (1, limits.POPULATION),
     "improvement_rounds": (0, limits.POPULATION),
+    "restart_after": (1, limits.EVALUATIONS),
     "k": (1, 2 * limits.POPULATION),
     "size": (1, limits.POPULATION),
     "nparents": (2, 100),
@@ -28,7 +29,7 @@ _NUMBERS = {"probability": (0, 1), "crossover_rate": (0, 1), "delta": (0, 1), "d
 
 def check_ranges(group: str, settings: Mapping[str, Any]) -> None:
     for name, value in settings.items():
-        if name in _WHOLE_NUMBERS and not (name == "k" and value is None):
+        if name in _WHOLE_NUMBERS and not (name in ("k", "restart_after") and value is None):
             check_number(f"{group}.{name}", value, *_WHOLE_NUMBERS[name], whole=True)
         elif name in _NUMBERS:
             check_number(f"{group}.{name}", value, *_NUMBERS[name])

@@ -6,6 +6,7 @@ import importlib
 import os
 import re
 import traceback
+from collections.abc import Collection
 from contextlib import chdir, suppress
 from functools import cache
 from pathlib import Path
@@ -45,7 +46,7 @@ def run_task(composed: DictConfig) -> float | None:
     audience = SweepAudience(sweep, hydra.job.num, list(hydra.overrides.task)) if sweep else Audience()
     try:
         with chdir(hydra.runtime.cwd):
-            config = _checked(composed)
+            config = checked_config(composed)
             result: float | None = importlib.import_module(f"semirep.tasks.{config['task']['name']}").run(
                 config, audience
             )
@@ -81,9 +82,9 @@ def refuse_password(text: str | None) -> None:
         raise SemirepError("a password in tracking.uri would be saved with the config: set MLFLOW_TRACKING_URI instead")
 
 
-def _checked(composed: DictConfig) -> dict[str, Any]:
+def checked_config(composed: DictConfig) -> dict[str, Any]:
     config = cast(dict[str, Any], OmegaConf.to_container(composed, resolve=True, throw_on_missing=True))
-    if unknown := [key for key in config if key not in KEYS] + _added_keys(composed):
+    if unknown := _added_keys(composed, KEYS):
         raise SemirepError(f"{unknown[0]} is not a setting of semirep; see --help")
     if config["task"]["name"] not in TASKS:
         raise SemirepError(f"task must be one of {', '.join(TASKS)}")
@@ -92,11 +93,11 @@ def _checked(composed: DictConfig) -> dict[str, Any]:
     return config
 
 
-def _added_keys(node: DictConfig, prefix: str = "") -> list[str]:
+def _added_keys(node: DictConfig, known: Collection[str]) -> list[str]:
     """Keys that a plus put past the schema. Those of an algorithm or operator are checked against its class."""
-    known = getattr(OmegaConf.get_type(node), "__dataclass_fields__", None)
-    if known is None or "_target_" in known:
-        return []
-    added = [f"{prefix}{key!s}" for key in node if key not in known]
-    sections = [key for key in known if not OmegaConf.is_missing(node, key) and OmegaConf.is_dict(node.get(key))]
-    return added + [each for key in sections for each in _added_keys(node[key], f"{prefix}{key}.")]
+    added = [str(key) for key in node if key not in known]
+    for key in known:
+        fields = getattr(OmegaConf.get_type(node, key), "__dataclass_fields__", None)
+        if fields and "_target_" not in fields:
+            added += [f"{key}.{each}" for each in _added_keys(node[key], fields)]
+    return added

@@ -15,7 +15,11 @@ def test_two_distances_are_fitted_exactly():
 
 
 def test_intervals_cover_the_truth_as_often_as_they_say():
-    rng, truth, covered = np.random.default_rng(0), {"alpha": -2, "beta": 0.25, "half_km": 8, "fade_km": 8 * math.log(9)}, []
+    rng, truth, covered = (
+        np.random.default_rng(0),
+        {"alpha": -2, "beta": 0.25, "half_km": 8, "fade_km": 8 * math.log(9)},
+        [],
+    )
     for _ in range(200):
         distance = rng.uniform(0, 25, 400)
         fit = fit_repulsion(distance, rng.random(400) < 1 / (1 + np.exp(-2 + 0.25 * distance)))

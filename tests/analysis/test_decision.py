@@ -28,7 +28,9 @@ def test_caps():
 
 
 def test_a_front_with_no_noticeable_difference_is_one_offer():
-    assert shortlist(FRONT.take(np.arange(6, 9)), Wishes(), resolution=1, apart=3) == {0: "cheapest, knee, least opposed"}
+    assert shortlist(FRONT.take(np.arange(6, 9)), Wishes(), resolution=1, apart=3) == {
+        0: "cheapest, knee, least opposed"
+    }
 
 
 def test_verdicts():

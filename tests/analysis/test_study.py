@@ -14,7 +14,9 @@ def job(name, hvs, first_seed=1, cities=10, digest=None, **settings):
     front = Front(np.zeros((1, 2)), np.ones((1, 2)))
     keys = ("gd", "spread", "hv", "igd_plus", "epsilon", "evaluations", "seconds")
     repeats = [Repeat(seed, front, dict.fromkeys(keys, hv), np.ones((1, 2))) for seed, hv in enumerate(hvs, first_seed)]
-    settings = {"algorithm": "nsga2", "budget": "standard", "seed": first_seed} | {k.replace("__", "."): v for k, v in settings.items()}
+    settings = {"algorithm": "nsga2", "budget": "standard", "seed": first_seed} | {
+        k.replace("__", "."): v for k, v in settings.items()
+    }
     return Job({"name": name, "hash": digest or name, "cities": cities}, settings, True, repeats)
 
 
@@ -80,7 +82,9 @@ def test_table_has_group_and_overall_means_of_whole_rows():
 
 def test_sentences_follow_the_data():
     def sentence(measure, shift, repeats, instances="A"):
-        jobs = [job(name, np.arange(repeats) + by, algorithm=a) for name in instances for a, by in [("x", 0), ("y", shift)]]
+        jobs = [
+            job(name, np.arange(repeats) + by, algorithm=a) for name in instances for a, by in [("x", 0), ("y", shift)]
+        ]
         return evidence(study_of(jobs), measure).sentence
 
     assert sentence("hv", 50, 9) == "HV: y has the best mean; it is clearly better than x."
@@ -93,4 +97,6 @@ def test_sentences_follow_the_data():
 def test_summary_and_median_of_repeats():
     repeats = job("A", [0.9, 0.1, 0.5]).repeats
     assert median_repeat(repeats).seed == 3
-    assert (summary(repeats)["hv"], summary(repeats)["hv_std"], summary(repeats[:1])["hv_std"]) == pytest.approx((0.5, 0.4, 0))
+    assert (summary(repeats)["hv"], summary(repeats)["hv_std"], summary(repeats[:1])["hv_std"]) == pytest.approx(
+        (0.5, 0.4, 0)
+    )

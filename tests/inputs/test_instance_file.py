@@ -15,14 +15,26 @@ from tests.support import CASES, load, square
 
 numbers, positive = st.floats(-1e30, 1e30), st.floats(1e-9, 1e30)
 names = st.text(max_size=12)
-norms = st.one_of(st.builds(Norm, st.just("l2b"), positive, positive), st.just(Norm("rectangular")), st.builds(Norm, st.just("lp"), k=positive, p=st.floats(1, 9)))
-RING = shapely.MultiPolygon([shapely.box(0, 0, 1 / 3, 9).difference(shapely.box(0.1, 1, 0.2, 2)), shapely.box(5, 5, 6, 6)])
+norms = st.one_of(
+    st.builds(Norm, st.just("l2b"), positive, positive),
+    st.just(Norm("rectangular")),
+    st.builds(Norm, st.just("lp"), k=positive, p=st.floats(1, 9)),
+)
+RING = shapely.MultiPolygon(
+    [shapely.box(0, 0, 1 / 3, 9).difference(shapely.box(0.1, 1, 0.2, 2)), shapely.box(5, 5, 6, 6)]
+)
 
 
-@given(st.lists(st.tuples(names, numbers, numbers, positive, numbers, positive, positive), min_size=1, max_size=5), norms, names)
+@given(
+    st.lists(st.tuples(names, numbers, numbers, positive, numbers, positive, positive), min_size=1, max_size=5),
+    norms,
+    names,
+)
 def test_round_trip(tmp_path_factory, cities, norm, name):
     columns = dict(zip(("names", *CITY_COLUMNS), zip(*cities, strict=True), strict=True))
-    instance = replace(square(norm=norm, region=RING, protected=[Area(RING, name), Disc(0.1, 2, 3, name)], **columns), name=name)
+    instance = replace(
+        square(norm=norm, region=RING, protected=[Area(RING, name), Disc(0.1, 2, 3, name)], **columns), name=name
+    )
     semirep.write_instance(instance, path := tmp_path_factory.getbasetemp() / "round.json")
     again = semirep.read_instance(path)
     assert (again.name, again.norm, again.region, again.protected) == (name, norm, RING, instance.protected)
@@ -60,7 +72,12 @@ def test_faults_are_named(tmp_path, change, cause):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"", "not valid JSON"), (b'{"a": 1, "a": 2}', "twice"), (b"[" * 9999, "nested deeper"), (b'{"\xe9": 1}', "not UTF-8")],
+    [
+        (b"", "not valid JSON"),
+        (b'{"a": 1, "a": 2}', "twice"),
+        (b"[" * 9999, "nested deeper"),
+        (b'{"\xe9": 1}', "not UTF-8"),
+    ],
 )
 def test_malformed_json(tmp_path, content, cause):
     (path := tmp_path / "i.json").write_bytes(content)
@@ -74,7 +91,12 @@ def test_generator_follows_the_thesis():
     assert cities.weight.sum() == pytest.approx(10)
     assert cities.weight.max() / cities.weight.min() == pytest.approx(10, rel=0.03)
     np.testing.assert_array_equal(cities.radius, cities.weight)
-    for values, span in [(cities.x, (0, 10)), (cities.alpha, (-5, 1)), (cities.beta, (1, 6)), (discs[:, 2] * 2000, (5, 20))]:
+    for values, span in [
+        (cities.x, (0, 10)),
+        (cities.alpha, (-5, 1)),
+        (cities.beta, (1, 6)),
+        (discs[:, 2] * 2000, (5, 20)),
+    ]:
         assert (values.min(), values.max()) == pytest.approx(span, abs=0.3)
     assert 100 <= len(discs) <= 400
     assert len(semirep.random_instance(3).protected) == 1

@@ -21,7 +21,9 @@ POINTS = shapely.points([(-1.13, 37.98), (-1.4, 38.2)])
 
 @pytest.fixture
 def towns(tmp_path):
-    (path := tmp_path / "towns.csv").write_text("name,lon,lat,population\nÁ,-1.13,37.98,1000\nB,-1.4,38.2,500\n", "utf-8")
+    (path := tmp_path / "towns.csv").write_text(
+        "name,lon,lat,population\nÁ,-1.13,37.98,1000\nB,-1.4,38.2,500\n", "utf-8"
+    )
     return Source(path)
 
 
@@ -39,14 +41,26 @@ def write_layer(path, geometries, crs="EPSG:4326", layer=None, **fields):
                 archive.write(shape.with_suffix(part), f"../deep/data{part}")
         return path
     columns = [np.array(values, dtype=object if isinstance(values[0], str) else None) for values in fields.values()]
-    pyogrio.raw.write(path, shapely.to_wkb(moved), columns, list(fields), crs=crs, geometry_type=moved[0].geom_type, layer=layer, encoding="utf-8")
+    pyogrio.raw.write(
+        path,
+        shapely.to_wkb(moved),
+        columns,
+        list(fields),
+        crs=crs,
+        geometry_type=moved[0].geom_type,
+        layer=layer,
+        encoding="utf-8",
+        driver="KML" if path.suffix == ".kml" else None,
+    )
     return path
 
 
 @pytest.mark.parametrize("place", ["murcia", "friesland", "occitanie"])
 def test_real_regions_agree_with_the_ellipsoid(shared, place):
     folder = shared / "places" / place
-    instance, _ = read_places(Source(folder / "towns.csv"), Source(folder / "region.geojson"), [Source(folder / "protected.geojson")])
+    instance, _ = read_places(
+        Source(folder / "towns.csv"), Source(folder / "region.geojson"), [Source(folder / "protected.geojson")]
+    )
     result = semirep.solve(instance, "exact")
     assert result.proved_epsilon == 1e-4
     projection = Projection.parse(instance.crs)
@@ -57,7 +71,9 @@ def test_real_regions_agree_with_the_ellipsoid(shared, place):
     )
     assert shapely.intersects_xy(shapely.union_all(region), everywhere).all()
     assert not any(shapely.contains_xy(area, everywhere).any() for area in protected)
-    lon, lat, people = np.array([[float(row[key]) for key in ("lon", "lat", "population")] for row in rows_of(folder / "towns.csv")]).T
+    lon, lat, people = np.array(
+        [[float(row[key]) for key in ("lon", "lat", "population")] for row in rows_of(folder / "towns.csv")]
+    ).T
     for site, values in zip(projection.to_degrees(result.front.sites), result.front.values, strict=True):
         km = GEOD.inv(lon, lat, np.full_like(lon, site[0]), np.full_like(lon, site[1]))[2] / 1000
         assert km.min() > 2 * 0.999
@@ -66,17 +82,30 @@ def test_real_regions_agree_with_the_ellipsoid(shared, place):
 
 @pytest.mark.parametrize(
     ("suffix", "crs"),
-    [(".geojson", "EPSG:25830"), (".shp", "EPSG:25830"), (".shp", "EPSG:3857"), (".zip", "EPSG:4258"), (".gpkg", "EPSG:3035"), (".kml", "EPSG:4326")],
+    [
+        (".geojson", "EPSG:25830"),
+        (".shp", "EPSG:25830"),
+        (".shp", "EPSG:3857"),
+        (".zip", "EPSG:4258"),
+        (".gpkg", "EPSG:3035"),
+        (".kml", "EPSG:4326"),
+    ],
 )
 def test_each_format_gives_the_same_instance(tmp_path, towns, suffix, crs):
     park = shapely.Point(-1.2, 37.8).buffer(0.05)
-    expected, _ = read_places(towns, Source(write_geojson(tmp_path / "r.json", REGION)), [Source(write_geojson(tmp_path / "p.json", park))])
+    expected, _ = read_places(
+        towns, Source(write_geojson(tmp_path / "r.json", REGION)), [Source(write_geojson(tmp_path / "p.json", park))]
+    )
     found, _ = read_places(
         Source(write_layer(tmp_path / f"t{suffix}", POINTS, crs, name=["Á", "B"], population=[1000, 500])),
         Source(write_layer(tmp_path / f"r{suffix}", [REGION], crs)),
         [Source(write_layer(tmp_path / f"p{suffix}", [park], crs, name=["Park"]))],
     )
-    assert (found.cities.names, found.cities.weight.tolist(), found.protected[0].name) == (("Á", "B"), [1000, 500], "Park")
+    assert (found.cities.names, found.cities.weight.tolist(), found.protected[0].name) == (
+        ("Á", "B"),
+        [1000, 500],
+        "Park",
+    )
     np.testing.assert_allclose(found.city_discs, expected.city_discs, atol=1e-4)
     assert found.land.symmetric_difference(expected.land).area < 1e-5 * expected.land.area
 
@@ -111,12 +140,17 @@ def test_an_invalid_polygon_is_repaired_aloud(tmp_path, towns):
 HALVES = [shapely.box(179, -18, 180, -16), shapely.box(-180, -18, -179, -16)]
 
 
-@pytest.mark.parametrize("parts", [HALVES, [shapely.MultiPolygon(HALVES)], [shapely.box(179, -18, -179, -16)], [shapely.box(179, -18, 181, -16)]])
+@pytest.mark.parametrize(
+    "parts",
+    [HALVES, [shapely.MultiPolygon(HALVES)], [shapely.box(179, -18, -179, -16)], [shapely.box(179, -18, 181, -16)]],
+)
 def test_the_180th_meridian(tmp_path, parts):
     (path := tmp_path / "t.csv").write_text("lon,lat,pop\n179.5,-17,10\n-179.5,-17,10\n")
     reef = write_geojson(tmp_path / "p.json", shapely.box(-179.9, -16.5, -179.7, -16.2))
     instance, _ = read_places(Source(path), Source(write_geojson(tmp_path / "r.json", *parts)), [Source(reef)])
-    assert math.dist(*instance.city_discs[:, :2]) == pytest.approx(GEOD.inv(179.5, -17, -179.5, -17)[2] / 1000, rel=1e-4)
+    assert math.dist(*instance.city_discs[:, :2]) == pytest.approx(
+        GEOD.inv(179.5, -17, -179.5, -17)[2] / 1000, rel=1e-4
+    )
     assert allowed(instance, (180, -17), (-179.2, -17.5), (178, -17), (-179.8, -16.3)) == [True, True, False, False]
 
 
@@ -146,7 +180,9 @@ def test_a_layer_without_its_crs_needs_one(tmp_path, towns):
 
 
 def test_repulsion_in_kilometres_with_a_towns_own_values(tmp_path):
-    (path := tmp_path / "t.csv").write_text("name,lon,lat,pop,radius_km,half_km,fade_km\nA,0,1,9,,,\nB,1,1,9,5,3,4\nC,1,2,9,,,\n")
+    (path := tmp_path / "t.csv").write_text(
+        "name,lon,lat,pop,radius_km,half_km,fade_km\nA,0,1,9,,,\nB,1,1,9,5,3,4\nC,1,2,9,,,\n"
+    )
     cities = read_places(Source(path), repulsion=Repulsion(8, 10, {"C": (1, 2)}), buffer_km=1)[0].cities
     half, fade = np.array([8, 3, 1]), np.array([10, 4, 2])
     assert cities.radius.tolist() == [1, 5, 1]

@@ -36,7 +36,13 @@ def assert_usual(towns):
 def angle(value, letters, style, mark):
     letter, seconds = letters[value < 0], round(abs(value) * 3600)
     parts = seconds // 3600, seconds // 60 % 60, seconds % 60
-    forms = [f"{value}", f"{abs(value)}° {letter}", f"{letter} {abs(value)}", "{}°{}'{}\"".format(*parts) + letter, "-" * (value < 0) + "{} {} {}.0".format(*parts)]
+    forms = [
+        f"{value}",
+        f"{abs(value)}° {letter}",
+        f"{letter} {abs(value)}",
+        "{}°{}'{}\"".format(*parts) + letter,
+        "-" * (value < 0) + "{} {} {}.0".format(*parts),
+    ]
     return forms[style].replace(".", mark)
 
 
@@ -50,13 +56,26 @@ def angle(value, letters, style, mark):
     st.integers(0, 4),
     st.sets(st.sampled_from(["sep", "title", "blank", "total", "footnote", "units", "quoted"])),
 )
-def test_any_written_form_reads_back(tmp_path_factory, header, order, encoding, ending, delimiter, marks, style, extras):
+def test_any_written_form_reads_back(
+    tmp_path_factory, header, order, encoding, ending, delimiter, marks, style, extras
+):
     rows = [header, *[("", "(°)", "(°)", "(persons)")] * ("units" in extras)]
     for name, lon, lat, people in TOWNS:
-        rows += [(name, angle(lon, "EW", style, marks[0]), angle(lat, "NS", style, marks[0]), f"{people:,}".replace(",", marks[1]))]
+        rows += [
+            (
+                name,
+                angle(lon, "EW", style, marks[0]),
+                angle(lat, "NS", style, marks[0]),
+                f"{people:,}".replace(",", marks[1]),
+            )
+        ]
         rows += [("",) * 4] * ("blank" in extras)
     rows = [[row[column] for column in order] for row in rows + [("Total", "", "", "1736795")] * ("total" in extras)]
-    rows = [["Towns and their population, 2020"]] * ("title" in extras) + rows + [[], ["1) Source: census; 2020"]] * ("footnote" in extras)
+    rows = (
+        [["Towns and their population, 2020"]] * ("title" in extras)
+        + rows
+        + [[], ["1) Source: census; 2020"]] * ("footnote" in extras)
+    )
     stream = io.StringIO()
     stream.write(f"sep={delimiter}{ending}" * ("sep" in extras))
     csv.writer(stream, delimiter=delimiter, lineterminator=ending, quoting=int("quoted" in extras)).writerows(rows)
@@ -143,7 +162,11 @@ def test_text_aligned_with_spaces(tmp_path):
 
 
 def test_rows_left_out_are_accounted_for(tmp_path):
-    towns = read(tmp_path, "name,lon,lat,pop,kind\nA,1,2,3,x\nB,,,4,x\nC,1,2,0,x\nD,1,2,n/a,x\nE,1,2,5,y\nF,0,0,6,x\n", where={"kind": "x"})
+    towns = read(
+        tmp_path,
+        "name,lon,lat,pop,kind\nA,1,2,3,x\nB,,,4,x\nC,1,2,0,x\nD,1,2,n/a,x\nE,1,2,5,y\nF,0,0,6,x\n",
+        where={"kind": "x"},
+    )
     assert towns.notes == [
         "t.csv: 1 town, 3 people",
         "  columns (commas): x = lon, y = lat, population = pop, name = name",
@@ -157,11 +180,26 @@ def test_rows_left_out_are_accounted_for(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause", "hints", "people"),
     [
-        ("lon,lat,pop2010,pop2020\n1,2,3,4", "problem.columns.population=pop2010", {"columns": {"population": "pop2020"}}, 4),
+        (
+            "lon,lat,pop2010,pop2020\n1,2,3,4",
+            "problem.columns.population=pop2010",
+            {"columns": {"population": "pop2020"}},
+            4,
+        ),
         ("lon,lat,pop,pop\n1,2,3,4", "population='#3'", {"columns": {"population": "#4"}}, 4),
-        ("lon,lat,pop\n1.5,2.5,1.234", r"row 2, column pop: '1.234' is ambiguous.*thousands=point", {"thousands": "point"}, 1234),
+        (
+            "lon,lat,pop\n1.5,2.5,1.234",
+            r"row 2, column pop: '1.234' is ambiguous.*thousands=point",
+            {"thousands": "point"},
+            1234,
+        ),
         ("lon;lat;pop\n1,5;2,5;1,234", "thousands=comma", {"thousands": "none"}, 1.234),
-        ("lon,lat,size\n1,2,3", "no column for the population among lon, lat, size", {"columns": {"population": "SIZE"}}, 3),
+        (
+            "lon,lat,size\n1,2,3",
+            "no column for the population among lon, lat, size",
+            {"columns": {"population": "SIZE"}},
+            3,
+        ),
         ("x,y,pop\n664000,4205000,3", "problem.crs=EPSG", {"crs": "EPSG:25830"}, 3),
         ("lon,lat,pop\n35,139,3", "swapped", {"columns": {"x": "lat", "y": "lon"}}, 3),
     ],
@@ -222,7 +260,10 @@ def test_real_tables(shared, file, hints, count, people):
 
 @pytest.mark.parametrize(
     ("file", "cause"),
-    [("es_MUNICIPIOS_misaligned.csv", "row 2, column 19"), ("es_MUNICIPIOS_semicolon.csv", "POBLACION_MUNI, POBLACION_CAPITAL")],
+    [
+        ("es_MUNICIPIOS_misaligned.csv", "row 2, column 19"),
+        ("es_MUNICIPIOS_semicolon.csv", "POBLACION_MUNI, POBLACION_CAPITAL"),
+    ],
 )
 def test_real_tables_that_must_be_refused(shared, file, cause):
     with pytest.raises(SemirepError, match=cause):

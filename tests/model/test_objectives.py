@@ -18,7 +18,12 @@ NORMS = [Norm("l2b", 1.7, 2.2), Norm("euclidean"), Norm("rectangular"), Norm("lp
 
 @pytest.mark.parametrize(
     ("norm", "d"),
-    [(Norm("euclidean"), 5), (Norm("rectangular"), 7), (Norm("l2b", 4, 4), 10), (Norm("lp", k=2, p=3), 2 * 91 ** (1 / 3))],
+    [
+        (Norm("euclidean"), 5),
+        (Norm("rectangular"), 7),
+        (Norm("l2b", 4, 4), 10),
+        (Norm("lp", k=2, p=3), 2 * 91 ** (1 / 3)),
+    ],
 )
 def test_hand_worked_values(norm, d):
     instance = square(x=[1], y=[1], weight=6, alpha=math.log(2) - d, beta=1, norm=norm)
@@ -62,7 +67,9 @@ def test_bad_instances_are_refused(keys, cause):
         square(**keys)
 
 
-@pytest.mark.parametrize("keys", [{"kind": "lp", "p": 0.5}, {"kind": "rectangular", "b1": 2}, {"b1": 0}, {"kind": "l3"}])
+@pytest.mark.parametrize(
+    "keys", [{"kind": "lp", "p": 0.5}, {"kind": "rectangular", "b1": 2}, {"b1": 0}, {"kind": "l3"}]
+)
 def test_bad_norms_are_refused(keys):
     with pytest.raises(SemirepError, match="norm"):
         Norm(**keys)

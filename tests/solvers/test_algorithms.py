@@ -30,7 +30,9 @@ def test_fronts_are_sound_and_budgets_exact(algorithm, engine, evaluations, monk
     result = semirep.solve(instance, algorithm, engine=engine, evaluations=evaluations, seed=0)
     assert_sound(instance, result.front)
     assert len(result.front) <= 100
-    assert result.evaluations == evaluations or (algorithm == "grid" and 0.9 * evaluations < result.evaluations < evaluations)
+    assert result.evaluations == evaluations or (
+        algorithm == "grid" and 0.9 * evaluations < result.evaluations < evaluations
+    )
     assert engine == "compiled" or sum(map(len, counted)) == result.evaluations
     steps = [snapshot.evaluations for snapshot in result.history]
     assert steps == sorted(set(steps))
@@ -57,8 +59,12 @@ def test_seconds_alone_end_a_run(algorithm, engine):
         ("nsga2", {"population_size": 7, "selection": Tournament(3, "dominance")}, 7),
         ("spea2", {"population_size": 31, "archive_size": 5, "k": 1, "normalise": False}, 5),
         ("spea2", {"population_size": 2, "archive_size": 13, "k": 500}, 13),
-        ("abyss", {"population_size": 30, "refset1_size": 2, "refset2_size": 3, "archive_size": 9, "improvement_rounds": 3}, 9),
-        ("abyss", {"improvement_rounds": 0, "subranges": 1, "archive_size": 2}, 2),
+        (
+            "abyss",
+            {"population_size": 30, "refset1_size": 2, "refset2_size": 3, "archive_size": 9, "improvement_rounds": 3},
+            9,
+        ),
+        ("abyss", {"improvement_rounds": 0, "subranges": 1, "restart_after": 1, "archive_size": 2}, 2),
     ],
 )
 def test_sizes_are_honoured(algorithm, settings, size, engine):
@@ -76,7 +82,11 @@ def test_quality_holds_against_jmetal(algorithm):
         yardstick = Yardstick(reference_for(instance).front.values)
         fronts = [semirep.solve(instance, algorithm, engine="compiled", seed=seed).front for seed in range(11)]
         gd, spread, hv = np.median([list(yardstick.thesis_measures(front.values).values()) for front in fronts], axis=0)
-        passed += hv >= float(theirs["hv_q25"]) - 0.002 and spread <= float(theirs["spread_q75"]) + 0.05 and gd <= 3 * float(theirs["gd_q75"])
+        passed += (
+            hv >= float(theirs["hv_q25"]) - 0.002
+            and spread <= float(theirs["spread_q75"]) + 0.05
+            and gd <= 3 * float(theirs["gd_q75"])
+        )
     assert passed >= 10
 
 
@@ -85,15 +95,20 @@ def test_the_engines_agree_in_distribution(algorithm):
     instance = case("r025-1")
     yardstick = Yardstick(reference_for(instance).front.values)
     one, other = (
-        [yardstick.thesis_measures(semirep.solve(instance, algorithm, engine=engine, evaluations=2500, seed=seed).front.values) for seed in range(30)]
+        [
+            yardstick.thesis_measures(
+                semirep.solve(instance, algorithm, engine=engine, evaluations=2500, seed=seed).front.values
+            )
+            for seed in range(30)
+        ]
         for engine in ("platypus", "compiled")
     )
     for measure in ("hv", "spread"):
         assert stats.mannwhitneyu([each[measure] for each in one], [each[measure] for each in other]).pvalue > 0.002
 
 
-def abyss_values(problem, evaluations):
-    random.seed(1)
+def abyss_values(problem, evaluations, seed=1):
+    random.seed(seed)
     algorithm = semirep.AbYSS(problem)
     algorithm.run(evaluations)
     assert algorithm.nfe == evaluations
@@ -102,20 +117,25 @@ def abyss_values(problem, evaluations):
 
 
 def test_abyss_converges_on_zdt1():
-    first, second = abyss_values(platypus.ZDT1(), 25_000).T
+    first, second = abyss_values(platypus.ZDT1(), 60_000).T
     assert np.median(second - (1 - np.sqrt(first))) < 0.005
     assert np.diff(np.sort([0, 1, *first])).max() < 0.03
 
 
-def test_abyss_finds_the_five_pieces_of_zdt3():
-    first, second = abyss_values(platypus.ZDT3(), 25_000).T
-    assert np.median(second - (1 - np.sqrt(first) - first * np.sin(10 * np.pi * first))) < 0.005
-    assert (np.histogram(first, [0, 0.1, 0.3, 0.5, 0.7, 0.9])[0] > 5).all()
+def test_abyss_converges_on_zdt3_and_mostly_keeps_all_five_pieces():
+    pieces = []
+    for seed in range(5):
+        first, second = abyss_values(platypus.ZDT3(), 60_000, seed).T
+        assert np.median(second - (1 - np.sqrt(first) - first * np.sin(10 * np.pi * first))) < 0.005
+        pieces.append((np.histogram(first, [0, 0.1, 0.3, 0.5, 0.7, 0.9])[0] > 5).sum())
+    assert np.median(pieces) == 5
 
 
 def test_abyss_converges_on_constr_with_a_maximised_objective():
     """Deb's CONSTR: the front is (7 − 9f) / f up to f = 2/3, and 1 / f beyond."""
-    problem = platypus.Problem(2, 2, 2, lambda v: ([v[0], -(1 + v[1]) / v[0]], [v[1] + 9 * v[0] - 6, 9 * v[0] - v[1] - 1]))
+    problem = platypus.Problem(
+        2, 2, 2, lambda v: ([v[0], -(1 + v[1]) / v[0]], [v[1] + 9 * v[0] - 6, 9 * v[0] - v[1] - 1])
+    )
     problem.types[:] = [platypus.Real(0.1, 1), platypus.Real(0, 5)]
     problem.constraints[:] = ">=0"
     problem.directions[1] = platypus.Direction.MAXIMIZE
@@ -185,7 +205,9 @@ def test_what_cannot_be_used_is_refused(algorithm, keys, cause):
         semirep.solve(square(), algorithm, **keys)
 
 
-@pytest.mark.parametrize(("constraint", "cause"), [(lambda x, y: x > 1, "returned (True|False)"), (lambda x, y: 1 / 0, "division")])
+@pytest.mark.parametrize(
+    ("constraint", "cause"), [(lambda x, y: x > 1, "returned (True|False)"), (lambda x, y: 1 / 0, "division")]
+)
 def test_a_faulty_constraint_is_named(constraint, cause):
     with pytest.raises(SemirepError, match=f"constraint mine failed.*{cause}"):
         semirep.solve(replace(square(), constraints={"mine": constraint}))

@@ -70,12 +70,16 @@ def with_cities(instance, **changes):
 
 def in_metres(instance):
     c, origin = instance.cities, np.array([6e5, 4.2e6])
-    moved = with_cities(instance, x=origin[0] + 1e3 * c.x, y=origin[1] + 1e3 * c.y, beta=c.beta / 1e3, radius=c.radius * 1e3)
+    moved = with_cities(
+        instance, x=origin[0] + 1e3 * c.x, y=origin[1] + 1e3 * c.y, beta=c.beta / 1e3, radius=c.radius * 1e3
+    )
     return replace(moved, region=shapely.box(*origin, *(origin + 1e4)), protected=())
 
 
 BASE = semirep.random_instance(12, seed=3)
-ISLANDS = shapely.union_all([shapely.Point(x, y).buffer(r, 3) for x, y, r in [(1, 1, 0.9), (5, 9, 1), (9, 4, 0.02), (6, 5, 2)]])
+ISLANDS = shapely.union_all(
+    [shapely.Point(x, y).buffer(r, 3) for x, y, r in [(1, 1, 0.9), (5, 9, 1), (9, 4, 0.02), (6, 5, 2)]]
+)
 ODD = {
     "steep": with_cities(BASE, beta=200, alpha=-300),
     "a step": with_cities(BASE, beta=1e9, alpha=-2e9),
@@ -114,7 +118,10 @@ def test_certificate_holds_on_generated_instances(seed, cities, norm, steepness,
 
 @given(st.sampled_from(NORMS), st.floats(0, 10), st.floats(0, 10), st.floats(-4, 0.7), st.integers(0, 99))
 def test_planes_lie_below_the_objectives(norm, x, y, size, seed):
-    instance, rng = replace(semirep.random_instance(seed % 4 + 1, seed), norm=norm, protected=()), np.random.default_rng(0)
+    instance, rng = (
+        replace(semirep.random_instance(seed % 4 + 1, seed), norm=norm, protected=()),
+        np.random.default_rng(0),
+    )
     half = 10**size * np.array([1, 0.6])
     steps = np.vstack([rng.uniform(-1, 1, (200, 2)), [(1, 1), (1, -1), (-1, 1), (-1, -1), (0, 0)]]) * half
     planes = np.array(lower_planes(instance.landscape.demand, Box(x, y, *half.tolist())))

@@ -18,7 +18,9 @@ from semirep.solvers.strength import spea2_survivors, truncate
 
 # Few distinct values, so that ties and duplicates abound.
 populations = st.lists(
-    st.tuples(st.sampled_from([0, 0, 0, 0, 1e-30, 0.5, 2]), st.integers(-3, 8), st.integers(0, 8)), min_size=1, max_size=45
+    st.tuples(st.sampled_from([0, 0, 0, 0, 1e-30, 0.5, 2]), st.integers(-3, 8), st.integers(0, 8)),
+    min_size=1,
+    max_size=45,
 ).map(lambda rows: np.array(rows, dtype=float))
 seeds = st.integers(0, 10**6)
 
@@ -43,12 +45,16 @@ def test_ranks_and_crowding(rows):
         points = np.unique(rows[list(front), 1:], axis=0)
         for place, point in enumerate(points):
             inner = 0 < place < len(points) - 1
-            expected = np.abs((points[place + 1] - points[place - 1]) / np.ptp(points, axis=0)).sum() if inner else math.inf
+            expected = (
+                np.abs((points[place + 1] - points[place - 1]) / np.ptp(points, axis=0)).sum() if inner else math.inf
+            )
             twins = sorted(crowding[i] for i in front if (rows[i, 1:] == point).all())
             assert twins == pytest.approx([0] * (len(twins) - 1) + [expected])
         left, level = left - front, level + 1
     survivors = nsga2_survivors(rows, 10)[0]
-    assert [(rank[i], -crowding[i]) for i in survivors] == pytest.approx(sorted(zip(rank, -crowding, strict=True))[:10])
+    np.testing.assert_allclose(
+        np.column_stack([rank, -crowding])[survivors], sorted(zip(rank, -crowding, strict=True))[:10]
+    )
 
 
 @given(populations, st.integers(1, 50), st.integers(2, 40))

@@ -52,7 +52,7 @@ function draw(id, background, annotations, equal) {
   };
   const config = { scrollZoom: true, displaylogo: false, modeBarButtons: [["pan2d", "zoom2d", "zoomIn2d", "zoomOut2d", "toImage"]] };
   return Plotly.newPlot(id, [...background, ...siteTraces(id)], layout, config).then((plot) => {
-    for (const event of ["plotly_hover", "plotly_click"]) plot.on(event, ({ points }) => choose(points[0].customdata));
+    for (const event of ["plotly_hover", "plotly_click"]) plot.on(event, ({ points }) => choose(snapped(id, points[0].customdata)));
     plot.on("plotly_afterplot", () => placeMark(id));
     plot.on("plotly_relayouting", () => (byId(`${id}-mark`).hidden = true));
     plot.parentElement.addEventListener("keydown", (event) => steer(id, event));
@@ -62,9 +62,24 @@ function draw(id, background, annotations, equal) {
 const view = (id) => [byId(id).layout.xaxis.range, byId(id).layout.yaxis.range];
 const show = (id, [x, y]) => Plotly.relayout(id, { "xaxis.range": [...x], "yaxis.range": [...y] });
 
+// A site's place in its picture, as shares of the plotted width and height.
+const shares = (id, index) => view(id).map(([low, high], axis) => (sites[index][FIELDS[id][axis]] - low) / (high - low));
+
+// Sites lie closer together than a hand can point, so one with a symbol of its own wins over its neighbours.
+function snapped(id, index) {
+  const [across, up] = shares(id, index);
+  let [best, least] = [index, 0.015];
+  for (const special of [...data.offers, ...data.verdicts]) {
+    const [x, y] = shares(id, special.index);
+    const distance = Math.hypot(x - across, y - up);
+    if (distance < least) [best, least] = [special.index, distance];
+  }
+  return best;
+}
+
 // The mark lies over the picture, so moving it redraws nothing.
 function placeMark(id) {
-  const [across, up] = view(id).map(([low, high], axis) => (sites[chosen][FIELDS[id][axis]] - low) / (high - low));
+  const [across, up] = shares(id, chosen);
   const mark = byId(`${id}-mark`);
   mark.hidden = !(across >= 0 && across <= 1 && up >= 0 && up <= 1);
   mark.style.left = `${MARGIN.l + across * (SIZE.width - MARGIN.l - MARGIN.r)}px`;

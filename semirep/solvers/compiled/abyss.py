@@ -18,11 +18,13 @@ class Scatter(NamedTuple):
     diverse: Tier
     archive: Archive
     frequency: Ints  # how often each sub-range of x and of y was chosen
+    rounds: Ints  # of combinations, since the last restart
 
 
 class AbyssSettings(NamedTuple):
     population_size: int
     improvement_rounds: int
+    restart_after: int  # −1 for never
 
 
 @kernel
@@ -41,7 +43,8 @@ def advance_abyss(
     rows, mutants, made = np.empty((room, COLUMNS)), np.empty((room, COLUMNS)), 0
     while made < goal:
         count = copy_new_pairs(diverse, rows, copy_new_pairs(best, rows, 0))
-        restarting, inherited = count == 0, 0
+        restarting, inherited = count == 0 or search.rounds[0] == settings.restart_after, 0
+        search.rounds[0] = 0 if restarting else search.rounds[0] + 1
         if restarting:
             inherited, count = _inherit(search, rows[: settings.population_size]), settings.population_size
             _diversify(rows[inherited:count], search.frequency, landscape, rng)

@@ -60,8 +60,10 @@ def _start(algorithm: Any) -> tuple[Callable[..., int], Any, Any, Population | A
         settings = Spea2Settings(size, int(algorithm.archive_size), int(algorithm.k), bool(algorithm.normalise))
         return advance_spea2, archive, settings, archive
     tiers = empty_tier(algorithm.refset1_size), empty_tier(algorithm.refset2_size)
-    search = Scatter(*tiers, empty_archive(algorithm.archive_size), np.zeros((2, algorithm.subranges), np.int64))
-    return advance_abyss, search, AbyssSettings(size, int(algorithm.improvement_rounds)), search.archive
+    frequency, rounds = np.zeros((2, algorithm.subranges), np.int64), np.zeros(1, np.int64)
+    search = Scatter(*tiers, empty_archive(algorithm.archive_size), frequency, rounds)
+    steps = AbyssSettings(size, int(algorithm.improvement_rounds), int(algorithm.restart_after or -1))
+    return advance_abyss, search, steps, search.archive
 
 
 def _operators_of(algorithm: Any) -> Operators:

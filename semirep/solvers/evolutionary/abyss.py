@@ -18,6 +18,9 @@ from semirep.solvers.settings import check_ranges
 class AbYSS(Budgeted):
     """Archive-based hybrid scatter search, for any Platypus problem with real variables.
 
+    With many variables some child nearly always improves RefSet1, so the pairs never run out, the archive is never
+    fed back, and the front shrinks. Hence `restart_after` so many rounds; None is the published algorithm.
+
     `result` holds the archive; or RefSet1, while nothing feasible is known.
     """
 
@@ -30,6 +33,7 @@ class AbYSS(Budgeted):
         archive_size: int = 100,
         subranges: int = 4,
         improvement_rounds: int = 1,
+        restart_after: int | None = 15,
         crossover: platypus.Variator | None = None,
         mutation: platypus.Mutation | None = None,
         evaluator: platypus.Evaluator | None = None,
@@ -38,6 +42,7 @@ class AbYSS(Budgeted):
         self.population_size, self.archive_size = population_size, archive_size
         self.refset1_size, self.refset2_size = refset1_size, refset2_size
         self.subranges, self.improvement_rounds = subranges, improvement_rounds
+        self.restart_after = restart_after
         check_ranges("algorithm", vars(self))
         self.crossover = crossover or SBX(probability=1.0)
         self.mutation = mutation or PolynomialMutation(probability=1 / problem.nvars)
@@ -50,6 +55,7 @@ class AbYSS(Budgeted):
         self.archive = (SortedArchive if problem.nobjs == 2 else CrowdingArchive)(archive_size)
         self.reference_set: ReferenceSet | None = None
         self.frequency = [[0] * subranges for _ in range(problem.nvars)]
+        self._rounds = 0
         self._signs = signs_of(problem)
 
     @property
@@ -59,11 +65,13 @@ class AbYSS(Budgeted):
 
     def step(self) -> None:
         """One round of combinations; or, when no pair is new, a restart (algorithm 10 of the thesis)."""
-        if self.reference_set and (pairs := self.reference_set.new_pairs()):
+        if self.reference_set and self._rounds != self.restart_after and (pairs := self.reference_set.new_pairs()):
+            self._rounds += 1
             children = [child for one, other in pairs for child in self.combine(one, other)]
             for member in self.improve(self.members(children)):
                 self.reference_set.update(member)
         else:
+            self._rounds = 0
             sizes = self.refset1_size, self.refset2_size
             self.reference_set = ReferenceSet(self.restart(), sizes, self.archive)
 
