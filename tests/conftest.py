@@ -4,7 +4,7 @@ import shutil
 import pytest
 from hypothesis import settings
 
-from tests.support import ROOT
+from tests.support import QUIET_CHROMIUM, ROOT
 
 os.environ.update(MLFLOW_DISABLE_TELEMETRY="true", MLFLOW_MODEL_CATALOG_URI="", MLFLOW_HTTP_REQUEST_MAX_RETRIES="0")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -34,9 +34,8 @@ def page():
     from playwright.sync_api import sync_playwright
 
     chromium = needed(shutil.which("chromium"), "Chromium")
-    quiet = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET_CHROMIUM)
         opened = browser.new_page(viewport={"width": 1700, "height": 1300})
         opened.set_default_timeout(60_000)
         yield opened

@@ -21,6 +21,7 @@ CASES = ROOT / "tests" / "cases"
 CASE_NAMES = sorted(path.stem for path in CASES.glob("*.json"))
 SMALL = ("budget.evaluations=300", "problem.cities=10")
 COMMAND = (sys.executable, "-m", "semirep")
+QUIET_CHROMIUM = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
 def case(name):

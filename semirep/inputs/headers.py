@@ -75,10 +75,15 @@ def _is_year(text: str) -> bool:
 
 
 def _continues(above: list[str], row: list[str]) -> bool:
-    """Whether a row of words is more header, and not a town without figures or a caption."""
-    if any(map(_is_year, row)):
-        return "" in above or not row[0]
-    return any(not is_missing(cell) for cell in row[1:]) and (sum(map(bool, row)) > 1 or "" in above)
+    """Whether a row of words is more header, and not a caption or a town whose figures cannot be read.
+
+    Sub-headings stand beside a gap, in their own row or the one above; units stand in brackets.
+    """
+    filled = [column for column, cell in enumerate(row) if not is_missing(cell)]
+    if not any(filled):  # nothing, or only the first cell
+        return False
+    beside_gap = not row[0] or any(column >= len(above) or not above[column] for column in filled)
+    return beside_gap or all(row[column][0] in "([" for column in filled[1:])
 
 
 def _fills(above: list[str], block: list[list[str]]) -> bool:

@@ -44,11 +44,10 @@ class Points:
         if source.path.suffix.lower() in SUFFIXES:
             return _from_layer(source, roles, hints)
         system = System(source.crs)
-        axes = [
-            replace(role, key=role.key.replace("problem", hints.group))
-            for role in coordinate_roles(projected=system.projected)
-        ]
-        table = read_table(source.path, [*axes, *roles, NAME], hints)
+        wanted = (*coordinate_roles(projected=system.projected), *roles, NAME)
+        table = read_table(
+            source.path, [replace(role, key=role.key.replace("problem", hints.group)) for role in wanted], hints
+        )
         if system.projected and coordinate_roles(projected=False)[0].tier_of(table.full_headings["x"]) == 0:
             # The CRS may be meant for a layer: columns called longitude that hold degrees are degrees.
             sample = [degrees(cell, "EW", "E") for cell in table.cells["x"][:100]]

@@ -1,14 +1,13 @@
 """Our solvers against pymoo and pygmo, in turn, so that a busy moment hits all of them alike."""
 
 import statistics
-import sys
 from collections import defaultdict
-from pathlib import Path
 
 import semirep
 from tests.benchmarks.peers import pygmo_seconds, pymoo_seconds
+from tests.benchmarks.timing import verdict
+from tests.support import CASES
 
-CASES = Path(__file__).parents[1] / "cases"
 TARGETS = {
     ("platypus", "nsga2"): ("pymoo nsga2", 2),
     ("platypus", "abyss"): ("pymoo nsga2", 2),
@@ -36,9 +35,4 @@ def main(rounds=7):
             print(f"  {peer:16}{median[peer]:8.4f}")
         for ours, (peer, target) in TARGETS.items():
             ratio, name = median[peer] / median[ours], "exact" if "exact" in ours else " ".join(ours)
-            verdict = "met" if ratio >= target else "MISSED"
-            print(f"  {name:16}{median[ours]:8.4f} {ratio:6.1f} × {peer}; target {target}: {verdict}")
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+            print(f"  {name:16}{median[ours]:8.4f} {ratio:6.1f} × {peer}; target {target}: {verdict(ratio >= target)}")

@@ -58,7 +58,8 @@ def test_links_in_a_crs_are_refused(tmp_path, address):
 def test_links_and_entities_in_kml_are_not_followed(tmp_path, address):
     body = f"""<kml xmlns="http://www.opengis.net/kml/2.2"><Document>
     <NetworkLink><Link><href>{address}</href></Link></NetworkLink>
-    <Placemark><styleUrl>{address}/s#a</styleUrl><Point><coordinates>1,2</coordinates></Point></Placemark>
+    <Placemark><styleUrl>{address}/s#a</styleUrl>
+    <Point><coordinates>1,2</coordinates></Point></Placemark>
     </Document></kml>"""
     (path := tmp_path / "r.kml").write_text(body)
     assert read_layer(Source(path)).geometries == [shapely.Point(1, 2)]

@@ -217,6 +217,7 @@ def test_a_doubt_is_named_with_the_override_that_settles_it(tmp_path, content, c
         ("name,lon,lat,pop\n", "no row has"),
         ("A,1,2,3\nB,1,2,3\n", "no header"),
         ("name,lon,lat,pop\nA,1,2,many\n", "row 2, column pop: 'many' is not a number"),
+        ("name,lon,lat,pop\nA\tB,1,2,x3\n", "row 2, column pop"),
         ("name,lon,lat,pop\nA,1,2,-3\n", "not a population"),
         ("name,lon,lat,pop\nA,east,2,3\n", "column lon: 'east' is not a coordinate"),
         ("name,lon,lat,pop\nA,1,2,3\nB,1,2,3\nC,1,200,3\n", "row 4, column lat"),

@@ -9,12 +9,12 @@ from scipy import stats
 
 import semirep
 from semirep import SemirepError
-from semirep.analysis.indicators import Yardstick
 from semirep.solvers.evolutionary.archives import CrowdingArchive, Member
 from semirep.solvers.evolutionary.operators import Tournament
 from semirep.solvers.evolutionary.reference_set import ReferenceSet
 from semirep.solvers.reference import reference_for
-from tests.support import CASE_NAMES, CASES, assert_sound, case, rows_of, square
+from tests.solvers.quality import holds_against_jmetal, measured
+from tests.support import CASE_NAMES, assert_sound, case, square
 
 OURS = ["nsga2", "spea2", "abyss"]
 SOLVERS = [(name, engine) for name in OURS for engine in ("platypus", "compiled")] + [
@@ -75,36 +75,16 @@ def test_sizes_are_honoured(algorithm, settings, size, engine):
 
 @pytest.mark.parametrize("algorithm", OURS)
 def test_quality_holds_against_jmetal(algorithm):
-    quartiles = {row["case"]: row for row in rows_of(CASES / "jmetal-2012.csv") if row["algorithm"] == algorithm}
-    passed = 0
-    for name in CASE_NAMES:
-        instance, theirs = case(name), quartiles[name]
-        yardstick = Yardstick(reference_for(instance).front.values)
-        fronts = [semirep.solve(instance, algorithm, engine="compiled", seed=seed).front for seed in range(11)]
-        gd, spread, hv = np.median([list(yardstick.thesis_measures(front.values).values()) for front in fronts], axis=0)
-        passed += (
-            hv >= float(theirs["hv_q25"]) - 0.002
-            and spread <= float(theirs["spread_q75"]) + 0.05
-            and gd <= 3 * float(theirs["gd_q75"])
-        )
-    assert passed >= 10
+    assert sum(holds_against_jmetal(name, algorithm, "compiled", 11) for name in CASE_NAMES) >= 10
 
 
 @pytest.mark.parametrize("algorithm", OURS)
 def test_the_engines_agree_in_distribution(algorithm):
-    instance = case("r025-1")
-    yardstick = Yardstick(reference_for(instance).front.values)
     one, other = (
-        [
-            yardstick.thesis_measures(
-                semirep.solve(instance, algorithm, engine=engine, evaluations=2500, seed=seed).front.values
-            )
-            for seed in range(30)
-        ]
-        for engine in ("platypus", "compiled")
+        measured("r025-1", algorithm, 30, engine=engine, evaluations=2500) for engine in ("platypus", "compiled")
     )
     for measure in ("hv", "spread"):
-        assert stats.mannwhitneyu([each[measure] for each in one], [each[measure] for each in other]).pvalue > 0.002
+        assert stats.mannwhitneyu(one[measure], other[measure]).pvalue > 0.002
 
 
 def abyss_values(problem, evaluations, seed=1):

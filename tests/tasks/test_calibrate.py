@@ -64,6 +64,11 @@ def test_roads_by_coordinates(tmp_path, header):
     assert (roads.legs[0], roads.distance.tolist()) == (pytest.approx([11.132, 0], abs=1e-3), [13])
 
 
+def test_an_unreadable_first_row_is_not_taken_for_header(tmp_path):
+    with pytest.raises(SemirepError, match="row 2, column distance: 'about 3' is not a number"):
+        read_survey(write(tmp_path / "s.csv", ["distance", "objects"], [("about 3", "yes"), (2, "no")]), Hints())
+
+
 def test_an_unclear_answer_is_named(tmp_path):
     with pytest.raises(SemirepError, match="row 3, column objects: 'maybe' is neither"):
         read_survey(write(tmp_path / "s.csv", ["distance", "objects"], [(1, "yes"), (2, "maybe")]), Hints())

@@ -1,0 +1,51 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+export MLFLOW_DISABLE_TELEMETRY := true
+# Solvers use one thread; idle BLAS threads would only take cores from other workers and from the timings.
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: run test test-slow test-slurm lint bench thesis fuzz
+
+run: $(VENV)/.has-base
+	$(BIN)/python -m semirep algorithm=abyss problem.cities=200
+
+test: $(VENV)/.has-dev
+	$(BIN)/pytest --quiet --numprocesses auto -m "not slow"
+
+test-slow: $(VENV)/.has-dev
+	$(BIN)/pytest --quiet --numprocesses auto -m slow
+
+test-slurm: $(VENV)/.has-slurm
+	bash tests/slurm/run.sh $(BIN)/python
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# ARGS names the parts to run: speed, command, growth, engines, limits, planners, study. All but the last by default.
+bench: $(VENV)/.has-dev $(VENV)/.has-bench
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# ARGS adds overrides, such as repeats=10. Finished jobs are skipped.
+thesis: $(VENV)/.has-base
+	$(BIN)/python -m semirep -m experiment=thesis hydra/launcher=joblib resume=true $(ARGS)
+	$(BIN)/python -m semirep task=compare name=thesis
+
+fuzz: $(VENV)/.has-dev
+	$(BIN)/python -m tests.fuzz.readers $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-base: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[$*]"
+	touch $@ $(VENV)/.has-base

@@ -1,0 +1,102 @@
+"""Feed mutated files to the table, instance and GeoJSON readers. Anything but a SemirepError is a finding.
+
+python -m tests.fuzz.readers [SECONDS [SEED]]
+"""
+
+import random
+import re
+import sys
+import tempfile
+import time
+import traceback
+import warnings
+from pathlib import Path
+
+import semirep
+from semirep.inputs.layers import Source
+from semirep.inputs.measurements import read_roads, read_survey
+from semirep.inputs.places import read_places
+from semirep.inputs.table import Hints
+from tests.inputs.test_towns import SHEET, workbook
+from tests.support import ROOT
+
+TOKENS = [
+    *b"\" ' , ; . - + : [ ] { } [] {} null true 1e999 1e30 -1e-320 NaN 0 -0 90 180 360 1.234 1,234 N W O".split(),
+    *[b"\n", b"\r", b"\t", b" ", b"\0", b"\xff\xfe", b"\xef\xbb\xbf", b"sep=;\n", b"9" * 400, b'"\\ud800"'],
+    *(each.encode() for each in ("°", "²", "٣", "Total", "lat", "pop", '"Point"', '"MultiPolygon"', '"lp"')),
+]
+
+
+def mutated(data, rng):
+    for _ in range(rng.choice([1, 1, 2, 4, 10])):
+        at, other = rng.randrange(len(data) + 1), rng.randrange(len(data) + 1)
+        word = rng.choice([*re.finditer(rb'"[^"]*"|[\w.-]+', data[:3000]), None])
+        changes = [
+            data[:at] + rng.choice(TOKENS) + data[at:],
+            data[:at] + data[at + rng.randrange(1, 12) :],
+            data[:at] + data[other : other + 40] + data[at:],
+            data[:at] + rng.randbytes(1) + data[at + 1 :],
+        ]
+        data = rng.choice(
+            changes + 4 * [data[: word.start()] + rng.choice(TOKENS) + data[word.end() :]] if word else changes
+        )
+    return data
+
+
+def targets(folder):
+    (towns := folder / "towns.csv").write_text("name,lon,lat,pop\nA,-1.1,38,100\nB,-1.3,38.1,50\n")
+    example = ROOT / "tests" / "stored" / "format-1"
+    layer = b'{"type":"Feature","properties":{"name":"x"},"geometry":{"type":"Polygon","coordinates":[[[-2,37],[0,37],[0,39],[-2,37]]]}}'
+
+    def as_towns(path):
+        read_places(Source(path))[0].evaluate([0, 0])
+
+    def as_instance(path):
+        semirep.write_instance(instance := semirep.read_instance(path), folder / "again.json")
+        semirep.solve(instance, "exact", epsilon=0.01, evaluations=20_000)
+
+    return [
+        (".csv", towns.read_bytes(), as_towns),
+        (
+            ".csv",
+            "Título\n\nMunicipio;Población;;Latitud;Longitud;radio\n;total;mujeres;;;\nÁ;1.200;3;38°1'2\"N;1,5 O;2\n".encode(
+                "cp1252"
+            ),
+            as_towns,
+        ),
+        (".txt", b"1\tA\tA\t\t49.7\t6.3\tP\tPPL\tLU\t\tEC\t02\t\t\t38\t\t268\tEurope\t2017\n" * 2, as_towns),
+        (".xlsx", workbook(folder / "t.xlsx", {"a": SHEET}).read_bytes(), as_towns),
+        (".json", (example / "instance.json").read_bytes(), as_instance),
+        (".json", (example / "instance.json").read_bytes(), as_instance),
+        (".geojson", layer, lambda path: read_places(Source(towns), Source(path), [Source(path, setback_km=1)])),
+        (".csv", b"town,distance,objects\nA,1.5,yes\nB,2,no\n", lambda path: read_survey(path, Hints())),
+        (".csv", b"lon1,lat1,lon2,lat2,km\n1,2,1.1,2,14.5\n", lambda path: read_roads(path, Hints(), None)),
+    ]
+
+
+def main(seconds=180, seed=0):
+    warnings.simplefilter("error")
+    rng, findings, count, deadline = random.Random(seed), set(), 0, time.monotonic() + seconds
+    with tempfile.TemporaryDirectory() as scratch:
+        choices = targets(Path(scratch))
+        while time.monotonic() < deadline:
+            suffix, sample, read = rng.choice(choices)
+            (path := Path(scratch, f"input{suffix}")).write_bytes(data := mutated(sample, rng))
+            count += 1
+            try:
+                read(path)
+            except semirep.SemirepError:
+                pass
+            except Exception as error:
+                place = [frame for frame in traceback.extract_tb(error.__traceback__) if "semirep" in frame.filename][
+                    -1
+                ]
+                if (key := (Path(place.filename).name, place.lineno, type(error).__name__)) not in findings:
+                    findings.add(key)
+                    print(*key, str(error)[:150], data[:700] if suffix != ".xlsx" else "a workbook", sep="\n  ")
+    print(f"{count:,} inputs, {len(findings)} findings")
+    return bool(findings)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
