@@ -1,7 +1,7 @@
 """The largest input that semirep accepts. docs/formats.md has the same table, and a test keeps them equal."""
 
 CITIES = 1_000_000
-TABLE_ROWS = 2_000_000
+TABLE_ROWS = 1_000_000
 SHEET_CELLS = 10_000_000
 VERTICES = 2_000_000
 FILE_BYTES = 300_000_000

@@ -59,11 +59,12 @@ def unpacked(path: Path, archive: zipfile.ZipFile, member: str) -> Iterator[byte
 
 def read_json(path: Path) -> Any:
     """An instance file or GeoJSON, in UTF-8, UTF-16 or UTF-32."""
-    positions = cities = 0
+    positions, cities, before = 0, 0, b""
     for chunk in chunks(path):
         # Every position opens with a bracket, and so does each ring and polygon, around at least four of them.
         positions += chunk.count(b"[") - chunk.count(b"[[")
-        cities += chunk.count(b'"alpha"')
+        cities += (before + chunk).count(b'"alpha":')
+        before = chunk[-7:]
         if cities > limits.CITIES:
             raise SemirepError(f"{path} has more cities than the limit of {limits.CITIES:,}")
         if positions > limits.VERTICES * 1.01:

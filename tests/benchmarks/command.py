@@ -25,9 +25,7 @@ def main():
                 cost(folder, Path(__file__).with_name("peers.py"), CASES / "r025-1.json", command=[sys.executable])
             )
         warm, bare = (statistics.median(each.seconds for each in runs) for runs in (ours, stock))
-        print(
-            f"warm command {warm:.1f} s, {ours[0].megabytes:.0f} MB; stock Platypus {bare:.1f} s: {verdict(warm <= bare)}"
-        )
+        print(f"warm command {warm:.1f} s, stock Platypus {bare:.1f} s: {verdict(warm <= bare)}")
         print(f"--help {cost(folder, '--help')}")
 
         with started(

@@ -17,7 +17,5 @@ def main():
             one, other = (measured(name, algorithm, 30, engine=engine) for engine in ("platypus", "compiled"))
             for measure in ("hv", "spread"):
                 p_values[algorithm, name, measure] = stats.mannwhitneyu(one[measure], other[measure]).pvalue
-    least = min(p_values.values())
-    print(
-        f"between the engines, {len(p_values)} tests: least p {least:.3f}, after Holm {min(holm(list(p_values.values()))):.2f}"
-    )
+    least, corrected = min(p_values.values()), min(holm(list(p_values.values())))
+    print(f"between the engines, {len(p_values)} tests: least p {least:.3f}, after Holm {corrected:.2f}")

@@ -39,5 +39,6 @@ def main():
     for algorithm, engine in SOLVERS:
         plain, shaped = medians([replace(real, region=real.region.envelope, protected=()), real], algorithm, engine, 5)
         print(
-            f"  {algorithm:7}{engine:9}{plain:6.2f} {shaped:6.2f} {shaped / plain - 1:+5.0%}: {verdict(shaped <= 1.5 * plain)}"
+            f"  {algorithm:7}{engine:9}{plain:6.2f} {shaped:6.2f} "
+            f"{shaped / plain - 1:+5.0%}: {verdict(shaped <= 1.5 * plain)}"
         )

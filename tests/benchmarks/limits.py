@@ -18,7 +18,8 @@ for name, count in (("many", {many}), ("large", 100_000)):
     ring = shapely.Polygon(np.column_stack([-1.4 + radius * np.cos(turn), 38 + radius * np.sin(turn)]).round(7))
     open(name + ".geojson", "w").write(shapely.to_geojson(ring))
     for kind in ("shp", "gpkg"):
-        pyogrio.raw.write(f"{{name}}.{{kind}}", np.array([ring.wkb], object), [], [], geometry_type="Polygon", crs="EPSG:4326")
+        wkb = np.array([ring.wkb], object)
+        pyogrio.raw.write(f"{{name}}.{{kind}}", wkb, [], [], geometry_type="Polygon", crs="EPSG:4326")
 """
 
 

@@ -43,7 +43,8 @@ def main():
     ]
     theirs, ours = map(statistics.median, zip(*pairs, strict=True))
     print(
-        f"German workbook: {ours:.2f} s, calamine alone {theirs:.2f} s, {ours / theirs:.1f} ×: {verdict(ours <= 2 * theirs)}"
+        f"German workbook: {ours:.2f} s, calamine alone {theirs:.2f} s, "
+        f"{ours / theirs:.1f} ×: {verdict(ours <= 2 * theirs)}"
     )
 
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
@@ -57,5 +58,6 @@ def main():
         times, shown = zip(*page.evaluate(_POINT), strict=True)
         assert len(set(shown)) > len(shown) / 2
         print(
-            f"its report: {report.stat().st_size / 1e6:.1f} MB; pointer to frame {statistics.median(times):.0f} ms, at worst {max(times):.0f} ms"
+            f"its report: {report.stat().st_size / 1e6:.1f} MB; "
+            f"pointer to frame {statistics.median(times):.0f} ms, at worst {max(times):.0f} ms"
         )

@@ -25,7 +25,9 @@ def main():
     print(f"pygmo {peer * 1e3:.0f} ms, so {each / peer:.3f} of it: {verdict(each <= peer / 5)}")
     compared = cost(folder, "task=compare", "name=thesis")
     print(
-        f"compare {compared}: {verdict(compared.seconds <= study.seconds / 5 and compared.megabytes < 2000)}\n{compared.output}"
+        f"compare {compared}: {verdict(compared.seconds <= study.seconds / 5 and compared.megabytes < 2000)}",
+        compared.output,
+        sep="\n",
     )
     union = cost(folder, "task=compare", "name=thesis", "reference=union")
     print(f"compare against the union {union}\n{union.output}")

@@ -77,11 +77,12 @@ def test_sql_in_a_geopackage_is_not_run(tmp_path, address):
 
 @pytest.mark.slow
 def test_no_task_opens_a_connection(tmp_path, address):
-    """Python reports each of its own, and stops it; a C library would go to the proxy, which is our listener."""
+    """Python reports and stops each of its own; a C library would go to the proxy, which is our listener."""
     (tmp_path / "sitecustomize.py").write_text(
         "import os, sys\n"
         "def hook(event, arguments):\n"
-        "    if event in ('socket.connect', 'socket.getaddrinfo') and os.environ['OWN_PORT'] not in str(arguments[:2]):\n"
+        "    outgoing = event in ('socket.connect', 'socket.getaddrinfo')\n"
+        "    if outgoing and os.environ['OWN_PORT'] not in str(arguments[:2]):\n"
         "        print(arguments, file=open(os.environ['CONNECTIONS'], 'a'))\n"
         "        raise OSError('refused by the test')\n"
         "sys.addaudithook(hook)\n"

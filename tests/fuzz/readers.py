@@ -46,7 +46,8 @@ def mutated(data, rng):
 def targets(folder):
     (towns := folder / "towns.csv").write_text("name,lon,lat,pop\nA,-1.1,38,100\nB,-1.3,38.1,50\n")
     example = ROOT / "tests" / "stored" / "format-1"
-    layer = b'{"type":"Feature","properties":{"name":"x"},"geometry":{"type":"Polygon","coordinates":[[[-2,37],[0,37],[0,39],[-2,37]]]}}'
+    layer = b'{"type":"Feature","properties":{"name":"x"},'
+    layer += b'"geometry":{"type":"Polygon","coordinates":[[[-2,37],[0,37],[0,39],[-2,37]]]}}'
 
     def as_towns(path):
         read_places(Source(path))[0].evaluate([0, 0])
@@ -59,9 +60,8 @@ def targets(folder):
         (".csv", towns.read_bytes(), as_towns),
         (
             ".csv",
-            "Título\n\nMunicipio;Población;;Latitud;Longitud;radio\n;total;mujeres;;;\nÁ;1.200;3;38°1'2\"N;1,5 O;2\n".encode(
-                "cp1252"
-            ),
+            "Título\n\nMunicipio;Población;;Latitud;Longitud;radio\n"
+            ";total;mujeres;;;\nÁ;1.200;3;38°1'2\"N;1,5 O;2\n".encode("cp1252"),
             as_towns,
         ),
         (".txt", b"1\tA\tA\t\t49.7\t6.3\tP\tPPL\tLU\t\tEC\t02\t\t\t38\t\t268\tEurope\t2017\n" * 2, as_towns),

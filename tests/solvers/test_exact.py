@@ -116,6 +116,7 @@ def test_certificate_holds_on_generated_instances(seed, cities, norm, steepness,
     assert_certified(replace(instance, norm=norm, region=region, protected=[Area(hole)] * polygons), 1e-3)
 
 
+@settings(max_examples=600)
 @given(st.sampled_from(NORMS), st.floats(0, 10), st.floats(0, 10), st.floats(-4, 0.7), st.integers(0, 99))
 def test_planes_lie_below_the_objectives(norm, x, y, size, seed):
     instance, rng = (
