@@ -1,0 +1,90 @@
+"""Every command and example in the README and the docs runs, at a small size."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pyproj
+import pytest
+import shapely
+
+import semirep
+from semirep import limits
+from tests.inputs.test_places import write_layer
+from tests.support import ROOT, cli, environment, rows_of, started, write_geojson
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SMALLER = {"repeats": "repeats=2", "problem.seed": "problem.seed=1", "problem.cities": "problem.cities=10"}
+
+
+def planners_files(folder):
+    for name in ("towns.csv", "region.geojson"):
+        shutil.copy(ROOT / "semirep" / "examples" / "murcia" / name, folder)
+    write_geojson(folder / "protected.geojson", shapely.box(-1.6, 37.8, -1.5, 37.9))
+    write_layer(folder / "rivers.gpkg", [shapely.LineString([(-1.7, 38.2), (-1.1, 38)])])
+    (folder / "proposed.csv").write_text("name,lon,lat\nQuarry,-1.4,38.1\n")
+    rng, towns, geod = np.random.default_rng(0), rows_of(folder / "towns.csv")[:8], pyproj.Geod(ellps="WGS84")
+    answers = (f"{km:.1f},{'yes' if rng.logistic(8, 3) > km else 'no'}\n" for km in rng.uniform(0, 20, 200))
+    (folder / "survey.csv").write_text("distance,objects\n" + "".join(answers))
+    with (folder / "roads.csv").open("w", encoding="utf-8") as roads:
+        for a, b in ((a, b) for a in towns for b in towns):
+            metres = geod.inv(*(float(town[key]) for town in (a, b) for key in ("lon", "lat")))[2]
+            roads.write("from,to,km\n" * (roads.tell() == 0) + f"{a['name']},{b['name']},{metres / 800:.1f}\n")
+
+
+def run_line(folder, words):
+    if words[0] == "make":  # .ci/run and this suite run the targets themselves
+        subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)
+    elif words[:2] == ["pip", "install"]:  # .ci/run does this from the wheel and from git
+        assert re.fullmatch(r"\.(\[\w+\])?", words[2])
+    else:
+        assert words[:3] == ["python", "-m", "semirep"]
+        # `make test-slurm` runs the Slurm launcher on a real cluster.
+        arguments = [
+            SMALLER.get(word.partition("=")[0], word) for word in words[3:] if not re.search("slurm|partition", word)
+        ]
+        if "task=ui" in arguments:
+            with started(folder, *arguments) as server:
+                assert "http://127.0.0.1:" in server.stdout.readline()
+        else:
+            solves = not any(word.startswith("task=") or word == "algorithm=exact" for word in arguments)
+            flags = arguments.index("--cfg") if "--cfg" in arguments else len(arguments)
+            assert cli(folder, *arguments[:flags], *["budget.evaluations=500"] * solves, *arguments[flags:]).stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
+)
+def test_examples_run(page, tmp_path):
+    planners_files(tmp_path)
+    for language, text in re.findall(r"```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        if named := re.match(r"# (\S+\.(yaml|py))\n", text):
+            (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / named[1]).write_text(text, "utf-8")
+        elif language == "python":
+            subprocess.run([sys.executable, "-c", text], cwd=tmp_path, env=environment(), check=True)
+        elif language == "json":
+            (tmp_path / "example.json").write_text(text, "utf-8")
+            assert len(semirep.solve(semirep.read_instance(tmp_path / "example.json"), "exact").front) == 100
+        else:
+            assert language == "sh"
+            for line in text.replace("\\\n", " ").splitlines():
+                run_line(tmp_path, shlex.split(line, comments=True))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
+
+
+def test_the_table_of_limits_is_the_codes():
+    table = (ROOT / "docs" / "formats.md").read_text("utf-8").partition("## Limits")[2]
+    stated = sorted(float(value.replace(",", "")) for value in re.findall(r"\| ([\d,e+-]+\d) \|", table))
+    assert stated == sorted(value for name, value in vars(limits).items() if name.isupper() and name != "SEED")

@@ -1,0 +1,85 @@
+"""What was released keeps working: names, arguments, config keys, and stored files."""
+
+import dataclasses
+import inspect
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+from omegaconf import OmegaConf
+
+import semirep
+from semirep.config.setup import CONF
+from semirep.outputs.run_folder import read_run
+from tests.support import ROOT, cli, client_for, load, rows_of, tracked_runs
+
+STORED = ROOT / "tests" / "stored"
+
+
+def public_names():
+    for name in semirep.__all__:
+        yield f"python {name}"
+        if callable(member := getattr(semirep, name)) and member is not semirep.SemirepError:
+            for place, parameter in enumerate(inspect.signature(member).parameters.values()):
+                yield f"python {name}({parameter.name})" + f" at {place}" * (
+                    parameter.kind is parameter.POSITIONAL_OR_KEYWORD
+                )
+        if dataclasses.is_dataclass(member):
+            yield from (f"python {name}.{key}" for key in vars(member) if not key.startswith("_"))
+
+    def keys(node, prefix):
+        for key, value in node.items():
+            yield from keys(value, f"{prefix}{key}.") if isinstance(value, dict) and value else [f"{prefix}{key}"]
+
+    for path in CONF.rglob("*.yaml"):
+        option = path.relative_to(CONF).with_suffix("").as_posix()
+        yield f"option {option}"
+        content = OmegaConf.to_container(OmegaConf.load(path))
+        yield from (f"key {option}: {key}" for key in keys(content, "") if not key.startswith(("defaults", "hydra.")))
+
+
+def test_no_public_name_is_lost():
+    released = set((STORED / "public-names.txt").read_text("utf-8").splitlines())
+    assert len(released) > 200
+    assert released - set(public_names()) == set()
+
+
+def test_the_stored_instance_opens():
+    instance = semirep.read_instance(STORED / "format-1" / "instance.json")
+    assert (instance.name, instance.cities.names, instance.protected[1].name) == ("demo", ("c1", "c2"), "marsh")
+    assert instance.evaluate([2, 4])[0, 0] == pytest.approx(1.5 * 2.2**0.5 + 4 * 1.7**0.5)
+
+
+def test_the_stored_run_opens_whole():
+    folder = STORED / "format-1" / "run"
+    run = read_run(folder)
+    assert run.metrics == load(folder / "metrics.json")
+    assert [repeat.seed for repeat in run.repeats] == [1, 2]
+    instance = semirep.read_instance(folder / "instance.json")
+    for repeat in run.repeats:
+        assert instance.evaluate(repeat.front.sites) == pytest.approx(repeat.front.values)
+
+
+@pytest.mark.slow
+def test_the_stored_run_and_store_serve_every_task_and_no_file_or_column_is_lost(tmp_path):
+    old = shutil.copytree(STORED / "format-1" / "run", tmp_path / "runs" / "stored" / "run")
+    with closing(sqlite3.connect(tmp_path / "runs" / "mlflow.db")) as database:
+        database.executescript((STORED / "format-1" / "mlflow.sql").read_text("utf-8"))
+    cli(tmp_path, "task=sync")
+    (run,) = tracked_runs(tmp_path)
+    assert run.data.metrics.items() >= load(old / "metrics.json").items()
+    assert len(client_for(tmp_path).list_artifacts(run.info.run_id)) >= 5
+    assert "2 runs" in cli(tmp_path, "task=compare", "name=stored").stdout
+
+    for name in ("towns.csv", "proposed.csv"):
+        shutil.copy(STORED / "format-1" / name, tmp_path)
+    overrides = load(old / "run.json")["overrides"]
+    cli(tmp_path, *overrides, "hydra.run.dir=new")
+    for path in old.iterdir():
+        new = tmp_path / "new" / path.name
+        assert new.exists()
+        if path.suffix == ".csv":
+            assert list(rows_of(new)[0])[: len(rows_of(path)[0])] == list(rows_of(path)[0])
+        elif path.suffix == ".json":
+            assert load(new).keys() >= load(path).keys()
