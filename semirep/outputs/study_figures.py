@@ -49,7 +49,7 @@ def instance_figures(row: Row, colours: Colours) -> Iterator[tuple[str, Figure]]
         name: {level: 100 * (depth(s, _STRETCHES) - base).mean(axis=1) for level, s in found.items()}
         for name, found in attained.items()
     }
-    ceiling = max(1.6 * float(np.median([np.quantile(found[75], 0.9) for found in depths.values()])), 1e-3)
+    ceiling = max(1.4 * max(float(np.quantile(found[50], 0.95)) for found in depths.values()), 1e-3)
     yield "boxes", _boxes(row, colours)
     figure, (progress, whole, close) = _panels(3, row, colours)
     _convergence(progress, row, colours)

@@ -1,0 +1,8 @@
+- name=stored
+- problem=places
+- problem.towns=towns.csv
+- problem.name=stored
+- candidates.path=proposed.csv
+- algorithm.population_size=10
+- budget.evaluations=300
+- repeats=2
