@@ -58,7 +58,7 @@ class Kernel:
         except RuntimeError:
             log.debug("no folder can be written, so %s is compiled in every process", self.function)
         else:
-            _tolerate_disk_faults(dispatcher._cache)
+            _save_safely(dispatcher._cache)
         finally:
             numba.config.CACHE_DIR = theirs
         return dispatcher
@@ -91,13 +91,16 @@ def solver_clock() -> float:
     return time.perf_counter() - _compiler.seconds
 
 
-def _tolerate_disk_faults(store: Any) -> None:
-    """A full disk must not stop a job whose code has just been compiled."""
+def _save_safely(store: Any) -> None:
+    """A full disk must not stop a job, and two first jobs must not give one file name to different code."""
     save = store.save_overload
 
     def save_if_possible(signature: Any, result: Any) -> None:
+        from filelock import FileLock
+
         try:
-            save(signature, result)
+            with FileLock(Path(store.cache_path, "saving.lock"), timeout=10):
+                save(signature, result)
         except OSError as error:
             log.debug("compiled code was not cached: %s", error)
 

@@ -9,6 +9,7 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from semirep.config.schema import GROUPS
 from semirep.errors import SemirepError, first_line
+from semirep.solvers.evolutionary.solver import OPERATORS
 
 _OPEN_KEYS = ("problem.where.", "candidates.where.", "constraints.", "task.columns.")
 
@@ -47,10 +48,10 @@ def _unknown_key(key: str, cause: BaseException) -> str:
     if key.startswith(_OPEN_KEYS):
         return f"{key} is a key of your own, so it needs a plus: +{key}=…"
     group, _, last = key.rpartition(".")
-    if group in ("crossover", "mutation", "selection") and "is not in struct" not in str(cause) + " ":
-        return f"{key} is not a setting of the chosen algorithm and its operators"
     known = list(getattr(getattr(cause, "object_type", None), "__dataclass_fields__", ()))
     known = [name for name in known if name not in ("_target_", "kind")]
+    if group in ("norm", *OPERATORS) and not known:
+        return f"{key} is not a setting of this job: it has no {group}, or none with that key"
     close = difflib.get_close_matches(last, known, 1)
     hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(known)}" if known else "see --help"
     owner = f"the chosen {group}" if group in GROUPS else group or "semirep"

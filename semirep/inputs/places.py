@@ -59,6 +59,8 @@ def read_places(
     if outlines:
         outline = shapely.union_all([_beside(projection.lon, each) for each in outlines])
         land = _projected(outline, projection).buffer(-_MARGIN_KM, join_style="mitre")
+        if land.is_empty:
+            raise SemirepError("the region has no area: it is nowhere more than 4 cm wide")
     else:
         reach = max(repulsion.half_km, 2 * float(cities.radius.max()), 1.0)
         land = shapely.multipoints(np.column_stack([cities.x, cities.y])).convex_hull.buffer(reach)

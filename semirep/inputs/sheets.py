@@ -128,13 +128,36 @@ def _check_zipped_sheets(path: Path) -> None:
     """A sheet is held as a full rectangle, so one far cell in a small file could take all memory."""
     with open_zip(path) as archive:
         for member in archive.namelist():
-            if "worksheets/" in member and member.endswith(".xml"):
+            if member == "content.xml":
+                _check_ods(unpacked(path, archive, member))
+            elif "worksheets/" in member and member.endswith(".xml"):
                 rows = columns = 1
                 for chunk in unpacked(path, archive, member):
                     for letters, digits in _far_cells(chunk):
                         column = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
                         rows, columns = max(rows, int(digits[:12])), max(columns, column)
                     _check_extent(rows, rows * columns)
+
+
+def _check_ods(content: Iterator[bytes]) -> None:
+    """Rows and cells can be repeated by a number. Only those up to the last value count: a long blank tail is usual."""
+    row = column = width = 0
+    rest = b""
+    for chunk in content:
+        whole, bracket, tail = (rest + chunk).rpartition(b"<")
+        rest = (bracket + tail)[:10_000]
+        for kind, attributes in re.findall(rb"<table:(table|table-row|(?:covered-)?table-cell)\b(?!-)([^>]*)", whole):
+            repeated = re.search(rb"-repeated=.(\d{1,12})", attributes)
+            times = int(repeated[1]) if repeated else 1
+            if kind == b"table":
+                row = width = 0
+            elif kind == b"table-row":
+                row, column = row + times, 0
+            else:
+                column += times
+                if b"value-type" in attributes:
+                    width = max(width, column)
+                    _check_extent(row, row * width)
 
 
 def _far_cells(xml: bytes) -> list[tuple[bytes, bytes]]:

@@ -27,6 +27,8 @@ def summary_lines(run: Run, instance: Instance, reference: Reference, decision: 
         lines.append(
             f"proved ε = {metrics['proved_epsilon']:.2g} for the whole front, before it was thinned to these sites"
         )
+    elif "algorithm.epsilon" in run.description.settings:
+        lines.append("no ε was proved")
     if decision is None:
         sites = [(reason, describe(instance, *front.sites[index])) for index, reason in landmarks(front.values).items()]
         rows = [

@@ -23,6 +23,7 @@ from semirep.outputs.console import show_only_our_notices
 from semirep.tasks.audience import Audience, SweepAudience, current_sweep
 
 TASKS = ("solve", "compare", "sync", "ui", "calibrate")
+_ALWAYS_CHOSEN = ("task", "problem", "algorithm", "budget", "tracking")
 EXPECTED = (SemirepError, OmegaConfBaseException, OSError, MemoryError)
 
 
@@ -97,6 +98,8 @@ def _added_keys(node: DictConfig, known: Collection[str]) -> list[str]:
     """Keys that a plus put past the schema. Those of an algorithm or operator are checked against its class."""
     added = [str(key) for key in node if key not in known]
     for key in known:
+        if key not in list(node) or (key in _ALWAYS_CHOSEN and not OmegaConf.is_dict(node[key])):
+            raise SemirepError(f"{key} cannot be left out")
         fields = getattr(OmegaConf.get_type(node, key), "__dataclass_fields__", None)
         if fields and "_target_" not in fields:
             added += [f"{key}.{each}" for each in _added_keys(node[key], fields)]

@@ -116,6 +116,13 @@ def test_sizes_past_the_limits(tmp_path, monkeypatch):
     with pytest.raises(SemirepError, match="more cells than the limit"):
         read_towns(Source(path), Hints())
 
+    with zipfile.ZipFile(path := tmp_path / "far.ods", "w") as archive:
+        row = '<table:table-row table:number-rows-repeated="900000">'
+        cell = '<table:table-cell table:number-columns-repeated="900" office:value-type="float"/>'
+        archive.writestr("content.xml", f"<table:table>{row}{cell}</table:table-row></table:table>")
+    with pytest.raises(SemirepError, match="more cells than the limit"):
+        read_towns(Source(path), Hints())
+
     monkeypatch.setattr(limits, "FILE_BYTES", 100_000)
     with zipfile.ZipFile(path := workbook(tmp_path / "bomb.xlsx", {"a": [[1]]}), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(200_000))

@@ -188,3 +188,9 @@ def test_repulsion_in_kilometres_with_a_towns_own_values(tmp_path):
     assert cities.radius.tolist() == [1, 5, 1]
     for distance, share in [(half - fade / 2, 0.9), (half, 0.5), (half + fade / 2, 0.1)]:
         assert 1 / (1 + np.exp(cities.alpha + cities.beta * distance)) == pytest.approx(share)
+
+
+def test_a_region_without_width_is_refused(tmp_path, towns):
+    line = shapely.Polygon([(0, 37), (0, 39), (-1e-320, 37)])
+    with pytest.raises(SemirepError, match="no area"):
+        read_places(towns, Source(write_geojson(tmp_path / "r.json", line.union(shapely.box(-1, 38, -1 + 1e-9, 39)))))

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from platypus import Algorithm, GAOperator, PlatypusError, Problem, Real
+from platypus import GDE3, Algorithm, DifferentialEvolution, GAOperator, PlatypusError, Problem, Real
 
-from semirep.errors import SemirepError, first_line
+from semirep.errors import SemirepError, check_number, first_line
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.solvers.base import Meter, Result, Solver
@@ -32,6 +32,12 @@ class PlatypusSolver(Solver):
         with self._refusals():
             self.configured = algorithm(stand_in, **self.settings)
         """The algorithm on a stand-in problem: it has checked its settings and filled in its defaults."""
+        if isinstance(self.configured, GDE3):
+            # It sets child i against parent i, so a crossover with two children would silently mismatch them.
+            variator = self.configured.variator
+            if not isinstance(getattr(variator, "variation", variator), DifferentialEvolution):
+                raise SemirepError("GDE3 can use only crossover=differential")
+            check_number("algorithm.population_size", self.configured.population_size, variator.arity)
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         problem = LocationProblem(instance)

@@ -1,0 +1,23 @@
+import subprocess
+import sys
+
+from tests.support import environment
+
+SCRIPT = """
+import logging, semirep
+logging.basicConfig(level=logging.INFO)
+print(semirep.random_instance().evaluate([1, 2])[0, 0] > 0)
+"""
+
+
+def test_code_is_compiled_once_aloud_into_the_users_cache(tmp_path):
+    def run():
+        env = environment(XDG_CACHE_HOME=str(tmp_path), NUMBA_CACHE_DIR="")
+        return subprocess.run([sys.executable, "-c", SCRIPT], env=env, capture_output=True, text=True, check=True)
+
+    first, second = run(), run()
+    assert first.stdout == second.stdout == "True\n"
+    assert (first.stderr.count("Compiling"), second.stderr) == (1, "")
+    cached = {path.name.partition(".")[0] for path in tmp_path.rglob("*.nbi")}
+    assert "objectives" in cached
+    assert not cached & {"ranking", "boxes"}
