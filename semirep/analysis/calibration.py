@@ -10,6 +10,7 @@ from scipy import optimize, special, stats
 
 from semirep.errors import SemirepError
 from semirep.jit import Flags, Floats
+from semirep.model.instance import BETA_TIMES_FADE
 from semirep.model.norms import Norm
 
 _Z = 1.959964
@@ -80,13 +81,12 @@ def fit_repulsion(distance: Floats, objects: Flags) -> RepulsionFit:
     # The h at which α + βh is within Z standard errors of zero.
     square = np.outer([alpha, beta], [alpha, beta]) - _Z**2 * covariance
     low, high = sorted(np.roots([square[1, 1], 2 * square[0, 1], square[0, 0]]).real.tolist())
-    span = 2 * math.log(9)
     return RepulsionFit(
         len(distance),
         Estimate(alpha, alpha - errors[0], alpha + errors[0]),
         Estimate(beta, beta - errors[1], beta + errors[1]),
         Estimate(-alpha / beta, low, high),
-        Estimate(span / beta, span / (beta + errors[1]), span / (beta - errors[1])),
+        Estimate(BETA_TIMES_FADE / beta, BETA_TIMES_FADE / (beta + errors[1]), BETA_TIMES_FADE / (beta - errors[1])),
     )
 
 

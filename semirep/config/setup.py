@@ -1,13 +1,11 @@
 """What Hydra must know before it composes: where `conf/` is, the schemas, and our resolvers."""
 
-import secrets
-import time
 from pathlib import Path
 
 from omegaconf import OmegaConf
 
 from semirep.config.schema import register_schemas
-from semirep.outputs.layout import RUNS, checked_name
+from semirep.outputs.layout import RUNS, checked_name, fresh_stamp
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel holds the folder inside the package, a clone beside it.
@@ -16,8 +14,7 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / 
 
 def prepare_hydra() -> None:
     register_schemas()
-    # Taken once, so that all jobs of a sweep agree on it; the random part keeps simultaneous commands apart.
-    stamp = f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}"
+    stamp = fresh_stamp()  # once, so that all jobs of a sweep agree on it
 
     def folder(task: str, name: str) -> str:
         return str(RUNS / checked_name(name) / stamp) if task == "solve" else "."

@@ -16,7 +16,7 @@ from semirep.inputs.table import Hints
 from semirep.inputs.towns import Towns, read_towns
 from semirep.inputs.vocabulary import NAME
 from semirep.jit import Floats
-from semirep.model.instance import Area, Cities, Disc, Instance
+from semirep.model.instance import BETA_TIMES_FADE, Area, Cities, Disc, Instance
 
 # Borders move this far towards the allowed side, so that a site on one is allowed in the user's own GIS too.
 _MARGIN_KM = 2e-5
@@ -80,7 +80,7 @@ def _cities(towns: Towns, projection: Projection, repulsion: Repulsion, buffer_k
     if (columns["half_km"] == Repulsion.half_km).all() and (columns["fade_km"] == Repulsion.fade_km).all():
         notes.append(f"half the people object at {usual[0]:g} km: an illustration, not a survey (problem.repulsion)")
     x, y = projection.to_km(towns.lonlat).T
-    beta = 2 * math.log(9) / columns["fade_km"]
+    beta = BETA_TIMES_FADE / columns["fade_km"]
     alpha = -beta * columns["half_km"]
     return Cities(
         names=towns.names, x=x, y=y, weight=towns.population, alpha=alpha, beta=beta, radius=columns["radius"]

@@ -1,5 +1,6 @@
 """One location problem, checked once when it is made."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,6 +19,8 @@ from semirep.model.zone_index import index_zones
 
 Constraint = Callable[[float, float], float]
 CITY_COLUMNS = ("x", "y", "weight", "alpha", "beta", "radius")
+# β times the distance over which the share opposed falls from 90 % to 10 %.
+BETA_TIMES_FADE = 2 * math.log(9)
 
 
 class Cities:

@@ -5,6 +5,7 @@ import io
 import json
 import os
 import secrets
+import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,11 @@ def checked_name(name: str) -> str:
     if name.startswith(STORE.name) or name == "README.md" or len(name.encode()) > 200:
         raise SemirepError(f"name={brief(name)} is reserved or too long: choose another")
     return name
+
+
+def fresh_stamp() -> str:
+    """A folder name that sorts by time. Its random part keeps simultaneous commands apart."""
+    return f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}"
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

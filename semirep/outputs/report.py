@@ -10,7 +10,7 @@ import shapely
 
 from semirep.analysis.decision import Decision, Site, describe, largest_towns, most_affected
 from semirep.jit import Floats
-from semirep.model.instance import Instance
+from semirep.model.instance import BETA_TIMES_FADE, Instance
 from semirep.outputs import palette
 from semirep.outputs.pages import page
 from semirep.outputs.wording import Wording, count
@@ -157,7 +157,7 @@ def _assumptions(instance: Instance, wording: Wording) -> list[str]:
     lines = [
         f"{count(len(cities), 'town')} with {weight}. Transport is the sum of everyone's distance from the site.",
         f"Half of a town objects to a site at {span(-cities.alpha / cities.beta)}. The share falls from 90 % to 10 % "
-        f"over {span(2 * math.log(9) / cities.beta)}. Repulsion is the sum of those who object.",
+        f"over {span(BETA_TIMES_FADE / cities.beta)}. Repulsion is the sum of those who object.",
         f"No site lies within {span(cities.radius)} of a town's centre, outside the region, "
         f"or in a protected zone ({len(instance.protected):,} given).",
         f"Distances follow the norm {instance.norm}"

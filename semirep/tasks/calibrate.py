@@ -1,8 +1,6 @@
 """Fit the repulsion and the norm to measurements, and write them as a config that `solve` takes."""
 
-import secrets
 import shlex
-import time
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,7 +14,7 @@ from semirep.errors import SemirepError
 from semirep.inputs.measurements import COLUMNS, Roads, Survey, read_roads, read_survey
 from semirep.inputs.points import reading
 from semirep.outputs.console import say, table
-from semirep.outputs.layout import RUNS, checked_name, json_text, write_whole
+from semirep.outputs.layout import RUNS, checked_name, fresh_stamp, json_text, write_whole
 from semirep.tasks.audience import Audience
 
 
@@ -26,9 +24,7 @@ def run(config: dict[str, Any], audience: Audience) -> None:
         raise SemirepError("task=calibrate needs task.survey=FILE" + ("" if task["by_town"] else " or task.roads=FILE"))
     if unknown := set(task["columns"]) - set(COLUMNS):
         raise SemirepError(f"task.columns has no key {min(unknown)}; it takes {', '.join(COLUMNS)}")
-    folder = (
-        RUNS / checked_name(config["name"]) / f"calibration-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}"
-    )
+    folder = RUNS / checked_name(config["name"]) / f"calibration-{fresh_stamp()}"
     hints, has_places = hints_of("task", task), problem["kind"] == "places"
     overlay: dict[str, Any] = {"problem": dict(problem)} if has_places else {}
     record: dict[str, Any] = {}
