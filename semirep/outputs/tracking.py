@@ -28,6 +28,8 @@ _FIXED = {
 }
 # With MLflow's own values, a server that is down holds a job for four minutes.
 _UNLESS_SET = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
+# When logging began, which a run's start time does not say; and how long it may take.
+_BEGUN_TAG, _LOGGING_SECONDS = "semirep.logging_began", 600
 # The runs table as a saved view of MLflow's: what shows who won, and nothing else.
 _VIEW = {
     "selectedColumns": [
@@ -81,7 +83,7 @@ class Tracker:
         """Log the entries that the index lacks or has only in part. Returns how many, and how many it had."""
         logged = present = 0
         with self._client(repair=True) as client:
-            runs = {run.data.tags[ID_TAG]: run.info for run in _our_runs(client)}
+            runs = {run.data.tags[ID_TAG]: run for run in _our_runs(client)}
             experiments: dict[str, str] = {}
             seen: set[str] = set()
             for entry in entries:
@@ -90,19 +92,20 @@ class Tracker:
                 seen.add(entry.id)
                 if entry.experiment not in experiments:
                     experiments[entry.experiment] = self._experiment(client, entry.experiment, restore=True)
-                info = runs.pop(entry.id, None)
-                # A run that the user deleted stays deleted.
-                info = info and client.get_run(info.run_id).info if info and info.lifecycle_stage != "active" else info
+                info = runs.pop(entry.id).info if entry.id in runs else None
+                if info and info.lifecycle_stage != "active":
+                    # It may have come back with its experiment. If not, the user deleted it, and it stays so.
+                    info = client.get_run(info.run_id).info
                 if info and (info.lifecycle_stage != "active" or _is_whole(client, info, entry)):
                     present += 1
                 else:
                     self._log(client, entry, experiments[entry.experiment], info and info.run_id)
                     logged += 1
-            for info in runs.values():
+            for run in runs.values():
                 # On a shared server, a run without a folder here may be someone else's, still being logged.
-                abandoned = self.store or time.time() - info.end_time / 1000 > 60 if info.end_time else True
-                if info.status == "RUNNING" and info.lifecycle_stage == "active" and abandoned:
-                    client.set_terminated(info.run_id, "KILLED")
+                recent = not self.store and time.time() - float(run.data.tags.get(_BEGUN_TAG, 0)) < _LOGGING_SECONDS
+                if run.info.status == "RUNNING" and run.info.lifecycle_stage == "active" and not recent:
+                    client.set_terminated(run.info.run_id, "KILLED")
         return logged, present
 
     def _experiment(self, client: Any, name: str, *, restore: bool) -> str:
@@ -129,7 +132,7 @@ class Tracker:
 
         finished = int(entry.finished * 1000)
         if run_id is None:
-            tags = entry.tags | {ID_TAG: entry.id}
+            tags = entry.tags | {ID_TAG: entry.id, _BEGUN_TAG: f"{time.time():.0f}"}
             run_id = client.create_run(experiment, int(entry.started * 1000), tags, entry.title[:250]).info.run_id
         metrics = [Metric(_key(key), value, finished, step) for key, step, value in entry.metrics]
         params = {_key(key): value[:6000] for key, value in entry.params.items()}

@@ -149,6 +149,13 @@ def test_a_server_that_dies_in_the_middle_of_a_run(tmp_path, tmp_path_factory):
         assert_warned(tmp_path, "aborted", f"tracking.uri=http://127.0.0.1:{relay.server_port}")
         relay.shutdown()
         assert [run.info.status for run in tracked_runs(address)] == ["RUNNING"]
+        # To someone who lacks its folder, the run may still be under way; one from long ago is not.
+        (stranger := tmp_path_factory.mktemp("stranger") / "runs").mkdir()
+        old = client_for(address).create_run("0", tags={"semirep.id": "gone", "semirep.logging_began": "1"})
+        cli(stranger.parent, "task=sync", f"tracking.uri={address}")
+        assert client_for(address).get_run(old.info.run_id).info.status == "KILLED"
+        client_for(address).delete_run(old.info.run_id)
+        assert [run.info.status for run in tracked_runs(address)] == ["RUNNING"]
         assert_repaired(tmp_path, address, f"tracking.uri={address}")
 
 
