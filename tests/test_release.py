@@ -1,7 +1,9 @@
 """What was released keeps working: names, arguments, config keys, and stored files."""
 
 import dataclasses
+import importlib
 import inspect
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -12,7 +14,7 @@ from omegaconf import OmegaConf
 import semirep
 from semirep.config.setup import CONF
 from semirep.outputs.run_folder import read_run
-from tests.support import ROOT, cli, client_for, load, rows_of, tracked_runs
+from tests.support import ROOT, cli, client_for, complete_folders, load, rows_of, tracked_runs
 
 STORED = ROOT / "tests" / "stored"
 
@@ -43,6 +45,34 @@ def test_no_public_name_is_lost():
     released = set((STORED / "public-names.txt").read_text("utf-8").splitlines())
     assert len(released) > 200
     assert released - set(public_names()) == set()
+
+
+def test_every_released_target_imports_and_every_target_is_listed():
+    """Users copy `_target_` names into their own files, and run folders store them."""
+    released = set((STORED / "targets.txt").read_text("utf-8").split())
+    for target in released:
+        module, _, name = target.rpartition(".")
+        assert inspect.isclass(getattr(importlib.import_module(module), name))
+    configs = "".join(path.read_text("utf-8") for path in CONF.rglob("*.yaml"))
+    assert set(re.findall(r"_target_: (semirep\S+)", configs)) <= released
+
+
+def test_sweeps_of_the_first_release_are_resumed_and_share_their_columns(tmp_path):
+    shutil.copytree(STORED / "format-1" / "sweeps", tmp_path / "runs" / "released")
+    for name in ("instance.json", "sites.csv"):
+        shutil.copy(STORED / "format-1" / name, tmp_path)
+    job = ["-m", "name=released", "problem=file", "problem.path=instance.json", "budget.evaluations=150"]
+    job += ["tracking=none", "resume=true"]
+    algorithms = ["nsga2", "spea2", "abyss", "exact", "random", "grid", "gde3"]
+    reported = ["candidates.path=sites.csv", "shortlist.max_repulsion=1", "mutation=uniform"]
+    assert "14 jobs: 7 skipped, 7 done" in cli(tmp_path, *job, "seed=1,2", f"algorithm={','.join(algorithms)}").stdout
+    assert "2 jobs: 1 skipped, 1 done" in cli(tmp_path, *job, "seed=1,2", *reported).stdout
+    assert len(complete_folders(tmp_path)) == 16
+
+    assert cli(tmp_path, "task=compare", "name=released", "tracking=none").stderr == ""
+    (row,) = rows_of(tmp_path / "runs" / "released" / "comparison" / "hv.csv")
+    columns = ["nsga2 mutation=polynomial", "nsga2 mutation=uniform", *algorithms[1:]]
+    assert {key: runs for key, runs in row.items() if key.endswith(" runs")} == {f"{c} runs": "2" for c in columns}
 
 
 def test_the_stored_instance_opens():

@@ -1,0 +1,6 @@
+- name=released
+- problem=file
+- problem.path=instance.json
+- algorithm=random
+- budget.evaluations=150
+- tracking=none

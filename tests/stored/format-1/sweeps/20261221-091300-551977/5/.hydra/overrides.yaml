@@ -1,0 +1,6 @@
+- name=released
+- problem=file
+- problem.path=instance.json
+- algorithm=grid
+- budget.evaluations=150
+- tracking=none

@@ -1,0 +1,8 @@
+- name=released
+- problem=file
+- problem.path=instance.json
+- candidates.path=sites.csv
+- shortlist.max_repulsion=1
+- mutation=uniform
+- budget.evaluations=150
+- tracking=none
