@@ -51,4 +51,4 @@ hydra:
     subdir: ${hydra.job.num}
   callbacks:
     sweep:
-      _target_: semirep.tasks.sweep.SweepCallback
+      _target_: semirep.runner.command.SweepCallback

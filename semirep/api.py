@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from semirep.analysis.indicators import Yardstick
+from semirep.analysis.indicators import Indicators
 from semirep.errors import SemirepError, brief
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.solvers.base import Budget, Result
-from semirep.solvers.choice import make_solver
 from semirep.solvers.evolutionary.abyss import AbYSS
 from semirep.solvers.evolutionary.nsga2 import NSGAII
 from semirep.solvers.evolutionary.spea2 import SPEA2
 from semirep.solvers.exact.search import Exact
+from semirep.solvers.factory import make_solver
 from semirep.solvers.sampling import GridSearch, RandomSearch
 
 ALGORITHMS = {
@@ -54,4 +54,4 @@ def solve(
 
 def measure(front: Front, reference: Front) -> dict[str, float]:
     """`gd`, `spread`, `hv`, `igd_plus` and `epsilon` of a front against a reference front."""
-    return Yardstick(reference.values).measure(front.values)
+    return Indicators(reference.values).measure(front.values)

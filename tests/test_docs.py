@@ -13,7 +13,7 @@ import shapely
 
 import semirep
 from semirep import limits
-from tests.inputs.test_places import write_layer
+from tests.inputs.files import write_layer
 from tests.support import ROOT, cli, environment, rows_of, started, write_geojson
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,9 +35,9 @@ def planners_files(folder):
             roads.write("from,to,km\n" * (roads.tell() == 0) + f"{a['name']},{b['name']},{metres / 800:.1f}\n")
 
 
-def run_line(folder, words):
+def run_line(folder, words, program):
     if words[0] == "make":  # .ci/run and this suite run the targets themselves
-        subprocess.run([*words, "--dry-run"], cwd=ROOT, check=True, capture_output=True)
+        program("make")(*words[1:], "--dry-run", cwd=ROOT, check=True)
     elif words[:2] == ["pip", "install"]:  # .ci/run does this from the wheel and from git
         assert re.fullmatch(r"\.(\[\w+\])?", words[2])
     else:
@@ -59,7 +59,7 @@ def run_line(folder, words):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
 )
-def test_examples_run(page, tmp_path):
+def test_examples_run(page, tmp_path, program):
     planners_files(tmp_path)
     for language, text in re.findall(r"```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
         if named := re.match(r"# (\S+\.(yaml|py))\n", text):
@@ -73,7 +73,7 @@ def test_examples_run(page, tmp_path):
         else:
             assert language == "sh"
             for line in text.replace("\\\n", " ").splitlines():
-                run_line(tmp_path, shlex.split(line, comments=True))
+                run_line(tmp_path, shlex.split(line, comments=True), program)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -12,7 +12,7 @@ print(semirep.random_instance().evaluate([1, 2])[0, 0] > 0)
 
 def test_code_is_compiled_once_aloud_into_the_users_cache(tmp_path):
     def run():
-        env = environment(XDG_CACHE_HOME=str(tmp_path), NUMBA_CACHE_DIR="")
+        env = environment(HOME=str(tmp_path), XDG_CACHE_HOME=str(tmp_path), NUMBA_CACHE_DIR="")
         return subprocess.run([sys.executable, "-c", SCRIPT], env=env, capture_output=True, text=True, check=True)
 
     first, second = run(), run()

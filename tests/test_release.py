@@ -13,7 +13,7 @@ from omegaconf import OmegaConf
 
 import semirep
 from semirep.config.setup import CONF
-from semirep.outputs.run_folder import read_run
+from semirep.outputs.records.run_folder import read_run
 from tests.support import ROOT, cli, client_for, complete_folders, load, rows_of, tracked_runs
 
 STORED = ROOT / "tests" / "stored"

@@ -10,11 +10,11 @@ from semirep.model.front import ranges
 INDICATORS = ("gd", "spread", "hv", "igd_plus", "epsilon")
 
 
-class Yardstick:
-    """A non-dominated reference front, ready to measure many others.
+class Indicators:
+    """The quality indicators against one non-dominated reference front.
 
-    >>> yardstick = Yardstick(np.array([[10.0, 8], [15, 4], [20, 0]]))
-    >>> yardstick.hypervolume(np.array([[15.0, 4]]))
+    >>> indicators = Indicators(np.array([[10.0, 8], [15, 4], [20, 0]]))
+    >>> indicators.hypervolume(np.array([[15.0, 4]]))
     0.25
     """
 

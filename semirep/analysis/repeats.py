@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from semirep.analysis.indicators import INDICATORS, Yardstick
+from semirep.analysis.indicators import INDICATORS, Indicators
 from semirep.jit import Floats
 from semirep.model.front import Front
 from semirep.solvers.base import Result
@@ -22,14 +22,14 @@ class Repeat:
     """Rows of evaluations and HV."""
 
     @classmethod
-    def measured(cls, seed: int, result: Result, yardstick: Yardstick) -> "Repeat":
-        measures = yardstick.measure(result.front.values) | {
+    def measured(cls, seed: int, result: Result, indicators: Indicators) -> "Repeat":
+        measures = indicators.measure(result.front.values) | {
             "evaluations": result.evaluations,
             "seconds": result.seconds,
         }
         if result.proved_epsilon is not None:
             measures["proved_epsilon"] = result.proved_epsilon
-        history = np.array([(made, yardstick.hypervolume(values)) for made, values in result.history])
+        history = np.array([(made, indicators.hypervolume(values)) for made, values in result.history])
         return cls(seed, result.front, measures, history)
 
 

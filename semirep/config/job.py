@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from semirep import limits
-from semirep.analysis.shortlist import Wishes
+from semirep.analysis.decision.shortlist import ShortlistSettings
 from semirep.config.problems import code_digest, hints_of, instance_of, source_of, whole
 from semirep.config.targets import solver_of
 from semirep.errors import SemirepError, check_number
 from semirep.inputs.candidates import Candidates, read_candidates
-from semirep.inputs.instance_file import instance_text
+from semirep.inputs.instance_file import instance_text, without_name
 from semirep.model.instance import Instance
 from semirep.solvers.base import Budget, Solver
 
@@ -24,24 +24,33 @@ class Job:
     instance: Instance
     instance_text: str
     instance_hash: str
+    """Equal for an instance under any name."""
     notes: list[str]
+    algorithm: str
+    """The option chosen from that group."""
     solver: Solver
     budget: Budget
     seeds: range
-    wishes: Wishes | None
-    """What the shortlist should offer; None if there is to be no report."""
+    shortlist: ShortlistSettings | None
+    """None if there is to be no report."""
     candidates: Candidates | None
-    settings: dict[str, Any]
-    """Flat, under the config's names. A group's own name holds the option chosen from it."""
+    settings: Mapping[str, object]
+    """For the record: flat, under the config's names. A group's own name holds the option chosen from it."""
 
     @property
     def key(self) -> str:
-        """Equal for jobs that would write the same results, wherever their input files lie."""
-        settings = {
-            key: value for key, value in self.settings.items() if key.split(".")[0] not in ("problem", "candidates")
-        }
-        proposed = self.candidates and (self.candidates.names, self.candidates.sites.tolist())
-        return _digest(json.dumps([self.instance_hash, settings, repr(self.wishes), proposed], sort_keys=True))
+        """Equal for jobs that would write the same results, wherever their input files lie.
+
+        `resume` looks for it in the folders of earlier releases too, so the text that is hashed must never change.
+        """
+        of_inputs = ("problem", "candidates")
+        settings = {key: value for key, value in self.settings.items() if key.split(".")[0] not in of_inputs}
+        shortlist = "None"
+        if asked := self.shortlist:
+            caps = f"max_transport={asked.max_transport}, max_repulsion={asked.max_repulsion}"
+            shortlist = f"Wishes(sites={asked.sites}, {caps})"
+        proposed = (self.candidates.names, self.candidates.sites.tolist()) if self.candidates else None
+        return _digest(json.dumps([self.instance_hash, settings, shortlist, proposed], sort_keys=True))
 
 
 def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
@@ -51,33 +60,37 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     if config["reference"] != "certified":
         raise SemirepError("a job is always measured against its own reference front; reference= is for task=compare")
     config["budget"]["evaluations"] = whole(config["budget"]["evaluations"])
-    budget, solver, wishes = Budget(**config["budget"]), solver_of(config), Wishes(**config["shortlist"])
+    budget, solver = Budget(**config["budget"]), solver_of(config)
+    shortlist, proposed = ShortlistSettings(**config["shortlist"]), config["candidates"]
     solver.check(budget, constrained=bool(config["constraints"]))
-    proposed = config["candidates"]
-    asked = proposed["path"] is not None or wishes != Wishes()
-    if asked and config["report"] is False:
+    needs_report = proposed["path"] is not None or shortlist != ShortlistSettings()
+    if needs_report and config["report"] is False:
         raise SemirepError("shortlist and candidates are part of the report, so they cannot go with report=false")
 
     instance, notes = instance_of(config)
+    recorded = [*_RECORDED, "seed", "repeats"]
+    reported = (needs_report or instance.crs is not None) if config["report"] is None else config["report"]
+    if reported:
+        recorded.append("shortlist")
     candidates = None
     if proposed["path"] is not None:
         source = source_of("candidates.path", proposed["path"], proposed["crs"])
         candidates = read_candidates(source, hints_of("candidates", proposed), instance)
-    reported = (asked or instance.crs is not None) if config["report"] is None else config["report"]
-    recorded = [*_RECORDED, "seed", "repeats", *["shortlist"] * reported, *["candidates"] * bool(candidates)]
+        notes += candidates.notes
+        recorded.append("candidates")
     settings = {group: choices[group] for group in recorded if choices.get(group)}
     settings |= _flat({group: config[group] for group in recorded if config.get(group) is not None})
     text = instance_text(instance)
-    unnamed = text[text.index('\n "norm"') :]  # an instance is the same under any name
     return Job(
         instance=instance,
         instance_text=text,
-        instance_hash=_digest(unnamed + (code_digest(config) if instance.constraints else "")),
-        notes=notes + (candidates.notes if candidates else []),
+        instance_hash=_digest(without_name(text) + (code_digest(config) if instance.constraints else "")),
+        notes=notes,
+        algorithm=str(choices.get("algorithm")),
         solver=solver,
         budget=budget,
         seeds=range(config["seed"], config["seed"] + config["repeats"]),
-        wishes=wishes if reported else None,
+        shortlist=shortlist if reported else None,
         candidates=candidates,
         settings=settings,
     )

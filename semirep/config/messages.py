@@ -52,10 +52,11 @@ def _unknown_key(key: str, cause: BaseException) -> str:
     known = [name for name in known if name not in ("_target_", "kind")]
     if group in ("norm", *OPERATORS) and not known:
         return f"{key} is not a setting of this job: it has no {group}, or none with that key"
-    close = difflib.get_close_matches(last, known, 1)
-    hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(known)}" if known else "see --help"
     owner = f"the chosen {group}" if group in GROUPS else group or "semirep"
-    return f"{key} is not a setting of {owner}; {hint}"
+    refusal = f"{key} is not a setting of {owner}"
+    if close := difflib.get_close_matches(last, known, 1):
+        return f"{refusal}; did you mean {close[0]}?"
+    return f"{refusal}; it has {', '.join(known)}" if known else f"{refusal}; see --help"
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:

@@ -12,9 +12,9 @@ from semirep.config.targets import located
 from semirep.errors import SemirepError, brief
 from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance
-from semirep.inputs.layers import Source
+from semirep.inputs.maps.layers import Source
 from semirep.inputs.places import Repulsion, read_places
-from semirep.inputs.table import Hints
+from semirep.inputs.tables.table import Hints
 from semirep.model.instance import Constraint, Instance
 from semirep.model.norms import Norm
 
@@ -45,14 +45,13 @@ def whole(number: Any) -> Any:
 
 def _places(problem: Settings) -> tuple[Instance, list[str]]:
     protected = problem["protected"] or []
+    if not isinstance(protected, list):
+        protected = [protected]
     towns = source_of("problem.towns", problem["towns"], problem["crs"])
     return read_places(
         towns,
         source_of("problem.region", problem["region"], problem["crs"]) if problem["region"] else None,
-        [
-            source_of("problem.protected", each, problem["crs"])
-            for each in (protected if isinstance(protected, list) else [protected])
-        ],
+        [source_of("problem.protected", each, problem["crs"]) for each in protected],
         hints=hints_of("problem", problem),
         repulsion=_repulsion(problem["repulsion"]),
         buffer_km=problem["buffer_km"],
@@ -75,7 +74,9 @@ def _repulsion(keys: Settings) -> Repulsion:
 def source_of(key: str, value: Any, crs: str | None) -> Source:
     """A file's name, or a mapping of `path` and what else must be said of it."""
     keys = value if isinstance(value, dict) else {"path": value}
-    allowed = ["path", "layer", "crs", *["setback_km"] * (key == "problem.protected")]
+    allowed = ["path", "layer", "crs"]
+    if key == "problem.protected":
+        allowed.append("setback_km")
     if not isinstance(keys.get("path"), str) or not keys.keys() <= set(allowed):
         raise SemirepError(f"{key} must be a file or a mapping of {', '.join(allowed)}, not {brief(value)}")
     layer, crs = (None if text is None else str(text) for text in (keys.get("layer"), keys.get("crs", crs)))

@@ -5,7 +5,7 @@ from pathlib import Path
 from omegaconf import OmegaConf
 
 from semirep.config.schema import register_schemas
-from semirep.outputs.layout import RUNS, checked_name, fresh_stamp
+from semirep.outputs.records.paths import RUNS, checked_name, fresh_stamp
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel holds the folder inside the package, a clone beside it.

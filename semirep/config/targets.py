@@ -8,9 +8,9 @@ from hydra.utils import get_object, instantiate
 
 from semirep.errors import SemirepError, first_line
 from semirep.solvers.base import Solver
-from semirep.solvers.choice import make_solver
-from semirep.solvers.evolutionary.operators import Sometimes
+from semirep.solvers.evolutionary.operators import WithProbability
 from semirep.solvers.evolutionary.solver import OPERATORS
+from semirep.solvers.factory import make_solver
 from semirep.solvers.settings import check_ranges, check_settings, parameters_of
 
 
@@ -52,4 +52,4 @@ def _made(key: str, keys: Any) -> Any:
     except InstantiationException as error:
         cause = error.__cause__ or error
         raise SemirepError(str(cause) if isinstance(cause, SemirepError) else f"{key}: {first_line(cause)}") from None
-    return made if probability is None else Sometimes(made, probability)
+    return made if probability is None else WithProbability(made, probability)

@@ -7,10 +7,11 @@ import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError, check_number
-from semirep.inputs.layers import Source
-from semirep.inputs.points import Points, reading
-from semirep.inputs.projection import Projection
-from semirep.inputs.table import Hints
+from semirep.inputs.limited_reading import reading
+from semirep.inputs.located_table import LocatedTable
+from semirep.inputs.maps.layers import Source
+from semirep.inputs.maps.projection import Projection
+from semirep.inputs.tables.table import Hints
 from semirep.jit import Floats
 from semirep.model.instance import Instance
 
@@ -26,7 +27,7 @@ class Candidates:
 def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candidates:
     """For places they are given on the globe; for any other instance, as its own x and y."""
     with reading(source.path):
-        points = Points.read(source, [], hints)
+        points = LocatedTable.read(source, [], hints)
         points.leave_out_notes(["x", "y"])
         points.leave_out_unplaced()
         check_number("the number of candidates", len(points.table), 1, limits.CANDIDATES)

@@ -9,9 +9,9 @@ from typing import Any
 import shapely
 
 from semirep.errors import SemirepError, brief
-from semirep.inputs.files import read_json
-from semirep.inputs.geojson import geometry_of
-from semirep.inputs.projection import Projection
+from semirep.inputs.limited_reading import read_json
+from semirep.inputs.maps.geojson import geometry_of
+from semirep.inputs.maps.projection import Projection
 from semirep.model.instance import CITY_COLUMNS, Area, Cities, Constraint, Disc, Instance
 from semirep.model.norms import Norm
 
@@ -48,6 +48,11 @@ def instance_text(instance: Instance) -> str:
         members.append(f'"{key}": [' + ",".join(f"\n  {encode(item)}" for item in items) + "]")
     # Half a surrogate pair is legal in JSON but not in UTF-8; this writes it as JSON's escape.
     return ("{" + ",\n ".join(members) + "}\n").encode(errors="backslashreplace").decode()
+
+
+def without_name(text: str) -> str:
+    """An instance's text from its third line on: the first two hold the format and the name."""
+    return text[text.index('\n "norm"') :]
 
 
 def _zone_document(zone: Disc | Area) -> dict[str, Any]:

@@ -8,15 +8,16 @@ import numpy as np
 import shapely
 
 from semirep.errors import SemirepError, brief, check_number
-from semirep.inputs.headers import text_of
-from semirep.inputs.layers import STEP_DEGREES, Source, in_steps, read_layer
-from semirep.inputs.points import reading
-from semirep.inputs.projection import Projection
-from semirep.inputs.table import Hints
+from semirep.inputs.limited_reading import reading
+from semirep.inputs.maps.layers import STEP_DEGREES, Source, in_steps, read_layer
+from semirep.inputs.maps.projection import Projection
+from semirep.inputs.tables.headers import text_of
+from semirep.inputs.tables.table import Hints
+from semirep.inputs.tables.vocabulary import NAME
 from semirep.inputs.towns import Towns, read_towns
-from semirep.inputs.vocabulary import NAME
 from semirep.jit import Floats
 from semirep.model.instance import BETA_TIMES_FADE, Area, Cities, Disc, Instance
+from semirep.plural import count
 
 # Borders move this far towards the allowed side, so that a site on one is allowed in the user's own GIS too.
 _MARGIN_KM = 2e-5
@@ -141,7 +142,7 @@ def _read_protected(
     setback = f", with a setback of {source.setback_km:g} km" if source.setback_km else ""
     far = f"; {len(layer.geometries) - used:,} more lie far from the region" if used < len(layer.geometries) else ""
     warning = "" if used else "warning: "
-    notes.append(f"{warning}{source.path.name}: {used:,} protected feature{'s' * (used != 1)}{setback}{far}")
+    notes.append(f"{warning}{source.path.name}: {count(used, 'protected feature')}{setback}{far}")
     notes += [f"  {note}" for note in layer.notes]
     return zones
 
@@ -164,10 +165,8 @@ def _window(box: shapely.Geometry, projection: Projection) -> shapely.Geometry:
     lon, lat = projection.to_degrees(shapely.get_coordinates(box.segmentize(box.length / 400))).T
     lon = (lon - projection.lon + 180) % 360 - 180
     if np.ptp(lon) > 300:  # it holds a pole
-        return shapely.box(
-            projection.lon - 360,
-            *((lat.min(), projection.lon + 360, 90) if lat[0] > 0 else (-90, projection.lon + 360, lat.max())),
-        )
+        south, north = (lat.min(), 90) if lat[0] > 0 else (-90, lat.max())
+        return shapely.box(projection.lon - 360, south, projection.lon + 360, north)
     return shapely.box(projection.lon + lon.min(), lat.min(), projection.lon + lon.max(), lat.max())
 
 

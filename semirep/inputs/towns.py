@@ -7,10 +7,11 @@ import numpy as np
 
 from semirep import limits
 from semirep.errors import SemirepError, check_number
-from semirep.inputs.layers import Source
-from semirep.inputs.points import Points, reading
-from semirep.inputs.table import Hints, Table
-from semirep.inputs.vocabulary import FADE, HALF, POPULATION, RADIUS, plain
+from semirep.inputs.limited_reading import reading
+from semirep.inputs.located_table import LocatedTable
+from semirep.inputs.maps.layers import Source
+from semirep.inputs.tables.table import Hints, Table
+from semirep.inputs.tables.vocabulary import FADE, HALF, POPULATION, RADIUS, plain
 from semirep.jit import Flags, Floats
 
 
@@ -27,7 +28,7 @@ class Towns:
 
 def read_towns(source: Source, hints: Hints) -> Towns:
     with reading(source.path):
-        points = Points.read(source, [POPULATION, RADIUS, HALF, FADE], hints)
+        points = LocatedTable.read(source, [POPULATION, RADIUS, HALF, FADE], hints)
         table = points.table
         points.leave_out_notes(["population", "x", "y"])
         table.leave_out(table.missing("population"), "no population")

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from semirep.jit import Floats, inline, leaf
-from semirep.model.objectives import Demand, objectives_at
+from semirep.model.city_arrays import CityArrays
+from semirep.model.objectives import objectives_at
 from semirep.model.zones import Zones, violation_at
 
 # The scores come first, in the order in which rows are sorted, so ranking also works on three columns alone.
@@ -14,10 +15,10 @@ VIOLATION, TRANSPORT, REPULSION, X, Y = range(5)
 COLUMNS = 5
 
 
-class Landscape(NamedTuple):
+class InstanceArrays(NamedTuple):
     """An instance as kernels read it."""
 
-    demand: Demand
+    cities: CityArrays
     zones: Zones
     lower: tuple[float, float]  # the corners of the box around the land
     upper: tuple[float, float]
@@ -32,12 +33,12 @@ def rows_at(sites: ArrayLike) -> Floats:
 
 
 @leaf
-def evaluate_rows(landscape: Landscape, rows: Floats) -> None:
+def evaluate_rows(arrays: InstanceArrays, rows: Floats) -> None:
     for row in range(len(rows)):
-        rows[row, VIOLATION] = violation_at(landscape.zones, rows[row, X], rows[row, Y])
+        rows[row, VIOLATION] = violation_at(arrays.zones, rows[row, X], rows[row, Y])
     # In a loop of their own, no mispredicted branch of the first test stalls the long sums.
     for row in range(len(rows)):
-        rows[row, TRANSPORT], rows[row, REPULSION] = objectives_at(landscape.demand, rows[row, X], rows[row, Y])
+        rows[row, TRANSPORT], rows[row, REPULSION] = objectives_at(arrays.cities, rows[row, X], rows[row, Y])
 
 
 @inline

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number, first_line
 from semirep.jit import Flags, Floats
-from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, Landscape, X, evaluate_rows, rows_at
+from semirep.model.city_arrays import city_arrays
+from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, X, evaluate_rows, rows_at
 from semirep.model.norms import Norm
-from semirep.model.objectives import demand_of, measure_cities
+from semirep.model.objectives import measure_cities
 from semirep.model.zone_index import index_zones
 
 Constraint = Callable[[float, float], float]
@@ -139,14 +140,20 @@ class Instance:
         return self.region.difference(shapely.union_all(self.areas)) if self.areas else self.region
 
     @cached_property
-    def landscape(self) -> Landscape:
+    def arrays(self) -> InstanceArrays:
+        """The instance as the kernels read it."""
         if self.land.is_empty:
             raise SemirepError(f"{self.name} has no feasible site: protected areas cover the whole region")
         cities = self.cities
-        demand = demand_of((cities.x, cities.y, cities.weight, cities.alpha, cities.beta), self.norm.packed)
+        columns = city_arrays((cities.x, cities.y, cities.weight, cities.alpha, cities.beta), self.norm.packed)
         zones = index_zones(self.land, np.vstack([self.city_discs, self.protected_discs]))
         left, bottom, right, top = self.land.bounds
-        return Landscape(demand, zones, (left, bottom), (right, top))
+        return InstanceArrays(columns, zones, (left, bottom), (right, top))
+
+    @property
+    def landscape(self) -> InstanceArrays:
+        """Another name for `arrays`."""
+        return self.arrays
 
     def evaluate(self, sites: ArrayLike) -> Floats:
         """Transport and repulsion, a row for each row (x, y) of `sites`."""
@@ -160,7 +167,7 @@ class Instance:
     def scored(self, sites: ArrayLike) -> Floats:
         """The sites as the rows of `evaluation`, the analytic constraints counted in their violation."""
         rows = rows_at(sites)
-        evaluate_rows(self.landscape, rows)
+        evaluate_rows(self.arrays, rows)
         for name in self.constraints:
             rows[:, VIOLATION] += [self.excess(name, x, y) for x, y in rows[:, X:].tolist()]
         return rows
@@ -178,7 +185,7 @@ class Instance:
     def seen_from(self, x: float, y: float) -> tuple[Floats, Floats]:
         """Each city's distance from a site, and how much of its weight objects to it."""
         distances, shares = np.empty((2, len(self.cities)))
-        measure_cities(self.landscape.demand, float(x), float(y), distances, shares)
+        measure_cities(self.arrays.cities, float(x), float(y), distances, shares)
         return distances, shares * self.cities.weight
 
 

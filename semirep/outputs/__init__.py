@@ -1,1 +1,1 @@
-"""What a job leaves behind: its folder, its pictures and pages, the lines on the terminal, and the MLflow run."""
+"""What a job leaves behind. Each folder is one kind of output; the modules beside them are what they share."""

@@ -1,12 +1,14 @@
 """The few lines that end a job."""
 
-from semirep.analysis.decision import Decision, describe
+from semirep.analysis.decision.decision import Decision
+from semirep.analysis.decision.shortlist import landmarks
+from semirep.analysis.decision.sites import describe
 from semirep.analysis.repeats import median_repeat
-from semirep.analysis.shortlist import landmarks
 from semirep.model.instance import Instance
-from semirep.outputs.console import table
-from semirep.outputs.run_folder import Run
-from semirep.outputs.wording import Wording, count
+from semirep.outputs.records.run_folder import Run
+from semirep.outputs.terminal import table
+from semirep.outputs.wording import Wording
+from semirep.plural import count
 from semirep.solvers.reference import Reference
 
 _MOST_VERDICTS = 20
@@ -14,7 +16,7 @@ _MOST_VERDICTS = 20
 
 def summary_lines(run: Run, instance: Instance, reference: Reference, decision: Decision | None) -> list[str]:
     metrics, front, wording = run.metrics, median_repeat(run.repeats).front, Wording.of(instance)
-    cities = count(len(instance.cities), *(("town",) if instance.crs else ("city", "cities")))
+    cities = count(len(instance.cities), "town") if instance.crs else count(len(instance.cities), "city", "cities")
     repeats = f", mean of {len(run.repeats)} repeats" if len(run.repeats) > 1 else ""
     lines = [
         f"{instance.name}: {cities}, {count(len(instance.protected), 'protected zone')}, norm {instance.norm}",

@@ -5,17 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from semirep.analysis.decision import Site, Verdict
-from semirep.inputs.projection import Projection
+from semirep.analysis.decision.sites import Site
+from semirep.analysis.decision.verdicts import Verdict
+from semirep.inputs.maps.projection import Projection
 from semirep.model.instance import Instance
-
-
-def count(number: float, one: str, several: str | None = None) -> str:
-    """
-    >>> count(1, "city", "cities"), count(1200, "run")
-    ('1 city', '1,200 runs')
-    """
-    return f"{number:,.0f} {one if number == 1 else several or one + 's'}"
+from semirep.plural import count
 
 
 @dataclass(frozen=True)
@@ -51,7 +45,8 @@ class Wording:
     def position(self, x: float, y: float) -> str:
         if not (place := self.lonlat(x, y)):
             return f"x {x:.{self.decimals}f}, y {y:.{self.decimals}f}"
-        return f"{abs(place['lat']):.5f}°{'NS'[place['lat'] < 0]} {abs(place['lon']):.5f}°{'EW'[place['lon'] < 0]}"
+        lon, lat = place["lon"], place["lat"]
+        return f"{abs(lat):.5f}°{'S' if lat < 0 else 'N'} {abs(lon):.5f}°{'W' if lon < 0 else 'E'}"
 
     def distance(self, value: float) -> str:
         return f"{value:,.1f} km" if self.projection else f"{value:.3g}"
@@ -73,8 +68,8 @@ class Wording:
         cost = f"{extra / other.transport:+.1%}" if other.transport > 0 else f"{extra:+.4g}"
         if not change or (self.projection and abs(change) < 1):
             return f"{cost} transport, as many opposed"
-        amount = f"{abs(change):,.0f}" if self.projection else f"{abs(change):.4g}"
-        return f"{cost} transport, {amount} {'more' if change > 0 else 'fewer' if self.projection else 'less'} opposed"
+        amount, less = (f"{abs(change):,.0f}", "fewer") if self.projection else (f"{abs(change):.4g}", "less")
+        return f"{cost} transport, {amount} {'more' if change > 0 else less} opposed"
 
     def permission(self, verdict: Verdict) -> str:
         return f"forbidden ({'; '.join(verdict.forbidden_by)})" if verdict.forbidden_by else "allowed"

@@ -104,7 +104,7 @@ class Solver(ABC):
     def solve(self, instance: Instance, budget: Budget, seed: int, progress: Progress | None = None) -> Result:
         check_number("seed", seed, 0, limits.SEED + limits.REPEATS, whole=True)
         self.check(budget, constrained=bool(instance.constraints))
-        instance.landscape  # noqa: B018  The index belongs to the instance, so it is built off the clock.
+        instance.arrays  # noqa: B018  The index belongs to the instance, so it is built off the clock.
         return self.search(instance, Meter(budget, progress), int(seed))
 
     def check(self, budget: Budget, *, constrained: bool) -> None:

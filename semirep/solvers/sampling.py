@@ -25,7 +25,7 @@ class _Baseline(Solver):
             check_number("algorithm.points", self.points, 2, whole=True)
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
-        lower, upper = np.array(instance.landscape.lower), np.array(instance.landscape.upper)
+        lower, upper = np.array(instance.arrays.lower), np.array(instance.arrays.upper)
         best = np.empty((0, COLUMNS))
         for shares in self.batches(meter, upper - lower, np.random.default_rng(seed)):
             sites = np.minimum(lower + shares * (upper - lower), upper)
@@ -84,7 +84,7 @@ class DenseSample(Solver):
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         rng = np.random.default_rng(seed)
-        lower, upper = np.array(instance.landscape.lower), np.array(instance.landscape.upper)
+        lower, upper = np.array(instance.arrays.lower), np.array(instance.arrays.upper)
         grid = np.stack(np.meshgrid(*np.linspace(lower, upper, 300).T), axis=-1).reshape(-1, 2)
         best = best_rows(instance.scored(grid))
         meter.evaluations += len(grid)

@@ -1,1 +1,1 @@
-"""What the command line can be asked to do: each task is a short recipe over the packages below."""
+"""One short recipe for each thing that the command line can be asked to do."""

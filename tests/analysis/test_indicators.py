@@ -6,14 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from semirep.analysis.attainment import surfaces
-from semirep.analysis.indicators import Yardstick
+from semirep.analysis.indicators import Indicators
+from semirep.analysis.study.attainment import surfaces
 from semirep.model.front import nondominated
 
 
 def test_hand_worked_example():
     """Normalised, the reference is (0, 1), (½, ½), (1, 0), and the front (0.1, 1), (0.5, 0.7), (1.1, −0.1)."""
-    measures = Yardstick(np.array([[10.0, 6], [15, 4], [20, 2]])).measure(np.array([[15, 4.8], [11, 6], [21, 1.6]]))
+    measures = Indicators(np.array([[10.0, 6], [15, 4], [20, 2]])).measure(np.array([[15, 4.8], [11, 6], [21, 1.6]]))
     ends = 0.1 + math.sqrt(0.02)
     assert measures == pytest.approx(
         {
@@ -27,7 +27,7 @@ def test_hand_worked_example():
 
 
 def test_one_point_and_zero_ranges():
-    measures = Yardstick(np.array([[5.0, 2]])).measure(np.array([[5.5, 2]]))
+    measures = Indicators(np.array([[5.0, 2]])).measure(np.array([[5.5, 2]]))
     assert measures == {"gd": 0.5, "spread": 1, "hv": 0.5, "igd_plus": 0.5, "epsilon": 0.5}
 
 
@@ -43,8 +43,8 @@ def fronts(seed):
 @given(st.integers(0, 10**6))
 def test_fast_indicators_agree_with_all_pairs(seed):
     _, front, reference = fronts(seed)
-    yardstick = Yardstick(reference)
-    ours, theirs, measures = yardstick.normalised(front), yardstick.reference, yardstick.measure(front)
+    indicators = Indicators(reference)
+    ours, theirs, measures = indicators.normalised(front), indicators.reference, indicators.measure(front)
     nearest = np.linalg.norm(ours[:, None] - theirs, axis=2).min(axis=1)
     assert measures["gd"] == pytest.approx(np.sqrt((nearest**2).sum()) / len(front))
     assert measures["igd_plus"] == pytest.approx(moocore.igd_plus(ours, ref=theirs))
@@ -55,8 +55,8 @@ def test_fast_indicators_agree_with_all_pairs(seed):
 def test_units_and_row_order_change_nothing(seed, one, other):
     rng, front, reference = fronts(seed)
     before = front.copy()
-    changed = Yardstick(rng.permutation(reference) * (one, other)).measure(rng.permutation(front) * (one, other))
-    assert changed == pytest.approx(Yardstick(reference).measure(front), abs=1e-9)
+    changed = Indicators(rng.permutation(reference) * (one, other)).measure(rng.permutation(front) * (one, other))
+    assert changed == pytest.approx(Indicators(reference).measure(front), abs=1e-9)
     np.testing.assert_array_equal(front, before)
 
 

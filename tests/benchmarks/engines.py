@@ -2,7 +2,7 @@
 
 from scipy import stats
 
-from semirep.analysis.statistics import holm
+from semirep.analysis.study.statistics import holm
 from tests.solvers.quality import holds_against_jmetal, measured
 from tests.support import CASE_NAMES
 

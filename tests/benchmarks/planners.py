@@ -9,8 +9,8 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 from python_calamine import CalamineWorkbook
 
-from semirep.inputs.layers import Source
-from semirep.inputs.table import Hints
+from semirep.inputs.maps.layers import Source
+from semirep.inputs.tables.table import Hints
 from semirep.inputs.towns import read_towns
 from tests.benchmarks.timing import SHARED, cost, place, verdict
 from tests.support import QUIET_CHROMIUM

@@ -7,10 +7,11 @@ from hydra.errors import HydraException
 from hydra.utils import get_object
 from omegaconf import OmegaConf
 
+from semirep.config.checks import checked_config
 from semirep.config.job import job_of
 from semirep.config.messages import explain
 from semirep.config.setup import CONF, prepare_hydra
-from semirep.tasks.dispatch import EXPECTED, checked_config
+from semirep.runner.failures import EXPECTED
 from tests.support import CASES, assert_sound
 
 

@@ -13,11 +13,11 @@ import warnings
 from pathlib import Path
 
 import semirep
-from semirep.inputs.layers import Source
+from semirep.inputs.maps.layers import Source
 from semirep.inputs.measurements import read_roads, read_survey
 from semirep.inputs.places import read_places
-from semirep.inputs.table import Hints
-from tests.inputs.test_towns import SHEET, workbook
+from semirep.inputs.tables.table import Hints
+from tests.inputs.files import SHEET, workbook
 from tests.support import ROOT
 
 TOKENS = [

@@ -1,63 +1,24 @@
 import math
-import zipfile
 
 import numpy as np
-import pyogrio.raw
 import pyproj
 import pytest
 import shapely
 
 import semirep
 from semirep import Disc, SemirepError
-from semirep.inputs.layers import Source
+from semirep.inputs.maps.layers import Source
+from semirep.inputs.maps.projection import Projection
 from semirep.inputs.places import Repulsion, read_places
-from semirep.inputs.projection import Projection
+from tests.inputs.files import POINTS, REGION, allowed, write_layer
 from tests.support import load, rows_of, write_geojson
 
 GEOD = pyproj.Geod(ellps="WGS84")
-REGION = shapely.box(-1.6, 37.6, -0.9, 38.3).segmentize(0.01)
-POINTS = shapely.points([(-1.13, 37.98), (-1.4, 38.2)])
-
-
-@pytest.fixture
-def towns(tmp_path):
-    (path := tmp_path / "towns.csv").write_text(
-        "name,lon,lat,population\nÁ,-1.13,37.98,1000\nB,-1.4,38.2,500\n", "utf-8"
-    )
-    return Source(path)
-
-
-def allowed(instance, *lonlat):
-    return instance.allows(Projection.parse(instance.crs).to_km(np.array(lonlat, dtype=float))).tolist()
-
-
-def write_layer(path, geometries, crs="EPSG:4326", layer=None, **fields):
-    project = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform
-    moved = shapely.transform(np.array(geometries), project, interleaved=False)
-    if path.suffix == ".zip":
-        shape = write_layer(path.with_suffix(".shp"), geometries, crs, **fields)
-        with zipfile.ZipFile(path, "w") as archive:
-            for part in (".shp", ".shx", ".dbf", ".prj", ".cpg"):
-                archive.write(shape.with_suffix(part), f"../deep/data{part}")
-        return path
-    columns = [np.array(values, dtype=object if isinstance(values[0], str) else None) for values in fields.values()]
-    pyogrio.raw.write(
-        path,
-        shapely.to_wkb(moved),
-        columns,
-        list(fields),
-        crs=crs,
-        geometry_type=moved[0].geom_type,
-        layer=layer,
-        encoding="utf-8",
-        driver="KML" if path.suffix == ".kml" else None,
-    )
-    return path
 
 
 @pytest.mark.parametrize("place", ["murcia", "friesland", "occitanie"])
 def test_real_regions_agree_with_the_ellipsoid(shared, place):
-    folder = shared / "places" / place
+    folder = shared(f"places/{place}")
     instance, _ = read_places(
         Source(folder / "towns.csv"), Source(folder / "region.geojson"), [Source(folder / "protected.geojson")]
     )
@@ -80,36 +41,6 @@ def test_real_regions_agree_with_the_ellipsoid(shared, place):
         assert values == pytest.approx([people @ km, people @ (1 / (1 + 9 ** ((km - 10) / 10)))], rel=0.005)
 
 
-@pytest.mark.parametrize(
-    ("suffix", "crs"),
-    [
-        (".geojson", "EPSG:25830"),
-        (".shp", "EPSG:25830"),
-        (".shp", "EPSG:3857"),
-        (".zip", "EPSG:4258"),
-        (".gpkg", "EPSG:3035"),
-        (".kml", "EPSG:4326"),
-    ],
-)
-def test_each_format_gives_the_same_instance(tmp_path, towns, suffix, crs):
-    park = shapely.Point(-1.2, 37.8).buffer(0.05)
-    expected, _ = read_places(
-        towns, Source(write_geojson(tmp_path / "r.json", REGION)), [Source(write_geojson(tmp_path / "p.json", park))]
-    )
-    found, _ = read_places(
-        Source(write_layer(tmp_path / f"t{suffix}", POINTS, crs, name=["Á", "B"], population=[1000, 500])),
-        Source(write_layer(tmp_path / f"r{suffix}", [REGION], crs)),
-        [Source(write_layer(tmp_path / f"p{suffix}", [park], crs, name=["Park"]))],
-    )
-    assert (found.cities.names, found.cities.weight.tolist(), found.protected[0].name) == (
-        ("Á", "B"),
-        [1000, 500],
-        "Park",
-    )
-    np.testing.assert_allclose(found.city_discs, expected.city_discs, atol=1e-4)
-    assert found.land.symmetric_difference(expected.land).area < 1e-5 * expected.land.area
-
-
 def test_towns_as_polygons_stand_at_their_centres(tmp_path, towns):
     layer = write_layer(tmp_path / "t.gpkg", shapely.buffer(POINTS, 0.02), population=[1000, 500])
     np.testing.assert_allclose(read_places(Source(layer))[0].city_discs, read_places(towns)[0].city_discs, atol=1e-6)
@@ -128,13 +59,6 @@ def test_setbacks_from_rivers_and_wells(tmp_path, towns):
         read_places(towns, region, [Source(path)])
     with pytest.raises(SemirepError, match="layers rivers, wells: choose one"):
         read_places(towns, Source(path))
-
-
-def test_an_invalid_polygon_is_repaired_aloud(tmp_path, towns):
-    bow = shapely.Polygon([(-1.6, 37.6), (-0.9, 38.3), (-0.9, 37.6), (-1.6, 38.3)])
-    instance, notes = read_places(towns, Source(write_geojson(tmp_path / "r.json", bow)))
-    assert any("repaired 1 invalid polygon" in note for note in notes)
-    assert allowed(instance, (-1.55, 37.9), (-0.95, 37.9), (-1.25, 38.25)) == [True, True, False]
 
 
 HALVES = [shapely.box(179, -18, 180, -16), shapely.box(-180, -18, -179, -16)]
@@ -169,14 +93,6 @@ def test_swapped_coordinates_are_caught_against_the_region(tmp_path):
     (path := tmp_path / "t.csv").write_text("lat,lon,pop\n-1.13,37.98,10\n")
     with pytest.raises(SemirepError, match=r"swapped: add problem.columns.x=lat problem.columns.y=lon"):
         read_places(Source(path), Source(write_geojson(tmp_path / "r.json", REGION)))
-
-
-def test_a_layer_without_its_crs_needs_one(tmp_path, towns):
-    path = write_layer(tmp_path / "r.shp", [REGION], "EPSG:25830")
-    path.with_suffix(".prj").unlink()
-    with pytest.raises(SemirepError, match=r"r.shp.*problem.crs"):
-        read_places(towns, Source(path))
-    assert allowed(read_places(towns, Source(path, crs="EPSG:25830"))[0], (-1, 37.7), (-0.8, 37.7)) == [True, False]
 
 
 def test_repulsion_in_kilometres_with_a_towns_own_values(tmp_path):

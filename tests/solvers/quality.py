@@ -3,16 +3,16 @@
 import numpy as np
 
 import semirep
-from semirep.analysis.indicators import Yardstick
+from semirep.analysis.indicators import Indicators
 from semirep.solvers.reference import reference_for
 from tests.support import CASES, case, rows_of
 
 
 def measured(name, algorithm, seeds, **options):
     instance = case(name)
-    yardstick = Yardstick(reference_for(instance).front.values)
+    indicators = Indicators(reference_for(instance).front.values)
     runs = [
-        yardstick.thesis_measures(semirep.solve(instance, algorithm, seed=seed, **options).front.values)
+        indicators.thesis_measures(semirep.solve(instance, algorithm, seed=seed, **options).front.values)
         for seed in range(seeds)
     ]
     return {measure: [run[measure] for run in runs] for measure in runs[0]}
@@ -28,3 +28,6 @@ def holds_against_jmetal(name, algorithm, engine, seeds):
         and ours["spread"] <= float(theirs["spread_q75"]) + 0.05
         and ours["gd"] <= 3 * float(theirs["gd_q75"])
     )
+
+
+OURS = ["nsga2", "spea2", "abyss"]

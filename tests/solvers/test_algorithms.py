@@ -1,22 +1,17 @@
 import random
 from dataclasses import replace
 
-import numpy as np
 import platypus
 import pytest
 import shapely
-from scipy import stats
 
 import semirep
 from semirep import SemirepError
-from semirep.solvers.evolutionary.archives import CrowdingArchive, Member
 from semirep.solvers.evolutionary.operators import Tournament
-from semirep.solvers.evolutionary.reference_set import ReferenceSet
 from semirep.solvers.reference import reference_for
-from tests.solvers.quality import holds_against_jmetal, measured
-from tests.support import CASE_NAMES, assert_sound, case, square
+from tests.solvers.quality import OURS
+from tests.support import assert_sound, case, square
 
-OURS = ["nsga2", "spea2", "abyss"]
 SOLVERS = [(name, engine) for name in OURS for engine in ("platypus", "compiled")] + [
     (other, "platypus") for other in ("random", "grid", platypus.GDE3, platypus.MOEAD, platypus.SMPSO)
 ]
@@ -71,85 +66,6 @@ def test_sizes_are_honoured(algorithm, settings, size, engine):
     result = semirep.solve(square(), algorithm, engine=engine, evaluations=1500, **settings)
     assert_sound(square(), result.front)
     assert (len(result.front), result.evaluations) == (size, 1500)
-
-
-@pytest.mark.parametrize("algorithm", OURS)
-def test_quality_holds_against_jmetal(algorithm):
-    assert sum(holds_against_jmetal(name, algorithm, "compiled", 11) for name in CASE_NAMES) >= 10
-
-
-@pytest.mark.parametrize("algorithm", OURS)
-def test_the_engines_agree_in_distribution(algorithm):
-    one, other = (
-        measured("r025-1", algorithm, 30, engine=engine, evaluations=2500) for engine in ("platypus", "compiled")
-    )
-    for measure in ("hv", "spread"):
-        assert stats.mannwhitneyu(one[measure], other[measure]).pvalue > 0.002
-
-
-def abyss_values(problem, evaluations, seed=1):
-    random.seed(seed)
-    algorithm = semirep.AbYSS(problem)
-    algorithm.run(evaluations)
-    assert algorithm.nfe == evaluations
-    assert all(solution.feasible for solution in algorithm.result)
-    return np.array([solution.objectives[:] for solution in algorithm.result])
-
-
-def test_abyss_converges_on_zdt1():
-    first, second = abyss_values(platypus.ZDT1(), 60_000).T
-    assert np.median(second - (1 - np.sqrt(first))) < 0.005
-    assert np.diff(np.sort([0, 1, *first])).max() < 0.03
-
-
-def test_abyss_converges_on_zdt3_and_mostly_keeps_all_five_pieces():
-    pieces = []
-    for seed in range(5):
-        first, second = abyss_values(platypus.ZDT3(), 60_000, seed).T
-        assert np.median(second - (1 - np.sqrt(first) - first * np.sin(10 * np.pi * first))) < 0.005
-        pieces.append((np.histogram(first, [0, 0.1, 0.3, 0.5, 0.7, 0.9])[0] > 5).sum())
-    assert np.median(pieces) == 5
-
-
-def test_abyss_converges_on_constr_with_a_maximised_objective():
-    """Deb's CONSTR: the front is (7 − 9f) / f up to f = 2/3, and 1 / f beyond."""
-    problem = platypus.Problem(
-        2, 2, 2, lambda v: ([v[0], -(1 + v[1]) / v[0]], [v[1] + 9 * v[0] - 6, 9 * v[0] - v[1] - 1])
-    )
-    problem.types[:] = [platypus.Real(0.1, 1), platypus.Real(0, 5)]
-    problem.constraints[:] = ">=0"
-    problem.directions[1] = platypus.Direction.MAXIMIZE
-    first, second = abyss_values(problem, 10_000).T
-    assert np.median(-second - np.maximum(7 - 9 * first, 1) / first) < 0.05
-    assert (first.min(), first.max()) == pytest.approx((7 / 18, 1), abs=0.02)
-
-
-def test_abyss_takes_three_objectives():
-    assert np.median(np.linalg.norm(abyss_values(platypus.DTLZ2(3, 5), 2000), axis=1)) < 1.05
-
-
-def test_reference_set_pairs_once_and_prefers_the_distant():
-    def member(first, second, x):
-        return Member(0.0, (first, second), (x,), None)
-
-    population = [member(i, 9 - i, i / 10) for i in range(10)] + [member(20 + i, 20, 2 + i) for i in range(10)]
-    reference_set = ReferenceSet(population, (10, 10), archive := CrowdingArchive(100))
-    assert len(archive.members) == 10
-    assert [len(reference_set.new_pairs()) for _ in range(2)] == [90, 0]
-    reference_set.update(member(50, 50, 5.5))
-    assert not reference_set.new_pairs()
-    reference_set.update(far := member(50, 50, 99))
-    reference_set.update(better := member(2.5, 5, 0))
-    assert far in reference_set.diverse
-    assert better in reference_set.best
-    assert len(reference_set.new_pairs()) == 9 + 8  # it displaced (3, 6) and (4, 5)
-
-
-def test_diversification_remembers_the_subranges():
-    random.seed(0)
-    algorithm = semirep.AbYSS(platypus.ZDT1())
-    algorithm.frequency[0] = [10**6, 10**6, 0, 10**6]
-    assert all(0.5 <= algorithm.diversify().variables[0] <= 0.75 for _ in range(20))
 
 
 @pytest.mark.parametrize("algorithm", [*OURS, "random"])

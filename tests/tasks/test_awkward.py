@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import semirep
-from tests.solvers.test_exact import ODD
+from tests.solvers.exact.test_exact import ODD
 from tests.support import cli, complete_folders, square
 
 pytestmark = pytest.mark.slow

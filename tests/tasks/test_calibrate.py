@@ -9,7 +9,7 @@ import pytest
 import semirep
 from semirep import SemirepError
 from semirep.inputs.measurements import read_roads, read_survey
-from semirep.inputs.table import Hints
+from semirep.inputs.tables.table import Hints
 from tests.support import cli, complete_folders
 
 ODD = "${oc.env:HOME} 50%"

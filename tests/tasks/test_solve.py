@@ -1,24 +1,9 @@
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from PIL import Image
 
 import semirep
-from tests.support import (
-    COMMAND,
-    SMALL,
-    cli,
-    client_for,
-    complete_folders,
-    environment,
-    load,
-    rows_of,
-    square,
-    tracked_runs,
-)
+from tests.support import SMALL, cli, client_for, complete_folders, load, rows_of, square, tracked_runs
 
 MEASURES = ["gd", "spread", "hv", "igd_plus", "epsilon", "evaluations", "seconds"]
 
@@ -115,43 +100,3 @@ def test_a_refusal_is_one_line_and_leaves_no_file(tmp_path, arguments, cause):
     assert len(done.stderr.splitlines()) == 1
     assert "secret" not in done.stderr
     assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == ["covered.json"]
-
-
-def imported(folder, *arguments):
-    done = subprocess.run(
-        [sys.executable, "-X", "importtime", *arguments], cwd=folder, env=environment(), capture_output=True, text=True
-    )
-    return {line.rpartition("|")[2].strip().split(".")[0] for line in done.stderr.splitlines()}, done.stdout
-
-
-@pytest.mark.parametrize(
-    "argument", ["--help", "algorithm.population_size=0", "crossover=pcx engine=compiled", "problem.cities=0"]
-)
-def test_help_and_refusals_import_nothing_heavy(tmp_path, argument):
-    modules, output = imported(tmp_path, "-m", "semirep", *argument.split())
-    assert "hydra" in modules
-    assert not modules & {"mlflow", "numba", "matplotlib"}
-    assert argument != "--help" or ("algorithm: abyss, exact" in output and "python -m semirep" in output)
-
-
-def test_the_api_imports_neither_hydra_nor_mlflow(tmp_path):
-    modules, output = imported(
-        tmp_path, "-c", "import semirep as s; print(s.solve(s.random_instance(), evaluations=200).evaluations)"
-    )
-    assert output == "200\n"
-    assert not modules & {"hydra", "omegaconf", "mlflow", "matplotlib"}
-
-
-def test_a_terminal_gets_a_progress_bar(tmp_path):
-    ours, theirs = os.openpty()
-    arguments = [*COMMAND, *SMALL, "tracking=none"]
-    with subprocess.Popen(
-        arguments, cwd=tmp_path, env=environment(TERM="xterm"), stdout=subprocess.DEVNULL, stderr=theirs
-    ):
-        os.close(theirs)
-        shown = b""
-        with pytest.raises(OSError, match="Input/output"):  # how a terminal ends
-            while True:
-                shown += os.read(ours, 4096)
-    assert b"100%" in shown
-    assert b"left" in shown

@@ -6,16 +6,16 @@ import numpy as np
 from numpy.random import Generator
 
 from semirep.jit import Floats, Ints, kernel, leaf
-from semirep.model.evaluation import COLUMNS, Landscape, X, copy_row, evaluate_rows
+from semirep.model.evaluation import COLUMNS, InstanceArrays, X, copy_row, evaluate_rows
 from semirep.solvers.compiled.archive import Archive, archive_dominates, offer
-from semirep.solvers.compiled.reference_set import Tier, build, copy_new_pairs, update
+from semirep.solvers.compiled.reference_set import RefSet, build, copy_new_pairs, update
 from semirep.solvers.compiled.variation import Operators, cross, mutate
-from semirep.solvers.ranking import dominates, order_by, same_scores
+from semirep.solvers.genetics.ranking import dominates, order_by, same_scores
 
 
-class Scatter(NamedTuple):
-    best: Tier
-    diverse: Tier
+class AbyssState(NamedTuple):
+    best: RefSet
+    diverse: RefSet
     archive: Archive
     frequency: Ints  # how often each sub-range of x and of y was chosen
     rounds: Ints  # of combinations, since the last restart
@@ -29,9 +29,9 @@ class AbyssSettings(NamedTuple):
 
 @kernel
 def advance_abyss(
-    search: Scatter,
+    search: AbyssState,
     settings: AbyssSettings,
-    landscape: Landscape,
+    arrays: InstanceArrays,
     operators: Operators,
     rng: Generator,
     goal: int,
@@ -47,16 +47,16 @@ def advance_abyss(
         search.rounds[0] = 0 if restarting else search.rounds[0] + 1
         if restarting:
             inherited, count = _inherit(search, rows[: settings.population_size]), settings.population_size
-            _diversify(rows[inherited:count], search.frequency, landscape, rng)
+            _diversify(rows[inherited:count], search.frequency, arrays, rng)
         else:
             for pair in range(0, count, 2):
-                cross(rows, pair, landscape, operators, rng)
+                cross(rows, pair, arrays, operators, rng)
         count = min(count, inherited + limit - made)
         fresh = rows[inherited:count]
-        evaluate_rows(landscape, fresh)
+        evaluate_rows(arrays, fresh)
         made += len(fresh)
         for _ in range(settings.improvement_rounds):
-            made += _improve(fresh[: limit - made], mutants, archive, landscape, operators, rng)
+            made += _improve(fresh[: limit - made], mutants, archive, arrays, operators, rng)
         if restarting:
             build(best, diverse, archive, rows[:count])
         else:
@@ -66,7 +66,7 @@ def advance_abyss(
 
 
 @kernel
-def _inherit(search: Scatter, population: Floats) -> int:
+def _inherit(search: AbyssState, population: Floats) -> int:
     """Begin a population with RefSet1 and up to half its size from the archive's least crowded."""
     best, archive = search.best, search.archive
     count = int(best.size[0])
@@ -87,7 +87,7 @@ def _inherit(search: Scatter, population: Floats) -> int:
 
 
 @leaf
-def _diversify(rows: Floats, frequency: Ints, landscape: Landscape, rng: Generator) -> None:
+def _diversify(rows: Floats, frequency: Ints, arrays: InstanceArrays, rng: Generator) -> None:
     """Each coordinate from a sub-range, chosen in inverse proportion to how often it was chosen before."""
     subranges = frequency.shape[1]
     for row in range(len(rows)):
@@ -100,19 +100,19 @@ def _diversify(rows: Floats, frequency: Ints, landscape: Landscape, rng: Generat
                 chosen += 1
                 left -= 1 / (1 + frequency[axis, chosen])
             frequency[axis, chosen] += 1
-            lower, upper = landscape.lower[axis], landscape.upper[axis]
+            lower, upper = arrays.lower[axis], arrays.upper[axis]
             rows[row, X + axis] = min(lower + (chosen + rng.random()) / subranges * (upper - lower), upper)
 
 
 @leaf
 def _improve(
-    rows: Floats, mutants: Floats, archive: Archive, landscape: Landscape, operators: Operators, rng: Generator
+    rows: Floats, mutants: Floats, archive: Archive, arrays: InstanceArrays, operators: Operators, rng: Generator
 ) -> int:
     """One round of the (1 + 1) search from each row (algorithm 7). Returns the evaluations made."""
     for row in range(len(rows)):
         copy_row(rows, row, mutants, row)
-        mutate(mutants, row, landscape, operators, rng)
-    evaluate_rows(landscape, mutants[: len(rows)])
+        mutate(mutants, row, arrays, operators, rng)
+    evaluate_rows(arrays, mutants[: len(rows)])
     for row in range(len(rows)):
         if dominates(mutants, row, rows, row):
             copy_row(mutants, row, rows, row)

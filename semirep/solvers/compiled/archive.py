@@ -7,7 +7,7 @@ import numpy as np
 
 from semirep.jit import Floats, Ints, inline, leaf
 from semirep.model.evaluation import COLUMNS, REPULSION, TRANSPORT, VIOLATION, copy_row
-from semirep.solvers.ranking import dominates
+from semirep.solvers.genetics.ranking import dominates
 
 
 class Archive(NamedTuple):

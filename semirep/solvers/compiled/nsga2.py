@@ -4,21 +4,27 @@ import numpy as np
 from numpy.random import Generator
 
 from semirep.jit import kernel
-from semirep.model.evaluation import COLUMNS, Landscape, evaluate_rows
+from semirep.model.evaluation import COLUMNS, InstanceArrays, evaluate_rows
 from semirep.solvers.compiled.variation import Operators, Population, breed, keep
-from semirep.solvers.ranking import nsga2_survivors
+from semirep.solvers.genetics.ranking import nsga2_survivors
 
 
 @kernel
 def advance_nsga2(
-    population: Population, size: int, landscape: Landscape, operators: Operators, rng: Generator, goal: int, limit: int
+    population: Population,
+    size: int,
+    arrays: InstanceArrays,
+    operators: Operators,
+    rng: Generator,
+    goal: int,
+    limit: int,
 ) -> int:
     """Run generations until `goal` evaluations are made, never more than `limit`. Returns how many were."""
     made, spare = 0, np.empty((size, COLUMNS))
     while made < goal:
         parents, offspring = population.size[0], min(size, limit - made)
-        breed(population, offspring, landscape, operators, rng)
-        evaluate_rows(landscape, population.rows[parents : parents + offspring])
+        breed(population, offspring, arrays, operators, rng)
+        evaluate_rows(arrays, population.rows[parents : parents + offspring])
         survivors, fitness = nsga2_survivors(population.rows[: parents + offspring], size)
         keep(population, survivors, fitness, spare)
         made += offspring

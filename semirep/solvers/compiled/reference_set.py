@@ -8,11 +8,11 @@ import numpy as np
 from semirep.jit import Flags, Floats, Ints, inline, kernel, leaf
 from semirep.model.evaluation import COLUMNS, X, Y, copy_row
 from semirep.solvers.compiled.archive import Archive, offer
-from semirep.solvers.ranking import dominates, order_by, same_scores
-from semirep.solvers.strength import spea2_fitness
+from semirep.solvers.genetics.ranking import dominates, order_by, same_scores
+from semirep.solvers.genetics.strength import spea2_fitness
 
 
-class Tier(NamedTuple):
+class RefSet(NamedTuple):
     """RefSet1 or RefSet2."""
 
     rows: Floats
@@ -21,12 +21,12 @@ class Tier(NamedTuple):
     size: Ints
 
 
-def empty_tier(capacity: int) -> Tier:
-    return Tier(np.zeros((capacity, COLUMNS)), np.zeros(capacity, bool), np.zeros(capacity), np.zeros(1, np.int64))
+def empty_refset(capacity: int) -> RefSet:
+    return RefSet(np.zeros((capacity, COLUMNS)), np.zeros(capacity, bool), np.zeros(capacity), np.zeros(1, np.int64))
 
 
 @kernel
-def build(best: Tier, diverse: Tier, archive: Archive, population: Floats) -> None:
+def build(best: RefSet, diverse: RefSet, archive: Archive, population: Floats) -> None:
     """Algorithm 8 of the thesis: the best by SPEA2's fitness, then one by one the farthest from those chosen."""
     best.size[0] = diverse.size[0] = 0
     ranked = order_by(spea2_fitness(population, int(math.sqrt(len(population)))))
@@ -48,26 +48,26 @@ def build(best: Tier, diverse: Tier, archive: Archive, population: Floats) -> No
 
 
 @leaf
-def copy_new_pairs(tier: Tier, children: Floats, count: int) -> int:
+def copy_new_pairs(refset: RefSet, children: Floats, count: int) -> int:
     """Append to `children` both members of each pair not yet combined. Returns the new number of children."""
-    for one in range(tier.size[0]):
-        for other in range(one + 1, tier.size[0]):
-            if tier.new[one] or tier.new[other]:
-                copy_row(tier.rows, one, children, count)
-                copy_row(tier.rows, other, children, count + 1)
+    for one in range(refset.size[0]):
+        for other in range(one + 1, refset.size[0]):
+            if refset.new[one] or refset.new[other]:
+                copy_row(refset.rows, one, children, count)
+                copy_row(refset.rows, other, children, count + 1)
                 count += 2
-        tier.new[one] = False
+        refset.new[one] = False
     return count
 
 
 @leaf
-def update(best: Tier, diverse: Tier, archive: Archive, rows: Floats, row: int) -> None:
+def update(best: RefSet, diverse: RefSet, archive: Archive, rows: Floats, row: int) -> None:
     if not _offer_to_best(best, archive, rows, row):
         _offer_to_diverse(best, diverse, rows, row)
 
 
 @inline
-def _offer_to_best(best: Tier, archive: Archive, rows: Floats, row: int) -> bool:
+def _offer_to_best(best: RefSet, archive: Archive, rows: Floats, row: int) -> bool:
     """Algorithm 9. Whatever RefSet1 does not dominate is offered to the archive, so none of it is lost."""
     beaten = False
     for member in range(best.size[0]):
@@ -88,7 +88,7 @@ def _offer_to_best(best: Tier, archive: Archive, rows: Floats, row: int) -> bool
 
 
 @inline
-def _offer_to_diverse(best: Tier, diverse: Tier, rows: Floats, row: int) -> None:
+def _offer_to_diverse(best: RefSet, diverse: RefSet, rows: Floats, row: int) -> None:
     """It replaces the member nearest to the reference set, if it is itself farther."""
     nearest = 0
     for member in range(diverse.size[0]):
@@ -100,18 +100,18 @@ def _offer_to_diverse(best: Tier, diverse: Tier, rows: Floats, row: int) -> None
 
 
 @inline
-def _append(tier: Tier, rows: Floats, row: int, distance: float) -> None:
-    place = tier.size[0]
-    copy_row(rows, row, tier.rows, place)
-    tier.new[place], tier.distance[place] = True, distance
-    tier.size[0] += 1
+def _append(refset: RefSet, rows: Floats, row: int, distance: float) -> None:
+    place = refset.size[0]
+    copy_row(rows, row, refset.rows, place)
+    refset.new[place], refset.distance[place] = True, distance
+    refset.size[0] += 1
 
 
 @inline
-def _distance(tier: Tier, rows: Floats, row: int) -> float:
+def _distance(refset: RefSet, rows: Floats, row: int) -> float:
     least = math.inf
-    for member in range(tier.size[0]):
-        least = min(least, _square(tier.rows, member, rows, row))
+    for member in range(refset.size[0]):
+        least = min(least, _square(refset.rows, member, rows, row))
     return least
 
 

@@ -9,10 +9,10 @@ from semirep.errors import SemirepError
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.solvers.base import Budget, Meter, Result, Solver
-from semirep.solvers.compiled.abyss import AbyssSettings, Scatter, advance_abyss
+from semirep.solvers.compiled.abyss import AbyssSettings, AbyssState, advance_abyss
 from semirep.solvers.compiled.archive import Archive, empty_archive
 from semirep.solvers.compiled.nsga2 import advance_nsga2
-from semirep.solvers.compiled.reference_set import empty_tier
+from semirep.solvers.compiled.reference_set import empty_refset
 from semirep.solvers.compiled.spea2 import Spea2Settings, advance_spea2
 from semirep.solvers.compiled.variation import Operators, Population, empty_population
 from semirep.solvers.evolutionary.abyss import AbYSS
@@ -42,9 +42,7 @@ class CompiledSolver(Solver):
         longest = max(_SLICE // (len(instance.cities) + 500), 1)
         while not meter.spent:
             goal = min(meter.checkpoint - meter.evaluations, meter.remaining, longest)
-            meter.evaluations += advance(
-                state, settings, instance.landscape, self.operators, rng, goal, meter.remaining
-            )
+            meter.evaluations += advance(state, settings, instance.arrays, self.operators, rng, goal, meter.remaining)
             meter.observe(lambda: holder.rows[: holder.size[0]])
         return meter.result(Front.of_rows(holder.rows[: holder.size[0]]))
 
@@ -59,9 +57,9 @@ def _start(algorithm: Any) -> tuple[Callable[..., int], Any, Any, Population | A
         archive = empty_population(size + algorithm.archive_size)
         settings = Spea2Settings(size, int(algorithm.archive_size), int(algorithm.k), bool(algorithm.normalise))
         return advance_spea2, archive, settings, archive
-    tiers = empty_tier(algorithm.refset1_size), empty_tier(algorithm.refset2_size)
+    refsets = empty_refset(algorithm.refset1_size), empty_refset(algorithm.refset2_size)
     frequency, rounds = np.zeros((2, algorithm.subranges), np.int64), np.zeros(1, np.int64)
-    search = Scatter(*tiers, empty_archive(algorithm.archive_size), frequency, rounds)
+    search = AbyssState(*refsets, empty_archive(algorithm.archive_size), frequency, rounds)
     steps = AbyssSettings(size, int(algorithm.improvement_rounds), int(algorithm.restart_after or -1))
     return advance_abyss, search, steps, search.archive
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from semirep.jit import kernel
-from semirep.model.evaluation import COLUMNS, Landscape, evaluate_rows
+from semirep.model.evaluation import COLUMNS, InstanceArrays, evaluate_rows
 from semirep.solvers.compiled.variation import Operators, Population, breed, keep
-from semirep.solvers.strength import spea2_survivors
+from semirep.solvers.genetics.strength import spea2_survivors
 
 
 class Spea2Settings(NamedTuple):
@@ -22,7 +22,7 @@ class Spea2Settings(NamedTuple):
 def advance_spea2(
     archive: Population,
     settings: Spea2Settings,
-    landscape: Landscape,
+    arrays: InstanceArrays,
     operators: Operators,
     rng: Generator,
     goal: int,
@@ -32,8 +32,8 @@ def advance_spea2(
     made, spare = 0, np.empty((settings.archive_size, COLUMNS))
     while made < goal:
         parents, offspring = archive.size[0], min(settings.population_size, limit - made)
-        breed(archive, offspring, landscape, operators, rng)
-        evaluate_rows(landscape, archive.rows[parents : parents + offspring])
+        breed(archive, offspring, arrays, operators, rng)
+        evaluate_rows(arrays, archive.rows[parents : parents + offspring])
         everyone = archive.rows[: parents + offspring]
         survivors, fitness = spea2_survivors(everyone, settings.archive_size, settings.k, settings.normalise)
         keep(archive, survivors, fitness, spare)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from semirep.jit import Floats, Ints, inline, leaf
-from semirep.model.evaluation import COLUMNS, Landscape, X, Y, copy_row
-from semirep.solvers.formulas import compiled_polynomial_step, compiled_sbx_children
-from semirep.solvers.ranking import dominates
+from semirep.model.evaluation import COLUMNS, InstanceArrays, X, Y, copy_row
+from semirep.solvers.genetics.ranking import dominates
+from semirep.solvers.genetics.sbx_and_mutation import compiled_polynomial_step, compiled_sbx_children
 
 
 class Operators(NamedTuple):
@@ -34,22 +34,22 @@ def empty_population(capacity: int) -> Population:
 
 
 @leaf
-def breed(population: Population, count: int, landscape: Landscape, operators: Operators, rng: Generator) -> None:
+def breed(population: Population, count: int, arrays: InstanceArrays, operators: Operators, rng: Generator) -> None:
     """Put `count` new sites behind the parents: random ones while there are no parents."""
     rows, parents = population.rows, population.size[0]
     if parents == 0:
         for row in range(count):
             for axis in range(2):
-                lower, upper = landscape.lower[axis], landscape.upper[axis]
+                lower, upper = arrays.lower[axis], arrays.upper[axis]
                 rows[row, X + axis] = min(lower + rng.random() * (upper - lower), upper)
         return
     for child in range(parents, parents + count, 2):
         for sibling in (child, child + 1):
             winner = _tournament(population, operators, rng)
             rows[sibling, X], rows[sibling, Y] = rows[winner, X], rows[winner, Y]
-        cross(rows, child, landscape, operators, rng)
-        mutate(rows, child, landscape, operators, rng)
-        mutate(rows, child + 1, landscape, operators, rng)
+        cross(rows, child, arrays, operators, rng)
+        mutate(rows, child, arrays, operators, rng)
+        mutate(rows, child + 1, arrays, operators, rng)
 
 
 @inline
@@ -66,23 +66,23 @@ def _tournament(population: Population, operators: Operators, rng: Generator) ->
 
 
 @inline
-def cross(rows: Floats, row: int, landscape: Landscape, operators: Operators, rng: Generator) -> None:
+def cross(rows: Floats, row: int, arrays: InstanceArrays, operators: Operators, rng: Generator) -> None:
     """SBX, in place, on a row and the next."""
     if rng.random() >= operators.crossover_probability:
         return
     for axis in range(2):
         one, other = rows[row, X + axis], rows[row + 1, X + axis]
         if rng.random() < 0.5 and one != other:
-            lower, upper, index = landscape.lower[axis], landscape.upper[axis], operators.crossover_index
+            lower, upper, index = arrays.lower[axis], arrays.upper[axis], operators.crossover_index
             low, high = compiled_sbx_children(min(one, other), max(one, other), lower, upper, index, rng.random())
             rows[row, X + axis], rows[row + 1, X + axis] = (low, high) if rng.random() < 0.5 else (high, low)
 
 
 @inline
-def mutate(rows: Floats, row: int, landscape: Landscape, operators: Operators, rng: Generator) -> None:
+def mutate(rows: Floats, row: int, arrays: InstanceArrays, operators: Operators, rng: Generator) -> None:
     for axis in range(2):
         if rng.random() < operators.mutation_probability:
-            lower, upper, index = landscape.lower[axis], landscape.upper[axis], operators.mutation_index
+            lower, upper, index = arrays.lower[axis], arrays.upper[axis], operators.mutation_index
             rows[row, X + axis] = compiled_polynomial_step(rows[row, X + axis], lower, upper, index, rng.random())
 
 

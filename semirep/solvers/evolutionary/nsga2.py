@@ -6,7 +6,7 @@ from platypus import GAOperator, Problem, Solution
 from semirep.solvers.evolutionary.budgeted import Budgeted, breed, require_two_objectives
 from semirep.solvers.evolutionary.operators import SBX, PolynomialMutation, Tournament
 from semirep.solvers.evolutionary.solutions import RealGenerator, scores_of
-from semirep.solvers.ranking import nsga2_survivors
+from semirep.solvers.genetics.ranking import nsga2_survivors
 
 
 class NSGAII(Budgeted, platypus.NSGAII):

@@ -8,7 +8,7 @@ from platypus import ParetoDominance, Real, Solution
 
 from semirep.errors import SemirepError, brief
 from semirep.solvers.evolutionary.solutions import offspring_of
-from semirep.solvers.formulas import polynomial_step, sbx_children
+from semirep.solvers.genetics.sbx_and_mutation import polynomial_step, sbx_children
 from semirep.solvers.settings import check_ranges
 
 
@@ -56,7 +56,7 @@ class PolynomialMutation(platypus.PM):
         return child
 
 
-class Sometimes(platypus.Variator):
+class WithProbability(platypus.Variator):
     """Gives a probability to a crossover that has none: otherwise the children are copies of the parents."""
 
     def __init__(self, variator: platypus.Variator, probability: float) -> None:

@@ -21,7 +21,7 @@ class LocationProblem(Problem):
     def __init__(self, instance: Instance) -> None:
         super().__init__(2, 2, 1)
         self.instance = instance
-        self.types[:] = list(map(Real, instance.landscape.lower, instance.landscape.upper))
+        self.types[:] = list(map(Real, instance.arrays.lower, instance.arrays.upper))
         self.constraints[:] = "<=0"
 
     def evaluate(self, solution: Solution) -> None:

@@ -8,7 +8,7 @@ from platypus import GAOperator, Problem, Solution
 from semirep.solvers.evolutionary.budgeted import Budgeted, breed, require_two_objectives
 from semirep.solvers.evolutionary.operators import SBX, PolynomialMutation, Tournament
 from semirep.solvers.evolutionary.solutions import RealGenerator, scores_of
-from semirep.solvers.strength import spea2_survivors
+from semirep.solvers.genetics.strength import spea2_survivors
 
 
 class SPEA2(Budgeted, platypus.SPEA2):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semirep.jit import Flags, Floats, Ints, inline, leaf
-from semirep.model.evaluation import Landscape
+from semirep.model.evaluation import InstanceArrays
 from semirep.solvers.exact.borders import MOST_CORNERS, outline
 from semirep.solvers.exact.planes import Box, lower_planes
 
@@ -38,24 +38,24 @@ def split(shapes: Floats) -> Floats:
     return children
 
 
-def bounded(landscape: Landscape, shapes: Floats) -> Boxes:
+def bounded(arrays: InstanceArrays, shapes: Floats) -> Boxes:
     count = len(shapes)
     boxes = Boxes(shapes, np.empty((count, 2)), np.empty(count, np.int64), np.empty((count, MOST_CORNERS, 2)))
-    _bound_all(landscape, boxes, *np.empty((2, 2 * MOST_CORNERS, 2)))
+    _bound_all(arrays, boxes, *np.empty((2, 2 * MOST_CORNERS, 2)))
     return boxes
 
 
 @leaf
-def _bound_all(landscape: Landscape, boxes: Boxes, polygon: Floats, spare: Floats) -> None:
+def _bound_all(arrays: InstanceArrays, boxes: Boxes, polygon: Floats, spare: Floats) -> None:
     # Centres are rounded when boxes are split, so each box is taken a little larger and no crack opens.
-    overlap = 8 * landscape.zones.rounding
+    overlap = 8 * arrays.zones.rounding
     for index in range(len(boxes.shape)):
         shape = boxes.shape[index]
         box = Box(shape[0], shape[1], shape[2] + overlap, shape[3] + overlap)
-        corners, boxes.border[index, 0], boxes.border[index, 1] = outline(landscape.zones, box, polygon, spare)
+        corners, boxes.border[index, 0], boxes.border[index, 1] = outline(arrays.zones, box, polygon, spare)
         boxes.links[index] = 0
         if corners > 0:
-            transport, repulsion = lower_planes(landscape.demand, box)
+            transport, repulsion = lower_planes(arrays.cities, box)
             for corner in range(corners):
                 dx, dy = polygon[corner, 0], polygon[corner, 1]
                 polygon[corner, 0] = transport.level + transport.along_x * dx + transport.along_y * dy

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from semirep.jit import inline, leaf, summation
+from semirep.model.city_arrays import CityArrays
 from semirep.model.norms import L2B, LP, RECTANGULAR, distance, slope
-from semirep.model.objectives import Demand, share_opposed
+from semirep.model.objectives import share_opposed
 
 # The sums lose about 1e-15 of their value, times the exponent where that is large.
 ROUNDING = 1e-12
@@ -28,22 +29,22 @@ class Plane(NamedTuple):
 
 
 @leaf
-def lower_planes(demand: Demand, box: Box) -> tuple[Plane, Plane]:
+def lower_planes(cities: CityArrays, box: Box) -> tuple[Plane, Plane]:
     """The planes below transport and below repulsion."""
-    if demand.kind == L2B:
-        return _sum_over_cities(demand, L2B, box)
-    if demand.kind == RECTANGULAR:
-        return _sum_over_cities(demand, RECTANGULAR, box)
-    return _sum_over_cities(demand, LP, box)
+    if cities.kind == L2B:
+        return _sum_over_cities(cities, L2B, box)
+    if cities.kind == RECTANGULAR:
+        return _sum_over_cities(cities, RECTANGULAR, box)
+    return _sum_over_cities(cities, LP, box)
 
 
 @summation
-def _sum_over_cities(demand: Demand, kind: int, box: Box) -> tuple[Plane, Plane]:
-    a, b = demand.a, demand.b
+def _sum_over_cities(cities: CityArrays, kind: int, box: Box) -> tuple[Plane, Plane]:
+    a, b = cities.a, cities.b
     reach = distance(kind, a, b, box.half_width, box.half_height)
     transport = transport_x = transport_y = repulsion = repulsion_x = repulsion_y = 0.0
-    for city in range(len(demand.x)):
-        weight, dx, dy = demand.weight[city], box.x - demand.x[city], box.y - demand.y[city]
+    for city in range(len(cities.x)):
+        weight, dx, dy = cities.weight[city], box.x - cities.x[city], box.y - cities.y[city]
         d = distance(kind, a, b, dx, dy)
         inverse = 1.0 / (d + 1e-200)
         gx, gy = slope(kind, a, b, dx, dy, inverse)
@@ -57,7 +58,7 @@ def _sum_over_cities(demand: Demand, kind: int, box: Box) -> tuple[Plane, Plane]
             bulge = bulge if bulge < 2.0 * reach else 2.0 * reach
         else:
             bulge = _bulge_at_corners(kind, a, b, box, dx, dy, d, gx, gy)
-        level, fall = _logistic_line(demand.alpha[city], demand.beta[city], d, reach, bulge)
+        level, fall = _logistic_line(cities.alpha[city], cities.beta[city], d, reach, bulge)
         repulsion += weight * level
         repulsion_x -= weight * fall * gx
         repulsion_y -= weight * fall * gy

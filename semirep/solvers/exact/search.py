@@ -15,8 +15,8 @@ from semirep.solvers.base import Budget, Meter, Result, Solver
 from semirep.solvers.exact.boxes import Boxes, bounded, joined, promising, split
 from semirep.solvers.exact.staircase import Staircase, Tolerance
 
-# With more open boxes than the first, the search proves ε and no longer polishes the ends; at the second it
-# stops. Only a front that fills an area of the map, as with a single city, comes near either.
+# Beyond _POLISH_BOXES open boxes the search still proves ε, but no longer solves the ends to rounding. Beyond
+# _MOST_BOXES it stops. Only a front that fills an area of the map, as with a single city, comes near either.
 _POLISH_BOXES, _MOST_BOXES = 50_000, 4_000_000
 # Boxes are dropped at a little under ε, so that the last small moves of the ends reopen none.
 _HEADROOM = 0.97
@@ -56,7 +56,7 @@ class Exact(Solver):
 
 class _Search:
     def __init__(self, instance: Instance, meter: Meter, epsilon: float) -> None:
-        self.landscape, self.meter, self.epsilon = instance.landscape, meter, epsilon
+        self.arrays, self.meter, self.epsilon = instance.arrays, meter, epsilon
         self.staircase = Staircase(instance)
         self.fine = True
         self.slice = min(max(_SLICE // len(instance.cities), 16), 100_000)
@@ -64,19 +64,20 @@ class _Search:
 
     def run(self) -> Boxes:
         """Returns the boxes that are not settled: none, unless a limit stopped the search."""
-        lower, upper = np.array(self.landscape.lower), np.array(self.landscape.upper)
-        boxes = bounded(self.landscape, np.concatenate([(lower + upper) / 2, (upper - lower) / 2])[None])
+        lower, upper = np.array(self.arrays.lower), np.array(self.arrays.upper)
+        boxes = bounded(self.arrays, np.concatenate([(lower + upper) / 2, (upper - lower) / 2])[None])
         too_small = [boxes.take(slice(0))]
         while len(boxes.links):
             self.try_sites(np.concatenate([boxes.shape[:, :2], boxes.border]))
-            # Filling then costs about what bounding does, and is not wasted on an early, poor staircase.
+            # Gaps between the best sites are filled to a spacing that shrinks as the boxes grow in number. While
+            # there are few boxes the best sites are still poor, and sites between them would soon be beaten.
             self.fill_gaps(max(self.epsilon, 0.5 / len(boxes.links)))
             self.meter.observe(lambda: self.staircase.rows)
             self.fine &= len(boxes.links) < _POLISH_BOXES
             boxes = self.prune(boxes)
             if self.meter.spent or len(boxes.links) > _MOST_BOXES or self.meter.remaining < 4 * len(boxes.links):
                 break
-            tiny = boxes.shape[:, 2:].max(axis=1) < 8 * self.landscape.zones.rounding
+            tiny = boxes.shape[:, 2:].max(axis=1) < 8 * self.arrays.zones.rounding
             too_small.append(boxes.take(tiny))
             boxes = self.branch(boxes.take(~tiny))
             if not len(boxes.links):
@@ -92,7 +93,7 @@ class _Search:
             if self.meter.spent:
                 groups.append(parents)
                 continue
-            children = bounded(self.landscape, split(parents.shape))
+            children = bounded(self.arrays, split(parents.shape))
             self.meter.evaluations += int(np.count_nonzero(children.links))
             groups.append(self.prune(children))
         return joined(groups)
@@ -108,7 +109,7 @@ class _Search:
         now, earlier = self.staircase.tolerance(self.epsilon), self.dropped
         doubtful = [then.transport > now.transport or then.repulsion > now.repulsion for then, _ in earlier]
         self.dropped = [group for group, doubt in zip(earlier, doubtful, strict=True) if not doubt]
-        again = [bounded(self.landscape, shapes) for _, shapes in compress(earlier, doubtful)]
+        again = [bounded(self.arrays, shapes) for _, shapes in compress(earlier, doubtful)]
         return joined([self.prune(group) for group in (boxes, *again)])
 
     def try_sites(self, points: Floats) -> int:
@@ -116,7 +117,7 @@ class _Search:
         done = 0
         while done < len(rows) and not (self.meter.spent and len(self.staircase.rows)):
             batch = rows[done : done + self.slice]
-            evaluate_rows(self.landscape, batch)
+            evaluate_rows(self.arrays, batch)
             done += len(batch)
             self.meter.evaluations += len(batch)
         return self.staircase.add(rows[:done]) if done else 0

@@ -36,7 +36,7 @@ class Staircase:
     def __init__(self, instance: Instance) -> None:
         self.rows = np.empty((0, COLUMNS))
         self._weight = float(instance.cities.weight.sum())
-        self._zones = instance.landscape.zones
+        self._zones = instance.arrays.zones
         # Sites keep a nudge away from borders, so they cannot match a bound more closely than that.
         nudge = 4 * NUDGE * self._zones.rounding
         self._blur = distance(*instance.norm.packed, nudge, nudge)

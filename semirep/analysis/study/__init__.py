@@ -1,0 +1,1 @@
+"""Many runs compared: their grouping, statistical tests, attainment surfaces and findings."""

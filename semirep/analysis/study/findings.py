@@ -1,0 +1,109 @@
+"""A study's tests, and what they come to in plain sentences."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from semirep.analysis.study.grouping import COMPARED, TITLES, Row, Study
+from semirep.analysis.study.statistics import LEVEL, PairwiseTest, Ranking, pairwise_tests, ranking
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """On one measure."""
+
+    pairwise_tests: dict[str, list[PairwiseTest]]
+    """By instance."""
+    ranking: Ranking | None
+    sentence: str
+
+
+def evidence(study: Study, measure: str) -> Evidence:
+    sign, rows = COMPARED[measure], study.whole_rows
+    tests = {
+        row.label: pairwise_tests({name: sign * values for name, values in row.values(measure).items()})
+        for row in study.rows
+    }
+    ranked = ranking(sign * study.means(measure, rows)) if len(rows) > 1 and len(study.columns) > 1 else None
+    contested = [row for row in study.rows if len(row.cells) > 1]
+    if not contested:
+        text = "no instance has two settings to compare."
+    elif len(contested) == 1:
+        text = _on_one(contested[0], measure, tests[contested[0].label])
+    else:
+        text = _on_each(contested, tests) + (" " + _across(study.columns, ranked) if ranked else "")
+    return Evidence(tests, ranked, f"{TITLES[measure][0].upper()}{TITLES[measure][1:]}: {text}")
+
+
+def p_text(p: float) -> str:
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > 5:
+        names = [*names[:4], f"{len(names) - 4} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _on_one(row: Row, measure: str, tests: list[PairwiseTest]) -> str:
+    means = {column: COMPARED[measure] * float(values.mean()) for column, values in row.values(measure).items()}
+    best = min(means, key=lambda column: means[column])
+    if len(set(means.values())) == 1:
+        return "all settings have the same mean."
+    against = {test.second if test.first == best else test.first: test for test in tests if best in test[:2]}
+    groups = {
+        "it is clearly better than {}": [name for name, test in against.items() if test.winner == best],
+        "most runs of {} are clearly better, though": [name for name, test in against.items() if test.winner == name],
+        "there is no clear difference from {}": [
+            name for name, test in against.items() if test.p is not None and not test.winner
+        ],
+        "there are too few repeats to tell it from {}": [name for name, test in against.items() if test.p is None],
+    }
+    return (
+        f"{best} has the best mean; "
+        + "; ".join(text.format(_listed(names)) for text, names in groups.items() if names)
+        + "."
+    )
+
+
+def _on_each(rows: list[Row], tests: dict[str, list[PairwiseTest]]) -> str:
+    wins, unclear, untested = Counter[str](), list[str](), list[str]()
+    for row in rows:
+        victories = Counter(test.winner for test in tests[row.label])
+        if champion := next((column for column in row.cells if victories[column] == len(row.cells) - 1), None):
+            wins[champion] += 1
+        elif any(test.p is None for test in tests[row.label]):
+            untested.append(row.label)
+        else:
+            unclear.append(row.label)
+    parts = []
+    if wins:
+        (leader, most), *others = wins.most_common()
+        lead = f"run against run, {leader} is clearly best on {most} of {len(rows)} instances"
+        parts.append(", ".join([lead, *(f"{column} on {number}" for column, number in others)]))
+    if unclear:
+        parts.append(f"no setting is clearly best on {_listed(unclear)}")
+    if untested:
+        parts.append(f"there are too few repeats for a test on {_listed(untested)}")
+    return "; ".join(parts) + "."
+
+
+def _across(columns: list[str], ranked: Ranking) -> str:
+    ranks = ranked.mean_ranks
+    best = int(np.argmin(ranks))
+    leaders = [name for name, rank in zip(columns, ranks, strict=True) if rank == ranks[best]]
+    if len(leaders) == len(columns):
+        return "By their means, all rank alike across instances."
+    lead = f"By their means, {_listed(leaders)} {'ranks' if len(leaders) == 1 else 'rank'} best across instances"
+    if ranked.p is None:
+        return f"{lead}, but {ranked.instances} instances are too few for a test."
+    p = f"p {'' if ranked.p < 0.001 else '= '}{p_text(ranked.p)}"
+    if ranked.p >= LEVEL:
+        return f"{lead}, but there is no clear difference ({p})."
+    close = [
+        name for name, rank in zip(columns, ranks, strict=True) if 0 < rank - ranks[best] < ranked.critical_difference
+    ]
+    return f"{lead} ({p}), " + (
+        f"though not clearly ahead of {_listed(close)}." if close else "clearly ahead of the rest."
+    )

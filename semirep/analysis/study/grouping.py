@@ -1,0 +1,156 @@
+"""Repeats sorted into rows, one an instance, and columns, one for each distinct setting."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from semirep.analysis.indicators import Indicators
+from semirep.analysis.repeats import Repeat, mean_and_deviation
+from semirep.analysis.study.labels import OF_THE_INSTANCE, column_labels, row_labels
+from semirep.jit import Floats
+from semirep.model.front import nondominated
+
+# The measures of the thesis's tables, and what each is multiplied by so that less is better.
+COMPARED = {"seconds": 1, "gd": 1, "spread": 1, "hv": -1}
+TITLES = {"seconds": "time", "gd": "GD", "spread": "spread Δ", "hv": "HV"}
+_NOT_OF_THE_SOLVER = (*OF_THE_INSTANCE, "seed", "repeats", "shortlist", "candidates")
+
+
+Cells = dict[str, tuple[float, float | None, int | None]]
+
+
+class FinishedJob(NamedTuple):
+    instance: Mapping[str, Any]
+    settings: Mapping[str, Any]
+    certified: bool
+    repeats: Sequence[Repeat]
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    hash: str
+    cities: int
+    certified: bool
+    cells: dict[str, list[Repeat]]
+    """By column. A setting that was not run on this instance has no entry."""
+
+    def values(self, measure: str) -> dict[str, Floats]:
+        return {column: np.array([each.measures[measure] for each in cell]) for column, cell in self.cells.items()}
+
+    def union(self) -> Floats:
+        """The non-dominated values of all its runs."""
+        values = np.concatenate([repeat.front.values for cell in self.cells.values() for repeat in cell])
+        return values[nondominated(values)]
+
+    def union_against(self, reference: Floats) -> dict[str, float]:
+        """How far the union of its runs is from a reference front."""
+        indicators, union = Indicators(reference), self.union()
+        measures = indicators.measure(union)
+        return {
+            "sites": len(union),
+            "hv_short": indicators.hypervolume(reference) - measures["hv"],
+            "igd_plus": measures["igd_plus"],
+            "epsilon": measures["epsilon"],
+            "range_error": float(abs(Indicators(union).ranges / indicators.ranges - 1).max()),
+        }
+
+    def against_union(self) -> "Row":
+        indicators = Indicators(self.union())
+        cells = {
+            column: [
+                replace(each, measures=each.measures | indicators.thesis_measures(each.front.values)) for each in cell
+            ]
+            for column, cell in self.cells.items()
+        }
+        return replace(self, cells=cells)
+
+
+class TableLine(NamedTuple):
+    """A line of a table: for each column its mean, and for an instance also its s.d. and its number of runs."""
+
+    label: str
+    cities: int | None
+    cells: Cells
+    is_mean: bool
+
+
+@dataclass(frozen=True)
+class Study:
+    rows: list[Row]
+    columns: list[str]
+    repeated: int
+    """Runs left out because their seed was already counted."""
+
+    @property
+    def runs(self) -> int:
+        return sum(len(cell) for row in self.rows for cell in row.cells.values())
+
+    @property
+    def whole_rows(self) -> list[Row]:
+        """The instances on which every setting ran. Only they can be averaged or ranked fairly."""
+        return [row for row in self.rows if len(row.cells) == len(self.columns)]
+
+    def means(self, measure: str, rows: Sequence[Row]) -> Floats:
+        return np.array(
+            [[values[column].mean() for column in self.columns] for values in (row.values(measure) for row in rows)]
+        )
+
+    def table(self, measure: str) -> list[TableLine]:
+        def mean_line(label: str, cities: int | None, rows: list[Row]) -> list[TableLine]:
+            if len(rows) < 2:
+                return []
+            means = self.means(measure, rows).mean(axis=0).tolist()
+            cells: Cells = {column: (mean, None, None) for column, mean in zip(self.columns, means, strict=True)}
+            return [TableLine(label, cities, cells, is_mean=True)]
+
+        lines, sizes = [], sorted({row.cities for row in self.rows})
+        for size in sizes:
+            for row in (row for row in self.rows if row.cities == size):
+                cells: Cells = {}
+                for column, values in row.values(measure).items():
+                    mean, deviation = mean_and_deviation(values)
+                    cells[column] = mean, deviation if len(values) > 1 else None, len(values)
+                lines.append(TableLine(row.label, size, cells, is_mean=False))
+            if len(sizes) > 1:
+                lines += mean_line(f"mean, {size} cities", size, [row for row in self.whole_rows if row.cities == size])
+        return lines + mean_line("mean, all", None, self.whole_rows)
+
+
+def places_in(line: TableLine, measure: str) -> dict[str, int]:
+    """1 for the best mean of a line and 2 for the second best. Equal means share a place."""
+    ranked = sorted({COMPARED[measure] * cell[0] for cell in line.cells.values()})
+    places = {column: ranked.index(COMPARED[measure] * cell[0]) + 1 for column, cell in line.cells.items()}
+    return {column: place for column, place in places.items() if place <= 2 and len(ranked) > 1}
+
+
+def study_of(jobs: Sequence[FinishedJob]) -> Study:
+    solvers = [_solver_settings(job) for job in jobs]
+    distinct = {json.dumps(settings, sort_keys=True): settings for settings in solvers}
+    first_seen = list(dict.fromkeys(settings.get("algorithm") for settings in solvers))
+    keys = sorted(distinct, key=lambda key: first_seen.index(distinct[key].get("algorithm")))
+    columns = dict(zip(keys, column_labels([distinct[key] for key in keys]), strict=True))
+
+    instances: dict[str, FinishedJob] = {}
+    by_seed: dict[tuple[str, str], dict[int, Repeat]] = {}
+    for job, settings in zip(jobs, solvers, strict=True):
+        instances.setdefault(job.instance["hash"], job)
+        cell = by_seed.setdefault((job.instance["hash"], json.dumps(settings, sort_keys=True)), {})
+        for repeat in job.repeats:
+            cell.setdefault(repeat.seed, repeat)
+
+    firsts = list(instances.values())
+    labels = row_labels([job.instance["name"] for job in firsts], [job.settings for job in firsts])
+    rows = []
+    for label, (digest, job) in zip(labels, instances.items(), strict=True):
+        cells = {name: list(by_seed[digest, key].values()) for key, name in columns.items() if (digest, key) in by_seed}
+        rows.append(Row(label, digest, job.instance["cities"], job.certified, cells))
+    repeated = sum(len(job.repeats) for job in jobs) - sum(map(len, by_seed.values()))
+    return Study(sorted(rows, key=lambda row: row.cities), list(columns.values()), repeated)
+
+
+def _solver_settings(job: FinishedJob) -> dict[str, Any]:
+    return {key: value for key, value in job.settings.items() if key.split(".")[0] not in _NOT_OF_THE_SOLVER}

@@ -1,0 +1,55 @@
+"""Names for a study's rows and columns, from the settings that tell them apart."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+OF_THE_INSTANCE = ("problem", "norm", "constraints")
+
+
+def only(settings: Mapping[str, Any], groups: Sequence[str]) -> dict[str, Any]:
+    return {key: value for key, value in settings.items() if key.split(".")[0] in groups}
+
+
+def _differences(own: Mapping[str, Any], peers: Iterable[Mapping[str, Any]]) -> list[str]:
+    """The settings by which one differs from some peer. A group's chosen option stands for its keys."""
+    keys: set[str] = set()
+    for peer in peers:
+        differing = {key for key in own if key not in peer or own[key] != peer[key]}
+        keys |= {key for key in differing if "." not in key or key.split(".")[0] not in differing}
+    return [f"{key.removeprefix('algorithm.')}={_shown(own[key])}" for key in own if key in keys]
+
+
+def _shown(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def column_labels(settings: list[dict[str, Any]]) -> list[str]:
+    """The algorithm, and what else tells the column apart: from its namesakes, or in budget and engine from any."""
+    labels = []
+    for own in settings:
+        namesakes = [other for other in settings if other.get("algorithm") == own.get("algorithm")]
+        budgeted = [only(each, ("budget", "engine")) for each in settings if each.get("budget") == own.get("budget")]
+        shared = _differences(only(own, ("budget", "engine")), budgeted)
+        labels.append(" ".join(dict.fromkeys([str(own.get("algorithm")), *_differences(own, namesakes), *shared])))
+    return _numbered(labels)
+
+
+def row_labels(names: list[str], settings: list[Mapping[str, Any]]) -> list[str]:
+    """Each instance's name, and the settings in which it differs from others of that name."""
+    own_settings = [only(each, OF_THE_INSTANCE) for each in settings]
+    labels = []
+    for name, own in zip(names, own_settings, strict=True):
+        namesakes = [theirs for other, theirs in zip(names, own_settings, strict=True) if other == name]
+        labels.append(" ".join([name, *_differences(own, namesakes)]))
+    return _numbered(labels)
+
+
+def _numbered(labels: list[str]) -> list[str]:
+    """Equal labels for different things, as when an input file was edited between two sweeps, get numbers."""
+    totals = Counter(labels)
+    return [
+        f"{label} ({labels[: place + 1].count(label)})" if totals[label] > 1 else label
+        for place, label in enumerate(labels)
+    ]

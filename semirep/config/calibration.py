@@ -1,0 +1,70 @@
+"""What `task=calibrate` is given, and the config that it writes for `task=solve`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from semirep.config.problems import hints_of, instance_of
+from semirep.config.saving import config_text
+from semirep.errors import SemirepError
+from semirep.inputs.measurements import COLUMNS
+from semirep.inputs.places import Repulsion
+from semirep.inputs.tables.table import Hints
+from semirep.model.instance import Instance
+from semirep.model.norms import Norm
+from semirep.outputs.records.paths import checked_name
+
+
+@dataclass(frozen=True)
+class CalibrateConfig:
+    name: str
+    survey: Path | None
+    by_town: bool
+    roads: Path | None
+    hints: Hints
+    instance: Instance | None
+    """The problem whose towns the roads may name."""
+    _places: Mapping[str, Any]
+    """The `problem` keys, if it is one of places. They are only passed on to the overlay."""
+
+    @property
+    def has_places(self) -> bool:
+        return bool(self._places)
+
+    def overlay_text(self, repulsion: Repulsion | None, norm: Norm | None) -> str:
+        """An `experiment` file that sets what was fitted."""
+        problem = dict(self._places)
+        if repulsion:
+            towns = [
+                {"name": name, "half_km": half, "fade_km": fade} for name, (half, fade) in repulsion.by_town.items()
+            ]
+            problem["repulsion"] = {"half_km": repulsion.half_km, "fade_km": repulsion.fade_km, "by_town": towns}
+        defaults: list[Any] = []
+        keys: dict[str, Any] = {}
+        if problem:
+            defaults.append({"override /problem": "places"})
+            keys["problem"] = problem
+        if norm:
+            defaults.append({"override /norm": norm.kind})
+            keys["norm"] = {"kind": norm.kind, **norm.parameters}
+        return "# @package _global_\n" + config_text({"defaults": [*defaults, "_self_"], **keys})
+
+
+def calibrate_config(config: Mapping[str, Any]) -> CalibrateConfig:
+    task, problem = config["task"], config["problem"]
+    if not task["survey"] and task["by_town"]:
+        raise SemirepError("task=calibrate needs task.survey=FILE")
+    if not task["survey"] and not task["roads"]:
+        raise SemirepError("task=calibrate needs task.survey=FILE or task.roads=FILE")
+    if unknown := set(task["columns"]) - set(COLUMNS):
+        raise SemirepError(f"task.columns has no key {min(unknown)}; it takes {', '.join(COLUMNS)}")
+    return CalibrateConfig(
+        name=checked_name(config["name"]),
+        survey=Path(task["survey"]).expanduser() if task["survey"] else None,
+        by_town=task["by_town"],
+        roads=Path(task["roads"]).expanduser() if task["roads"] else None,
+        hints=hints_of("task", task),
+        instance=instance_of(config)[0] if task["roads"] and problem["kind"] != "random" else None,
+        _places=problem if problem["kind"] == "places" else {},
+    )

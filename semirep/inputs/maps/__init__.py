@@ -1,0 +1,1 @@
+"""Map layers, their coordinate systems, and the projection onto the plane."""

@@ -1,0 +1,200 @@
+"""A user's table, reduced to the columns that were asked for, with an account of every row left out."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from semirep.errors import SemirepError, brief
+from semirep.inputs.tables.headers import Header, assign, possible_headers, text_of
+from semirep.inputs.tables.numerals import is_missing, marks_shown, readings
+from semirep.inputs.tables.sheets import HEAD_ROWS, Sheet, TextSheet, read_sheets
+from semirep.inputs.tables.vocabulary import Role, plain, words
+from semirep.jit import Flags, Floats
+from semirep.plural import count
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says of a table, where the table does not say it itself."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    where: Mapping[str, Any] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    thousands: str | None = None
+    group: str = "problem"
+    """The config group under which these are set."""
+
+
+class Table:
+    def __init__(self, sheet: Sheet, header: Header, roles: Sequence[Role], hints: Hints) -> None:
+        self.form, self.hints = sheet.form, hints
+        self.left_out: dict[str, list[int]] = {}
+        self.decimal_marks: set[int] = set()
+        """As `marks_shown`, over the columns read so far."""
+        body = [(number, row) for number, row in enumerate(sheet.rows, sheet.first_row)][header.end :]
+        if sheet.is_text:
+            _check_alignment(body, header)
+        columns = assign(header, sheet.rows, roles, hints.columns)
+        self.headings = {role: header.short(column) for role, column in columns.items()}
+        self.full_headings = {role: header.heading(column) for role, column in columns.items()}
+        self.rows = [number for number, _ in body]
+        self.cells = {role: _column(body, column) for role, column in columns.items()}
+        kept = np.array([any(cell != "" and str(cell).strip() for cell in row) for _, row in body], dtype=bool)
+        for name, wanted in ({**sheet.where, **hints.where}).items():
+            if len(named := header.named(name)) != 1:
+                raise SemirepError(
+                    f"{hints.group}.where: no one column is called {brief(name)}; it has {header.listing()}"
+                )
+            matches = _matches(_column(body, named[0]), wanted)
+            if not (kept & matches).any():
+                raise SemirepError(f"{hints.group}.where: no row has {name} = {wanted}")
+            self._record(kept & ~matches, f"{name} is not {wanted}")
+            kept &= matches
+        self._keep(kept)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def leave_out(self, unwanted: Flags, reason: str) -> None:
+        if unwanted.any():
+            self._record(unwanted, reason)
+            self._keep(~unwanted)
+
+    def _record(self, unwanted: Flags, reason: str) -> None:
+        if unwanted.any():
+            self.left_out.setdefault(reason, []).extend(self.rows[row] for row in np.flatnonzero(unwanted).tolist())
+
+    def _keep(self, kept: Flags) -> None:
+        rows = np.flatnonzero(kept).tolist()
+        self.rows = [self.rows[row] for row in rows]
+        self.cells = {role: [cells[row] for row in rows] for role, cells in self.cells.items()}
+
+    def missing(self, role: str) -> Flags:
+        return np.array([is_missing(cell) for cell in self.cells[role]], dtype=bool)
+
+    def texts(self, role: str) -> list[str]:
+        return [text_of(cell) for cell in self.cells.get(role, [""] * len(self))]
+
+    def fault(self, role: str, row: int, what: str) -> SemirepError:
+        cell = self.cells[role][row]
+        return SemirepError(f"row {self.rows[row]}, column {self.headings[role]}: {brief(cell)} {what}")
+
+    def require(self, holds: Flags, role: str, what: str) -> None:
+        if not holds.all():
+            raise self.fault(role, int(np.argmin(holds)), what)
+
+    def numbers(self, role: str, *, counts: bool = False) -> Floats:
+        """A column's numbers, NaN where a cell is empty. With `counts`, fractions are not expected."""
+        pairs = [readings(cell) for cell in self.cells[role]]
+        for row, pair in enumerate(pairs):
+            if pair == (None, None) and not is_missing(self.cells[role][row]):
+                raise self.fault(role, row, "is not a number")
+        shown = marks_shown(pairs)
+        self.decimal_marks |= shown
+        values = np.array(pairs, dtype=float).reshape(-1, 2)
+        doubtful = np.abs(values[:, 0] - values[:, 1]) > 0
+        if doubtful.any():
+            mark = self._settle(role, shown, int(np.argmax(doubtful)), values[doubtful], counts)
+            values[doubtful, 1 - mark] = np.nan
+        numbers: Floats = np.where(np.isnan(values[:, 0]), values[:, 1], values[:, 0])
+        return numbers
+
+    def kilometres(self, role: str) -> Floats:
+        """A column of distances, which are in kilometres unless its heading says metres or miles."""
+        heading = words(self.full_headings[role])
+        if heading & {"m", "metres", "meters", "metros", "meter"}:
+            return self.numbers(role) * 0.001
+        if heading & {"mi", "miles"}:
+            return self.numbers(role) * 1.609344
+        return self.numbers(role)
+
+    def _settle(self, role: str, shown: set[int], row: int, doubtful: Floats, counts: bool) -> int:
+        """The decimal mark of cells such as 1.234: by the user's word, the column's other cells, or the file's."""
+        if len(shown) == 1:
+            return min(shown)
+        if self.hints.thousands:
+            grouping = {"point": 1, "comma": 0, "none": int(doubtful[0, 1] < doubtful[0, 0])}
+            return grouping[self.hints.thousands]
+        if not shown and len(self.decimal_marks) == 1:
+            mark = min(self.decimal_marks)
+            # Beside 37.98, a head count of 1.234 is still no fraction of a person, so it settles nothing.
+            if not counts or (doubtful[:, mark] >= doubtful[:, 1 - mark]).all():
+                return mark
+        sign = "point" if "." in self.cells[role][row] else "comma"
+        key = f"{self.hints.group}.thousands"
+        raise self.fault(role, row, f"is ambiguous: add {key}={sign} if the {sign} groups thousands, else {key}=none")
+
+    def described(self, path: Path, thing: str, more: str = "", notes: Sequence[str] = ()) -> list[str]:
+        """What was read, for the user to check."""
+        headline = f"{path.name}: {count(len(self), thing)}{more}"
+        return [headline, *(f"  {line}" for line in (*self.account(), *notes))]
+
+    def account(self) -> list[str]:
+        """The columns read, and the rows left out with the reason."""
+        lines = [f"columns ({self.form}): " + ", ".join(f"{role} = {name}" for role, name in self.headings.items())]
+        for reason, rows in self.left_out.items():
+            some = ", ".join(map(str, rows[:5])) + (", …" if len(rows) > 5 else "")
+            lines.append(f"left out, {reason}: " + (f"{len(rows):,} rows ({some})" if len(rows) > 1 else f"row {some}"))
+        return lines
+
+
+def read_table(path: Path, roles: Sequence[Role], hints: Hints) -> Table:
+    """The one sheet, or way of splitting, that has a header with the required roles."""
+    found: list[tuple[Sheet | TextSheet, Header]] = []
+    closest: tuple[int, Header, Sheet] | None = None
+    for source in read_sheets(path, hints.encoding, hints.sheet):
+        head = source.split(HEAD_ROWS) if isinstance(source, TextSheet) else source
+        for header in possible_headers(head.rows):
+            owners = [header.candidates(role, hints.columns) for role in roles if role.required]
+            score = min(sum(map(bool, owners)), len({column for columns in owners for column in columns}))
+            if score == len(owners):
+                found.append((source, header))
+                break
+            if closest is None or (score, len(header.parts)) > (closest[0], len(closest[1].parts)):
+                closest = score, header, head
+        if found and isinstance(source, TextSheet):
+            break
+    if len(found) > 1:
+        forms = ", ".join(source.form for source, _ in found)
+        raise SemirepError(f"several sheets hold such a table ({forms}): choose one with {hints.group}.sheet")
+    if not found:
+        if closest:
+            assign(closest[1], closest[2].rows, roles, hints.columns)  # names what is missing
+        raise SemirepError(f"no header row names the columns {', '.join(r.title for r in roles if r.required)}")
+    source, header = found[0]
+    return Table(source.split() if isinstance(source, TextSheet) else source, header, roles, hints)
+
+
+def _column(body: list[tuple[int, Sequence[Any]]], column: int) -> list[Any]:
+    return [row[column] if column < len(row) else "" for _, row in body]
+
+
+def _check_alignment(body: Iterable[tuple[int, Sequence[str]]], header: Header) -> None:
+    width = len(header.parts)
+    for number, row in body:
+        if len(row) > width and any(cell.strip() for cell in row[width:]) and sum(map(_has_number, row)) > 1:
+            column = next(column for column in range(width, len(row)) if row[column].strip())
+            raise SemirepError(
+                f"row {number}, column {column + 1}: {brief(row[column])} lies beyond the last heading, "
+                f"{header.short(width - 1)}. A separator inside a value, such as a decimal comma, shifts the cells"
+            )
+
+
+def _has_number(cell: str) -> bool:
+    return readings(cell) != (None, None)
+
+
+def _matches(cells: list[Any], wanted: Any) -> Flags:
+    """Codes are equal as numbers too, so 30 finds 030 and 30.0."""
+
+    def key(cell: Any) -> float | str:
+        number = readings(cell)[0]
+        return plain(text_of(cell)) if number is None else number
+
+    keys = {key(each) for each in (wanted if isinstance(wanted, list) else [wanted])}
+    verdicts = {cell: key(cell) in keys for cell in set(cells)}
+    return np.array([verdicts[cell] for cell in cells], dtype=bool)

@@ -1,0 +1,1 @@
+"""For researchers: a comparison's page, tables and figures."""

@@ -1,0 +1,185 @@
+"""A study's figures: for each instance its distributions and attainment, and across instances the ranks."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from semirep.analysis.indicators import Indicators
+from semirep.analysis.repeats import aligned_histories
+from semirep.analysis.study.attainment import depth, share_attained, surfaces
+from semirep.analysis.study.grouping import COMPARED, TITLES, Row
+from semirep.analysis.study.statistics import LEVEL, Ranking
+from semirep.jit import Floats
+
+Colours = Mapping[str, str]
+# Depths are averaged over short stretches, or the steps of the staircases would hide the trend.
+_STRETCHES = np.linspace(-1, 1, 2000).reshape(100, 20)
+_POSITIONS = _STRETCHES.mean(axis=1)
+_ALONG = "from cheapest to least opposed"
+_BEHIND = "behind the best runs (% of range)"
+_MOST_DIFFERENCES = 6
+
+
+def colours_for(columns: Sequence[str]) -> dict[str, str]:
+    """Okabe and Ito's colours, which colour-blind readers tell apart; beyond seven, evenly spaced hues."""
+    safe = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555"]
+    hues = [
+        matplotlib.colors.to_hex(colour)
+        for colour in matplotlib.colormaps["turbo"](np.linspace(0.05, 0.95, len(columns)))
+    ]
+    return dict(zip(columns, safe if len(columns) <= len(safe) else hues, strict=False))
+
+
+def instance_figures(row: Row, colours: Colours) -> Iterator[tuple[str, Figure]]:
+    indicators = Indicators(row.union())
+    attained = {
+        name: surfaces([indicators.normalised(each.front.values) for each in cell]) for name, cell in row.cells.items()
+    }
+    base = depth(indicators.reference, _STRETCHES)
+    depths = {
+        name: {level: 100 * (depth(s, _STRETCHES) - base).mean(axis=1) for level, s in found.items()}
+        for name, found in attained.items()
+    }
+    ceiling = max(1.4 * max(float(np.quantile(found[50], 0.95)) for found in depths.values()), 1e-3)
+    yield "boxes", _boxes(row, colours)
+    figure, (progress, whole, close) = _panels(3, row, colours)
+    _convergence(progress, row, colours)
+    for name, found in attained.items():
+        whole.step(
+            *(found[50] * indicators.ranges + indicators.ideal).T, where="post", color=colours[name], linewidth=1.2
+        )
+        _band(close, _POSITIONS, [depths[name][level] for level in (25, 50, 75)], colours[name])
+    whole.set(title="median attainment surface", xlabel="transport", ylabel="repulsion")
+    close.set(title="close up: median, quartiles", xlabel=_ALONG, ylabel=_BEHIND, xticks=[], ylim=(0, ceiling))
+    yield "attainment", figure
+    if len(row.cells) > 1:
+        yield "differences", _differences(row, depths, ceiling, colours)
+
+
+def _panels(count: int, row: Row, colours: Colours) -> tuple[Figure, list[Axes]]:
+    """Panels three abreast over a legend. Margins are set in inches: an automatic layout triples the time."""
+    lines = math.ceil(count / 3)
+    abreast = max(min(len(row.cells), 130 // (max(map(len, row.cells)) + 8)), 1)
+    legend = 0.22 * math.ceil(len(row.cells) / abreast)
+    height = 3.5 * lines + legend + 0.4
+    figure = Figure(figsize=(12, height))
+    margins = {"left": 0.065, "right": 0.96, "top": 1 - 0.65 / height, "bottom": (legend + 0.65) / height}
+    grid = figure.add_gridspec(lines, 3, wspace=0.36, hspace=0.35, **margins)
+    handles = [Line2D([], [], color=colours[name], linewidth=5) for name in row.cells]
+    figure.legend(handles, list(row.cells), loc="lower center", ncols=abreast, frameon=False)
+    figure.suptitle(row.label[:120], y=1 - 0.08 / height, weight="bold")
+    return figure, [figure.add_subplot(grid[divmod(panel, 3)]) for panel in range(count)]
+
+
+def _boxes(row: Row, colours: Colours) -> Figure:
+    labels = [textwrap.fill(name, 26) for name in row.cells]
+    height = 1.0 + len(labels) * max(0.38, 0.17 * max(label.count("\n") + 1 for label in labels))
+    figure = Figure(figsize=(12, height))
+    left = (0.3 + 0.085 * max(len(part) for label in labels for part in label.split("\n"))) / 12
+    grid = figure.add_gridspec(1, 4, left=left, right=0.98, top=1 - 0.6 / height, bottom=0.35 / height, wspace=0.14)
+    figure.suptitle(row.label[:120], y=1 - 0.05 / height, weight="bold")
+    for panel, measure in enumerate(COMPARED):
+        axes, values = figure.add_subplot(grid[panel]), list(row.values(measure).values())
+        style: dict[str, Any] = {
+            "medianprops": {"color": "black"},
+            "flierprops": {"markersize": 3},
+            "widths": 0.6,
+            "manage_ticks": False,
+        }
+        drawn = axes.boxplot(values, orientation="horizontal", patch_artist=True, **style)
+        for place, (box, name, sample) in enumerate(zip(drawn["boxes"], row.cells, values, strict=True), 1):
+            box.set_facecolor(colours[name])
+            if len(sample) < 5:
+                axes.plot(sample, [place] * len(sample), "o", color=colours[name], markeredgecolor="black", zorder=3)
+        axes.set_yticks([] if panel else range(1, len(labels) + 1), None if panel else labels)
+        axes.set(
+            title=f"{TITLES[measure]} ({'less' if COMPARED[measure] > 0 else 'more'} is better)",
+            ylim=(len(labels) + 0.6, 0.4),
+        )
+        everything = np.concatenate(values)
+        if measure in ("gd", "seconds") and everything.max() > 30 * everything.min() > 0:
+            axes.set_xscale("log")
+            axes.xaxis.set_major_locator(LogLocator(numticks=4))
+            axes.xaxis.set_minor_locator(NullLocator())
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(3))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.6g}"))
+    return figure
+
+
+def _convergence(axes: Axes, row: Row, colours: Colours) -> None:
+    for name, cell in row.cells.items():
+        steps, histories = aligned_histories(cell)
+        _band(axes, steps, np.quantile(histories, (0.25, 0.5, 0.75), axis=0), colours[name])
+    axes.set(title="HV: median, quartiles", xlabel="evaluations", xscale="log")
+    axes.set_ylabel(f"HV against the {'certified front' if row.certified else 'uncertified sample'}")
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def _band(axes: Axes, along: Floats, quartiles: Sequence[Floats] | Floats, colour: str) -> None:
+    axes.fill_between(along, quartiles[0], quartiles[2], color=colour, alpha=0.22, linewidth=0)
+    axes.plot(along, quartiles[1], color=colour, linewidth=1.2, marker="o" if len(along) == 1 else "")
+
+
+def _differences(row: Row, depths: Mapping[str, dict[int, Floats]], ceiling: float, colours: Colours) -> Figure:
+    """All pairs; or, of many settings, the one with the best HV against each of the next best."""
+    pairs = list(combinations(row.cells, 2))
+    if len(pairs) > _MOST_DIFFERENCES:
+        hv = row.values("hv")
+        best, *others = sorted(hv, key=lambda name: -hv[name].mean())
+        pairs = [(best, other) for other in others[:_MOST_DIFFERENCES]]
+    figure, panels = _panels(len(pairs), row, colours)
+    behind = np.linspace(0, ceiling, 150)
+    for axes, (first, second) in zip(panels, pairs, strict=True):
+        lead = share_attained(depths[first], behind) - share_attained(depths[second], behind)
+        ramp = matplotlib.colors.LinearSegmentedColormap.from_list("", [colours[second], "white", colours[first]])
+        image = axes.imshow(
+            100 * lead,
+            cmap=ramp,
+            vmin=-100,
+            vmax=100,
+            origin="lower",
+            aspect="auto",
+            interpolation="nearest",
+            extent=(-1, 1, 0, ceiling),
+        )
+        axes.set_title(textwrap.fill(f"{first} minus {second}", 48), fontsize=9)
+        axes.set(xlabel=_ALONG, ylabel=_BEHIND, xticks=[])
+        figure.colorbar(image, ax=axes, ticks=[-100, 0, 100], fraction=0.04, pad=0.02)
+    return figure
+
+
+def critical_difference(measure: str, ranking: Ranking, colours: Colours) -> Figure:
+    """Demšar's diagram: settings on the axis of mean rank, and a bar under each group that cannot be told apart."""
+    ranked = sorted(zip(ranking.mean_ranks, colours, strict=True))
+    ranks, count = [rank for rank, _ in ranked], len(ranked)
+    reach = ranking.critical_difference if ranking.p is not None and ranking.p < LEVEL else math.inf
+    ends = [max(last for last in range(first, count) if ranks[last] - ranks[first] < reach) for first in range(count)]
+    groups = [
+        (first, last) for first, last in enumerate(ends) if last > first and (first == 0 or last > ends[first - 1])
+    ]
+    depth_of_bars = 0.5 * len(groups) + 0.3
+    figure = Figure(figsize=(6, 1.2 + 0.24 * (count + depth_of_bars)), layout="constrained")
+    axes = figure.add_subplot(xlim=(1, count), ylim=(count + depth_of_bars, 0), yticks=[])
+    axes.spines[["left", "bottom"]].set_visible(False)
+    axes.spines["top"].set_visible(True)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.tick_top()
+    axes.set_title(f"{TITLES[measure]}: mean rank; critical difference {ranking.critical_difference:.2f}", fontsize=10)
+    for place, (rank, name) in enumerate(ranked):
+        level = depth_of_bars + count - place - 0.5
+        axes.plot([rank, rank, count], [0, level, level], color=colours[name], marker="o", markevery=[0], clip_on=False)
+        axes.annotate(f"{name[:45]} ({rank:.2f})", (count, level), (5, 0), textcoords="offset points", va="center")
+    for level, (first, last) in enumerate(groups, 1):
+        axes.plot([ranks[first], ranks[last]], [0.5 * level] * 2, color="black", linewidth=4, clip_on=False)
+    return figure

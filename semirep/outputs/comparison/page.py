@@ -1,0 +1,103 @@
+"""A comparison's folder: tables, figures, and one page that holds them all."""
+
+import base64
+import re
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from semirep.analysis.study.findings import Evidence, p_text
+from semirep.analysis.study.grouping import TITLES, Study, places_in
+from semirep.outputs.comparison.figures import colours_for, critical_difference, instance_figures
+from semirep.outputs.comparison.tables import FILE_NAMES, caption, cell_text, pairwise_cells, table_files
+from semirep.outputs.figure_style import house_style, rendered
+from semirep.outputs.html_page import page
+from semirep.outputs.records.comparison_folder import COMPARISON, replace_folder
+from semirep.outputs.records.writing import csv_text, json_text
+from semirep.version import __version__
+
+
+@dataclass(frozen=True)
+class Comparison:
+    name: str
+    study: Study
+    evidence: Mapping[str, Evidence]
+    reference: str
+    """certified or union"""
+    gaps: list[str]
+    """Jobs that are missing, failed or damaged."""
+    unions: Mapping[str, Mapping[str, float]]
+    """With reference=union: for each instance, the union's own indicators against the certified front."""
+
+    @property
+    def reference_label(self) -> str:
+        if self.reference == "union":
+            return "the union of all runs"
+        uncertified = [row.label for row in self.study.rows if not row.certified]
+        if len(uncertified) == len(self.study.rows):
+            return "an uncertified sample"
+        return "the certified front" + (f" (an uncertified sample for {', '.join(uncertified)})" if uncertified else "")
+
+    @property
+    def findings(self) -> list[str]:
+        if len(self.study.columns) == 1:
+            return [f"Only one setting was run, {self.study.columns[0]}, so there is nothing to compare it with."]
+        return [self.evidence[measure].sentence for measure in ("hv", "gd", "spread", "seconds")]
+
+
+def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Callable[[float, str], None]) -> None:
+    files: dict[str, str | bytes] = {**table_files(comparison.study, comparison.evidence, comparison.reference_label)}
+    if comparison.unions:
+        header = ["instance", *next(iter(comparison.unions.values()))]
+        files["union.csv"] = csv_text(
+            header, ([label, *values.values()] for label, values in comparison.unions.items())
+        )
+
+    def kept(name: str, figure: Any) -> str:
+        """Adds the figure to the files, and returns it as an address that holds it."""
+        files[f"figures/{name}.png"] = picture = rendered(figure, dpi=110)
+        if pdf:
+            files[f"figures/{name}.pdf"] = rendered(figure, "pdf")
+        return "data:image/png;base64," + base64.b64encode(picture).decode()
+
+    rows, colours, pictures = comparison.study.rows, colours_for(comparison.study.columns), {}
+    with house_style():
+        diagrams = {
+            measure: kept(f"ranks-{FILE_NAMES[measure]}", critical_difference(measure, found.ranking, colours))
+            for measure, found in comparison.evidence.items()
+            if found.ranking and found.ranking.p is not None
+        }
+        for number, row in enumerate(rows, 1):
+            stem = f"{number:02}-{re.sub(r'[^A-Za-z0-9_]+', '-', row.label)[:60].strip('-')}"
+            pictures[row.label] = {
+                kind: kept(f"{stem}-{kind}", figure) for kind, figure in instance_figures(row, colours)
+            }
+            show(number / len(rows), f"{number} of {len(rows)} instances")
+    helpers = {
+        "places_in": places_in,
+        "cell_text": cell_text,
+        "caption": caption,
+        "pairwise_cells": pairwise_cells,
+        "p_text": p_text,
+    }
+    files["index.html"] = page(
+        "comparison/comparison.html",
+        title=f"Comparison: {comparison.name}",
+        comparison=comparison,
+        titles=TITLES,
+        diagrams=diagrams,
+        pictures=pictures,
+        **helpers,
+    )
+    about = {
+        "format": 1,
+        "id": uuid.uuid4().hex,
+        "version": __version__,
+        "finished": time.time(),
+        "runs": comparison.study.runs,
+    }
+    about |= {"reference": comparison.reference, "findings": comparison.findings, "gaps": comparison.gaps}
+    replace_folder(folder, files | {COMPARISON: json_text(about | {"files": list(files)})})

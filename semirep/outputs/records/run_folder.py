@@ -1,0 +1,191 @@
+"""The run folder, which is the record. It is complete once `metrics.json` is in it, and that is written last."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, TypedDict
+
+import numpy as np
+
+from semirep.analysis.repeats import MEASURES, Repeat, median_repeat, summary
+from semirep.errors import SemirepError, first_line
+from semirep.inputs.maps.projection import Projection
+from semirep.jit import Floats
+from semirep.model.front import Front
+from semirep.outputs.records.writing import csv_text, json_text, write_whole
+
+FORMAT = 1
+MARK = "metrics.json"
+
+
+class InstanceFacts(TypedDict):
+    name: str
+    hash: str
+    cities: int
+    crs: str | None
+
+
+class ReferenceFacts(TypedDict):
+    certified: bool
+    proved_epsilon: float | None
+    sites: int
+    hv: float
+    ideal: list[float]
+    nadir: list[float]
+
+
+@dataclass(frozen=True)
+class RunDescription:
+    """The content of `run.json`."""
+
+    id: str
+    key: str
+    """Equal for jobs with the same instance and settings."""
+    title: str
+    sweep: str | None
+    version: str
+    started: float
+    finished: float
+    overrides: list[str]
+    settings: dict[str, Any]
+    instance: InstanceFacts
+    reference: ReferenceFacts
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+    description: RunDescription
+    repeats: list[Repeat]
+    metrics: dict[str, float]
+
+
+def check_vacant(folder: Path) -> None:
+    if (folder / MARK).exists():
+        raise SemirepError(f"{folder} already holds a finished run: choose another hydra.run.dir, or remove it")
+
+
+def write_run(
+    folder: Path, description: RunDescription, repeats: list[Repeat], files: Mapping[str, str | bytes]
+) -> Run:
+    """Write the tables and the given files. After a failure, whatever had been written is removed again."""
+    crs = description.instance["crs"]
+    columns = ["x", "y", "transport", "repulsion", *(("lon", "lat") if crs else ())]
+    projection = Projection.parse(crs) if crs else None
+    metrics = summary(repeats)
+    sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
+    contents = {
+        **files,
+        "front.csv": _numbers(columns, {"": _table(median_repeat(repeats).front, projection)}),
+        "fronts.csv": _numbers(
+            ["seed", *columns], {f"{each.seed},": _table(each.front, projection) for each in repeats}
+        ),
+        "repeats.csv": csv_text(
+            ["seed", *MEASURES], ([each.seed, *map(each.measures.get, MEASURES)] for each in repeats)
+        ),
+        "history.csv": csv_text(
+            ["seed", "evaluations", "hv"],
+            ((each.seed, int(made), hv) for each in repeats for made, hv in each.history.tolist()),
+        ),
+        "run.json": json_text({"format": FORMAT, **asdict(description), "rows": sizes}),
+        MARK: json_text(metrics),
+    }
+    written: list[Path] = []
+    try:
+        for name, content in contents.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            write_whole(folder / name, content)
+            written.append(folder / name)
+    except BaseException:
+        for path in reversed(written):
+            with suppress(OSError):
+                path.unlink()
+                if path.parent != folder:
+                    path.parent.rmdir()
+        raise
+    return Run(folder, description, repeats, metrics)
+
+
+def _table(front: Front, projection: Projection | None) -> Floats:
+    return np.hstack([front.sites, front.values, *([projection.to_degrees(front.sites)] if projection else [])])
+
+
+def _numbers(header: list[str], tables: Mapping[str, Floats]) -> str:
+    lines = (start + ",".join(map(repr, row)) for start, table in tables.items() for row in table.tolist())
+    return "\n".join([",".join(header), *lines, ""])
+
+
+def run_folders(root: Path) -> Iterator[Path]:
+    """Every folder under the root in which a job has begun to write, oldest first."""
+    if any((root / name).exists() for name in (MARK, "run.json", "instance.json")):
+        yield root
+    elif root.is_dir():
+        folders = [path for path in root.iterdir() if path.is_dir() and not path.name.startswith(".")]
+        for path in sorted(folders, key=lambda path: path.name.zfill(8)):
+            yield from run_folders(path)
+
+
+def read_run(folder: Path) -> Run:
+    """Raises SemirepError, naming the folder and the fault, if it is incomplete or damaged."""
+    if not (folder / MARK).exists():
+        raise SemirepError(f"{folder} is incomplete: it has no {MARK}")
+    with _naming_damage(folder, "run.json") as path:
+        document = json.loads(path.read_text("utf-8"))
+        if (version := document.pop("format")) != FORMAT:
+            raise SemirepError(f"{folder} has format {version}, and this semirep reads format {FORMAT}")
+        sizes = document.pop("rows")
+        description = RunDescription(**document)
+        if not {"name", "hash", "cities", "crs"} <= description.instance.keys():
+            raise ValueError("the instance is not described")
+        runs, sites, snapshots = description.settings["repeats"], sizes["sites"], sizes["snapshots"]
+    with _naming_damage(folder, MARK) as path:
+        stored = json.loads(path.read_text("utf-8"))
+        metrics = {key: float(stored[key]) for key in dict.fromkeys([*MEASURES, *stored])}
+    with _naming_damage(folder, "repeats.csv") as path:
+        rows = _by_seed(path, runs, len(MEASURES))
+        measures = {seed: dict(zip(MEASURES, row[0].tolist(), strict=True)) for seed, row in rows.items()}
+    with _naming_damage(folder, "fronts.csv") as path:
+        rows = _by_seed(path, sites, 4)
+        fronts = {seed: Front(rows[seed][:, :2], rows[seed][:, 2:]) for seed in measures}
+    with _naming_damage(folder, "history.csv") as path:
+        histories = _by_seed(path, snapshots, 2)
+        repeats = [Repeat(seed, fronts[seed], measures[seed], histories[seed]) for seed in measures]
+    with _naming_damage(folder, "instance.json") as path:
+        path.stat()
+    return Run(folder, description, repeats, metrics)
+
+
+@contextmanager
+def _naming_damage(folder: Path, name: str) -> Iterator[Path]:
+    try:
+        yield folder / name
+    except SemirepError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        reason = error.strerror if isinstance(error, OSError) else first_line(error)
+        raise SemirepError(f"{folder} is damaged: {name}: {reason}") from None
+
+
+def _by_seed(path: Path, expected: int, columns: int) -> dict[int, Floats]:
+    text = path.read_text("utf-8")
+    lines = text.splitlines()[1:]
+    if len(lines) != expected or not text.endswith("\n"):
+        raise ValueError(f"it should have {expected:,} whole rows")
+    values = np.loadtxt(lines, delimiter=",", usecols=range(1, columns + 1), ndmin=2, comments=None)
+    if not np.isfinite(values).all():
+        raise ValueError("a value is not a finite number")
+    seeds = np.array([int(line.partition(",")[0]) for line in lines])
+    starts = np.flatnonzero(np.diff(seeds, prepend=-1))
+    return dict(zip(seeds[starts].tolist(), np.split(values, starts[1:]), strict=True))
+
+
+def finished_run(root: Path, key: str) -> Run | None:
+    """A complete and sound folder under the root that has this key."""
+    for folder in run_folders(root):
+        with suppress(SemirepError, OSError):
+            if key.encode() in (folder / "run.json").read_bytes():
+                return read_run(folder)
+    return None

@@ -1,0 +1,80 @@
+"""The terminal: results on standard output; progress, warnings and errors on standard error."""
+
+import io
+import logging
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+
+
+def say(*lines: str) -> None:
+    print(*map(_harmless, lines), sep="\n", flush=True)
+
+
+def complain(message: str) -> None:
+    print(_harmless(message), file=sys.stderr, flush=True)
+
+
+def _harmless(line: str) -> str:
+    """Names from a data file must not steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)
+
+
+def table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
+    """Lines with aligned columns, those in `right` flush right.
+
+    >>> table([["a", "1"], ["bb", "22"]], right=[1])
+    ['  a    1', '  bb  22']
+    """
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.rjust if column in right else str.ljust for column in range(len(widths))]
+    cells = ([pad(cell, width) for cell, pad, width in zip(row, pads, widths, strict=True)] for row in rows)
+    return ["  " + "  ".join(row).rstrip() for row in cells]
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
+    """A function to call with the share done and a short note. In a pipe nothing is shown."""
+    if not sys.stderr.isatty():
+        yield lambda share, note: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TextColumn("{task.fields[note]}", markup=False),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
+    )
+    display = progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, speed_estimate_period=3600
+    )
+    with display:
+        task = display.add_task(_harmless(title), total=1, note="")
+        yield lambda share, note: display.update(task, completed=share, note=note)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(record.getMessage())
+
+
+@contextmanager
+def prepared_terminal() -> Iterator[None]:
+    """Our own log goes to standard error, and no library's. A letter that the terminal lacks stops nothing."""
+    ours, root, output = logging.getLogger("semirep"), logging.getLogger(), sys.stdout
+    notices, silence = _Notices(), logging.NullHandler()
+    with ExitStack() as undo:
+        undo.callback(ours.setLevel, ours.level)
+        ours.setLevel(logging.INFO)
+        for logger, handler in ((ours, notices), (root, silence)):
+            logger.addHandler(handler)
+            undo.callback(logger.removeHandler, handler)
+        if isinstance(output, io.TextIOWrapper):
+            undo.callback(output.reconfigure, errors=output.errors)
+            output.reconfigure(errors="replace")
+        yield

@@ -1,0 +1,86 @@
+"""What MLflow holds of a folder. It comes from the folder alone, so the index can always be rebuilt."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from semirep.analysis.repeats import aligned_histories
+from semirep.errors import SemirepError, first_line
+from semirep.outputs.records.comparison_folder import COMPARISON
+from semirep.outputs.records.run_folder import Run
+
+ID_TAG = "semirep.id"
+_ARTIFACTS = ("instance.json", "front.csv", "repeats.csv", "map.png", "front.png", "report.html", "shortlist.csv")
+
+
+@dataclass(frozen=True)
+class RunData:
+    id: str
+    experiment: str
+    title: str
+    started: float
+    finished: float
+    params: dict[str, str]
+    metrics: list[tuple[str, int, float]]
+    """Name, step and value."""
+    tags: dict[str, str]
+    files: list[Path]
+
+
+def run_data(run: Run, experiment: str) -> RunData:
+    about = run.description
+    steps, histories = aligned_histories(run.repeats)
+    curve = zip(steps.tolist(), histories.mean(axis=0).tolist(), strict=True)
+    return RunData(
+        id=about.id,
+        experiment=experiment,
+        title=about.title,
+        started=about.started,
+        finished=about.finished,
+        params={key: _text(value) for key, value in about.settings.items()},
+        metrics=[(key, 0, value) for key, value in run.metrics.items()]
+        + [("hv_history", int(s), hv) for s, hv in curve],
+        tags={
+            "sweep": about.sweep or "none",
+            "version": about.version,
+            "instance": about.instance["name"][:1000],
+            "instance_hash": about.instance["hash"],
+            "reference": "certified" if about.reference["certified"] else "uncertified",
+            "folder": str(run.folder),
+        },
+        files=_present(run.folder, _ARTIFACTS),
+    )
+
+
+def comparison_data(folder: Path, experiment: str) -> RunData:
+    try:
+        about = json.loads((folder / COMPARISON).read_text("utf-8"))
+        return RunData(
+            id=about["id"],
+            experiment=experiment,
+            title=folder.name,
+            started=about["finished"],
+            finished=about["finished"],
+            params={"task": "compare", "reference": about["reference"]},
+            metrics=[("compared_runs", 0, about["runs"])],
+            tags={
+                "version": about["version"],
+                "folder": str(folder),
+                "mlflow.note.content": "\n\n".join(about["findings"])[:5000],
+            },
+            files=_present(
+                folder, sorted(path.name for path in folder.iterdir() if path.suffix in (".html", ".csv", ".tex"))
+            ),
+        )
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise SemirepError(f"{folder} is damaged: {first_line(error)}") from None
+
+
+def _present(folder: Path, names: Any) -> list[Path]:
+    """A link in a folder from elsewhere must not send some other file to the tracker."""
+    return [folder / name for name in names if (folder / name).is_file() and not (folder / name).is_symlink()]
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,235 @@
+"""MLflow as an index of the run folders. No other module knows MLflow, and this one imports it late."""
+
+import json
+import os
+import re
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote, urlsplit
+
+from semirep.errors import SemirepError, first_line
+from semirep.outputs.records.paths import STORE
+from semirep.outputs.tracking.local_store import LocalStore
+from semirep.outputs.tracking.run_data import ID_TAG, RunData
+
+_FIXED = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+    "MLFLOW_CONFIGURE_LOGGING": "false",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
+    "MLFLOW_ENABLE_AI_GATEWAY": "false",
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+}
+# With MLflow's own values, a server that is down holds a job for four minutes.
+_UNLESS_SET = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
+# When logging began, which a run's start time does not say; and how long it may take.
+_BEGUN_TAG, _LOGGING_SECONDS = "semirep.logging_began", 600
+# The runs table as a saved view of MLflow's: what shows who won, and nothing else.
+_VIEW = {
+    "selectedColumns": [
+        *(f"metrics.`{name}`" for name in ("hv", "gd", "spread", "seconds")),
+        "params.`algorithm`",
+        "tags.`instance`",
+    ],
+    "orderByKey": "metrics.`hv`",
+    "orderByAsc": False,
+}
+
+
+@dataclass(frozen=True)
+class Tracking:
+    enabled: bool
+    uri: str | None
+    on_cluster: bool = False
+
+    def log(self, data: RunData, warn: Callable[[str], None]) -> None:
+        """The folder is complete by now, so a failing tracker costs a warning and nothing else."""
+        if not self.enabled:
+            return
+        tracker = Tracker(self.uri)
+        if tracker.store and self.on_cluster:
+            warn("SQLite is not safe on a cluster's shared disk, so jobs wrote only folders; task=sync logs them")
+            return
+        try:
+            tracker.log(data)
+        except SemirepError as error:
+            warn(f"{error}. The result is on disk; task=sync logs it later")
+
+
+class Tracker:
+    def __init__(self, uri: str | None) -> None:
+        self._uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{STORE}"
+        self.is_server = self._uri.startswith(("http://", "https://"))
+        self.store = LocalStore.at(self._uri)
+        os.environ.update(_UNLESS_SET | dict(os.environ) | _FIXED)
+
+    def __str__(self) -> str:
+        return str(self.store.path) if self.store else self._without_password(self._uri)
+
+    def _without_password(self, text: str) -> str:
+        if found := re.match(r"[^/]*//[^:/]*:(.+)@", self._uri):
+            for spelling in {found[1], unquote(found[1]), quote(found[1], safe="")}:
+                text = text.replace(spelling, "***")
+        return text
+
+    @contextmanager
+    def _client(self, *, repair: bool = False) -> Iterator[Any]:
+        """Whatever goes wrong inside becomes one line, with no password in it."""
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                from mlflow import MlflowClient
+
+                if not self.store:
+                    yield MlflowClient(self._uri)
+                    return
+                with self.store.opened(_create_store, repair=repair):
+                    client = MlflowClient(self.store.uri)
+                    try:
+                        yield client
+                    finally:
+                        # MLflow keeps its connections for the process's life, and the file may be replaced by then.
+                        client._tracking_client.store.engine.dispose()
+        except Exception as error:
+            unreachable = re.search("Connection refused|timed out|Connection aborted|Failed to resolve", str(error))
+            harmless = Exception(self._without_password(str(error)))
+            reason = unreachable[0].lower() if unreachable else first_line(harmless)
+            raise SemirepError(f"MLflow at {self}: {reason}") from None
+
+    def log(self, data: RunData) -> None:
+        with self._client() as client:
+            self._log(client, data, self._experiment(client, data.experiment, restore=False), None)
+
+    def sync(self, folders: Iterator[RunData]) -> tuple[int, int]:
+        """Log the folders that the index lacks or has only in part. Returns how many, and how many it had."""
+        logged = present = 0
+        with self._client(repair=True) as client:
+            runs = {run.data.tags[ID_TAG]: run for run in _our_runs(client)}
+            experiments: dict[str, str] = {}
+            seen: set[str] = set()
+            for data in folders:
+                if data.id in seen:  # a copy of a folder
+                    continue
+                seen.add(data.id)
+                if data.experiment not in experiments:
+                    experiments[data.experiment] = self._experiment(client, data.experiment, restore=True)
+                info = runs.pop(data.id).info if data.id in runs else None
+                if info and info.lifecycle_stage != "active":
+                    # It may have come back with its experiment. If not, the user deleted it, and it stays so.
+                    info = client.get_run(info.run_id).info
+                if info and (info.lifecycle_stage != "active" or _is_whole(client, info, data)):
+                    present += 1
+                else:
+                    self._log(client, data, experiments[data.experiment], info and info.run_id)
+                    logged += 1
+            for run in runs.values():
+                # On a shared server, a run without a folder here may be someone else's, still being logged.
+                recent = not self.store and time.time() - float(run.data.tags.get(_BEGUN_TAG, 0)) < _LOGGING_SECONDS
+                if run.info.status == "RUNNING" and run.info.lifecycle_stage == "active" and not recent:
+                    client.set_terminated(run.info.run_id, "KILLED")
+        return logged, present
+
+    def _experiment(self, client: Any, name: str, *, restore: bool) -> str:
+        from mlflow.exceptions import MlflowException
+
+        if (experiment := client.get_experiment_by_name(name)) is None:
+            location = None if self.is_server else (self.store or LocalStore(STORE)).artifacts_uri
+            try:
+                return str(
+                    client.create_experiment(name, location, {"mlflow.experimentKind": "custom_model_development"})
+                )
+            except MlflowException:
+                if (experiment := client.get_experiment_by_name(name)) is None:  # else another job was first
+                    raise
+        if experiment.lifecycle_stage != "active":
+            if not restore:
+                raise SemirepError(f"the experiment {name} was deleted")
+            client.restore_experiment(experiment.experiment_id)
+        return str(experiment.experiment_id)
+
+    def _log(self, client: Any, data: RunData, experiment: str, run_id: str | None) -> None:
+        """Logging the same values again changes nothing, so a run that was cut short can be completed."""
+        from mlflow.entities import Metric, Param
+
+        finished = int(data.finished * 1000)
+        if run_id is None:
+            tags = data.tags | {ID_TAG: data.id, _BEGUN_TAG: f"{time.time():.0f}"}
+            run_id = client.create_run(experiment, int(data.started * 1000), tags, data.title[:250]).info.run_id
+        metrics = [Metric(_key(key), value, finished, step) for key, step, value in data.metrics]
+        params = {_key(key): value[:6000] for key, value in data.params.items()}
+        client.log_batch(run_id, metrics, [Param(key, value) for key, value in params.items()], synchronous=True)
+        for file in data.files:
+            client.log_artifact(run_id, str(file))
+        client.set_terminated(run_id, "FINISHED", finished)
+
+    def runs_table(self, name: str) -> str:
+        """The path, on MLflow's server, of the named experiment's runs; or else of the one last added to."""
+        with self._client() as client:
+            experiment = client.get_experiment_by_name(name)
+            if experiment and experiment.lifecycle_stage == "active":
+                number = experiment.experiment_id
+            else:
+                every = [each.experiment_id for each in client.search_experiments()]
+                latest = client.search_runs(every, max_results=1) if every else []
+                number = latest[0].info.experiment_id if latest else "0"
+            client.set_experiment_tag(number, "mlflow.sharedViewState.semirep", json.dumps(_VIEW))
+        return f"/#/experiments/{number}/runs?workflowType=machine_learning&viewStateShareKey=semirep"
+
+    def server_command(self, port: int) -> tuple[list[str], dict[str, str]]:
+        """The command and the environment that start MLflow's interface on loopback."""
+        root = (self.store or LocalStore(STORE)).artifacts_uri
+        options = ["--host", "127.0.0.1", "--port", str(port), "--workers", "1", "--no-serve-artifacts"]
+        environment = {
+            # Not on the command line, where `ps` would show a password.
+            "MLFLOW_BACKEND_STORE_URI": self.store.uri if self.store else self._uri,
+            # If it finds `docker`, the server connects to the daemon to remove old containers. It needs no program.
+            "PATH": "",
+        }
+        command = [sys.executable, "-m", "mlflow", "server", *options, "--default-artifact-root", root]
+        return command, dict(os.environ) | environment
+
+    @property
+    def address(self) -> str:
+        """Of a server, without the user's name and password."""
+        parts = urlsplit(self._uri)
+        return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl().rstrip("/")
+
+
+def _create_store(uri: str, artifacts: str) -> None:
+    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+    SqlAlchemyStore(uri, artifacts).engine.dispose()  # type: ignore[no-untyped-call]
+
+
+def _our_runs(client: Any) -> Iterator[Any]:
+    from mlflow.entities import ViewType
+
+    for experiment in _pages(client.search_experiments, view_type=ViewType.ALL):
+        ours = f"tags.`{ID_TAG}` != ''"
+        yield from _pages(client.search_runs, [experiment.experiment_id], ours, run_view_type=ViewType.ALL)
+
+
+def _pages(search: Any, *arguments: Any, **keywords: Any) -> Iterator[Any]:
+    page = search(*arguments, **keywords)
+    yield from page
+    while page.token:
+        page = search(*arguments, **keywords, page_token=page.token)
+        yield from page
+
+
+def _is_whole(client: Any, info: Any, data: RunData) -> bool:
+    if info.status != "FINISHED":
+        return False
+    return {Path(file).name for file in data.files} <= {each.path for each in client.list_artifacts(info.run_id)}
+
+
+def _key(key: str) -> str:
+    """MLflow's keys hold only letters, digits, spaces and `_-.`; a column's name in a filter may hold anything."""
+    return re.sub(r"[^\w. -]", "_", key)[:250]

@@ -1,0 +1,1 @@
+"""What runs any task: dispatch from Hydra, sweeps, progress and Ctrl-C."""

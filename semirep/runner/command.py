@@ -1,0 +1,57 @@
+"""The state of one command, which ends with it: in IPython, one process runs many."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from hydra.experimental.callback import Callback
+from omegaconf import DictConfig
+
+from semirep.config.sweeps import sweep_config
+from semirep.outputs.reporter import Reporter
+from semirep.outputs.terminal import complain
+from semirep.runner.failures import JobFailed
+from semirep.runner.interruption import ended_soon_after_ctrl_c
+from semirep.runner.process import prepared_process, restored_environment
+from semirep.runner.sweep import Sweep
+from semirep.runner.sweep_reporter import SWEEP_VARIABLE
+
+
+class Command:
+    def __init__(self) -> None:
+        self.reporter = Reporter()
+        self.sweep: Sweep | None = None
+        self._said = threading.Lock()
+
+    def say_what_was_kept(self) -> None:
+        """Once, by whichever thread notices the interruption first."""
+        if self._said.acquire(blocking=False):
+            complain(f"Interrupted. {self.sweep.kept() if self.sweep else self.reporter.kept}")
+
+
+# Hydra makes the callback and calls the task itself, so neither can be handed the command.
+current_command: ContextVar[Command] = ContextVar("current_command")
+
+
+@contextmanager
+def running_command() -> Iterator[Command]:
+    """Afterwards the process has its own environment, signal handling and logging back."""
+    command = Command()
+    token = current_command.set(command)
+    try:
+        with prepared_process(), restored_environment(), ended_soon_after_ctrl_c(command.say_what_was_kept):
+            os.environ.pop(SWEEP_VARIABLE, None)
+            yield command
+    finally:
+        current_command.reset(token)
+
+
+class SweepCallback(Callback):
+    def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
+        try:
+            current_command.get().sweep = Sweep(sweep_config(config))
+        except Exception as error:  # Hydra would turn it into a warning and go on
+            raise JobFailed from error

@@ -1,0 +1,71 @@
+"""What Hydra calls for each job, in this process or in a worker."""
+
+import traceback
+from contextlib import chdir, nullcontext, suppress
+from pathlib import Path
+
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig
+
+from semirep.outputs.reporter import Reporter
+from semirep.runner.command import current_command
+from semirep.runner.failures import EXPECTED, JobFailed, one_line
+from semirep.runner.process import prepared_process
+from semirep.runner.sweep_reporter import SweepReporter, current_sweep
+
+
+def run_task(composed: DictConfig) -> float | None:
+    """Returns a solve's mean HV, which a sweeper such as Optuna's can maximise."""
+    hydra, sweep = HydraConfig.get(), current_sweep()
+    in_worker = current_command.get(None) is None
+    if sweep:
+        reporter: Reporter = SweepReporter(sweep, hydra.job.num, list(hydra.overrides.task))
+    else:
+        reporter = current_command.get().reporter
+    try:
+        with prepared_process() if in_worker else nullcontext(), chdir(hydra.runtime.cwd):
+            return _run_recipe(composed, reporter)
+    except Exception as error:
+        if not isinstance(reporter, SweepReporter):
+            raise JobFailed from error
+        with suppress(OSError):
+            reporter.failed(one_line(error), None if isinstance(error, EXPECTED) else traceback.format_exc())
+        return None
+    finally:
+        if composed.task.name == "solve":
+            _remove_if_empty(Path(hydra.runtime.output_dir), Path(hydra.runtime.cwd))
+
+
+def _run_recipe(composed: DictConfig, reporter: Reporter) -> float | None:
+    """Everything is imported late, so that `--help` and each task pay only for what they use."""
+    from semirep.config import tasks
+
+    match config := tasks.task_config(composed, HydraConfig.get()):
+        case tasks.SolveConfig():
+            from semirep.tasks.solve import solve
+
+            return solve(config, reporter)
+        case tasks.CompareConfig():
+            from semirep.tasks.compare import compare
+
+            compare(config, reporter)
+        case tasks.SyncConfig():
+            from semirep.tasks.sync import sync
+
+            sync(config, reporter)
+        case tasks.UiConfig():
+            from semirep.tasks.ui import ui
+
+            ui(config, reporter)
+        case _:
+            from semirep.tasks.calibrate import calibrate
+
+            calibrate(config, reporter)
+    return None
+
+
+def _remove_if_empty(folder: Path, start: Path) -> None:
+    """Hydra makes a job's folder before the job can refuse. Its parents may be in use by another command."""
+    if folder != start:
+        with suppress(OSError):
+            folder.rmdir()

@@ -1,0 +1,57 @@
+"""A job's side of a sweep: it reports through a status file, as it may run in another process or on another machine."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from semirep.outputs.records.sweep_folder import Status, SweepFolder
+from semirep.outputs.records.writing import write_whole
+from semirep.outputs.reporter import Reporter
+
+# Set by a sweep for its jobs: workers and Slurm tasks inherit the environment.
+SWEEP_VARIABLE = "SEMIREP_SWEEP"
+
+
+def current_sweep() -> SweepFolder | None:
+    return SweepFolder(Path(os.environ[SWEEP_VARIABLE])) if SWEEP_VARIABLE in os.environ else None
+
+
+class SweepReporter(Reporter):
+    def __init__(self, sweep: SweepFolder, number: int, overrides: list[str]) -> None:
+        self.sweep, self.number, self.sweep_name = sweep, number, sweep.path.name
+        self.status = Status("running", overrides, share=0.0)
+
+    def _report(self, status: Status) -> None:
+        self.status = status
+        self.sweep.report(self.number, status)
+
+    def note(self, lines: list[str]) -> None:
+        self._report(replace(self.status, notes=self.status.notes + lines))
+
+    def warn(self, message: str) -> None:
+        self.note([f"warning: {message}"])
+
+    @contextmanager
+    def progress(self, title: str) -> Iterator[Callable[[float, str], None]]:
+        told = time.monotonic()
+
+        def show(share: float, note: str) -> None:
+            nonlocal told
+            if time.monotonic() - told > 1:
+                told = time.monotonic()
+                self._report(replace(self.status, share=share))
+
+        yield show
+
+    def finished(self, metrics: Mapping[str, float], lines: list[str], *, skipped: bool = False) -> None:
+        self._report(replace(self.status, state="skipped" if skipped else "done", share=1.0, metrics=dict(metrics)))
+
+    def failed(self, message: str, traceback: str | None) -> None:
+        if traceback:
+            details = self.sweep.jobs / f"{self.number}.log"
+            write_whole(details, traceback)
+            message += f" (traceback in {details})"
+        self._report(replace(self.status, state="failed", share=1.0, message=message))

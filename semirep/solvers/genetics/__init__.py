@@ -1,0 +1,1 @@
+"""What both engines share: ranking, strength, density, SBX and mutation."""

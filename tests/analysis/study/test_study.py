@@ -1,0 +1,102 @@
+import math
+
+import numpy as np
+import pytest
+
+from semirep import Front
+from semirep.analysis.repeats import Repeat, median_repeat, summary
+from semirep.analysis.study.findings import evidence
+from semirep.analysis.study.grouping import FinishedJob, places_in, study_of
+from semirep.analysis.study.statistics import pairwise_tests, ranking
+
+
+def job(name, hvs, first_seed=1, cities=10, digest=None, **settings):
+    front = Front(np.zeros((1, 2)), np.ones((1, 2)))
+    keys = ("gd", "spread", "hv", "igd_plus", "epsilon", "evaluations", "seconds")
+    repeats = [Repeat(seed, front, dict.fromkeys(keys, hv), np.ones((1, 2))) for seed, hv in enumerate(hvs, first_seed)]
+    settings = {"algorithm": "nsga2", "budget": "standard", "seed": first_seed} | {
+        k.replace("__", "."): v for k, v in settings.items()
+    }
+    return FinishedJob({"name": name, "hash": digest or name, "cities": cities}, settings, True, repeats)
+
+
+def test_mann_whitney_holm_and_a12_by_hand():
+    """Five against five wholly apart: 2 of the 252 orders are as extreme. With one swap, 4 are."""
+    low, high = np.array([1.0, 2, 3, 4, 6]), np.array([5.0, 7, 8, 9, 10])
+    first, second, third = pairwise_tests({"a": low, "b": high, "c": high + 100})
+    assert first[2:] == pytest.approx((24 / 25, 4 / 252, 6 / 252))
+    assert second[2:] == third[2:] == pytest.approx((1, 2 / 252, 6 / 252))
+    assert (first.winner, third.winner) == ("a", "b")
+
+
+def test_few_repeats_and_equal_samples_give_no_winner():
+    assert pairwise_tests({"a": np.arange(3.0), "b": np.arange(3.0) + 9})[0][2:] == (1, None, None)
+    assert pairwise_tests({"a": np.ones(9), "b": np.ones(9)})[0][2:] == (0.5, 1, 1)
+
+
+def test_friedman_by_hand():
+    """Rank sums 5, 7 and 12 over four instances: χ² = 12/48 · 218 − 48 = 6.5, and p = exp(−χ²/2)."""
+    found = ranking(np.array([[1.0, 2, 3], [1, 2, 3], [1, 2, 3], [2, 1, 3]]))
+    assert found.mean_ranks == [1.25, 1.75, 3]
+    assert found.p == pytest.approx(math.exp(-3.25))
+    assert found.critical_difference == pytest.approx(2.343 * math.sqrt(12 / 24), rel=1e-3)
+    assert ranking(np.array([[1.0, 2]] * 7)).p == pytest.approx(2 / 128)
+    assert ranking(np.array([[1.0, 2]] * 4)).p is None
+
+
+def test_settings_are_never_pooled_and_a_seed_counts_once():
+    study = study_of(
+        [
+            job("A", [1, 2, 3], algorithm__population_size=50),
+            job("A", [9, 4], first_seed=3, algorithm__population_size=50),
+            job("A", [7], algorithm__population_size=100),
+            job("A", [8], algorithm="spea2", algorithm__k=1),
+            job("A", [8], digest="edited", algorithm="spea2", algorithm__k=1),
+        ]
+    )
+    assert study.columns == ["nsga2 population_size=50", "nsga2 population_size=100", "spea2"]
+    assert [row.label for row in study.rows] == ["A (1)", "A (2)"]
+    assert study.rows[0].values("hv")[study.columns[0]].tolist() == [1, 2, 3, 4]
+    assert study.repeated == 1
+
+
+def test_labels_name_a_budget_or_operator_that_differs():
+    jobs = [job("A", [1], budget__evaluations=100), job("A", [1], algorithm="abyss", budget__evaluations=200)]
+    assert study_of(jobs).columns == ["nsga2 budget.evaluations=100", "abyss budget.evaluations=200"]
+    jobs = [job("A", [1], mutation="uniform"), job("A", [1], mutation="polynomial", mutation__distribution_index=20)]
+    assert study_of(jobs).columns == ["nsga2 mutation=uniform", "nsga2 mutation=polynomial"]
+
+
+def test_table_has_group_and_overall_means_of_whole_rows():
+    jobs = [
+        job(name, [base + extra, base + extra + 2], cities=cities, algorithm=algorithm)
+        for name, base, cities in [("A", 0, 10), ("B", 10, 10), ("C", 50, 25)]
+        for algorithm, extra in [("x", 0), ("y", 2), ("z", 1)]
+    ]
+    lines = study_of([*jobs, job("D", [1000], cities=25, algorithm="x")]).table("hv")
+    assert [line.label for line in lines] == ["A", "B", "mean, 10 cities", "C", "D", "mean, all"]
+    assert lines[0].cells["x"] == pytest.approx((1, math.sqrt(2), 2))
+    assert (lines[2].cells["x"][0], lines[-1].cells["x"][0]) == (6, 21)
+    assert (places_in(lines[0], "hv"), places_in(lines[0], "gd")) == ({"y": 1, "z": 2}, {"x": 1, "z": 2})
+
+
+def test_sentences_follow_the_data():
+    def sentence(measure, shift, repeats, instances="A"):
+        jobs = [
+            job(name, np.arange(repeats) + by, algorithm=a) for name in instances for a, by in [("x", 0), ("y", shift)]
+        ]
+        return evidence(study_of(jobs), measure).sentence
+
+    assert sentence("hv", 50, 9) == "HV: y has the best mean; it is clearly better than x."
+    assert sentence("gd", 0.5, 9) == "GD: x has the best mean; there is no clear difference from y."
+    assert "too few repeats" in sentence("hv", 50, 2)
+    assert "y is clearly best on 8 of 8" in sentence("hv", 50, 9, "ABCDEFGH")
+    assert "y ranks best across instances (p = 0.008), clearly ahead" in sentence("hv", 50, 9, "ABCDEFGH")
+
+
+def test_summary_and_median_of_repeats():
+    repeats = job("A", [0.9, 0.1, 0.5]).repeats
+    assert median_repeat(repeats).seed == 3
+    assert (summary(repeats)["hv"], summary(repeats)["hv_std"], summary(repeats[:1])["hv_std"]) == pytest.approx(
+        (0.5, 0.4, 0)
+    )
