@@ -33,7 +33,7 @@ shortlist:
 candidates:
   path: null # a table or point layer of proposed sites to judge
   crs: null # its coordinate system, if it is projected and does not say so
-  columns: { name: null, x: null, y: null } # headings, where they are not the usual ones
+  columns: { name: null, x: null, y: null, plan: null } # headings, where not the usual ones; plan groups sites
   where: {} # a row filter, as in +candidates.where.STATUS=open
   sheet: null # the sheet, if several hold such a table
   encoding: null # of a text file, if it is misjudged

@@ -3,11 +3,13 @@
 import csv
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,8 @@ from semirep import Cities, Disc, Instance
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
 CASE_NAMES = sorted(path.stem for path in CASES.glob("*.json"))
+PLANS = CASES / "plans"
+PLAN_NAMES = sorted(path.name.removesuffix(".front.csv") for path in PLANS.glob("*.csv"))
 SMALL = ("budget.evaluations=300", "problem.cities=10")
 COMMAND = (sys.executable, "-m", "semirep")
 QUIET_CHROMIUM = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
@@ -28,21 +32,45 @@ def case(name):
     return semirep.read_instance(CASES / f"{name}.json")
 
 
-def square(side=10, *, protected=(), norm=None, region=None, **cities):
+def square(side=10, *, protected=(), norm=None, region=None, facilities=1, existing=(), **cities):
     columns = {"x": [2, 8], "y": [3, 6], "weight": 1, "alpha": -2, "beta": 2, "radius": 0.5} | cities
     region = region or shapely.box(0, 0, side, side)
-    return Instance(cities=Cities(**columns), region=region, protected=protected, norm=norm or semirep.Norm())
+    return Instance(
+        cities=Cities(**columns),
+        region=region,
+        protected=protected,
+        norm=norm or semirep.Norm(),
+        facilities=facilities,
+        existing=existing,
+    )
 
 
-def plain_objectives(instance, sites):
+def plans_case(name):
+    """The instance and the known values of a file such as r100-1.p3."""
+    stem, facilities = name.split(".p")
+    path = PLANS / f"{stem}.json"
+    instance = semirep.read_instance(path) if path.exists() else case(stem)
+    known = np.loadtxt(PLANS / f"{name}.front.csv", delimiter=",", skiprows=1)
+    return replace(instance, facilities=int(facilities)), known
+
+
+def plain_distances(instance, sites):
+    """A row a site, and a column a city."""
     cities, norm = instance.cities, instance.norm
     dx, dy = np.abs(sites[:, :1] - cities.x), np.abs(sites[:, 1:] - cities.y)
     if norm.kind == "l2b":
-        d = np.sqrt(norm.b1 * dx**2 + norm.b2 * dy**2)
-    else:
-        d = dx + dy if norm.kind == "rectangular" else norm.k * (dx**norm.p + dy**norm.p) ** (1 / norm.p)
+        return np.sqrt(norm.b1 * dx**2 + norm.b2 * dy**2)
+    return dx + dy if norm.kind == "rectangular" else norm.k * (dx**norm.p + dy**norm.p) ** (1 / norm.p)
+
+
+def plain_objectives(instance, plans):
+    """Of rows x, y, or x1, y1, x2, y2 and so on."""
+    cities = instance.cities
+    d = plain_distances(instance, plans.reshape(-1, 2)).reshape(len(plans), -1, len(cities))
+    today = plain_distances(instance, instance.existing_sites).min(axis=0, initial=np.inf)
     with np.errstate(over="ignore"):
-        return np.column_stack([d @ cities.weight, 1 / (1 + np.exp(cities.alpha + cities.beta * d)) @ cities.weight])
+        opposed = 1 / (1 + np.exp(cities.alpha + cities.beta * d))
+    return np.column_stack([np.minimum(d.min(axis=1), today) @ cities.demand, opposed.sum(axis=1) @ cities.weight])
 
 
 def plain_allowed(instance, sites):
@@ -60,7 +88,8 @@ def plain_allowed(instance, sites):
 def assert_sound(instance, front):
     """Feasible, valued rightly, and strictly monotone, so non-dominated and free of duplicates."""
     assert len(front) > 0
-    assert plain_allowed(instance, front.sites).all()
+    assert front.plans.shape == (len(front), instance.facilities, 2)
+    assert plain_allowed(instance, front.sites.reshape(-1, 2)).all()
     np.testing.assert_allclose(front.values, plain_objectives(instance, front.sites), rtol=1e-8, atol=1e-200)
     assert (np.diff(front.transport) > 0).all()
     assert (np.diff(front.repulsion) < 0).all()
@@ -98,6 +127,7 @@ def started(folder, *arguments, command=COMMAND, env=None):
         stderr=subprocess.STDOUT,
         text=True,
         start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell's background jobs ignore it
     )
     try:
         yield process

@@ -1,5 +1,5 @@
 # @package _global_
-# A baseline: uniform random sites.
+# A baseline: plans of uniform random sites.
 defaults:
   - /schema_baseline
   - _self_

@@ -3,5 +3,5 @@ defaults:
   - /schema_budget
   - _self_
 
-evaluations: 25000 # of both objectives at one site
+evaluations: 25000 # of both objectives for one plan
 seconds: null # of the solver alone; results then depend on the machine

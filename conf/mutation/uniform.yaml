@@ -4,4 +4,4 @@ defaults:
   - _self_
 
 _target_: platypus.UM
-probability: 0.5 # for each of the two coordinates
+probability: null # for each coordinate; null is one in as many as a plan has, so 0.5 for one facility

@@ -5,4 +5,5 @@ defaults:
 
 kind: file
 name: null # what tables call it; null keeps the file's
+facilities: null # how many to place, up to 50; null is the file's
 path: ??? # required

@@ -5,9 +5,11 @@ defaults:
 
 kind: places
 name: null # what tables and reports call it; null takes it from the towns' file or folder
+facilities: null # how many to place, up to 50; null is 1
 towns: ??? # required: a table or a layer with coordinates and population
 region: null # a layer of polygons where sites may lie; null is the area around the towns
 protected: null # a layer, or a list of them, as in '[parks.shp,{path:rivers.gpkg,setback_km:0.5}]'
+existing: null # a table or point layer of facilities that are there already
 credit: null # where the data come from, for the report
 buffer_km: 2.0 # no site lies nearer to a town than this
 repulsion: # these defaults are illustrative, not survey results; task=calibrate fits your own
@@ -19,6 +21,7 @@ columns: # headings, where they are not the usual ones; '#3' is the third column
   x: null # longitude or easting
   y: null # latitude or northing
   population: null # the head count
+  demand: null # what a town sends or receives, such as tonnes, if that is not its population
   radius: null # a town's own buffer_km
   half_km: null # a town's own half_km
   fade_km: null # a town's own fade_km
@@ -27,3 +30,5 @@ crs: null # the system of projected coordinates in files that declare none, as i
 sheet: null # the sheet, if several hold towns
 encoding: null # of a text file, if it is misjudged, as in cp1250
 thousands: null # point, comma or none: what groups digits in a number such as 1.234
+tables: # the same hints for the other tables, as in problem.tables.existing.columns.name=SITE
+  existing: { columns: { name: null, x: null, y: null }, where: {}, crs: null, sheet: null, encoding: null, thousands: null }

@@ -5,5 +5,6 @@ defaults:
 
 kind: random
 name: null # what tables call it; null is random-CITIES-SEED
+facilities: null # how many to place, up to 50; null is 1
 cities: 25 # how many
 seed: 1 # another seed is another instance

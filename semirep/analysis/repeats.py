@@ -32,6 +32,11 @@ class Repeat:
         history = np.array([(made, indicators.hypervolume(values)) for made, values in result.history])
         return cls(seed, result.front, measures, history)
 
+    def against(self, indicators: Indicators) -> "Repeat":
+        """Measured against another reference. Of its history, only the end can be."""
+        measures = self.measures | indicators.measure(self.front.values)
+        return Repeat(self.seed, self.front, measures, np.array([[measures["evaluations"], measures["hv"]]]))
+
 
 def summary(repeats: Sequence[Repeat]) -> dict[str, float]:
     """Each measure's mean and, as NAME_std, its sample standard deviation, which is 0 for one repeat."""

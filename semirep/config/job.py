@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from semirep import limits
@@ -12,7 +12,7 @@ from semirep.config.problems import code_digest, hints_of, instance_of, source_o
 from semirep.config.targets import solver_of
 from semirep.errors import SemirepError, check_number
 from semirep.inputs.candidates import Candidates, read_candidates
-from semirep.inputs.instance_file import instance_text, without_name
+from semirep.inputs.instance_file import instance_text, map_text
 from semirep.model.instance import Instance
 from semirep.solvers.base import Budget, Solver
 
@@ -25,6 +25,8 @@ class Job:
     instance_text: str
     instance_hash: str
     """Equal for an instance under any name."""
+    map_hash: str
+    """Equal also for any number of facilities."""
     notes: list[str]
     algorithm: str
     """The option chosen from that group."""
@@ -36,6 +38,12 @@ class Job:
     candidates: Candidates | None
     settings: Mapping[str, object]
     """For the record: flat, under the config's names. A group's own name holds the option chosen from it."""
+
+    def stopped_after(self, repeats: int) -> "Job":
+        """For the record of a job that the user stopped. Its key differs, so `resume` does not take it for done."""
+        return replace(
+            self, seeds=self.seeds[:repeats], settings={**self.settings, "repeats": repeats, "interrupted": True}
+        )
 
     @property
     def key(self) -> str:
@@ -49,7 +57,9 @@ class Job:
         if asked := self.shortlist:
             caps = f"max_transport={asked.max_transport}, max_repulsion={asked.max_repulsion}"
             shortlist = f"Wishes(sites={asked.sites}, {caps})"
-        proposed = (self.candidates.names, self.candidates.sites.tolist()) if self.candidates else None
+        proposed: list[object] | None = None
+        if self.candidates:
+            proposed = [self.candidates.names, self.candidates.sites.tolist(), *(self.candidates.plans or [])]
         return _digest(json.dumps([self.instance_hash, settings, shortlist, proposed], sort_keys=True))
 
 
@@ -60,14 +70,19 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     if config["reference"] != "certified":
         raise SemirepError("a job is always measured against its own reference front; reference= is for task=compare")
     config["budget"]["evaluations"] = whole(config["budget"]["evaluations"])
-    budget, solver = Budget(**config["budget"]), solver_of(config)
+    budget, solver = Budget(**config["budget"]), solver_of(_with_mutation_rate(config, facilities=1))
     shortlist, proposed = ShortlistSettings(**config["shortlist"]), config["candidates"]
-    solver.check(budget, constrained=bool(config["constraints"]))
+    solver.check(budget, constrained=bool(config["constraints"]), facilities=1)
     needs_report = proposed["path"] is not None or shortlist != ShortlistSettings()
     if needs_report and config["report"] is False:
         raise SemirepError("shortlist and candidates are part of the report, so they cannot go with report=false")
 
     instance, notes = instance_of(config)
+    config = _with_mutation_rate(config, instance.facilities)
+    config["problem"] = config["problem"] | {"facilities": instance.facilities}
+    if instance.facilities > 1:
+        solver = solver_of(config)
+        solver.check(budget, constrained=bool(config["constraints"]), facilities=instance.facilities)
     recorded = [*_RECORDED, "seed", "repeats"]
     reported = (needs_report or instance.crs is not None) if config["report"] is None else config["report"]
     if reported:
@@ -81,10 +96,12 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     settings = {group: choices[group] for group in recorded if choices.get(group)}
     settings |= _flat({group: config[group] for group in recorded if config.get(group) is not None})
     text = instance_text(instance)
+    map_hash = _digest(map_text(text) + (code_digest(config) if instance.constraints else ""))
     return Job(
         instance=instance,
         instance_text=text,
-        instance_hash=_digest(without_name(text) + (code_digest(config) if instance.constraints else "")),
+        instance_hash=map_hash if instance.facilities == 1 else _digest(f"{map_hash} {instance.facilities}"),
+        map_hash=map_hash,
         notes=notes,
         algorithm=str(choices.get("algorithm")),
         solver=solver,
@@ -94,6 +111,14 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
         candidates=candidates,
         settings=settings,
     )
+
+
+def _with_mutation_rate(config: Mapping[str, Any], facilities: int) -> dict[str, Any]:
+    """A copy in which a mutation's probability of null is one in as many variables as there are."""
+    mutation = config.get("mutation")
+    if isinstance(mutation, dict) and mutation.get("probability", 0) is None:
+        return {**config, "mutation": mutation | {"probability": 1 / (2 * facilities)}}
+    return dict(config)
 
 
 def _flat(keys: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -11,7 +11,7 @@ from semirep.config.schema import GROUPS
 from semirep.errors import SemirepError, first_line
 from semirep.solvers.evolutionary.solver import OPERATORS
 
-_OPEN_KEYS = ("problem.where.", "candidates.where.", "constraints.", "task.columns.")
+_OPEN_KEYS = ("problem.where.", "problem.tables.existing.where.", "candidates.where.", "constraints.", "task.columns.")
 
 
 def explain(error: BaseException) -> str:

@@ -15,7 +15,7 @@ from semirep.inputs.instance_file import read_instance
 from semirep.inputs.maps.layers import Source
 from semirep.inputs.places import Repulsion, read_places
 from semirep.inputs.tables.table import Hints
-from semirep.model.instance import Constraint, Instance
+from semirep.model.instance import Constraint, Instance, check_facilities
 from semirep.model.norms import Norm
 
 Settings = Mapping[str, Any]
@@ -25,6 +25,9 @@ def instance_of(config: Settings) -> tuple[Instance, list[str]]:
     """The instance, and what was read and assumed on the way."""
     problem, notes = config["problem"], list[str]()
     changes: dict[str, Any] = {"norm": Norm(**config["norm"])} if config.get("norm") else {}
+    if problem["facilities"] is not None:
+        changes["facilities"] = whole(problem["facilities"])
+        check_facilities(changes["facilities"])
     constraints = {name: _constraint(name, keys) for name, keys in config["constraints"].items()}
     if problem["kind"] == "random":
         instance = random_instance(whole(problem["cities"]), problem["seed"])
@@ -56,6 +59,16 @@ def _places(problem: Settings) -> tuple[Instance, list[str]]:
         repulsion=_repulsion(problem["repulsion"]),
         buffer_km=problem["buffer_km"],
         name=_name_of(towns.path),
+        existing=_other_table(problem, "existing"),
+    )
+
+
+def _other_table(problem: Settings, key: str) -> tuple[Source, Hints] | None:
+    if not problem[key]:
+        return None
+    hints = problem["tables"][key]
+    return source_of(f"problem.{key}", problem[key], hints["crs"] or problem["crs"]), hints_of(
+        f"problem.tables.{key}", hints
     )
 
 

@@ -1,6 +1,6 @@
 """The type of every key. Defaults and comments stand in `conf/`, whose files name their schema."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from hydra.core.config_store import ConfigStore
@@ -40,6 +40,8 @@ class Calibrate(TableHints, Task):
 class Problem:
     kind: str
     name: str | None
+    # Keys that came after the first release have their defaults here too: users' copies of the YAML files lack them.
+    facilities: int | float | None = field(default=None, kw_only=True)
 
 
 @dataclass
@@ -70,9 +72,30 @@ class PointColumns:
 @dataclass
 class TownColumns(PointColumns):
     population: str | None
+    demand: str | None = field(default=None, kw_only=True)
     radius: str | None
     half_km: str | None
     fade_km: str | None
+
+
+@dataclass
+class CandidateColumns(PointColumns):
+    plan: str | None = None
+
+
+@dataclass
+class PointHints:
+    sheet: str | None = None
+    encoding: str | None = None
+    thousands: str | None = None
+    crs: str | None = None
+    columns: PointColumns = field(default_factory=lambda: PointColumns(None, None, None))
+    where: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class OtherTables:
+    existing: PointHints = field(default_factory=PointHints)
 
 
 @dataclass
@@ -80,6 +103,8 @@ class Places(TableHints, Problem):
     towns: Any
     region: Any
     protected: Any
+    existing: Any = field(default=None, kw_only=True)
+    tables: OtherTables = field(default_factory=OtherTables, kw_only=True)
     credit: str | None
     buffer_km: float
     repulsion: Repulsion
@@ -165,6 +190,16 @@ class IndexedOperator(Operator):
 
 
 @dataclass
+class Mutation(Target):
+    probability: float | None
+
+
+@dataclass
+class IndexedMutation(Mutation):
+    distribution_index: float
+
+
+@dataclass
 class Multiparent(Operator):
     nparents: int
     noffspring: int
@@ -205,7 +240,7 @@ class Shortlist:
 class Candidates(TableHints):
     path: str | None
     crs: str | None
-    columns: PointColumns
+    columns: CandidateColumns
     where: dict[str, Any]
 
 
@@ -239,12 +274,12 @@ GROUPS: dict[str, dict[str, type]] = {
     "norm": {"norm": Norm, "l2b": L2b, "lp": Lp},
     "algorithm": {kind.__name__.lower(): kind for kind in (Population, Spea2, Abyss, Exact, Baseline, Moead, Smpso)},
     "crossover": {"sbx": IndexedOperator, "multiparent": Multiparent, "differential": Differential},
-    "mutation": {"polynomial": IndexedOperator, "uniform": Operator},
+    "mutation": {"polynomial": IndexedMutation, "uniform": Mutation},
     "selection": {"tournament": Tournament},
     "budget": {"budget": Budget},
     "tracking": {"tracking": Tracking},
 }
-KEYS = tuple(field.name for field in fields(Config))
+KEYS = tuple(each.name for each in fields(Config))
 
 
 def register_schemas() -> None:

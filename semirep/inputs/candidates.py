@@ -1,17 +1,19 @@
-"""The sites that a user proposes."""
+"""The sites and plans that a user proposes."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from semirep import limits
-from semirep.errors import SemirepError, check_number
+from semirep.errors import SemirepError, brief, check_number
 from semirep.inputs.limited_reading import reading
 from semirep.inputs.located_table import LocatedTable
 from semirep.inputs.maps.layers import Source
 from semirep.inputs.maps.projection import Projection
-from semirep.inputs.tables.table import Hints
+from semirep.inputs.tables.table import Hints, Table
+from semirep.inputs.tables.vocabulary import PLAN
 from semirep.jit import Floats
 from semirep.model.instance import Instance
 
@@ -22,12 +24,22 @@ class Candidates:
     sites: Floats
     """In the instance's plane."""
     notes: list[str]
+    plans: list[str] | None = None
+    """The plan that each site is part of, where a column groups them."""
+
+    @property
+    def proposals(self) -> list[tuple[str, Floats]]:
+        """Each plan with its sites; or each site by itself."""
+        if self.plans is None:
+            return [(name, site[None]) for name, site in zip(self.names, self.sites, strict=True)]
+        return [(plan, self.sites[np.array(self.plans) == plan]) for plan in dict.fromkeys(self.plans)]
 
 
 def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candidates:
     """For places they are given on the globe; for any other instance, as its own x and y."""
     with reading(source.path):
-        points = LocatedTable.read(source, [], hints)
+        may_be_grouped = instance.shares_demand or "plan" in hints.columns
+        points = LocatedTable.read(source, [PLAN] if may_be_grouped else [], hints)
         points.leave_out_notes(["x", "y"])
         points.leave_out_unplaced()
         check_number("the number of candidates", len(points.table), 1, limits.CANDIDATES)
@@ -42,4 +54,15 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
             ]
             if inside == [False, True]:
                 raise SemirepError(f"no candidate is in the region. {points.swap_advice()}")
-    return Candidates(points.names(), sites, points.table.described(source.path, "candidate", notes=points.notes))
+        plans = _plans(points.table) if "plan" in points.table.cells else None
+    return Candidates(
+        points.names(), sites, points.table.described(source.path, "candidate", notes=points.notes), plans
+    )
+
+
+def _plans(table: Table) -> list[str]:
+    plans = table.texts("plan")
+    table.require(np.array(plans) != "", "plan", "names no plan")
+    largest, size = Counter(plans).most_common(1)[0]
+    check_number(f"the number of sites in the plan {brief(largest)}", size, high=limits.FACILITIES)
+    return plans

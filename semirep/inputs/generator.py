@@ -5,11 +5,12 @@ import shapely
 
 from semirep import limits
 from semirep.errors import check_number
-from semirep.model.instance import Cities, Disc, Instance
+from semirep.model.cities import Cities
+from semirep.model.instance import Disc, Instance
 from semirep.model.norms import Norm
 
 
-def random_instance(cities: int = 25, seed: int = 1) -> Instance:
+def random_instance(cities: int = 25, seed: int = 1, facilities: int = 1) -> Instance:
     """Cities in the square [0, 10]², each with a disc as wide as its weight, and some protected discs."""
     check_number("problem.cities", cities, 1, limits.CITIES, whole=True)
     check_number("problem.seed", seed, 0, limits.SEED, whole=True)
@@ -28,4 +29,5 @@ def random_instance(cities: int = 25, seed: int = 1) -> Instance:
         region=shapely.box(0, 0, 10, 10),
         protected=[Disc(*disc) for disc in discs.tolist()],
         norm=Norm("l2b", b1, b2),
+        facilities=facilities,
     )

@@ -1,30 +1,38 @@
-"""The instance file: JSON, format 1. docs/formats.md describes it."""
+"""The instance file: JSON, in format 1 or 2. docs/formats.md describes it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import shapely
 
-from semirep.errors import SemirepError, brief
-from semirep.inputs.limited_reading import read_json
+from semirep import limits
+from semirep.errors import SemirepError, brief, check_number
+from semirep.inputs.limited_reading import read_json, reading
 from semirep.inputs.maps.geojson import geometry_of
 from semirep.inputs.maps.projection import Projection
-from semirep.model.instance import CITY_COLUMNS, Area, Cities, Constraint, Disc, Instance
+from semirep.model.cities import CITY_COLUMNS, Cities
+from semirep.model.instance import Area, Constraint, Disc, Facility, Instance
 from semirep.model.norms import Norm
 
-FORMAT = 1
+FORMATS = (1, 2)
+_OPTIONAL_KEYS = ("name", "norm", "protected", "crs", "constraints")
+_KEYS_OF_FORMAT_2 = ("facilities", "existing")
 
 
 def read_instance(path: str | PathLike[str], constraints: Mapping[str, Constraint] | None = None) -> Instance:
     """Read an instance file. It holds no code: if it names analytic constraints, pass them under those names."""
-    document = read_json(Path(path))
-    try:
-        return _instance_of(document, Path(path).stem, constraints or {})
-    except SemirepError as error:
-        raise SemirepError(f"{path}: {error}") from None
+    with reading(Path(path)):
+        return _instance_of(read_json(Path(path)), Path(path).stem, constraints or {})
+
+
+def read_unconstrained(path: Path) -> Instance:
+    """Without its analytic constraints, to describe plans that were found under them."""
+    with reading(path):
+        document = read_json(path)
+        return _instance_of(document | {"constraints": []} if isinstance(document, dict) else document, path.stem, {})
 
 
 def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
@@ -34,25 +42,47 @@ def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
 
 def instance_text(instance: Instance) -> str:
     """One line for each city and zone, so that the file can be read and edited."""
-    columns = [getattr(instance.cities, name).tolist() for name in CITY_COLUMNS]
-    keys = ("name", *CITY_COLUMNS)
+    names = (*CITY_COLUMNS, "demand") if _has_own_demand(instance) else CITY_COLUMNS
+    columns = [getattr(instance.cities, name).tolist() for name in names]
+    keys = ("name", *names)
     cities = (dict(zip(keys, row, strict=True)) for row in zip(instance.cities.names, *columns, strict=True))
-    head: dict[str, Any] = {"format": FORMAT, "name": instance.name}
+    head: dict[str, Any] = {"format": format_of(instance), "name": instance.name}
+    head |= {"facilities": instance.facilities} if instance.facilities > 1 else {}
     head["norm"] = {"kind": instance.norm.kind} | instance.norm.parameters
     head |= {"crs": instance.crs} if instance.crs else {}
     head |= {"constraints": list(instance.constraints)} if instance.constraints else {}
     head["region"] = shapely.geometry.mapping(instance.region)
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     members = [f'"{key}": {encode(value)}' for key, value in head.items()]
-    for key, items in (("cities", cities), ("protected", map(_zone_document, instance.protected))):
+    lists: dict[str, Iterable[dict[str, Any]]] = {
+        "cities": cities,
+        "protected": map(_zone_document, instance.protected),
+    }
+    if instance.existing:
+        lists["existing"] = map(_facility_document, instance.existing)
+    for key, items in lists.items():
         members.append(f'"{key}": [' + ",".join(f"\n  {encode(item)}" for item in items) + "]")
     # Half a surrogate pair is legal in JSON but not in UTF-8; this writes it as JSON's escape.
     return ("{" + ",\n ".join(members) + "}\n").encode(errors="backslashreplace").decode()
 
 
-def without_name(text: str) -> str:
-    """An instance's text from its third line on: the first two hold the format and the name."""
+def format_of(instance: Instance) -> int:
+    """The oldest that can hold it."""
+    return 2 if instance.shares_demand or _has_own_demand(instance) else 1
+
+
+def map_text(text: str) -> str:
+    """An instance's text without its first lines, which hold the format, the name and the number of facilities."""
     return text[text.index('\n "norm"') :]
+
+
+def _has_own_demand(instance: Instance) -> bool:
+    return bool((instance.cities.demand != instance.cities.weight).any())
+
+
+def _facility_document(facility: Facility) -> dict[str, Any]:
+    named = {"name": facility.name} if facility.name else {}
+    return named | {"x": float(facility.x), "y": float(facility.y)}
 
 
 def _zone_document(zone: Disc | Area) -> dict[str, Any]:
@@ -66,11 +96,17 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
     version = document.get("format") if isinstance(document, dict) else None
     if type(version) not in (int, float):
         raise SemirepError('not an instance file: it has no "format" number')
-    if version != FORMAT:
-        raise SemirepError(f"it has format {brief(version)}, and this semirep reads format {FORMAT}: upgrade semirep")
-    _check_keys(
-        "the file", document, ("format", "region", "cities"), ("name", "norm", "protected", "crs", "constraints")
-    )
+    if version not in FORMATS:
+        raise SemirepError(f"it has format {brief(version)}, and this semirep reads formats 1 and 2: upgrade semirep")
+    _check_keys("the file", document, ("format", "region", "cities"), _OPTIONAL_KEYS + _KEYS_OF_FORMAT_2)
+    cities = _list(document, "cities")
+    newer = [key for key in _KEYS_OF_FORMAT_2 if key in document]
+    if any(isinstance(city, dict) and "demand" in city for city in cities):
+        newer.append("demand")
+    if version == 1 and newer:
+        raise SemirepError(f'it has format 1, and {newer[0]!r} needs "format": 2')
+    facilities = document.get("facilities", 1)
+    check_number("facilities", facilities, 1, limits.FACILITIES, whole=True)
     norm = document.get("norm", {"kind": "euclidean"})
     _check_keys("norm", norm, ("kind",), ("b1", "b2", "k", "p"))
     if missing := [key for key in Norm(**norm).parameters if key not in norm and norm["kind"] != "euclidean"]:
@@ -83,10 +119,12 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
         name=_text("name", document.get("name", name)),
         norm=Norm(**norm),
         region=geometry_of(document["region"]),
-        cities=_cities_of(_list(document, "cities")),
+        cities=_cities_of(cities),
         protected=[_zone_of(number, zone) for number, zone in enumerate(_list(document, "protected"), 1)],
         crs=None if crs is None else Projection.parse(crs).definition,
         constraints=constraints,
+        facilities=facilities,
+        existing=[_facility_of(number, each) for number, each in enumerate(_list(document, "existing"), 1)],
     )
 
 
@@ -94,8 +132,9 @@ def _cities_of(cities: list[Any]) -> Cities:
     usual = {"name", *CITY_COLUMNS}
     for number, city in enumerate(cities, 1):
         if not isinstance(city, dict) or city.keys() != usual:
-            _check_keys(f"city {number}", city, CITY_COLUMNS, ("name",))
+            _check_keys(f"city {number}", city, CITY_COLUMNS, ("name", "demand"))
     columns = {name: [city[name] for city in cities] for name in CITY_COLUMNS}
+    columns["demand"] = [city.get("demand", city["weight"]) for city in cities]
     for name, column in columns.items():
         if not set(map(type, column)) <= {int, float}:
             number, value = next(pair for pair in enumerate(column, 1) if type(pair[1]) not in (int, float))
@@ -109,6 +148,11 @@ def _zone_of(number: int, zone: Any) -> Disc | Area:
     _check_keys(f"protected zone {number}", zone, ("geometry",) if is_area else ("x", "y", "radius"), ("name",))
     name = _text("a zone's name", zone.get("name", ""))
     return Area(geometry_of(zone["geometry"]), name) if is_area else Disc(zone["x"], zone["y"], zone["radius"], name)
+
+
+def _facility_of(number: int, facility: Any) -> Facility:
+    _check_keys(f"existing facility {number}", facility, ("x", "y"), ("name",))
+    return Facility(facility["x"], facility["y"], _text("a facility's name", facility.get("name", "")))
 
 
 def _check_keys(what: str, value: Any, required: tuple[str, ...], optional: tuple[str, ...]) -> None:

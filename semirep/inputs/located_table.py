@@ -33,10 +33,7 @@ class LocatedTable:
         if source.path.suffix.lower() in SUFFIXES:
             return _from_layer(source, roles, hints)
         system = System(source.crs)
-        wanted = (*coordinate_roles(projected=system.projected), *roles, NAME)
-        table = read_table(
-            source.path, [replace(role, key=role.key.replace("problem", hints.group)) for role in wanted], hints
-        )
+        table = read_table(source.path, _keyed([*coordinate_roles(projected=system.projected), *roles], hints), hints)
         if system.projected and coordinate_roles(projected=False)[0].tier_of(table.full_headings["x"]) == 0:
             # The CRS may be meant for a layer: columns called longitude that hold degrees are degrees.
             sample = [degrees(cell, "EW", "E") for cell in table.cells["x"][:100]]
@@ -56,6 +53,12 @@ class LocatedTable:
         totals = [isinstance(x, str) and x[:1].isalpha() and bool(_TOTAL.fullmatch(plain(x))) for x in table.cells["x"]]
         table.leave_out(np.array(totals, dtype=bool), "a total")
         table.leave_out(table.missing("x") | table.missing("y"), "no coordinates")
+
+    def leave_out_null_island(self) -> None:
+        """Many exports write 0, 0 for an unknown place."""
+        zeros, cells = (0, "0", "0.0", "0,0"), self.table.cells
+        at_zero = [x in zeros and y in zeros for x, y in zip(cells["x"], cells["y"], strict=True)]
+        self.table.leave_out(np.array(at_zero, dtype=bool), "no coordinates")
 
     def names(self) -> list[str]:
         return [name or f"row {row}" for name, row in zip(self.table.texts("name"), self.table.rows, strict=True)]
@@ -98,6 +101,11 @@ class LocatedTable:
         return "Longitude and latitude seem to be swapped" + ("" if self.table.form == "layer" else f": add {advice}")
 
 
+def _keyed(roles: Sequence[Role], hints: Hints) -> list[Role]:
+    """With the name, and each under the config key by which the user would name it for this file."""
+    return [replace(role, key=role.key.replace("problem", hints.group, 1)) for role in (*roles, NAME)]
+
+
 def _meaning_of_o(table: Table) -> str | None:
     """By the other letter in the column, or else by the language of the headings."""
     letters = set(re.findall("[EW]", "".join(table.texts("x")).upper()))
@@ -129,7 +137,7 @@ def _from_layer(source: Source, roles: Sequence[Role], hints: Hints) -> LocatedT
     ]
     header = Header([["geometry x"], ["geometry y"], *([field] for field in fields)], 0)
     placed = replace(hints, columns={**hints.columns, "x": "#1", "y": "#2"})
-    table = Table(Sheet(rows, "layer"), header, [*coordinate_roles(projected=False), *roles, NAME], placed)
+    table = Table(Sheet(rows, "layer"), header, _keyed([*coordinate_roles(projected=False), *roles], hints), placed)
     return LocatedTable(table, System(None), layer.notes)
 
 

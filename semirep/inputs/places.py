@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from semirep.errors import SemirepError, brief, check_number
+from semirep.inputs.existing import read_existing
 from semirep.inputs.limited_reading import reading
 from semirep.inputs.maps.layers import STEP_DEGREES, Source, in_steps, read_layer
 from semirep.inputs.maps.projection import Projection
@@ -16,7 +17,8 @@ from semirep.inputs.tables.table import Hints
 from semirep.inputs.tables.vocabulary import NAME
 from semirep.inputs.towns import Towns, read_towns
 from semirep.jit import Floats
-from semirep.model.instance import BETA_TIMES_FADE, Area, Cities, Disc, Instance
+from semirep.model.cities import BETA_TIMES_FADE, Cities
+from semirep.model.instance import Area, Disc, Instance
 from semirep.plural import count
 
 # Borders move this far towards the allowed side, so that a site on one is allowed in the user's own GIS too.
@@ -47,6 +49,7 @@ def read_places(
     repulsion: Repulsion = Repulsion(),
     buffer_km: float = 2.0,
     name: str = "places",
+    existing: tuple[Source, Hints] | None = None,
 ) -> tuple[Instance, list[str]]:
     """The instance, and an account of what was read and assumed."""
     check_number("problem.buffer_km", buffer_km, 0, 1e4)
@@ -67,7 +70,11 @@ def read_places(
         land = shapely.multipoints(np.column_stack([cities.x, cities.y])).convex_hull.buffer(reach)
         notes.append(f"no region given: sites may lie up to {reach:g} km beyond the outermost towns, also at sea")
     zones = [zone for source in protected for zone in _read_protected(source, land, projection, notes)]
-    return Instance(name=name, cities=cities, region=land, protected=zones, crs=projection.definition), notes
+    built, built_notes = read_existing(*existing, projection) if existing else ([], [])
+    instance = Instance(
+        name=name, cities=cities, region=land, protected=zones, crs=projection.definition, existing=built
+    )
+    return instance, notes + built_notes
 
 
 def _cities(towns: Towns, projection: Projection, repulsion: Repulsion, buffer_km: float, notes: list[str]) -> Cities:
@@ -84,7 +91,14 @@ def _cities(towns: Towns, projection: Projection, repulsion: Repulsion, buffer_k
     beta = BETA_TIMES_FADE / columns["fade_km"]
     alpha = -beta * columns["half_km"]
     return Cities(
-        names=towns.names, x=x, y=y, weight=towns.population, alpha=alpha, beta=beta, radius=columns["radius"]
+        names=towns.names,
+        x=x,
+        y=y,
+        weight=towns.population,
+        alpha=alpha,
+        beta=beta,
+        radius=columns["radius"],
+        demand=towns.demand,
     )
 
 

@@ -1,4 +1,4 @@
-"""Allowed sites of which none beats another."""
+"""Allowed plans of which none beats another."""
 
 from dataclasses import dataclass
 
@@ -10,12 +10,12 @@ from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """Sites by rising transport, and so by falling repulsion."""
+    """Plans by rising transport, and so by falling repulsion. With one facility, a plan is a site."""
 
     sites: Floats
-    """x and y, a row a site."""
+    """A row a plan: x and y, or with several facilities x1, y1, x2, y2 and so on."""
     values: Floats
-    """Transport and repulsion, a row a site."""
+    """Transport and repulsion, a row a plan."""
 
     @classmethod
     def of_rows(cls, rows: Floats) -> "Front":
@@ -24,6 +24,11 @@ class Front:
     @classmethod
     def of_sorted_rows(cls, best: Floats) -> "Front":
         return cls(best[:, X:].copy(), best[:, TRANSPORT : REPULSION + 1].copy())
+
+    @property
+    def plans(self) -> Floats:
+        """The sites in the shape (plans, facilities, 2)."""
+        return self.sites.reshape(len(self), self.sites.shape[1] // 2, 2)
 
     @property
     def transport(self) -> Floats:
@@ -40,7 +45,7 @@ class Front:
         return Front(self.sites[indices], self.values[indices])
 
     def thinned(self, points: int | None) -> "Front":
-        """At most `points` sites, both ends among them, evenly spaced along the normalised front."""
+        """At most `points` plans, both ends among them, evenly spaced along the normalised front."""
         if points is None or len(self) <= points:
             return self
         across, down = (np.diff(column) / (column[-1] - column[0]) for column in self.values.T)

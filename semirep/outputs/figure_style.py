@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import matplotlib
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
 
 
 @contextmanager
@@ -25,3 +26,8 @@ def rendered(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
     stream = io.BytesIO()
     figure.savefig(stream, format=kind, dpi=dpi)
     return stream.getvalue()
+
+
+def in_millions() -> FuncFormatter:
+    """Ticks as whole numbers, and from a million on with an M."""
+    return FuncFormatter(lambda value, _: f"{value / 1e6:,.7g} M" if value >= 1e6 else f"{value:,.0f}")

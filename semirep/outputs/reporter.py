@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
+from semirep.outputs.records.sweep_folder import SweepFolder
 from semirep.outputs.terminal import complain, progress_bar, say
 
 
 class Reporter:
-    sweep_name: str | None = None
-    """The folder of the sweep that this job is part of."""
+    sweep: SweepFolder | None = None
+    """Of which this job is a part."""
     kept = "Nothing of this job was kept; earlier results are untouched."
     """What Ctrl-C would say now. A task changes it as its work becomes safe."""
 
@@ -23,6 +24,11 @@ class Reporter:
     def progress(self, title: str) -> Iterator[Callable[[float, str], None]]:
         with progress_bar(title) as show:
             yield show
+
+    @contextmanager
+    def stoppable(self) -> Iterator[Callable[[], bool]]:
+        """For work that can end early with a result. It gets a function that says whether the user wants that."""
+        yield lambda: False
 
     def finished(self, metrics: Mapping[str, float], lines: list[str], *, skipped: bool = False) -> None:
         say(*lines)

@@ -1,9 +1,9 @@
 """The few lines that end a job."""
 
 from semirep.analysis.decision.decision import Decision
-from semirep.analysis.decision.shortlist import landmarks
-from semirep.analysis.decision.sites import describe
+from semirep.analysis.decision.plans import Plan, landmarks_of, plan_of
 from semirep.analysis.repeats import median_repeat
+from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs.records.run_folder import Run
 from semirep.outputs.terminal import table
@@ -11,61 +11,113 @@ from semirep.outputs.wording import Wording
 from semirep.plural import count
 from semirep.solvers.reference import Reference
 
-_MOST_VERDICTS = 20
+_MOST_VERDICTS, _MOST_FACILITY_LINES = 20, 40
 
 
 def summary_lines(run: Run, instance: Instance, reference: Reference, decision: Decision | None) -> list[str]:
     metrics, front, wording = run.metrics, median_repeat(run.repeats).front, Wording.of(instance)
-    cities = count(len(instance.cities), "town") if instance.crs else count(len(instance.cities), "city", "cities")
     repeats = f", mean of {len(run.repeats)} repeats" if len(run.repeats) > 1 else ""
     lines = [
-        f"{instance.name}: {cities}, {count(len(instance.protected), 'protected zone')}, norm {instance.norm}",
-        f"{run.description.settings.get('algorithm')}: {count(len(front), 'site')} from "
+        _instance_line(instance),
+        f"{run.description.settings.get('algorithm')}: {count(len(front), wording.noun)} from "
         f"{count(metrics['evaluations'], 'evaluation')} in {metrics['seconds']:.2g} s{repeats}",
         f"GD {metrics['gd']:.2e}   Δ {metrics['spread']:.3f}   HV {metrics['hv']:.4f}, "
         f"where the {reference.label} has {run.description.reference['hv']:.4f}",
     ]
     if "proved_epsilon" in metrics:
-        lines.append(
-            f"proved ε = {metrics['proved_epsilon']:.2g} for the whole front, before it was thinned to these sites"
-        )
+        proved = f"proved ε = {metrics['proved_epsilon']:.2g}"
+        lines.append(f"{proved} for the whole front, before it was thinned to these {wording.noun}s")
     elif "algorithm.epsilon" in run.description.settings:
         lines.append("no ε was proved")
+    if wording.today is not None:
+        lines.append(f"today, with the existing alone: transport {wording.transport(wording.today)}")
     if decision is None:
-        sites = [(reason, describe(instance, *front.sites[index])) for index, reason in landmarks(front.values).items()]
-        rows = [
-            [
-                reason,
-                wording.position(site.x, site.y),
-                wording.transport(site.transport),
-                wording.repulsion(site.repulsion),
-            ]
-            for reason, site in sites
-        ]
-        lines += table([["", "site", "transport", "repulsion"], *rows], right=(2, 3))
-    else:
-        lines += [f"shortlist, from the {reference.label}:", *_decision_lines(decision, wording)]
-    return [*lines, f"files: {run.folder}" + (f" (open {run.folder / 'report.html'})" if decision else "")]
+        return [*lines, *_landmark_lines(instance, front, wording), f"files: {run.folder}"]
+    lines += _shortlist_lines(decision, reference, wording) + _verdict_lines(decision, wording)
+    return [*lines, f"files: {run.folder} (open {run.folder / 'report.html'})"]
 
 
-def _decision_lines(decision: Decision, wording: Wording) -> list[str]:
+def _instance_line(instance: Instance) -> str:
+    cities = count(len(instance.cities), "town") if instance.crs else count(len(instance.cities), "city", "cities")
+    line = f"{instance.name}: {cities}, {count(len(instance.protected), 'protected zone')}, norm {instance.norm}"
+    if instance.shares_demand:
+        line += f"; {count(instance.facilities, 'facility', 'facilities')} to place"
+    return line + (f" beside {len(instance.existing):,} existing" if instance.existing else "")
+
+
+def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> list[str]:
+    front, needs_all, landmarks = landmarks_of(instance, front)
+    plans = {reason: plan_of(instance, front.plans[index]) for index, reason in landmarks.items()}
+    rows = [
+        [reason, wording.places(plan) if wording.several else wording.position(*plan.sites[0]), *_values(plan, wording)]
+        for reason, plan in plans.items()
+    ]
+    lines = _with_facilities([["", wording.noun, *_value_headings(wording)], *rows], plans, wording)
+    if not needs_all.all():
+        lines.append(wording.fewer_would_do(next(iter(plans.values())), any_useful=bool(needs_all.any())))
+    return lines
+
+
+def _shortlist_lines(decision: Decision, reference: Reference, wording: Wording) -> list[str]:
+    plans = {f"{offer.letter} {offer.reason}": offer.plan for offer in decision.offers}
+    heading = f"shortlist, from the {reference.label}:"
+    if not plans:
+        plans, heading = {"cheapest": decision.cheapest}, f"no shortlist; the cheapest of the {reference.label} is:"
     rows = [
         [
-            f"{offer.letter} {offer.reason}",
-            wording.whereabouts(offer.site),
-            wording.transport(offer.site.transport),
-            wording.repulsion(offer.site.repulsion),
-            wording.against(offer.site, decision.offers[0].site) if offer.letter != "A" else "",
+            title,
+            wording.places(plan),
+            *_values(plan, wording),
+            "" if plan is decision.cheapest else wording.against(plan, decision.cheapest),
         ]
-        for offer in decision.offers
+        for title, plan in plans.items()
     ]
-    lines = table([["", "site", "transport", "repulsion", "against A"], *rows], right=(2, 3))
+    header = ["", wording.noun, *_value_headings(wording), "against A" if decision.offers else ""]
+    lines = [heading, *_with_facilities([header, *rows], plans, wording)]
+    if decision.has_spare:
+        lines.append(wording.fewer_would_do(decision.cheapest, any_useful=bool(decision.offers)))
     if not decision.caps_met:
-        lines.append("warning: no site is within the caps")
+        what = "plan that needs all its facilities" if decision.has_spare else wording.noun
+        lines.append(f"warning: no {what} is within the caps")
+    return lines
+
+
+def _value_headings(wording: Wording) -> list[str]:
+    return ["transport", "repulsion"] + ([] if wording.today is None else ["against today"])
+
+
+def _values(plan: Plan, wording: Wording) -> list[str]:
+    cells = [wording.transport(plan.transport), wording.repulsion(plan.repulsion)]
+    return cells + ([] if wording.today is None else [wording.saving(plan)])
+
+
+def _with_facilities(rows: list[list[str]], plans: dict[str, Plan], wording: Wording) -> list[str]:
+    """A table of the plans, and under it one of their facilities: of many, only those of the knee or the first."""
+    lines = table(rows, right=(2, 3))
+    if all(len(plan.facilities) == 1 for plan in plans.values()):
+        return lines
+    if sum(len(plan.shown) for plan in plans.values()) > _MOST_FACILITY_LINES:
+        title = next((title for title in plans if "knee" in title), next(iter(plans)))
+        plans = {title: plans[title]}
+    rows = [["", "facility", "where", "serves", "of demand", "repulsion", ""]]
+    for title, plan in plans.items():
+        rows += [["" if place else title, *wording.facility_cells(each)] for place, each in enumerate(plan.shown)]
+    return [*lines, "", *table(rows, right=(3, 4, 5))]
+
+
+def _verdict_lines(decision: Decision, wording: Wording) -> list[str]:
+    lines = []
     for verdict in decision.verdicts[:_MOST_VERDICTS]:
-        site = verdict.site
-        values = f"transport {wording.transport(site.transport)}, repulsion {wording.repulsion(site.repulsion)}"
+        plan = verdict.plan
+        values = f"transport {wording.transport(plan.transport)}, repulsion {wording.repulsion(plan.repulsion)}"
+        if wording.today is not None:
+            values += f"; {wording.saving(plan)} against today"
+        elif wording.several and len(plan.sites) == 1:
+            values += "; as the only facility"
         lines += [f"{verdict.name}: {wording.permission(verdict)}; {values}", f"  {wording.comparison(verdict)}"]
+        lines += [
+            f"  site {each.label} is on the same spot as {each.same_spot_as}" for each in plan.new if each.same_spot_as
+        ]
     if len(decision.verdicts) > _MOST_VERDICTS:
         lines.append(f"and {len(decision.verdicts) - _MOST_VERDICTS:,} more in candidates.csv")
     return lines

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from semirep.analysis.decision.plans import Plan, PlannedFacility
 from semirep.analysis.decision.sites import Site
 from semirep.analysis.decision.verdicts import Verdict
 from semirep.inputs.maps.projection import Projection
@@ -20,12 +21,35 @@ class Wording:
     total_weight: float
     decimals: int
     """Of a planar coordinate."""
+    total_demand: float
+    carries_people: bool
+    """Whether each town that is served has its weight for its demand."""
+    several: bool
+    """Whether there are several new facilities. Someone near two of them objects twice."""
+    today: float | None
 
     @classmethod
     def of(cls, instance: Instance) -> "Wording":
         projection = Projection.parse(instance.crs) if instance.crs else None
         decimals = max(5 - math.floor(math.log10(instance.region.envelope.length)), 0)
-        return cls(projection, float(instance.cities.weight.sum()), decimals)
+        weight, demand = instance.cities.weight, instance.cities.demand
+        return cls(
+            projection=projection,
+            total_weight=float(weight.sum()),
+            decimals=decimals,
+            total_demand=float(demand.sum()),
+            carries_people=bool(((demand == weight) | (demand == 0)).all()),
+            several=instance.facilities > 1,
+            today=instance.transport_today,
+        )
+
+    @property
+    def noun(self) -> str:
+        return "plan" if self.several else "site"
+
+    @property
+    def transport_unit(self) -> str:
+        return "person-km" if self.carries_people else "demand-km"
 
     @property
     def axes(self) -> tuple[str, str]:
@@ -34,8 +58,11 @@ class Wording:
     @property
     def objectives(self) -> tuple[str, str]:
         if self.projection:
-            return "transport (person-km)", "repulsion (people opposed)"
-        return "transport (weight × distance)", "repulsion (weight opposed)"
+            return (
+                f"transport ({self.transport_unit})",
+                f"repulsion ({'objections' if self.several else 'people opposed'})",
+            )
+        return f"transport ({'weight' if self.carries_people else 'demand'} × distance)", "repulsion (weight opposed)"
 
     def lonlat(self, x: float, y: float) -> dict[str, float]:
         if not self.projection:
@@ -52,29 +79,83 @@ class Wording:
         return f"{value:,.1f} km" if self.projection else f"{value:.3g}"
 
     def transport(self, value: float) -> str:
-        return f"{value:,.0f} person-km" if self.projection else f"{value:.6g}"
+        return f"{value:,.0f} {self.transport_unit}" if self.projection else f"{value:.6g}"
 
     def repulsion(self, value: float) -> str:
         if not self.projection:
             return f"{value:.4g}"
-        return "under 1 person" if value < 1 else count(round(value), "person", "people")
+        one, many = ("objection", "objections") if self.several else ("person", "people")
+        return f"under 1 {one}" if value < 1 else count(round(value), one, many)
 
     def whereabouts(self, site: Site) -> str:
         return f"{self.distance(site.town_distance)} {site.direction} of {site.town}"
 
-    def against(self, site: Site, other: Site) -> str:
-        """What a site costs and gains against another."""
-        extra, change = site.transport - other.transport, site.repulsion - other.repulsion
+    def places(self, plan: Plan) -> str:
+        if len(plan.new) == 1:
+            return self.whereabouts(plan.new[0].site)
+        towns = [facility.site.town for facility in plan.new]
+        return "near " + ", ".join(towns[:4]) + (f" and {len(towns) - 4} more" if len(towns) > 4 else "")
+
+    def against(self, plan: Plan, other: Plan) -> str:
+        """What a plan costs and gains against another."""
+        extra, change = plan.transport - other.transport, plan.repulsion - other.repulsion
         cost = f"{extra / other.transport:+.1%}" if other.transport > 0 else f"{extra:+.4g}"
+        opposed = "objections" if self.several and self.projection else "opposed"
         if not change or (self.projection and abs(change) < 1):
-            return f"{cost} transport, as many opposed"
+            return f"{cost} transport, as many {opposed}"
         amount, less = (f"{abs(change):,.0f}", "fewer") if self.projection else (f"{abs(change):.4g}", "less")
-        return f"{cost} transport, {amount} {'more' if change > 0 else less} opposed"
+        return f"{cost} transport, {amount} {'more' if change > 0 else less} {opposed}"
+
+    def saving(self, plan: Plan) -> str:
+        """Against the existing facilities alone; empty if there are none."""
+        if self.today is None:
+            return ""
+        return f"saves {1 - plan.transport / self.today:.1%}" if plan.transport < self.today else "saves nothing"
+
+    def facility_cells(self, facility: PlannedFacility) -> list[str]:
+        """Its label, where it is, its towns, its share, its objections, and a remark."""
+        remark = ""
+        if facility.same_spot_as:
+            remark = f"on the same spot as {facility.same_spot_as}"
+        elif not facility.needed:
+            remark = "hardly needed" if facility.towns else "serves nobody"
+        return [
+            facility.label,
+            self.whereabouts(facility.site),
+            count(facility.towns, "town") if self.projection else count(facility.towns, "city", "cities"),
+            f"{facility.share:.1%}",
+            "existing" if facility.existing else self.repulsion(facility.repulsion),
+            remark,
+        ]
+
+    def fewer_would_do(self, cheapest: Plan, *, any_useful: bool) -> str:
+        """Why some plans of the front are not offered, or none is."""
+        if any_useful:
+            if self.several:
+                return "In other plans, facilities serve hardly anyone or stand together: there, fewer would do."
+            return "At other sites the new facility would serve hardly anyone: there, the existing would do."
+        if not any(facility.towns for facility in cheapest.new):
+            return "The existing facilities already serve everybody best: no new one would shorten any journey."
+        needed, towns = (
+            sum(facility.needed for facility in cheapest.new),
+            sum(each.towns for each in cheapest.facilities),
+        )
+        if not self.several:
+            return "Nowhere on the front would a new facility serve a fair share of the demand: the existing would do."
+        reason = (
+            f"There are more facilities than the {count(towns, 'town')} to serve. " if towns < len(cheapest.new) else ""
+        )
+        return (
+            f"{reason}No good plan gives each of its {len(cheapest.new)} facilities a fair share of the demand, "
+            f"so fewer would do: even the cheapest clearly needs only {needed}."
+        )
 
     def permission(self, verdict: Verdict) -> str:
         return f"forbidden ({'; '.join(verdict.forbidden_by)})" if verdict.forbidden_by else "allowed"
 
     def comparison(self, verdict: Verdict) -> str:
+        is_site = len(verdict.plan.sites) == 1
         if verdict.better is None:
-            return "no allowed site beats it on both"
-        return f"beaten by the site {self.whereabouts(verdict.better)}: {self.against(verdict.better, verdict.site)}"
+            return "no allowed site beats it on both" if is_site else "no plan that was found beats it on both"
+        rival = f"the {'site' if is_site else 'plan'} {self.places(verdict.better)}"
+        return f"beaten by {rival}: {self.against(verdict.better, verdict.plan)}"

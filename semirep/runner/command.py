@@ -11,10 +11,9 @@ from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
 from semirep.config.sweeps import sweep_config
-from semirep.outputs.reporter import Reporter
 from semirep.outputs.terminal import complain
 from semirep.runner.failures import JobFailed
-from semirep.runner.interruption import ended_soon_after_ctrl_c
+from semirep.runner.interruption import StoppableReporter, ended_soon_after_ctrl_c
 from semirep.runner.process import prepared_process, restored_environment
 from semirep.runner.sweep import Sweep
 from semirep.runner.sweep_reporter import SWEEP_VARIABLE
@@ -22,7 +21,7 @@ from semirep.runner.sweep_reporter import SWEEP_VARIABLE
 
 class Command:
     def __init__(self) -> None:
-        self.reporter = Reporter()
+        self.reporter = StoppableReporter()
         self.sweep: Sweep | None = None
         self._said = threading.Lock()
 
@@ -42,7 +41,11 @@ def running_command() -> Iterator[Command]:
     command = Command()
     token = current_command.set(command)
     try:
-        with prepared_process(), restored_environment(), ended_soon_after_ctrl_c(command.say_what_was_kept):
+        with (
+            prepared_process(),
+            restored_environment(),
+            ended_soon_after_ctrl_c(command.reporter, command.say_what_was_kept),
+        ):
             os.environ.pop(SWEEP_VARIABLE, None)
             yield command
     finally:

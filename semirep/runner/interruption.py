@@ -9,12 +9,47 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from semirep.outputs.reporter import Reporter
+from semirep.outputs.terminal import complain
+
 EXIT_CODE = 130
 _GRACE_SECONDS = 1.0
 
 
+class StoppableReporter(Reporter):
+    """While work is stoppable, the first Ctrl-C only asks it to stop."""
+
+    def __init__(self) -> None:
+        self._listening = self._asked = False
+
+    @contextmanager
+    def stoppable(self) -> Iterator[Callable[[], bool]]:
+        usual_handler = signal.getsignal(signal.SIGINT)
+
+        def asked() -> bool:
+            # Until the work first asks, it is compiling or reading, and has nothing to keep.
+            if not self._listening and not self._asked and callable(usual_handler):
+                signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, usual_handler))
+                self._listening = True
+            return self._asked
+
+        try:
+            yield asked
+        finally:
+            self._listening = False
+            if callable(usual_handler):
+                signal.signal(signal.SIGINT, usual_handler)
+
+    def takes_ctrl_c(self) -> bool:
+        if not self._listening:
+            return False
+        self._asked, self._listening = True, False
+        complain("Stopping, and keeping what was found. Ctrl-C again ends at once.")
+        return True
+
+
 @contextmanager
-def ended_soon_after_ctrl_c(say_what_was_kept: Callable[[], None]) -> Iterator[None]:
+def ended_soon_after_ctrl_c(reporter: StoppableReporter, say_what_was_kept: Callable[[], None]) -> Iterator[None]:
     """Python raises KeyboardInterrupt only between its own instructions, so a thread ends what does not stop.
 
     That is safe because every file appears by rename.
@@ -25,8 +60,9 @@ def ended_soon_after_ctrl_c(say_what_was_kept: Callable[[], None]) -> Iterator[N
 
     def watch() -> None:
         # Python writes the number of each signal to the sender. Closing the sender ends the wait with no bytes.
-        while (number := receiver.recv(1)) and number[0] != signal.SIGINT:
-            pass
+        while number := receiver.recv(1):
+            if number[0] == signal.SIGINT and not reporter.takes_ctrl_c():
+                break
         if not finished.wait(_GRACE_SECONDS):
             _exit_now(say_what_was_kept)
 

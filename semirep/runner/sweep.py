@@ -1,6 +1,7 @@
 """A sweep as a whole: its plan, one progress display, and the summary that ends it."""
 
 import os
+import shutil
 import sys
 import threading
 from collections import Counter
@@ -24,6 +25,7 @@ class Sweep:
         self._display.start()
         self._at_end = ExitStack()
         self._at_end.enter_context(workers_ignoring_ctrl_c())
+        self._at_end.callback(shutil.rmtree, self.folder.references, ignore_errors=True)
         self._at_end.callback(_end_idle_workers)
 
     def _statuses(self) -> dict[int, Status]:

@@ -20,8 +20,10 @@ def current_sweep() -> SweepFolder | None:
 
 
 class SweepReporter(Reporter):
+    sweep: SweepFolder
+
     def __init__(self, sweep: SweepFolder, number: int, overrides: list[str]) -> None:
-        self.sweep, self.number, self.sweep_name = sweep, number, sweep.path.name
+        self.sweep, self.number = sweep, number
         self.status = Status("running", overrides, share=0.0)
 
     def _report(self, status: Status) -> None:

@@ -2,9 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from semirep import limits
 from semirep.errors import SemirepError, check_number
@@ -13,7 +14,8 @@ from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 
-Progress = Callable[[float], None]
+Progress = Callable[[float], bool | None]
+"""Is told the share done, and may return True to stop the run with what it has."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ UNLIMITED = Budget(None, None)
 
 
 class Snapshot(NamedTuple):
-    """Transport and repulsion of the feasible sites that a solver held after so many evaluations."""
+    """Transport and repulsion of the feasible plans that a solver held after so many evaluations."""
 
     evaluations: int
     values: Floats
@@ -47,10 +49,12 @@ class Result:
     seconds: float
     """The solver's alone, compilation excluded."""
     proved_epsilon: float | None = None
-    """From the exact solver: no feasible site beats `whole_front` by more than this share of its ranges."""
+    """From the exact solver: no feasible plan beats `whole_front` by more than this share of its ranges."""
     whole_front: Front | None = None
     """From the exact solver: its front before thinning."""
     history: tuple[Snapshot, ...] = ()
+    stopped: bool = False
+    """From the exact solver: the clock or the user ended it early."""
 
 
 class Meter:
@@ -60,8 +64,11 @@ class Meter:
         self.limit = int(budget.evaluations or limits.EVALUATIONS)
         self.evaluations = 0
         self.checkpoint = 100
+        self.ran_out_of_time = False
+        """In any part of the run."""
         self._seconds = budget.seconds or math.inf
         self._progress = progress
+        self._told_to_stop = False
         self._history: list[Snapshot] = []
         self._started = solver_clock()
 
@@ -75,22 +82,46 @@ class Meter:
 
     @property
     def spent(self) -> bool:
-        return self.remaining <= 0 or (self.evaluations > 0 and self.seconds >= self._seconds)
+        return self.remaining <= 0 or self.out_of_time
 
-    def observe(self, current_rows: Callable[[], Floats]) -> None:
-        """Call between steps. The rows are asked for only when a snapshot is due."""
+    @property
+    def out_of_time(self) -> bool:
+        is_out = self._told_to_stop or (self.evaluations > 0 and self.seconds >= self._seconds)
+        self.ran_out_of_time |= is_out
+        return is_out
+
+    @property
+    def share_spent(self) -> float:
+        return min(max(self.evaluations / self.limit, self.seconds / self._seconds), 1.0)
+
+    @contextmanager
+    def part(self, share: float) -> Iterator[None]:
+        """Within this, the budget counts as spent at a share of it, so that the later stages get their turn."""
+        whole = self.limit, self._seconds
+        self.limit, self._seconds = math.ceil(share * self.limit), share * self._seconds
+        try:
+            yield
+        finally:
+            self.limit, self._seconds = whole
+
+    def observe(self, current_rows: Callable[[], Floats], share_done: float = 0.0) -> None:
+        """Call between steps. The rows are asked for only when a snapshot is due.
+
+        `share_done` is for a solver that ends by itself, and can tell how far it is.
+        """
         if self.evaluations >= self.checkpoint:
             rows = current_rows()
             values = rows[rows[:, VIOLATION] == 0, TRANSPORT : REPULSION + 1]
             self._history.append(Snapshot(self.evaluations, values))
             self.checkpoint = round(10 ** (math.floor(10 * math.log10(self.evaluations + 1) + 1) / 10))
-        if self._progress:
-            self._progress(min(max(self.evaluations / self.limit, self.seconds / self._seconds), 1.0))
+        if self._progress and self._progress(max(self.share_spent, share_done)):
+            self._told_to_stop = True
 
     def result(self, front: Front) -> Result:
         if not len(front):
+            what = "site" if front.plans.shape[1] == 1 else "plan"
             raise SemirepError(
-                f"the search found no feasible site in {self.evaluations:,} evaluations, though some may exist: "
+                f"the search found no feasible {what} in {self.evaluations:,} evaluations, though some may exist: "
                 "raise budget.evaluations, or use algorithm=exact"
             )
         earlier = [snapshot for snapshot in self._history if snapshot.evaluations < self.evaluations]
@@ -101,13 +132,16 @@ class Meter:
 class Solver(ABC):
     """An algorithm with its settings. Making one checks them; nothing is compiled before `solve`."""
 
+    is_its_own_reference: ClassVar[bool] = False
+    """Then a run that is stopped early can be measured and kept at once."""
+
     def solve(self, instance: Instance, budget: Budget, seed: int, progress: Progress | None = None) -> Result:
         check_number("seed", seed, 0, limits.SEED + limits.REPEATS, whole=True)
-        self.check(budget, constrained=bool(instance.constraints))
+        self.check(budget, constrained=bool(instance.constraints), facilities=instance.facilities)
         instance.arrays  # noqa: B018  The index belongs to the instance, so it is built off the clock.
         return self.search(instance, Meter(budget, progress), int(seed))
 
-    def check(self, budget: Budget, *, constrained: bool) -> None:
+    def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
         """Refuse a job that this solver cannot do. `constrained`: the instance has analytic constraints."""
         if budget == UNLIMITED:
             raise SemirepError("this algorithm never ends by itself: set budget.evaluations or budget.seconds")

@@ -8,7 +8,7 @@ import numpy as np
 
 from semirep.errors import SemirepError, check_number
 from semirep.jit import Floats
-from semirep.model.evaluation import COLUMNS, REPULSION, TRANSPORT, X
+from semirep.model.evaluation import REPULSION, TRANSPORT, X, row_width
 from semirep.model.front import Front, best_rows, ranges
 from semirep.model.instance import Instance
 from semirep.solvers.base import Budget, Meter, Result, Solver
@@ -25,8 +25,8 @@ class _Baseline(Solver):
             check_number("algorithm.points", self.points, 2, whole=True)
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
-        lower, upper = np.array(instance.arrays.lower), np.array(instance.arrays.upper)
-        best = np.empty((0, COLUMNS))
+        lower, upper = np.tile([instance.arrays.lower, instance.arrays.upper], instance.facilities)
+        best = np.empty((0, row_width(instance.facilities)))
         for shares in self.batches(meter, upper - lower, np.random.default_rng(seed)):
             sites = np.minimum(lower + shares * (upper - lower), upper)
             best = best_rows(np.concatenate([best, instance.scored(sites)]))
@@ -37,7 +37,7 @@ class _Baseline(Solver):
         return meter.result(Front.of_rows(best).thinned(self.points))
 
     def batches(self, meter: Meter, size: Floats, rng: np.random.Generator) -> Iterator[Floats]:
-        """Points of the unit square, which stands for the box around the land."""
+        """Plans in the unit square, which stands for the box around the land. `size` has an entry a coordinate."""
         raise NotImplementedError
 
 
@@ -46,17 +46,22 @@ def _batch_size(meter: Meter) -> int:
 
 
 class RandomSearch(_Baseline):
-    """Uniform sites in the box around the land."""
+    """Plans of uniform sites in the box around the land."""
 
     def batches(self, meter: Meter, size: Floats, rng: np.random.Generator) -> Iterator[Floats]:
         while True:
-            yield rng.random((_batch_size(meter), 2))
+            yield rng.random((_batch_size(meter), len(size)))
 
 
 class GridSearch(_Baseline):
     """The finest grid of about square cells that the budget pays for, borders included."""
 
-    def check(self, budget: Budget, *, constrained: bool) -> None:
+    def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
+        if facilities > 1:
+            raise SemirepError(
+                f"algorithm=grid places one facility: a grid over the {2 * facilities} coordinates of a plan would be "
+                "too coarse to mean anything. Use algorithm=random as the baseline"
+            )
         if budget.evaluations is None:
             raise SemirepError("algorithm=grid needs budget.evaluations, which sets the size of the grid")
 
@@ -79,7 +84,7 @@ class DenseSample(Solver):
     def __init__(self, known_sites: Floats) -> None:
         self.known_sites = known_sites
 
-    def check(self, budget: Budget, *, constrained: bool) -> None:
+    def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
         """It ends by itself."""
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:

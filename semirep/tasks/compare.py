@@ -3,10 +3,13 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from semirep.analysis.indicators import Indicators
+from semirep.analysis.study.facility_counts import FacilityCounts, facility_counts
 from semirep.analysis.study.grouping import COMPARED, FinishedJob, Study, study_of
 from semirep.config.tasks import CompareConfig
 from semirep.errors import SemirepError, brief
-from semirep.inputs.instance_file import read_instance
+from semirep.inputs.instance_file import read_instance, read_unconstrained
+from semirep.outputs.records.description import reference_facts
 from semirep.outputs.records.paths import RUNS, experiment_folders
 from semirep.outputs.records.run_folder import MARK, Run, read_run, run_folders
 from semirep.outputs.records.sweep_folder import unfinished_jobs
@@ -14,7 +17,7 @@ from semirep.outputs.reporter import Reporter
 from semirep.outputs.terminal import say
 from semirep.outputs.tracking.run_data import comparison_data
 from semirep.plural import count
-from semirep.solvers.reference import reference_for
+from semirep.solvers.reference import Reference, reference_for
 
 _MOST_GAPS_SHOWN = 20
 
@@ -39,12 +42,15 @@ def compare(config: CompareConfig, reporter: Reporter) -> None:
             folder, unions = folder.with_name("comparison-union"), _unions_against_certified(study, runs)
             study = replace(study, rows=[row.against_union() for row in study.rows])
         tested = {measure: evidence(study, measure) for measure in COMPARED}
-        comparison = Comparison(config.name, study, tested, config.reference, gaps, unions)
+        comparison = Comparison(
+            config.name, study, tested, config.reference, gaps, unions, _facility_counts(study, runs, reporter)
+        )
         write_comparison(folder, comparison, config.pdf, show)
     settings, instances = count(len(study.columns), "setting"), count(len(study.rows), "instance")
     say(
         f"{count(study.runs, 'run')} of {settings} on {instances}, against {comparison.reference_label}",
         *comparison.findings,
+        *(["How many facilities: the page opens with their fronts in one figure."] if comparison.counts else []),
         f"files: {folder} (open {folder / 'index.html'})",
     )
     config.tracking.log(comparison_data(folder, config.name), reporter.warn)
@@ -60,9 +66,10 @@ def _check_name(name: str) -> None:
 def _read_study(name: str) -> tuple[list[Run], Study, list[str]]:
     """The sound runs, their study, and a line for each job that is damaged, failed or missing."""
     runs, gaps = [], []
+    references: dict[str, Reference] = {}
     for folder in run_folders(RUNS / name):
         try:
-            runs.append(read_run(folder))
+            runs.append(_on_the_usual_reference(read_run(folder), references))
         except SemirepError as error:
             gaps.append(f"{error}; skipped")
     study = study_of([_as_job(run) for run in runs])
@@ -72,9 +79,33 @@ def _read_study(name: str) -> tuple[list[Run], Study, list[str]]:
     return runs, study, gaps
 
 
+def _on_the_usual_reference(run: Run, references: dict[str, Reference]) -> Run:
+    """A stopped exact search was measured against its own front. To be compared, it is measured like the others."""
+    about = run.description
+    if not about.reference.get("unfinished"):
+        return run
+    if about.instance["hash"] not in references:
+        references[about.instance["hash"]] = reference_for(read_instance(run.folder / "instance.json"))
+    reference = references[about.instance["hash"]]
+    repeats = [repeat.against(Indicators(reference.front.values)) for repeat in run.repeats]
+    return replace(run, repeats=repeats, description=replace(about, reference=reference_facts(reference)))
+
+
+def _facility_counts(study: Study, runs: list[Run], reporter: Reporter) -> list[FacilityCounts]:
+    folders, found = {run.description.instance["hash"]: run.folder for run in runs}, []
+    for rows in study.facility_sweeps:
+        try:
+            found.append(facility_counts(read_unconstrained(folders[rows[0].hash] / "instance.json"), rows))
+        except SemirepError as error:
+            reporter.warn(f"{error}; its numbers of facilities are not drawn")
+    return found
+
+
 def _as_job(run: Run) -> FinishedJob:
     about = run.description
-    return FinishedJob(about.instance, about.settings, about.reference["certified"], run.repeats)
+    return FinishedJob(
+        about.instance, about.settings, about.reference["certified"], run.repeats, about.reference.get("proved_epsilon")
+    )
 
 
 def _unions_against_certified(study: Study, runs: list[Run]) -> dict[str, dict[str, float]]:

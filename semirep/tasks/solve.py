@@ -4,16 +4,17 @@ import time
 import uuid
 from collections.abc import Callable
 
-import numpy as np
-
 from semirep.analysis.decision.decision import Decision, decide
 from semirep.analysis.indicators import Indicators
 from semirep.analysis.repeats import Repeat, median_repeat
 from semirep.config.job import Job
 from semirep.config.tasks import SolveConfig
 from semirep.errors import SemirepError
+from semirep.model.front import Front
+from semirep.outputs.records.description import RunDescription, instance_facts, reference_facts
 from semirep.outputs.records.paths import RUNS
-from semirep.outputs.records.run_folder import RunDescription, check_vacant, finished_run, write_run
+from semirep.outputs.records.run_folder import check_vacant, finished_run, write_run
+from semirep.outputs.records.shared_references import shared_reference
 from semirep.outputs.records.titles import run_title
 from semirep.outputs.reporter import Reporter
 from semirep.outputs.summary import summary_lines
@@ -32,52 +33,87 @@ def solve(config: SolveConfig, reporter: Reporter) -> float:
     check_vacant(folder)
     reporter.note(job.notes)
 
-    title = run_title(job.algorithm, job.instance.name, config.overrides, job.seeds)
     with reporter.progress(job.algorithm) as show:
-        repeats, reference = _repeats(job, show)
+        repeats, reference, interrupted = _repeats(job, reporter, show)
+        if interrupted:
+            job = job.stopped_after(len(repeats))
         show(1.0, "drawing")
+        title = run_title(job.algorithm, job.instance.name, config.overrides, job.seeds)
         decision = _decision(job, reference)
         files = _files(job, repeats, reference, decision, title) | config.hydra_files
-    run = write_run(folder, _description(config, reference, title, reporter.sweep_name, started), repeats, files)
+    run = write_run(folder, _description(job, config.overrides, reference, title, reporter, started), repeats, files)
 
     reporter.kept = f"The result is complete in {folder}; task=sync logs it to MLflow."
     reporter.finished(run.metrics, summary_lines(run, job.instance, reference, decision))
     config.tracking.log(run_data(run, config.name), reporter.warn)
+    if interrupted:
+        reporter.kept = f"What was found so far is in {folder}."
+        raise KeyboardInterrupt
     return run.metrics["hv"]
 
 
-def _repeats(job: Job, show: Callable[[float, str], None]) -> tuple[list[Repeat], Reference]:
+def _repeats(job: Job, reporter: Reporter, show: Callable[[float, str], None]) -> tuple[list[Repeat], Reference, bool]:
+    """The measured repeats, their reference, and whether the user stopped them."""
+    interrupted = False
+
     def attempt(seed: int) -> Result:
         done = seed - job.seeds.start
         note = f"repeat {done + 1} of {len(job.seeds)}" if len(job.seeds) > 1 else ""
-        return job.solver.solve(
-            job.instance, job.budget, seed, lambda share: show((done + share) / len(job.seeds), note)
-        )
+        with reporter.stoppable() as asked_to_stop:
+
+            def progress(share: float) -> bool:
+                nonlocal interrupted
+                show((done + share) / len(job.seeds), note)
+                interrupted = job.solver.is_its_own_reference and asked_to_stop()
+                return interrupted
+
+            return job.solver.solve(job.instance, job.budget, seed, progress)
 
     try:
         first = attempt(job.seeds[0])
     except SemirepError:
+        if interrupted:
+            raise KeyboardInterrupt from None
         if not job.instance.constraints:
-            reference_for(job.instance)  # says so instead, if there is no feasible site at all
+            reference_for(job.instance.with_facilities(1))  # says so instead, if there is no feasible site at all
         raise
-    reference = reference_in(first) or reference_for(job.instance, first.front.sites)
+    reference = reference_in(first, job.solver, job.budget, interrupted=interrupted)
+    if reference is None:
+        show(1 / len(job.seeds), "the reference front")
+        reference = _usual_reference(job, first.front, reporter)
+    elif reporter.sweep and job.instance.facilities > 1 and not reference.unfinished:
+        own = reference
+        shared_reference(reporter.sweep.references, job.instance_hash, lambda: own)
     indicators = Indicators(reference.front.values)
     repeats = [Repeat.measured(job.seeds[0], first, indicators)]
-    repeats += [Repeat.measured(seed, attempt(seed), indicators) for seed in job.seeds[1:]]
-    return repeats, reference
+    for seed in job.seeds[1:]:
+        if not interrupted:
+            repeats.append(Repeat.measured(seed, attempt(seed), indicators))
+    return repeats, reference, interrupted
+
+
+def _usual_reference(job: Job, found: Front, reporter: Reporter) -> Reference:
+    if reporter.sweep is None:
+        return reference_for(job.instance, found.sites)
+    return shared_reference(
+        reporter.sweep.references, job.instance_hash, lambda: reference_for(job.instance, found.sites)
+    )
 
 
 def _decision(job: Job, reference: Reference) -> Decision | None:
+    def front_for(facilities: int) -> Front:
+        return reference_for(job.instance.with_facilities(facilities), reference.front.sites).front
+
     if job.shortlist is None:
         return None
-    names, sites = (job.candidates.names, job.candidates.sites) if job.candidates else ([], np.empty((0, 2)))
-    return decide(job.instance, reference.front, job.shortlist, names, sites)
+    proposals = job.candidates.proposals if job.candidates else []
+    return decide(job.instance, reference.front, job.shortlist, proposals, front_for)
 
 
 def _files(
     job: Job, repeats: list[Repeat], reference: Reference, decision: Decision | None, title: str
 ) -> dict[str, str | bytes]:
-    from semirep.outputs.pictures import pictures
+    from semirep.outputs.pictures.files import pictures
 
     front = median_repeat(repeats).front
     files: dict[str, str | bytes] = {
@@ -94,33 +130,19 @@ def _files(
 
 
 def _description(
-    config: SolveConfig, reference: Reference, title: str, sweep: str | None, started: float
+    job: Job, overrides: list[str], reference: Reference, title: str, reporter: Reporter, started: float
 ) -> RunDescription:
-    job, values = config.job, reference.front.values
-    instance = job.instance
     return RunDescription(
         id=uuid.uuid4().hex,
         key=job.key,
         title=title,
-        sweep=sweep,
+        sweep=reporter.sweep.path.name if reporter.sweep else None,
         version=__version__,
         started=started,
         finished=time.time(),
-        overrides=config.overrides,
+        overrides=overrides,
         settings=dict(job.settings),
-        instance={
-            "name": instance.name,
-            "hash": job.instance_hash,
-            "cities": len(instance.cities),
-            "crs": instance.crs,
-        },
-        reference={
-            "certified": reference.proved_epsilon is not None,
-            "proved_epsilon": reference.proved_epsilon,
-            "sites": len(values),
-            "hv": Indicators(values).hypervolume(values),
-            "ideal": values.min(axis=0).tolist(),
-            "nadir": values.max(axis=0).tolist(),
-        },
+        instance=instance_facts(job.instance, job.instance_hash, job.map_hash),
+        reference=reference_facts(reference),
         notes=job.notes,
     )

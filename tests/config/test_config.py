@@ -12,7 +12,7 @@ from semirep.config.job import job_of
 from semirep.config.messages import explain
 from semirep.config.setup import CONF, prepare_hydra
 from semirep.runner.failures import EXPECTED
-from tests.support import CASES, assert_sound
+from tests.support import CASES, PLANS, assert_sound
 
 
 def job(*overrides):
@@ -72,7 +72,19 @@ def test_the_api_and_the_config_have_the_same_defaults(name):
             and keyword not in ("", "_target_")
             and (name, key) != ("abyss", "crossover.probability")
         ):
-            assert inspect.signature(get_object(settings[f"{group}._target_"])).parameters[keyword].default == value
+            target = get_object(settings[f"{group}._target_"])
+            if key == "mutation.probability":
+                assert target().probability_for(2) == value
+            else:
+                assert inspect.signature(target).parameters[keyword].default == value
+
+
+@pytest.mark.parametrize("mutation", ["polynomial", "uniform"])
+def test_the_mutation_follows_the_number_of_variables(mutation):
+    made = job(f"mutation={mutation}", "problem=file", f"problem.path={PLANS}/three-more-beside-neighbours.json")
+    assert made.solver.configured.mutation.probability == made.settings["mutation.probability"] == 1 / 6
+    assert job("problem.facilities=3", "mutation.probability=0.5").solver.configured.mutation.probability == 0.5
+    assert len({job(f"problem.facilities={number}", "algorithm=exact").key for number in ("null", 1, 2, 3)}) == 3
 
 
 def test_each_key_has_a_comment():
@@ -143,6 +155,10 @@ def test_the_key_follows_settings_and_content_but_not_paths(tmp_path):
         ("+constraints.c._target_=operator.sub algorithm=exact", "can prove nothing"),
         ("+constraints.c._target_=operator.sub engine=compiled", "use engine=platypus"),
         ("+constraints.c._target_=math.sqrt", "callable with x and y"),
+        ("problem.facilities=0", "problem.facilities must be at least 1"),
+        ("problem.facilities=1.5", "problem.facilities must be a whole number"),
+        ("problem=murcia problem.facilities=51", "problem.facilities must be at most 50"),
+        ("problem.facilities=2 algorithm=grid", "algorithm=grid places one facility"),
         ("reference=union", "task=compare"),
     ],
 )

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import semirep
-from semirep import Area, Disc, Norm, SemirepError
+from semirep import Area, Disc, Facility, Norm, SemirepError
 from semirep.inputs.instance_file import instance_text
-from semirep.model.instance import CITY_COLUMNS
-from tests.support import CASES, load, square
+from semirep.model.cities import CITY_COLUMNS
+from tests.support import CASES, ROOT, load, square
 
 numbers, positive = st.floats(-1e30, 1e30), st.floats(1e-9, 1e30)
 names = st.text(max_size=12)
@@ -50,7 +50,15 @@ def test_marks_are_read(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format": 2, "new": 1}, "has format 2"),
+        ({"format": 3, "new": 1}, "has format 3"),
+        ({"facilities": 2}, "'facilities' needs .format.: 2"),
+        ({"format": 2, "facilities": 0}, "facilities must be at least 1"),
+        ({"format": 2, "facilities": 2.5}, "facilities must be a whole number"),
+        ({"format": 2, "facilities": 51}, "facilities must be at most 50"),
+        ({"format": 2, "existing": [{"x": 1}]}, "existing facility 1 lacks 'y'"),
+        ({"format": 2, "existing": [{"x": 1, "y": 900, "name": "Tip"}]}, "'Tip' lies 890 off the map"),
+        ({"format": 2, "cities": [dict.fromkeys(CITY_COLUMNS, 1) | {"demand": 0}]}, "nobody to serve"),
+        ({"format": 2, "cities": [dict.fromkeys(CITY_COLUMNS, 1) | {"demand": -1}]}, "demand must be at least 0"),
         ({"format": "1"}, "not an instance file"),
         ({"protectd": []}, "unknown key 'protectd'"),
         ({"cities": []}, "number of cities must be at least 1"),
@@ -101,3 +109,15 @@ def test_generator_follows_the_thesis():
     assert 100 <= len(discs) <= 400
     assert len(semirep.random_instance(3).protected) == 1
     assert instance_text(instance) == instance_text(semirep.random_instance(2000, seed=0))
+
+
+@pytest.mark.parametrize(
+    "keys", [{"facilities": 4}, {"existing": (Facility(1, 2.5), Facility(-3, 4, "Tip"))}, {"demand": [0, 7]}]
+)
+def test_format_2_is_written_only_where_it_is_needed(tmp_path, keys):
+    semirep.write_instance(instance := square(**keys), path := tmp_path / "i.json")
+    again = semirep.read_instance(path)
+    assert (load(path)["format"], again.facilities, again.existing) == (2, instance.facilities, instance.existing)
+    assert again.cities.demand.tolist() == instance.cities.demand.tolist()
+    released = ROOT / "tests" / "stored" / "format-1" / "run" / "instance.json"
+    assert instance_text(semirep.read_instance(released)) == released.read_text("utf-8")

@@ -105,3 +105,22 @@ def test_first_runs_at_once(tmp_path):
         processes = [stack.enter_context(started(tmp_path, *SMALL)) for _ in range(4)]
         assert all("warning" not in process.communicate()[0] and process.returncode == 0 for process in processes)
     assert len(complete_folders(tmp_path)) == len({run.data.tags["folder"] for run in tracked_runs(tmp_path)}) == 4
+
+
+def test_ctrl_c_keeps_the_plans_that_were_found(tmp_path):
+    """Left alone, it would take minutes."""
+    cli(tmp_path, "algorithm=exact", "problem.facilities=2", "tracking=none", "hydra.run.dir=compiled")
+    job = ["algorithm=exact", "problem.facilities=50", "problem.cities=20000", "tracking=none", "repeats=3"]
+    with started(tmp_path, *job) as process:
+        wait_for(lambda: list(tmp_path.glob("runs/*/*")))
+        time.sleep(10)
+        os.killpg(process.pid, signal.SIGINT)
+        output = process.communicate(timeout=120)[0]
+    assert (process.returncode, "What was found so far is in" in output) == (130, True), output
+    run = read_run(complete_folders(tmp_path / "runs")[0])
+    assert (len(run.repeats), run.repeats[0].front.plans.shape[1], run.description.settings["interrupted"]) == (
+        1,
+        50,
+        True,
+    )
+    assert "no ε was proved" in output

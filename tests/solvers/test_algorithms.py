@@ -7,10 +7,10 @@ import shapely
 
 import semirep
 from semirep import SemirepError
-from semirep.solvers.evolutionary.operators import Tournament
+from semirep.solvers.evolutionary.operators import PolynomialMutation, Tournament
 from semirep.solvers.reference import reference_for
 from tests.solvers.quality import OURS
-from tests.support import assert_sound, case, square
+from tests.support import assert_sound, case, plans_case, square
 
 SOLVERS = [(name, engine) for name in OURS for engine in ("platypus", "compiled")] + [
     (other, "platypus") for other in ("random", "grid", platypus.GDE3, platypus.MOEAD, platypus.SMPSO)
@@ -114,3 +114,24 @@ def test_a_search_that_finds_nothing_does_not_claim_that_there_is_nothing(algori
     pocket = square(x=[0, 10, 0, 10], y=[0, 0, 10, 10], radius=50**0.5 - 1e-9)
     with pytest.raises(SemirepError, match="though some may exist"):
         semirep.solve(pocket, algorithm, engine=engine, evaluations=100)
+
+
+@pytest.mark.parametrize(("algorithm", "engine"), [each for each in SOLVERS if each[0] != "grid"])
+def test_every_algorithm_searches_plans(algorithm, engine):
+    instance = replace(case("r025-1"), facilities=3, existing=[semirep.Facility(1, 9)])
+    result = semirep.solve(instance, algorithm, engine=engine, evaluations=1234)
+    assert_sound(instance, result.front)
+    assert result.evaluations == 1234
+
+
+@pytest.mark.parametrize(("algorithm", "engine"), SOLVERS[:6])
+def test_on_plans_ours_beat_chance_with_a_mutation_of_one_in_n(algorithm, engine):
+    instance, known = plans_case("r100-1.p5")
+    reference = semirep.Front(known[:, :-2], known[:, -2:])
+
+    def front(algorithm, **options):
+        return semirep.solve(instance, algorithm, evaluations=6000, **options).front
+
+    usual = front(algorithm, engine=engine)
+    assert usual.sites.tobytes() == front(algorithm, engine=engine, mutation=PolynomialMutation(0.1)).sites.tobytes()
+    assert semirep.measure(usual, reference)["hv"] > semirep.measure(front("random"), reference)["hv"] + 0.03

@@ -2,14 +2,14 @@
 
 import math
 import string
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from semirep.analysis.decision.plans import Plan, plan_of, sifted
 from semirep.analysis.decision.shortlist import ShortlistSettings, shortlist, within_caps
-from semirep.analysis.decision.sites import Site, describe
-from semirep.analysis.decision.verdicts import Verdict, better_site, forbidden_by
+from semirep.analysis.decision.verdicts import Verdict, better_plan, forbidden_by
 from semirep.jit import Floats
 from semirep.model.front import Front
 from semirep.model.instance import Instance
@@ -23,32 +23,57 @@ _EPSILON = 1e-4
 class Offer:
     letter: str
     reason: str
-    site: Site
+    plan: Plan
 
 
 @dataclass(frozen=True)
 class Decision:
     offers: list[Offer]
-    """The cheapest comes first."""
+    """The cheapest comes first. There are none if no plan needs all its facilities."""
     verdicts: list[Verdict]
     caps_met: bool
+    cheapest: Plan
+    """Of the offers; or if there are none, of the front."""
+    useful: Front
+    """The plans of the front that need all their facilities."""
+    has_spare: bool
+    """Whether the front has others too."""
 
 
 def decide(
-    instance: Instance, front: Front, settings: ShortlistSettings, names: Sequence[str], proposed: Floats
+    instance: Instance,
+    front: Front,
+    settings: ShortlistSettings,
+    proposals: Sequence[tuple[str, Floats]] = (),
+    front_for: Callable[[int], Front] | None = None,
 ) -> Decision:
-    # For places the resolution is one person; elsewhere weights have no unit.
-    resolution = 1.0 if instance.crs else max(_EPSILON * float(np.ptp(front.repulsion)), 1e-300)
-    apart = _APART * math.dist(instance.arrays.lower, instance.arrays.upper)
-    picks = shortlist(front, settings, resolution=resolution, apart=apart)
-    offers = [
-        Offer(letter, reason, describe(instance, *front.sites[index]))
-        for letter, (index, reason) in zip(string.ascii_uppercase, picks.items(), strict=False)
-    ]
-    verdicts = []
-    for name, (x, y) in zip(names, proposed.tolist(), strict=True):
-        site = describe(instance, x, y)
-        index = better_site(front, np.array([site.transport, site.repulsion]), resolution=resolution, epsilon=_EPSILON)
-        better = None if index is None else describe(instance, *front.sites[index])
-        verdicts.append(Verdict(name, site, forbidden_by(instance, x, y), better))
-    return Decision(offers, verdicts, len(within_caps(front, settings)) > 0)
+    """A proposal is a name and its sites. One with another number of sites is judged against `front_for` that many."""
+    examined, needs_all = sifted(instance, front)
+    useful, offers = examined.take(np.flatnonzero(needs_all)), []
+    if len(useful):
+        apart = _APART * math.dist(instance.arrays.lower, instance.arrays.upper)
+        picks = shortlist(useful, settings, resolution=_resolution(instance, useful), apart=apart)
+        for letter, (index, reason) in zip(string.ascii_uppercase, picks.items(), strict=False):
+            offers.append(Offer(letter, reason, plan_of(instance, useful.plans[index])))
+
+    fronts, verdicts = {instance.facilities: front}, []
+    for name, sites in proposals:
+        if len(sites) not in fronts and front_for:
+            fronts[len(sites)] = front_for(len(sites))
+        verdicts.append(_verdict(instance, name, sites, fronts[len(sites)]))
+    cheapest = offers[0].plan if offers else plan_of(instance, front.plans[0])
+    caps_met = not offers or len(within_caps(useful, settings)) > 0
+    return Decision(offers, verdicts, caps_met, cheapest, useful, has_spare=not needs_all.all())
+
+
+def _resolution(instance: Instance, front: Front) -> float:
+    """For places it is one person; elsewhere weights have no unit."""
+    return 1.0 if instance.crs else max(_EPSILON * float(np.ptp(front.repulsion)), 1e-300)
+
+
+def _verdict(instance: Instance, name: str, sites: Floats, front: Front) -> Verdict:
+    plan = plan_of(instance, sites)
+    values = np.array([plan.transport, plan.repulsion])
+    index = better_plan(front, values, resolution=_resolution(instance, front), epsilon=_EPSILON)
+    better = None if index is None else plan_of(instance, front.plans[index])
+    return Verdict(name, plan, [forbidden_by(instance, x, y) for x, y in sites.tolist()], better)

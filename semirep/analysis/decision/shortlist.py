@@ -1,4 +1,4 @@
-"""A few sites to put before a decision maker, out of a front of thousands."""
+"""A few plans to put before a decision maker, out of a front of thousands."""
 
 import math
 from dataclasses import dataclass
@@ -43,27 +43,39 @@ def shortlist(front: Front, settings: ShortlistSettings, *, resolution: float, a
     Differences of repulsion under `resolution` do not count, and sites less than `apart` are in one area.
     """
     last = _least_opposed(front.repulsion, resolution)
-    values, sites = front.values[: last + 1], front.sites[: last + 1]
+    values, plans = front.values[: last + 1], front.plans[: last + 1]
     bend = knee(values)
     for end in (0, last):
         bend = end if abs(values[bend, 1] - values[end, 1]) < resolution else bend
     picks = [(0, "cheapest"), (bend, "knee"), (last, "least opposed")]
 
     scaled = (values - values.min(axis=0)) / ranges(values)
-    area = areas(sites, apart)
-    best_of_area = [
-        int(np.flatnonzero(area == each)[np.argmin(scaled[area == each].sum(axis=1))]) for each in np.unique(area)
-    ]
-    others = np.array([index for index in best_of_area if area[index] not in area[[0, bend, last]]], dtype=int)
-    for pool, reason in ((others, "best of another area"), (np.arange(len(values)), "in between")):
+    others = _best_of_other_areas(plans[:, 0], scaled, [0, bend, last], apart) if plans.shape[1] == 1 else []
+    for indices, reason in ((others, "best of another area"), (range(len(values)), "in between")):
+        pool, compared = np.array(indices, dtype=int), set[int]()
         while len(chosen := sorted({index for index, _ in picks})) < settings.sites:
-            distinct = (np.abs(values[pool, 1, None] - values[chosen, 1]) >= resolution).all(axis=1)
-            distinct &= (np.linalg.norm(sites[pool, None] - sites[chosen], axis=2) >= apart).all(axis=1)
-            if not len(pool := pool[distinct]):
+            for index in set(chosen) - compared:
+                pool = pool[np.abs(values[pool, 1] - values[index, 1]) >= resolution]
+                pool = pool[_separation(plans[pool], plans[index]) >= apart]
+            compared.update(chosen)
+            if not len(pool):
                 break
             novelty = np.linalg.norm(scaled[pool, None] - scaled[chosen], axis=2).min(axis=1)
             picks.append((int(pool[np.argmax(novelty)]), reason))
     return _merged(picks + _capped(front, settings, resolution))
+
+
+def _best_of_other_areas(sites: Floats, scaled: Floats, chosen: list[int], apart: float) -> list[int]:
+    area = areas(sites, apart)
+    members = (np.flatnonzero(area == each) for each in np.setdiff1d(area, area[chosen]))
+    return [int(own[np.argmin(scaled[own].sum(axis=1))]) for own in members]
+
+
+def _separation(plans: Floats, other: Floats) -> Floats:
+    """For each plan, how far its most remote site is from the other plan's nearest."""
+    nearest = np.min([np.linalg.norm(plans - site, axis=2) for site in other], axis=0)
+    separation: Floats = nearest.max(axis=1)
+    return separation
 
 
 def within_caps(front: Front, settings: ShortlistSettings) -> Ints:

@@ -1,19 +1,19 @@
-"""A site in the terms of its instance: its values, and the towns around it."""
+"""A site in the terms of its instance: the towns around it."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from semirep.model.instance import Cities, Instance
+from semirep.jit import Floats
+from semirep.model.cities import Cities
+from semirep.model.instance import Instance
 
 
 @dataclass(frozen=True)
 class Site:
     x: float
     y: float
-    transport: float
-    repulsion: float
     town: str
     """The nearest."""
     town_distance: float
@@ -23,17 +23,18 @@ class Site:
 
 def describe(instance: Instance, x: float, y: float) -> Site:
     cities = instance.cities
-    distances = np.hypot(x - cities.x, y - cities.y)
-    town = int(np.argmin(distances))
-    bearing = math.atan2(x - cities.x[town], y - cities.y[town])
-    direction = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")[round(bearing / (math.pi / 4)) % 8]
-    transport, repulsion = instance.evaluate([x, y])[0].tolist()
-    return Site(float(x), float(y), transport, repulsion, cities.names[town], float(distances[town]), direction)
+    town = int(np.argmin((x - cities.x) ** 2 + (y - cities.y) ** 2))
+    east, north = x - cities.x[town], y - cities.y[town]
+    direction = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")[round(math.atan2(east, north) / (math.pi / 4)) % 8]
+    return Site(float(x), float(y), cities.names[town], float(np.hypot(east, north)), direction)
 
 
-def most_affected(instance: Instance, x: float, y: float, count: int = 5) -> list[tuple[int, float, float]]:
-    """The cities with the most weight opposed to a site: index, distance, and that weight."""
-    distances, opposed = instance.seen_from(x, y)
+def most_affected(instance: Instance, sites: Floats, count: int = 5) -> list[tuple[int, float, float]]:
+    """The cities with the most objections to some sites: index, distance to the nearest, and those objections."""
+    distances, opposed = np.full(len(instance.cities), math.inf), np.zeros(len(instance.cities))
+    for x, y in sites.tolist():
+        to_site, against_site = instance.seen_from(x, y)
+        distances, opposed = np.minimum(distances, to_site), opposed + against_site
     top = np.argpartition(-opposed, min(count, len(opposed) - 1))[:count]
     return [(int(city), float(distances[city]), float(opposed[city])) for city in top[np.argsort(-opposed[top])]]
 

@@ -1,4 +1,4 @@
-"""Whether a proposed site is allowed, and which site beats it."""
+"""Whether a proposed site or plan is allowed, and which beats it."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from semirep.analysis.decision.sites import Site
+from semirep.analysis.decision.plans import Plan
 from semirep.jit import Floats
 from semirep.model.front import Front
 from semirep.model.instance import Disc, Instance
@@ -15,9 +15,16 @@ from semirep.model.instance import Disc, Instance
 @dataclass(frozen=True)
 class Verdict:
     name: str
-    site: Site
-    forbidden_by: list[str]
-    better: Site | None
+    plan: Plan
+    rules_broken: list[list[str]]
+    """For each site."""
+    better: Plan | None
+
+    @property
+    def forbidden_by(self) -> list[str]:
+        if len(self.rules_broken) == 1:
+            return self.rules_broken[0]
+        return [f"site {number}: {rule}" for number, rules in enumerate(self.rules_broken, 1) for rule in rules]
 
 
 def forbidden_by(instance: Instance, x: float, y: float) -> list[str]:
@@ -38,8 +45,8 @@ def forbidden_by(instance: Instance, x: float, y: float) -> list[str]:
     return list(dict.fromkeys(reasons)) or ["just across a border"]
 
 
-def better_site(front: Front, values: Floats, *, resolution: float, epsilon: float) -> int | None:
-    """A site of the front that is no worse in either objective and noticeably better in one.
+def better_plan(front: Front, values: Floats, *, resolution: float, epsilon: float) -> int | None:
+    """A plan of the front that is no worse in either objective and noticeably better in one.
 
     Of several, it is the one with the largest product of gains, which favours a gain in both.
     """

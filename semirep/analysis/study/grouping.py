@@ -11,7 +11,8 @@ from semirep.analysis.indicators import Indicators
 from semirep.analysis.repeats import Repeat, mean_and_deviation
 from semirep.analysis.study.labels import OF_THE_INSTANCE, column_labels, row_labels
 from semirep.jit import Floats
-from semirep.model.front import nondominated
+from semirep.model.front import Front, nondominated
+from semirep.plural import count
 
 # The measures of the thesis's tables, and what each is multiplied by so that less is better.
 COMPARED = {"seconds": 1, "gd": 1, "spread": 1, "hv": -1}
@@ -27,6 +28,11 @@ class FinishedJob(NamedTuple):
     settings: Mapping[str, Any]
     certified: bool
     repeats: Sequence[Repeat]
+    proved_epsilon: float | None = None
+
+    @property
+    def facilities(self) -> int:
+        return int(self.instance.get("facilities", 1))
 
 
 @dataclass(frozen=True)
@@ -37,14 +43,22 @@ class Row:
     certified: bool
     cells: dict[str, list[Repeat]]
     """By column. A setting that was not run on this instance has no entry."""
+    facilities: int = 1
+    map_hash: str = ""
+    """Equal for instances that differ only in their number of facilities."""
+    proved_epsilon: float | None = None
 
     def values(self, measure: str) -> dict[str, Floats]:
         return {column: np.array([each.measures[measure] for each in cell]) for column, cell in self.cells.items()}
 
     def union(self) -> Floats:
         """The non-dominated values of all its runs."""
-        values = np.concatenate([repeat.front.values for cell in self.cells.values() for repeat in cell])
-        return values[nondominated(values)]
+        return self.best_front().values
+
+    def best_front(self) -> Front:
+        fronts = [repeat.front for cell in self.cells.values() for repeat in cell]
+        every = Front(np.concatenate([each.sites for each in fronts]), np.concatenate([each.values for each in fronts]))
+        return every.take(nondominated(every.values))
 
     def union_against(self, reference: Floats) -> dict[str, float]:
         """How far the union of its runs is from a reference front."""
@@ -94,6 +108,14 @@ class Study:
         """The instances on which every setting ran. Only they can be averaged or ranked fairly."""
         return [row for row in self.rows if len(row.cells) == len(self.columns)]
 
+    @property
+    def facility_sweeps(self) -> list[list[Row]]:
+        """For each map that was solved for several numbers of facilities, its rows from the fewest up."""
+        by_map: dict[str, list[Row]] = {}
+        for row in self.rows:
+            by_map.setdefault(row.map_hash, []).append(row)
+        return [rows for rows in by_map.values() if len(rows) > 1]
+
     def means(self, measure: str, rows: Sequence[Row]) -> Floats:
         return np.array(
             [[values[column].mean() for column in self.columns] for values in (row.values(measure) for row in rows)]
@@ -107,16 +129,21 @@ class Study:
             cells: Cells = {column: (mean, None, None) for column, mean in zip(self.columns, means, strict=True)}
             return [TableLine(label, cities, cells, is_mean=True)]
 
-        lines, sizes = [], sorted({row.cities for row in self.rows})
-        for size in sizes:
-            for row in (row for row in self.rows if row.cities == size):
+        lines, sizes = [], sorted({(row.cities, row.facilities) for row in self.rows})
+        has_plans = any(facilities > 1 for _, facilities in sizes)
+        for size, facilities in sizes:
+            rows = [row for row in self.rows if (row.cities, row.facilities) == (size, facilities)]
+            for row in rows:
                 cells: Cells = {}
                 for column, values in row.values(measure).items():
                     mean, deviation = mean_and_deviation(values)
                     cells[column] = mean, deviation if len(values) > 1 else None, len(values)
                 lines.append(TableLine(row.label, size, cells, is_mean=False))
             if len(sizes) > 1:
-                lines += mean_line(f"mean, {size} cities", size, [row for row in self.whole_rows if row.cities == size])
+                label = f"mean, {size} cities" + (
+                    f", {count(facilities, 'facility', 'facilities')}" if has_plans else ""
+                )
+                lines += mean_line(label, size, [row for row in rows if len(row.cells) == len(self.columns)])
         return lines + mean_line("mean, all", None, self.whole_rows)
 
 
@@ -128,7 +155,7 @@ def places_in(line: TableLine, measure: str) -> dict[str, int]:
 
 
 def study_of(jobs: Sequence[FinishedJob]) -> Study:
-    solvers = [_solver_settings(job) for job in jobs]
+    solvers = _solver_settings(jobs)
     distinct = {json.dumps(settings, sort_keys=True): settings for settings in solvers}
     first_seen = list(dict.fromkeys(settings.get("algorithm") for settings in solvers))
     keys = sorted(distinct, key=lambda key: first_seen.index(distinct[key].get("algorithm")))
@@ -147,10 +174,36 @@ def study_of(jobs: Sequence[FinishedJob]) -> Study:
     rows = []
     for label, (digest, job) in zip(labels, instances.items(), strict=True):
         cells = {name: list(by_seed[digest, key].values()) for key, name in columns.items() if (digest, key) in by_seed}
-        rows.append(Row(label, digest, job.instance["cities"], job.certified, cells))
+        rows.append(
+            Row(
+                label,
+                digest,
+                job.instance["cities"],
+                job.certified,
+                cells,
+                job.facilities,
+                job.instance.get("map_hash", digest),
+                job.proved_epsilon,
+            )
+        )
     repeated = sum(len(job.repeats) for job in jobs) - sum(map(len, by_seed.values()))
-    return Study(sorted(rows, key=lambda row: row.cities), list(columns.values()), repeated)
+    return Study(sorted(rows, key=lambda row: (row.cities, row.facilities)), list(columns.values()), repeated)
 
 
-def _solver_settings(job: FinishedJob) -> dict[str, Any]:
-    return {key: value for key, value in job.settings.items() if key.split(".")[0] not in _NOT_OF_THE_SOLVER}
+def _solver_settings(jobs: Sequence[FinishedJob]) -> list[dict[str, Any]]:
+    """Across numbers of facilities, a mutation's probability of one in n is one setting, though its value changes.
+
+    A value that some job set against that rule stays a value.
+    """
+    key = "mutation.probability"
+    solvers = [
+        {name: value for name, value in job.settings.items() if name.split(".")[0] not in _NOT_OF_THE_SOLVER}
+        for job in jobs
+    ]
+    if len({job.facilities for job in jobs}) > 1:
+        by_rule = [job.settings.get(key) == 1 / (2 * job.facilities) for job in jobs]
+        fixed = [settings for settings, follows in zip(solvers, by_rule, strict=True) if not follows]
+        for settings, follows in zip(solvers, by_rule, strict=True):
+            if follows and settings not in fixed:
+                settings[key] = "1/n"
+    return solvers

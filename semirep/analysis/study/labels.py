@@ -38,11 +38,13 @@ def column_labels(settings: list[dict[str, Any]]) -> list[str]:
 
 def row_labels(names: list[str], settings: list[Mapping[str, Any]]) -> list[str]:
     """Each instance's name, and the settings in which it differs from others of that name."""
+    # A release that lacked a key ran as this one does with its default.
+    unset = {key: None for each in settings for key in only(each, OF_THE_INSTANCE)} | {"problem.facilities": 1}
     own_settings = [only(each, OF_THE_INSTANCE) for each in settings]
     labels = []
     for name, own in zip(names, own_settings, strict=True):
-        namesakes = [theirs for other, theirs in zip(names, own_settings, strict=True) if other == name]
-        labels.append(" ".join([name, *_differences(own, namesakes)]))
+        namesakes = [unset | theirs for other, theirs in zip(names, own_settings, strict=True) if other == name]
+        labels.append(" ".join([name, *_differences({"problem.facilities": 1} | own, namesakes)]))
     return _numbered(labels)
 
 

@@ -128,9 +128,11 @@ class Table:
         key = f"{self.hints.group}.thousands"
         raise self.fault(role, row, f"is ambiguous: add {key}={sign} if the {sign} groups thousands, else {key}=none")
 
-    def described(self, path: Path, thing: str, more: str = "", notes: Sequence[str] = ()) -> list[str]:
+    def described(
+        self, path: Path, thing: str, more: str = "", notes: Sequence[str] = (), things: str | None = None
+    ) -> list[str]:
         """What was read, for the user to check."""
-        headline = f"{path.name}: {count(len(self), thing)}{more}"
+        headline = f"{path.name}: {count(len(self), thing, things)}{more}"
         return [headline, *(f"  {line}" for line in (*self.account(), *notes))]
 
     def account(self) -> list[str]:

@@ -70,6 +70,8 @@ POPULATION = Role(
     "manner frauen density densidad densite dichte km % percent change growth rank",
     required=True,
 )
+DEMAND = Role("demand", "problem.columns.demand", ())  # only where the user names it
+PLAN = Role("plan", "problem.columns.plan", ("plan",), numeric=False)
 RADIUS = Role("radius", "problem.columns.radius", ("radius buffer radio rayon",))
 HALF = Role("half_km", "problem.columns.half_km", ("half",))
 FADE = Role("fade_km", "problem.columns.fade_km", ("fade",))

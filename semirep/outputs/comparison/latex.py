@@ -14,6 +14,7 @@ _LATEX = {
     '"': r"\texttt{\char34}",
     "`": r"\textasciigrave{}",
     "Δ": r"$\Delta$",
+    "ε": r"$\varepsilon$",
     "±": r"$\pm$",
     "-": "-{}",
     **{letter: f"\\{letter}" for letter in "#$%&_{}"},

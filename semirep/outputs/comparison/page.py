@@ -9,14 +9,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from semirep.analysis.study.facility_counts import FacilityCounts
 from semirep.analysis.study.findings import Evidence, p_text
 from semirep.analysis.study.grouping import TITLES, Study, places_in
+from semirep.outputs.comparison.facility_counts import counts_csv, counts_figure
 from semirep.outputs.comparison.figures import colours_for, critical_difference, instance_figures
 from semirep.outputs.comparison.tables import FILE_NAMES, caption, cell_text, pairwise_cells, table_files
 from semirep.outputs.figure_style import house_style, rendered
 from semirep.outputs.html_page import page
 from semirep.outputs.records.comparison_folder import COMPARISON, replace_folder
 from semirep.outputs.records.writing import csv_text, json_text
+from semirep.solvers.exact.search import Exact
 from semirep.version import __version__
 
 
@@ -31,6 +34,7 @@ class Comparison:
     """Jobs that are missing, failed or damaged."""
     unions: Mapping[str, Mapping[str, float]]
     """With reference=union: for each instance, the union's own indicators against the certified front."""
+    counts: list[FacilityCounts]
 
     @property
     def reference_label(self) -> str:
@@ -39,7 +43,9 @@ class Comparison:
         uncertified = [row.label for row in self.study.rows if not row.certified]
         if len(uncertified) == len(self.study.rows):
             return "an uncertified sample"
-        return "the certified front" + (f" (an uncertified sample for {', '.join(uncertified)})" if uncertified else "")
+        worst = max(row.proved_epsilon or 0 for row in self.study.rows)
+        certified = "the certified front" + (f" (ε up to {worst:.2g})" if worst > Exact.epsilon else "")
+        return certified + (f" (an uncertified sample for {', '.join(uncertified)})" if uncertified else "")
 
     @property
     def findings(self) -> list[str]:
@@ -55,6 +61,8 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
         files["union.csv"] = csv_text(
             header, ([label, *values.values()] for label, values in comparison.unions.items())
         )
+    if comparison.counts:
+        files["facilities.csv"] = counts_csv(comparison.counts)
 
     def kept(name: str, figure: Any) -> str:
         """Adds the figure to the files, and returns it as an address that holds it."""
@@ -70,8 +78,12 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
             for measure, found in comparison.evidence.items()
             if found.ranking and found.ranking.p is not None
         }
+        how_many = [
+            kept(f"facilities-{_stem(number, counts.instance.name)}", counts_figure(counts))
+            for number, counts in enumerate(comparison.counts, 1)
+        ]
         for number, row in enumerate(rows, 1):
-            stem = f"{number:02}-{re.sub(r'[^A-Za-z0-9_]+', '-', row.label)[:60].strip('-')}"
+            stem = _stem(number, row.label)
             pictures[row.label] = {
                 kind: kept(f"{stem}-{kind}", figure) for kind, figure in instance_figures(row, colours)
             }
@@ -89,6 +101,7 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
         comparison=comparison,
         titles=TITLES,
         diagrams=diagrams,
+        how_many=how_many,
         pictures=pictures,
         **helpers,
     )
@@ -101,3 +114,8 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
     }
     about |= {"reference": comparison.reference, "findings": comparison.findings, "gaps": comparison.gaps}
     replace_folder(folder, files | {COMPARISON: json_text(about | {"files": list(files)})})
+
+
+def _stem(number: int, label: str) -> str:
+    """For the name of a file."""
+    return f"{number:02}-{re.sub(r'[^A-Za-z0-9_]+', '-', label)[:60].strip('-')}"

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, TypedDict
 
 import numpy as np
 
@@ -14,45 +13,11 @@ from semirep.errors import SemirepError, first_line
 from semirep.inputs.maps.projection import Projection
 from semirep.jit import Floats
 from semirep.model.front import Front
+from semirep.outputs.records.description import RunDescription
 from semirep.outputs.records.writing import csv_text, json_text, write_whole
 
-FORMAT = 1
+FORMATS = (1, 2)
 MARK = "metrics.json"
-
-
-class InstanceFacts(TypedDict):
-    name: str
-    hash: str
-    cities: int
-    crs: str | None
-
-
-class ReferenceFacts(TypedDict):
-    certified: bool
-    proved_epsilon: float | None
-    sites: int
-    hv: float
-    ideal: list[float]
-    nadir: list[float]
-
-
-@dataclass(frozen=True)
-class RunDescription:
-    """The content of `run.json`."""
-
-    id: str
-    key: str
-    """Equal for jobs with the same instance and settings."""
-    title: str
-    sweep: str | None
-    version: str
-    started: float
-    finished: float
-    overrides: list[str]
-    settings: dict[str, Any]
-    instance: InstanceFacts
-    reference: ReferenceFacts
-    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -73,7 +38,11 @@ def write_run(
 ) -> Run:
     """Write the tables and the given files. After a failure, whatever had been written is removed again."""
     crs = description.instance["crs"]
-    columns = ["x", "y", "transport", "repulsion", *(("lon", "lat") if crs else ())]
+    facilities = description.instance.get("facilities", 1)
+    columns = [*_numbered(("x", "y"), facilities), "transport", "repulsion"]
+    if crs:
+        columns += _numbered(("lon", "lat"), facilities)
+    version = 2 if "facilities" in description.instance else 1
     projection = Projection.parse(crs) if crs else None
     metrics = summary(repeats)
     sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
@@ -90,7 +59,7 @@ def write_run(
             ["seed", "evaluations", "hv"],
             ((each.seed, int(made), hv) for each in repeats for made, hv in each.history.tolist()),
         ),
-        "run.json": json_text({"format": FORMAT, **asdict(description), "rows": sizes}),
+        "run.json": json_text({"format": version, **asdict(description), "rows": sizes}),
         MARK: json_text(metrics),
     }
     written: list[Path] = []
@@ -109,8 +78,15 @@ def write_run(
     return Run(folder, description, repeats, metrics)
 
 
+def _numbered(names: tuple[str, str], facilities: int) -> list[str]:
+    return [f"{name}{number if facilities > 1 else ''}" for number in range(1, facilities + 1) for name in names]
+
+
 def _table(front: Front, projection: Projection | None) -> Floats:
-    return np.hstack([front.sites, front.values, *([projection.to_degrees(front.sites)] if projection else [])])
+    columns = [front.sites, front.values]
+    if projection:
+        columns.append(projection.to_degrees(front.sites.reshape(-1, 2)).reshape(front.sites.shape))
+    return np.hstack(columns)
 
 
 def _numbers(header: list[str], tables: Mapping[str, Floats]) -> str:
@@ -134,13 +110,14 @@ def read_run(folder: Path) -> Run:
         raise SemirepError(f"{folder} is incomplete: it has no {MARK}")
     with _naming_damage(folder, "run.json") as path:
         document = json.loads(path.read_text("utf-8"))
-        if (version := document.pop("format")) != FORMAT:
-            raise SemirepError(f"{folder} has format {version}, and this semirep reads format {FORMAT}")
+        if (version := document.pop("format")) not in FORMATS:
+            raise SemirepError(f"{folder} has format {version}, and this semirep reads formats 1 and 2")
         sizes = document.pop("rows")
         description = RunDescription(**document)
         if not {"name", "hash", "cities", "crs"} <= description.instance.keys():
             raise ValueError("the instance is not described")
         runs, sites, snapshots = description.settings["repeats"], sizes["sites"], sizes["snapshots"]
+        coordinates = 2 * int(description.instance.get("facilities", 1))
     with _naming_damage(folder, MARK) as path:
         stored = json.loads(path.read_text("utf-8"))
         metrics = {key: float(stored[key]) for key in dict.fromkeys([*MEASURES, *stored])}
@@ -148,8 +125,8 @@ def read_run(folder: Path) -> Run:
         rows = _by_seed(path, runs, len(MEASURES))
         measures = {seed: dict(zip(MEASURES, row[0].tolist(), strict=True)) for seed, row in rows.items()}
     with _naming_damage(folder, "fronts.csv") as path:
-        rows = _by_seed(path, sites, 4)
-        fronts = {seed: Front(rows[seed][:, :2], rows[seed][:, 2:]) for seed in measures}
+        rows = _by_seed(path, sites, coordinates + 2)
+        fronts = {seed: Front(rows[seed][:, :-2], rows[seed][:, -2:]) for seed in measures}
     with _naming_damage(folder, "history.csv") as path:
         histories = _by_seed(path, snapshots, 2)
         repeats = [Repeat(seed, fronts[seed], measures[seed], histories[seed]) for seed in measures]

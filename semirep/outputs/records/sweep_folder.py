@@ -33,6 +33,11 @@ class SweepFolder:
     def jobs(self) -> Path:
         return self.path / ".jobs"
 
+    @property
+    def references(self) -> Path:
+        """Only while the sweep runs."""
+        return self.path / ".references"
+
     def write_plan(self, jobs: list[list[str]]) -> None:
         self.jobs.mkdir(parents=True, exist_ok=True)
         for stale in self.jobs.iterdir():  # of an earlier sweep into the same hydra.sweep.dir

@@ -14,7 +14,16 @@ _IN_TITLE = (
     "repeats",
     "seed",
 )
-_FILE_KEYS = ("problem.towns", "problem.region", "problem.protected", "problem.columns", "candidates", "report")
+_FILE_KEYS = (
+    "problem.towns",
+    "problem.region",
+    "problem.protected",
+    "problem.existing",
+    "problem.tables",
+    "problem.columns",
+    "candidates",
+    "report",
+)
 
 
 def run_title(algorithm: str, instance: str, overrides: list[str], seeds: range) -> str:

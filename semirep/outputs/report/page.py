@@ -7,79 +7,119 @@ from typing import Any
 import numpy as np
 
 from semirep.analysis.decision.decision import Decision
-from semirep.analysis.decision.sites import Site, describe, most_affected
-from semirep.jit import Floats
-from semirep.model.instance import BETA_TIMES_FADE, Instance
+from semirep.analysis.decision.plans import Plan, assignment, plan_of
+from semirep.analysis.decision.sites import most_affected
+from semirep.jit import Floats, Ints
+from semirep.model.front import Front
+from semirep.model.instance import Instance
 from semirep.outputs import palette
 from semirep.outputs.html_page import page
+from semirep.outputs.report.assumptions import assumptions
 from semirep.outputs.report.map_data import MOST_DISCS, map_data
 from semirep.outputs.wording import Wording
 from semirep.plural import count
 from semirep.solvers.reference import Reference
 
-# What a browser draws without lag, in a file of a few megabytes.
-_SITES = 400
+# What a browser draws without lag, in a file of a few megabytes: plans, their sites, and lines to towns.
+_PLANS, _SITES, _SPOKES = 400, 1500, 1000
+_MOST_TOWNS_NAMED = 40
 
 
 def report_page(instance: Instance, reference: Reference, decision: Decision, notes: list[str]) -> str:
-    wording, cheapest = Wording.of(instance), decision.offers[0].site
-    titles = {
-        describe(instance, x, y): "A site on the front" for x, y in reference.front.thinned(_SITES).sites.tolist()
-    }
-    titles |= {verdict.better: "A site on the front" for verdict in decision.verdicts if verdict.better}
-    titles |= {offer.site: f"{offer.letter}: {offer.reason}" for offer in decision.offers}
-    front = sorted(titles, key=lambda site: site.transport)
-    index = {site: number for number, site in enumerate(front)}
-    named = [(site, titles[site]) for site in front] + [(verdict.site, verdict.name) for verdict in decision.verdicts]
-    sites = [_details(instance, wording, site, title, cheapest) for site, title in named]
-    offers = [{"index": index[offer.site], "letter": offer.letter, "reason": offer.reason} for offer in decision.offers]
+    wording = Wording.of(instance)
+    on_front, others = _titled_plans(instance, reference.front, decision, wording)
+    # The entries are the front, then the proposals, then the plans that beat proposals of another size.
+    titled = [*on_front, *((verdict.name, verdict.plan) for verdict in decision.verdicts), *others]
+    first_with = {plan.sites.tobytes(): index for index, (_, plan) in reversed(list(enumerate(titled)))}
+    spokes = np.argsort(-instance.cities.demand, kind="stable")[: _SPOKES if instance.shares_demand else 0]
+    if len(titled) > 3 * _PLANS:
+        spokes = spokes[: _SPOKES * 3 * _PLANS // len(titled)]
+    plans = [_details(instance, wording, plan, title, decision.cheapest, spokes) for title, plan in titled]
+    offers = [
+        {"index": first_with[offer.plan.sites.tobytes()], "letter": offer.letter, "reason": offer.reason}
+        for offer in decision.offers
+    ]
     verdicts = [
         {
-            "index": len(front) + number,
+            "index": len(on_front) + number,
             "allowed": not verdict.forbidden_by,
             "permission": wording.permission(verdict),
             "comparison": wording.comparison(verdict),
-            "better": index[verdict.better] if verdict.better else None,
+            "better": first_with[verdict.better.sites.tobytes()] if verdict.better else None,
         }
         for number, verdict in enumerate(decision.verdicts)
     ]
     colours = {name: value for name, value in vars(palette).items() if name.isupper()}
-    values = np.array([(site["t"], site["r"]) for site in sites])
+    values = [(plan.transport, plan.repulsion) for _, plan in titled]
+    if wording.today is not None:
+        values.append((wording.today, 0.0))
     data = {
-        "sites": sites,
-        "onFront": len(front),
+        "plans": plans,
+        "onFront": len(on_front),
+        "several": wording.several,
         "offers": offers,
         "verdicts": verdicts,
         "colours": colours,
         "axes": {"map": wording.axes, "front": wording.objectives},
-        "ranges": {"map": _padded(np.reshape(instance.region.bounds, (2, 2))), "front": _padded(values)},
+        "ranges": {"map": _padded(np.reshape(instance.bounds, (2, 2))), "front": _padded(np.array(values))},
+        "spokes": instance.city_discs[spokes, :2].tolist(),
+        "existing": {"points": instance.existing_sites.tolist(), "names": instance.existing_names},
+        "today": wording.today,
         **map_data(instance),
     }
     warnings = [note.removeprefix("warning: ") for note in notes if note.startswith("warning")]
     if not decision.caps_met:
-        warnings.append("No site is within the caps that were asked for.")
+        warnings.append(f"No {wording.noun} that could be shortlisted is within the caps that were asked for.")
+    what = f"{instance.facilities} facilities" if wording.several else "the facility"
     return page(
         "report/report.html",
-        title=f"Where to put the facility: {instance.name}",
+        title=f"Where to put {what}: {instance.name}",
+        wording=wording,
+        shares_demand=instance.shares_demand,
         epsilon=reference.proved_epsilon and f"{reference.proved_epsilon:.2g}",
-        whole_front=count(len(reference.front), "site"),
+        unfinished=reference.unfinished,
+        constrained=bool(instance.constraints),
+        whole_front=count(len(reference.front), wording.noun),
         warnings=warnings,
+        fewer=decision.has_spare and wording.fewer_would_do(decision.cheapest, any_useful=bool(offers)),
         towns_shown=f" (the {MOST_DISCS:,} largest are drawn)" if len(instance.cities) > MOST_DISCS else "",
-        assumptions=_assumptions(instance, wording),
+        served=[_towns_served(instance, offer.plan) for offer in decision.offers if instance.shares_demand],
+        assumptions=assumptions(instance, wording),
         # Found without importing Plotly's Python package, which takes a second.
         plotly=Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js"))).read_text("utf-8"),
         data=data,
-        sites=sites,
+        plans=plans,
         offers=offers,
         verdicts=verdicts,
-        on_front=len(front),
+        on_front=len(on_front),
         colours=colours,
         notes=notes,
     )
 
 
-def _details(instance: Instance, wording: Wording, site: Site, title: str, cheapest: Site) -> dict[str, Any]:
-    cities = instance.cities
+def _titled_plans(
+    instance: Instance, front: Front, decision: Decision, wording: Wording
+) -> tuple[list[tuple[str, Plan]], list[tuple[str, Plan]]]:
+    """Plans along the front, by rising transport; and those of another size that beat a proposal."""
+    most = max(min(_PLANS, _SITES // instance.facilities), 40)
+    along = [*decision.useful.thinned(most).plans, *(front.thinned(most // 2).plans if decision.has_spare else ())]
+    better = [verdict.better for verdict in decision.verdicts if verdict.better]
+    found: dict[bytes, tuple[str, Plan]] = {}
+    for plan in (*(plan_of(instance, sites) for sites in along), *better):
+        found[plan.sites.tobytes()] = f"A {'plan' if len(plan.sites) > 1 else 'site'} on the front", plan
+    for offer in decision.offers:
+        found[offer.plan.sites.tobytes()] = f"{offer.letter}: {offer.reason}", offer.plan
+    titled = sorted(found.values(), key=lambda entry: entry[1].transport)
+    return (
+        [(title, plan) for title, plan in titled if len(plan.sites) == instance.facilities],
+        [(title, plan) for title, plan in titled if len(plan.sites) != instance.facilities],
+    )
+
+
+def _details(
+    instance: Instance, wording: Wording, plan: Plan, title: str, cheapest: Plan, spokes: Ints
+) -> dict[str, Any]:
+    cities, positions = instance.cities, [wording.position(x, y) for x, y in plan.sites.tolist()]
     affected = [
         (
             cities.names[city],
@@ -87,24 +127,44 @@ def _details(instance: Instance, wording: Wording, site: Site, title: str, cheap
             wording.repulsion(opposed),
             f"{opposed / cities.weight[city]:.1%}",
         )
-        for city, distance, opposed in most_affected(instance, site.x, site.y)
+        for city, distance, opposed in most_affected(instance, plan.sites)
         if cities.weight[city] > 0
     ]
-    return {
+    is_cheapest = plan.sites.tobytes() == cheapest.sites.tobytes()
+    details = {
         "title": title,
-        "x": site.x,
-        "y": site.y,
-        "t": site.transport,
-        "r": site.repulsion,
-        "where": wording.whereabouts(site),
-        "position": wording.position(site.x, site.y),
-        "transport": wording.transport(site.transport),
-        "mean": wording.distance(site.transport / wording.total_weight),
-        "repulsion": wording.repulsion(site.repulsion),
-        "share": f"{site.repulsion / wording.total_weight:.2%}",
-        "against": "it is the cheapest" if site == cheapest else wording.against(site, cheapest),
+        "points": plan.sites.tolist(),
+        "t": plan.transport,
+        "r": plan.repulsion,
+        "spare": not all(facility.needed for facility in plan.new),
+        "where": wording.places(plan),
+        "position": positions[0] if len(positions) == 1 else "in the table of facilities",
+        "transport": wording.transport(plan.transport),
+        "mean": wording.distance(plan.transport / wording.total_demand),
+        "repulsion": wording.repulsion(plan.repulsion),
+        "share": f"{plan.repulsion / wording.total_weight:.2%}",
+        "against": "it is the cheapest" if is_cheapest else wording.against(plan, cheapest),
+        "saving": wording.saving(plan),
         "affected": affected,
     }
+    if instance.shares_demand:
+        details["servedBy"] = assignment(instance, plan)[0][spokes].tolist()
+        details["facilities"] = [
+            [*wording.facility_cells(each), wording.position(each.site.x, each.site.y)] for each in plan.shown
+        ]
+    return details
+
+
+def _towns_served(instance: Instance, plan: Plan) -> list[str]:
+    """For each facility that is shown, its towns from the largest down."""
+    largest = np.argsort(-instance.cities.demand, kind="stable")
+    served_by, lists = assignment(instance, plan)[0][largest], []
+    for facility in plan.shown:
+        own = largest[served_by == plan.facilities.index(facility)]
+        names = ", ".join(instance.cities.names[city] for city in own[:_MOST_TOWNS_NAMED])
+        more = len(own) - _MOST_TOWNS_NAMED
+        lists.append(f"{names}, and {more:,} more in assignments.csv" if more > 0 else names)
+    return lists
 
 
 def _padded(points: Floats) -> list[list[float]]:
@@ -112,29 +172,3 @@ def _padded(points: Floats) -> list[list[float]]:
     pad = 0.07 * np.where(high > low, high - low, np.abs(high) + 1e-9)
     padded: list[list[float]] = np.column_stack([low - pad, high + pad]).tolist()
     return padded
-
-
-def _assumptions(instance: Instance, wording: Wording) -> list[str]:
-    cities = instance.cities
-
-    def span(values: Floats) -> str:
-        low, high = wording.distance(values.min()), wording.distance(values.max())
-        return low if low == high else f"{low} to {high}, by town"
-
-    weight = (
-        count(wording.total_weight, "person", "people") if instance.crs else f"a weight of {wording.total_weight:.6g}"
-    )
-    lines = [
-        f"{count(len(cities), 'town')} with {weight}. Transport is the sum of everyone's distance from the site.",
-        f"Half of a town objects to a site at {span(-cities.alpha / cities.beta)}. The share falls from 90 % to 10 % "
-        f"over {span(BETA_TIMES_FADE / cities.beta)}. Repulsion is the sum of those who object.",
-        f"No site lies within {span(cities.radius)} of a town's centre, outside the region, "
-        f"or in a protected zone ({len(instance.protected):,} given).",
-        f"Distances follow the norm {instance.norm}"
-        + (f", on the projection {instance.crs}." if instance.crs else "."),
-    ]
-    if instance.crs:
-        lines.append("Differences of less than one person do not count in the shortlist.")
-    if instance.constraints:
-        lines.append(f"Analytic constraints apply too, and are not drawn: {', '.join(instance.constraints)}.")
-    return lines

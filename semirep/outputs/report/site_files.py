@@ -1,62 +1,105 @@
-"""The sites for other programs: `shortlist.csv`, `candidates.csv`, and `sites.geojson` for a GIS."""
+"""The sites for other programs: the shortlist, the verdicts and each town's facility as CSV, and points for a GIS.
+
+A plan has a row for each of its facilities, and each row repeats the plan's transport and repulsion.
+"""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
-from semirep.analysis.decision.decision import Decision
-from semirep.analysis.decision.sites import Site
+from semirep.analysis.decision.decision import Decision, Offer
+from semirep.analysis.decision.plans import Plan, PlannedFacility, assignment
 from semirep.analysis.decision.verdicts import Verdict
+from semirep.inputs.maps.projection import Projection
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs.records.writing import csv_text
 from semirep.outputs.wording import Wording
 
+Row = dict[str, Any]
+
 
 def site_files(instance: Instance, front: Front, decision: Decision) -> dict[str, str]:
-    wording, cheapest = Wording.of(instance), decision.offers[0].site
-    offers = [
-        {"site": offer.letter, "reason": offer.reason, **_columns(offer.site, wording)}
-        | {
-            "extra_transport": offer.site.transport - cheapest.transport,
-            "less_repulsion": cheapest.repulsion - offer.site.repulsion,
-        }
-        for offer in decision.offers
-    ]
-    verdicts = [_verdict(verdict, wording) for verdict in decision.verdicts]
-    files = {
-        name: csv_text(list(rows[0]), [list(row.values()) for row in rows])
-        for name, rows in (("shortlist.csv", offers), ("candidates.csv", verdicts))
-        if rows
-    }
+    wording, cheapest = Wording.of(instance), decision.cheapest
+    as_plans = instance.shares_demand or any(len(verdict.plan.sites) > 1 for verdict in decision.verdicts)
+    offers = [row for offer in decision.offers for row in _offer_rows(offer, cheapest, wording, instance.shares_demand)]
+    verdicts = [row for verdict in decision.verdicts for row in _verdict_rows(verdict, wording, as_plans)]
+    header = list(next(_offer_rows(Offer("", "", cheapest), cheapest, wording, instance.shares_demand)))
+    files = {"shortlist.csv": csv_text(header, [list(row.values()) for row in offers])}
+    if verdicts:
+        files["candidates.csv"] = csv_text(list(verdicts[0]), [list(row.values()) for row in verdicts])
+    if instance.shares_demand:
+        columns = ["site", "town", "demand", "facility", "existing", "distance"]
+        files["assignments.csv"] = csv_text(columns, _assignments(instance, decision))
     if wording.projection:
-        points = zip(wording.projection.to_degrees(front.sites).tolist(), front.values.tolist(), strict=True)
-        solved = [
-            dict(zip(("lon", "lat", "transport", "repulsion"), lonlat + values, strict=True))
-            for lonlat, values in points
+        existing = [
+            {"name": each.label, **wording.lonlat(each.site.x, each.site.y)}
+            for each in cheapest.facilities
+            if each.existing
         ]
-        features = [
-            _feature(kind, row)
-            for kind, rows in (("shortlist", offers), ("candidate", verdicts), ("front", solved))
-            for row in rows
-        ]
+        layers = {
+            "shortlist": [row for row in offers if not row.get("existing")],
+            "candidate": verdicts,
+            "existing": existing,
+            "front": list(_front_rows(front, wording.projection)),
+        }
+        features = [_feature(kind, row) for kind, rows in layers.items() for row in rows]
         files["sites.geojson"] = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
     return files
 
 
-def _columns(site: Site, wording: Wording) -> dict[str, Any]:
-    values = {"x": site.x, "y": site.y, "transport": site.transport, "repulsion": site.repulsion}
+def _site_columns(plan: Plan, facility: PlannedFacility, wording: Wording) -> Row:
+    site = facility.site
+    values = {"x": site.x, "y": site.y, "transport": plan.transport, "repulsion": plan.repulsion}
     return values | wording.lonlat(site.x, site.y) | {"nearest_town": site.town, "town_distance": site.town_distance}
 
 
-def _verdict(verdict: Verdict, wording: Wording) -> dict[str, Any]:
-    own = _columns(verdict.site, wording)
-    better = _columns(verdict.better, wording) if verdict.better else dict.fromkeys(own)
-    judged = {
-        "name": verdict.name,
-        "allowed": not verdict.forbidden_by,
-        "forbidden_by": "; ".join(verdict.forbidden_by),
+def _service_columns(plan: Plan, facility: PlannedFacility, wording: Wording) -> Row:
+    return {
+        "facility": facility.label,
+        "existing": facility.existing,
+        "towns_served": facility.towns,
+        "demand_share": facility.share,
+        "objections": facility.repulsion,
+        "transport_saved": None if wording.today is None else max(wording.today - plan.transport, 0.0),
     }
-    return judged | own | {f"better_{key}": value for key, value in better.items()}
+
+
+def _offer_rows(offer: Offer, cheapest: Plan, wording: Wording, as_plans: bool) -> Iterator[Row]:
+    plan = offer.plan
+    for facility in plan.shown:
+        row = {"site": offer.letter, "reason": offer.reason, **_site_columns(plan, facility, wording)}
+        row["extra_transport"] = plan.transport - cheapest.transport
+        row["less_repulsion"] = cheapest.repulsion - plan.repulsion
+        yield row | _service_columns(plan, facility, wording) if as_plans else row
+
+
+def _verdict_rows(verdict: Verdict, wording: Wording, as_plans: bool) -> Iterator[Row]:
+    plan, better = verdict.plan, verdict.better
+    for place, (facility, rules) in enumerate(zip(plan.new, verdict.rules_broken, strict=True)):
+        own = _site_columns(plan, facility, wording)
+        theirs = _site_columns(better, better.new[place], wording) if better else dict.fromkeys(own)
+        row = {"name": verdict.name, "allowed": not rules, "forbidden_by": "; ".join(rules), **own}
+        row |= {f"better_{key}": value for key, value in theirs.items()}
+        yield row | _service_columns(plan, facility, wording) if as_plans else row
+
+
+def _assignments(instance: Instance, decision: Decision) -> Iterator[list[Any]]:
+    names, demands = instance.cities.names, instance.cities.demand.tolist()
+    for offer in decision.offers:
+        served_by, distances = assignment(instance, offer.plan)
+        for name, demand, place, distance in zip(names, demands, served_by.tolist(), distances.tolist(), strict=True):
+            if place >= 0:
+                facility = offer.plan.facilities[place]
+                yield [offer.letter, name, demand, facility.label, facility.existing, distance]
+
+
+def _front_rows(front: Front, projection: Projection) -> Iterator[Row]:
+    degrees: Any = projection.to_degrees(front.sites.reshape(-1, 2)).reshape(front.plans.shape).tolist()
+    for plan, (sites, (transport, repulsion)) in enumerate(zip(degrees, front.values.tolist(), strict=True), 1):
+        for facility, (lon, lat) in enumerate(sites, 1):
+            row = {"lon": lon, "lat": lat, "transport": transport, "repulsion": repulsion}
+            yield row | {"plan": plan, "facility": str(facility)} if len(sites) > 1 else row
 
 
 def _feature(kind: str, row: dict[str, Any]) -> str:

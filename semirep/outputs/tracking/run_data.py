@@ -11,7 +11,16 @@ from semirep.outputs.records.comparison_folder import COMPARISON
 from semirep.outputs.records.run_folder import Run
 
 ID_TAG = "semirep.id"
-_ARTIFACTS = ("instance.json", "front.csv", "repeats.csv", "map.png", "front.png", "report.html", "shortlist.csv")
+_ARTIFACTS = (
+    "instance.json",
+    "front.csv",
+    "repeats.csv",
+    "map.png",
+    "front.png",
+    "report.html",
+    "shortlist.csv",
+    "assignments.csv",
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,9 @@ def run_data(run: Run, experiment: str) -> RunData:
     about = run.description
     steps, histories = aligned_histories(run.repeats)
     curve = zip(steps.tolist(), histories.mean(axis=0).tolist(), strict=True)
+    kind = "certified" if about.reference["certified"] else "uncertified"
+    if about.reference.get("unfinished"):
+        kind = "unfinished"
     return RunData(
         id=about.id,
         experiment=experiment,
@@ -46,7 +58,8 @@ def run_data(run: Run, experiment: str) -> RunData:
             "version": about.version,
             "instance": about.instance["name"][:1000],
             "instance_hash": about.instance["hash"],
-            "reference": "certified" if about.reference["certified"] else "uncertified",
+            "reference": kind,
+            "reference_epsilon": str(about.reference.get("proved_epsilon") or "none"),
             "folder": str(run.folder),
         },
         files=_present(run.folder, _ARTIFACTS),

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from semirep.jit import Floats, Ints, kernel, leaf
-from semirep.model.evaluation import COLUMNS, InstanceArrays, X, copy_row, evaluate_rows
+from semirep.model.evaluation import InstanceArrays, X, copy_row, evaluate_rows
 from semirep.solvers.compiled.archive import Archive, archive_dominates, offer
 from semirep.solvers.compiled.reference_set import RefSet, build, copy_new_pairs, update
-from semirep.solvers.compiled.variation import Operators, cross, mutate
+from semirep.solvers.compiled.variation import Operators, bounds_of, cross, mutate
 from semirep.solvers.genetics.ranking import dominates, order_by, same_scores
 
 
@@ -17,7 +17,7 @@ class AbyssState(NamedTuple):
     best: RefSet
     diverse: RefSet
     archive: Archive
-    frequency: Ints  # how often each sub-range of x and of y was chosen
+    frequency: Ints  # how often each sub-range of each variable was chosen
     rounds: Ints  # of combinations, since the last restart
 
 
@@ -40,7 +40,8 @@ def advance_abyss(
     """Algorithm 10 of the thesis, until `goal` evaluations are made, never more than `limit`."""
     best, diverse, archive = search.best, search.diverse, search.archive
     room = max(len(best.rows) ** 2 + len(diverse.rows) ** 2, settings.population_size)
-    rows, mutants, made = np.empty((room, COLUMNS)), np.empty((room, COLUMNS)), 0
+    width = best.rows.shape[1]
+    rows, mutants, made = np.empty((room, width)), np.empty((room, width)), 0
     while made < goal:
         count = copy_new_pairs(diverse, rows, copy_new_pairs(best, rows, 0))
         restarting, inherited = count == 0 or search.rounds[0] == settings.restart_after, 0
@@ -91,20 +92,20 @@ def _diversify(rows: Floats, frequency: Ints, arrays: InstanceArrays, rng: Gener
     """Each coordinate from a sub-range, chosen in inverse proportion to how often it was chosen before."""
     subranges = frequency.shape[1]
     for row in range(len(rows)):
-        for axis in range(2):
+        for variable in range(len(frequency)):
             total = 0.0
             for subrange in range(subranges):
-                total += 1 / (1 + frequency[axis, subrange])
-            chosen, left = 0, rng.random() * total - 1 / (1 + frequency[axis, 0])
+                total += 1 / (1 + frequency[variable, subrange])
+            chosen, left = 0, rng.random() * total - 1 / (1 + frequency[variable, 0])
             while left >= 0 and chosen < subranges - 1:
                 chosen += 1
-                left -= 1 / (1 + frequency[axis, chosen])
-            frequency[axis, chosen] += 1
-            lower, upper = arrays.lower[axis], arrays.upper[axis]
-            rows[row, X + axis] = min(lower + (chosen + rng.random()) / subranges * (upper - lower), upper)
+                left -= 1 / (1 + frequency[variable, chosen])
+            frequency[variable, chosen] += 1
+            lower, upper = bounds_of(arrays, variable)
+            rows[row, X + variable] = min(lower + (chosen + rng.random()) / subranges * (upper - lower), upper)
 
 
-@leaf
+@kernel
 def _improve(
     rows: Floats, mutants: Floats, archive: Archive, arrays: InstanceArrays, operators: Operators, rng: Generator
 ) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semirep.jit import Floats, Ints, inline, leaf
-from semirep.model.evaluation import COLUMNS, REPULSION, TRANSPORT, VIOLATION, copy_row
+from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, copy_row
 from semirep.solvers.genetics.ranking import dominates
 
 
@@ -16,8 +16,8 @@ class Archive(NamedTuple):
     size: Ints
 
 
-def empty_archive(capacity: int) -> Archive:
-    return Archive(np.zeros((capacity + 1, COLUMNS)), np.zeros(capacity + 1), np.zeros(1, np.int64))
+def empty_archive(capacity: int, width: int) -> Archive:
+    return Archive(np.zeros((capacity + 1, width)), np.zeros(capacity + 1), np.zeros(1, np.int64))
 
 
 @inline

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from semirep.jit import kernel
-from semirep.model.evaluation import COLUMNS, InstanceArrays, evaluate_rows
+from semirep.model.evaluation import InstanceArrays, evaluate_rows
 from semirep.solvers.compiled.variation import Operators, Population, breed, keep
 from semirep.solvers.genetics.ranking import nsga2_survivors
 
@@ -20,7 +20,7 @@ def advance_nsga2(
     limit: int,
 ) -> int:
     """Run generations until `goal` evaluations are made, never more than `limit`. Returns how many were."""
-    made, spare = 0, np.empty((size, COLUMNS))
+    made, spare = 0, np.empty((size, population.rows.shape[1]))
     while made < goal:
         parents, offspring = population.size[0], min(size, limit - made)
         breed(population, offspring, arrays, operators, rng)

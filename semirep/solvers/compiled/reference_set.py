@@ -1,4 +1,4 @@
-"""AbYSS's reference set on rows: RefSet1 holds the best sites, RefSet2 those farthest from them."""
+"""AbYSS's reference set on rows: RefSet1 holds the best plans, RefSet2 those farthest from them."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semirep.jit import Flags, Floats, Ints, inline, kernel, leaf
-from semirep.model.evaluation import COLUMNS, X, Y, copy_row
+from semirep.model.evaluation import X, Y, copy_row
 from semirep.solvers.compiled.archive import Archive, offer
 from semirep.solvers.genetics.ranking import dominates, order_by, same_scores
 from semirep.solvers.genetics.strength import spea2_fitness
@@ -21,8 +21,8 @@ class RefSet(NamedTuple):
     size: Ints
 
 
-def empty_refset(capacity: int) -> RefSet:
-    return RefSet(np.zeros((capacity, COLUMNS)), np.zeros(capacity, bool), np.zeros(capacity), np.zeros(1, np.int64))
+def empty_refset(capacity: int, width: int) -> RefSet:
+    return RefSet(np.zeros((capacity, width)), np.zeros(capacity, bool), np.zeros(capacity), np.zeros(1, np.int64))
 
 
 @kernel
@@ -117,4 +117,7 @@ def _distance(refset: RefSet, rows: Floats, row: int) -> float:
 
 @inline
 def _square(rows: Floats, row: int, others: Floats, other: int) -> float:
-    return float((rows[row, X] - others[other, X]) ** 2 + (rows[row, Y] - others[other, Y]) ** 2)
+    square = (rows[row, X] - others[other, X]) ** 2 + (rows[row, Y] - others[other, Y]) ** 2
+    for x in range(Y + 1, rows.shape[1], 2):
+        square += (rows[row, x] - others[other, x]) ** 2 + (rows[row, x + 1] - others[other, x + 1]) ** 2
+    return float(square)

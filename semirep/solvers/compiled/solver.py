@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from semirep.errors import SemirepError
+from semirep.model.evaluation import row_width
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.solvers.base import Budget, Meter, Result, Solver
@@ -29,42 +30,43 @@ _SLICE = 5_000_000
 class CompiledSolver(Solver):
     def __init__(self, twin: PlatypusSolver) -> None:
         self.algorithm = twin.configured
-        self.operators = _operators_of(self.algorithm)
+        _check_operators(self.algorithm)
 
-    def check(self, budget: Budget, *, constrained: bool) -> None:
-        super().check(budget, constrained=constrained)
+    def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
+        super().check(budget, constrained=constrained, facilities=facilities)
         if constrained:
             raise SemirepError("engine=compiled cannot call analytic constraints: use engine=platypus")
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
-        advance, state, settings, holder = _start(self.algorithm)
+        advance, state, settings, holder = _start(self.algorithm, instance.facilities)
+        operators = _operators_of(self.algorithm, instance.facilities)
         rng = np.random.default_rng(seed)
-        longest = max(_SLICE // (len(instance.cities) + 500), 1)
+        longest = max(_SLICE // (len(instance.cities) * instance.facilities + 500), 1)
         while not meter.spent:
             goal = min(meter.checkpoint - meter.evaluations, meter.remaining, longest)
-            meter.evaluations += advance(state, settings, instance.arrays, self.operators, rng, goal, meter.remaining)
+            meter.evaluations += advance(state, settings, instance.arrays, operators, rng, goal, meter.remaining)
             meter.observe(lambda: holder.rows[: holder.size[0]])
         return meter.result(Front.of_rows(holder.rows[: holder.size[0]]))
 
 
-def _start(algorithm: Any) -> tuple[Callable[..., int], Any, Any, Population | Archive]:
+def _start(algorithm: Any, facilities: int) -> tuple[Callable[..., int], Any, Any, Population | Archive]:
     """The loop, its empty state, its settings, and the part of the state that holds the result."""
-    size = int(algorithm.population_size)
+    size, width = int(algorithm.population_size), row_width(facilities)
     if type(algorithm) is NSGAII:
-        population = empty_population(2 * size)
+        population = empty_population(2 * size, width)
         return advance_nsga2, population, size, population
     if type(algorithm) is SPEA2:
-        archive = empty_population(size + algorithm.archive_size)
+        archive = empty_population(size + algorithm.archive_size, width)
         settings = Spea2Settings(size, int(algorithm.archive_size), int(algorithm.k), bool(algorithm.normalise))
         return advance_spea2, archive, settings, archive
-    refsets = empty_refset(algorithm.refset1_size), empty_refset(algorithm.refset2_size)
-    frequency, rounds = np.zeros((2, algorithm.subranges), np.int64), np.zeros(1, np.int64)
-    search = AbyssState(*refsets, empty_archive(algorithm.archive_size), frequency, rounds)
+    refsets = empty_refset(algorithm.refset1_size, width), empty_refset(algorithm.refset2_size, width)
+    frequency, rounds = np.zeros((2 * facilities, algorithm.subranges), np.int64), np.zeros(1, np.int64)
+    search = AbyssState(*refsets, empty_archive(algorithm.archive_size, width), frequency, rounds)
     steps = AbyssSettings(size, int(algorithm.improvement_rounds), int(algorithm.restart_after or -1))
     return advance_abyss, search, steps, search.archive
 
 
-def _operators_of(algorithm: Any) -> Operators:
+def _check_operators(algorithm: Any) -> None:
     crossover, mutation = algorithm.crossover, algorithm.mutation
     selection: Any = getattr(algorithm, "selection", Tournament())
     for role, operator, offered in (
@@ -75,10 +77,15 @@ def _operators_of(algorithm: Any) -> Operators:
         if type(operator) is not offered:
             name = type(getattr(operator, "variator", operator)).__name__
             raise SemirepError(f"engine=compiled has no {role} {name}, only {offered.__name__}: use engine=platypus")
+
+
+def _operators_of(algorithm: Any, facilities: int) -> Operators:
+    crossover, mutation = algorithm.crossover, algorithm.mutation
+    selection: Any = getattr(algorithm, "selection", Tournament())
     return Operators(
         crossover.probability,
         crossover.distribution_index,
-        mutation.probability,
+        mutation.probability_for(2 * facilities),
         mutation.distribution_index,
         int(selection.tournament_size),
         selection.by == "dominance",

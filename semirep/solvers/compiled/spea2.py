@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from semirep.jit import kernel
-from semirep.model.evaluation import COLUMNS, InstanceArrays, evaluate_rows
+from semirep.model.evaluation import InstanceArrays, evaluate_rows
 from semirep.solvers.compiled.variation import Operators, Population, breed, keep
 from semirep.solvers.genetics.strength import spea2_survivors
 
@@ -29,7 +29,7 @@ def advance_spea2(
     limit: int,
 ) -> int:
     """Run generations until `goal` evaluations are made, never more than `limit`. Returns how many were."""
-    made, spare = 0, np.empty((settings.archive_size, COLUMNS))
+    made, spare = 0, np.empty((settings.archive_size, archive.rows.shape[1]))
     while made < goal:
         parents, offspring = archive.size[0], min(settings.population_size, limit - made)
         breed(archive, offspring, arrays, operators, rng)

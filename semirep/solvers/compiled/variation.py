@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from semirep.jit import Floats, Ints, inline, leaf
-from semirep.model.evaluation import COLUMNS, InstanceArrays, X, Y, copy_row
+from semirep.model.evaluation import InstanceArrays, X, copy_row
 from semirep.solvers.genetics.ranking import dominates
 from semirep.solvers.genetics.sbx_and_mutation import compiled_polynomial_step, compiled_sbx_children
 
@@ -28,25 +28,30 @@ class Population(NamedTuple):
     size: Ints
 
 
-def empty_population(capacity: int) -> Population:
+def empty_population(capacity: int, width: int) -> Population:
     # One spare row takes the second child of the last pair, where the number of offspring is odd.
-    return Population(np.zeros((capacity + 1, COLUMNS)), np.zeros(capacity), np.zeros(1, np.int64))
+    return Population(np.zeros((capacity + 1, width)), np.zeros(capacity), np.zeros(1, np.int64))
+
+
+@inline
+def bounds_of(arrays: InstanceArrays, variable: int) -> tuple[float, float]:
+    """The variables are x and y in turn."""
+    return (arrays.lower[1], arrays.upper[1]) if variable & 1 else (arrays.lower[0], arrays.upper[0])
 
 
 @leaf
 def breed(population: Population, count: int, arrays: InstanceArrays, operators: Operators, rng: Generator) -> None:
-    """Put `count` new sites behind the parents: random ones while there are no parents."""
+    """Put `count` new plans behind the parents: random ones while there are no parents."""
     rows, parents = population.rows, population.size[0]
     if parents == 0:
         for row in range(count):
-            for axis in range(2):
-                lower, upper = arrays.lower[axis], arrays.upper[axis]
-                rows[row, X + axis] = min(lower + rng.random() * (upper - lower), upper)
+            for variable in range(rows.shape[1] - X):
+                lower, upper = bounds_of(arrays, variable)
+                rows[row, X + variable] = min(lower + rng.random() * (upper - lower), upper)
         return
     for child in range(parents, parents + count, 2):
         for sibling in (child, child + 1):
-            winner = _tournament(population, operators, rng)
-            rows[sibling, X], rows[sibling, Y] = rows[winner, X], rows[winner, Y]
+            copy_row(rows, _tournament(population, operators, rng), rows, sibling)
         cross(rows, child, arrays, operators, rng)
         mutate(rows, child, arrays, operators, rng)
         mutate(rows, child + 1, arrays, operators, rng)
@@ -70,20 +75,22 @@ def cross(rows: Floats, row: int, arrays: InstanceArrays, operators: Operators, 
     """SBX, in place, on a row and the next."""
     if rng.random() >= operators.crossover_probability:
         return
-    for axis in range(2):
-        one, other = rows[row, X + axis], rows[row + 1, X + axis]
+    for variable in range(rows.shape[1] - X):
+        one, other = rows[row, X + variable], rows[row + 1, X + variable]
         if rng.random() < 0.5 and one != other:
-            lower, upper, index = arrays.lower[axis], arrays.upper[axis], operators.crossover_index
+            (lower, upper), index = bounds_of(arrays, variable), operators.crossover_index
             low, high = compiled_sbx_children(min(one, other), max(one, other), lower, upper, index, rng.random())
-            rows[row, X + axis], rows[row + 1, X + axis] = (low, high) if rng.random() < 0.5 else (high, low)
+            rows[row, X + variable], rows[row + 1, X + variable] = (low, high) if rng.random() < 0.5 else (high, low)
 
 
 @inline
 def mutate(rows: Floats, row: int, arrays: InstanceArrays, operators: Operators, rng: Generator) -> None:
-    for axis in range(2):
+    for variable in range(rows.shape[1] - X):
         if rng.random() < operators.mutation_probability:
-            lower, upper, index = arrays.lower[axis], arrays.upper[axis], operators.mutation_index
-            rows[row, X + axis] = compiled_polynomial_step(rows[row, X + axis], lower, upper, index, rng.random())
+            (lower, upper), index = bounds_of(arrays, variable), operators.mutation_index
+            rows[row, X + variable] = compiled_polynomial_step(
+                rows[row, X + variable], lower, upper, index, rng.random()
+            )
 
 
 @leaf

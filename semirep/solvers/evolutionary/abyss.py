@@ -45,7 +45,7 @@ class AbYSS(Budgeted):
         self.restart_after = restart_after
         check_ranges("algorithm", vars(self))
         self.crossover = crossover or SBX(probability=1.0)
-        self.mutation = mutation or PolynomialMutation(probability=1 / problem.nvars)
+        self.mutation = mutation or PolynomialMutation()
         if not all(type(kind) is Real for kind in problem.types):
             raise SemirepError("AbYSS needs a problem whose variables are all Real")
         if population_size < refset1_size + refset2_size:

@@ -39,17 +39,21 @@ class SBX(platypus.SBX):
 
 
 class PolynomialMutation(platypus.PM):
-    """`probability` is for each variable, always. Platypus reads the integer 1 as one in n, and 1.0 as all."""
+    """`probability` is for each variable, and None is one in n. Platypus reads the integer 1 so, and 1.0 as all."""
 
-    def __init__(self, probability: float = 0.5, distribution_index: float = 20.0) -> None:
-        check_ranges("mutation", {"probability": probability, "distribution_index": distribution_index})
-        super().__init__(float(probability), float(distribution_index))
+    def __init__(self, probability: float | None = None, distribution_index: float = 20.0) -> None:
+        check_ranges("mutation", {"probability": probability or 0, "distribution_index": distribution_index})
+        super().__init__(None if probability is None else float(probability), float(distribution_index))
+
+    def probability_for(self, variables: int) -> float:
+        return 1 / variables if self.probability is None else float(self.probability)
 
     def mutate(self, parent: Solution) -> Solution:
         child = offspring_of(parent)
         values = child.variables._data
+        probability = self.probability_for(len(values))
         for variable, kind in enumerate(parent.problem.types._data):
-            if random.random() < self.probability and isinstance(kind, Real):
+            if random.random() < probability and isinstance(kind, Real):
                 values[variable] = polynomial_step(
                     values[variable], kind.min_value, kind.max_value, self.distribution_index, random.random()
                 )

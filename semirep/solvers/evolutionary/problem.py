@@ -8,7 +8,7 @@ from platypus import Evaluator, Problem, Real, Solution
 
 from semirep import limits
 from semirep.jit import Floats
-from semirep.model.evaluation import COLUMNS, X
+from semirep.model.evaluation import X, row_width
 from semirep.model.instance import Instance
 from semirep.solvers.base import Meter
 
@@ -16,12 +16,12 @@ _UNPAID = limits.MAGNITUDE**3
 
 
 class LocationProblem(Problem):
-    """Two variables, x and y; two objectives, transport and repulsion; one constraint, the total violation."""
+    """Variables x and y for each facility; two objectives, transport and repulsion; one constraint, the violation."""
 
     def __init__(self, instance: Instance) -> None:
-        super().__init__(2, 2, 1)
+        super().__init__(2 * instance.facilities, 2, 1)
         self.instance = instance
-        self.types[:] = list(map(Real, instance.arrays.lower, instance.arrays.upper))
+        self.types[:] = list(map(Real, instance.arrays.lower, instance.arrays.upper)) * instance.facilities
         self.constraints[:] = "<=0"
 
     def evaluate(self, solution: Solution) -> None:
@@ -58,10 +58,10 @@ def _score(solution: Solution, violation: float, transport: float, repulsion: fl
     solution.constraint_violation, solution.feasible, solution.evaluated = violation, violation == 0, True
 
 
-def rows_of(solutions: Iterable[Solution]) -> Floats:
+def rows_of(solutions: Iterable[Solution], facilities: int) -> Floats:
     rows = [
         (solution.constraint_violation, *solution.objectives._data, *solution.variables._data)
         for solution in solutions
         if solution.evaluated
     ]
-    return np.array(rows, dtype=float).reshape(-1, COLUMNS)
+    return np.array(rows, dtype=float).reshape(-1, row_width(facilities))

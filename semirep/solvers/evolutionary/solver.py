@@ -52,10 +52,10 @@ class PlatypusSolver(Solver):
             def after_step(algorithm: Algorithm) -> None:
                 nonlocal idle, counted
                 idle, counted = (idle + 1 if meter.evaluations == counted else 0), meter.evaluations
-                meter.observe(lambda: rows_of(algorithm.result))
+                meter.observe(lambda: rows_of(algorithm.result, instance.facilities))
 
             algorithm.run(lambda _: meter.spent or idle >= _MOST_IDLE_STEPS, after_step)
-        return meter.result(Front.of_rows(rows_of(algorithm.result)))
+        return meter.result(Front.of_rows(rows_of(algorithm.result, instance.facilities)))
 
     @contextmanager
     def _refusals(self) -> Iterator[None]:

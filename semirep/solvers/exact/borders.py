@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
+
 from semirep.jit import Floats, inline, leaf
+from semirep.model.evaluation import X, Y, row_width
 from semirep.model.zones import Zones, column_and_row, edge_ends, nearest_edge, on_land, share_along
 from semirep.solvers.exact.planes import Box
 
@@ -155,3 +158,33 @@ def push_out(zones: Zones, x: float, y: float) -> tuple[float, float]:
         else:
             x, y = _beside_edge(zones, nearest_edge(zones, zones.nearest_shore[cell], x, y)[0], x, y)
     return math.nan, math.nan
+
+
+def allowed_near(zones: Zones, points: Floats) -> Floats:
+    """Rows, not yet evaluated, for the points that are allowed or can be moved onto a border."""
+    rows = np.empty((len(points), row_width(1)))
+    return rows[: _fill_allowed(zones, points, rows)]
+
+
+@leaf
+def _fill_allowed(zones: Zones, points: Floats, rows: Floats) -> int:
+    count = 0
+    for point in range(len(points)):
+        if not math.isnan(points[point, 0]):
+            rows[count, X], rows[count, Y] = push_out(zones, points[point, 0], points[point, 1])
+            count += not math.isnan(rows[count, X])
+    return count
+
+
+def pushed_out(zones: Zones, plans: Floats) -> Floats:
+    """The plans whose sites are all allowed or can be moved onto a border."""
+    sites = plans.reshape(-1, 2).copy()
+    _push_all(zones, sites)
+    moved: Floats = sites.reshape(plans.shape)
+    return moved[~np.isnan(moved).any(axis=(1, 2))]
+
+
+@leaf
+def _push_all(zones: Zones, sites: Floats) -> None:
+    for site in range(len(sites)):
+        sites[site, 0], sites[site, 1] = push_out(zones, sites[site, 0], sites[site, 1])

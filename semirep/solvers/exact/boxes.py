@@ -22,6 +22,17 @@ class Boxes(NamedTuple):
         return Boxes(self.shape[rows], self.border[rows], self.links[rows], self.chain[rows])
 
 
+def whole_map(arrays: InstanceArrays) -> Floats:
+    """The shape of the one box with which a search begins."""
+    lower, upper = np.array(arrays.lower), np.array(arrays.upper)
+    return np.concatenate([(lower + upper) / 2, (upper - lower) / 2])[None]
+
+
+def slice_size(arrays: InstanceArrays) -> int:
+    """How many sites or boxes to give a kernel at once: about 0.1 s, as time limits are looked at in between."""
+    return min(max(50_000_000 // len(arrays.cities.x), 16), 100_000)
+
+
 def joined(groups: list[Boxes]) -> Boxes:
     return groups[0] if len(groups) == 1 else Boxes(*map(np.concatenate, zip(*groups, strict=True)))
 

@@ -42,16 +42,17 @@ def lower_planes(cities: CityArrays, box: Box) -> tuple[Plane, Plane]:
 def _sum_over_cities(cities: CityArrays, kind: int, box: Box) -> tuple[Plane, Plane]:
     a, b = cities.a, cities.b
     reach = distance(kind, a, b, box.half_width, box.half_height)
+    half_inverse_reach = 0.5 / (reach + 1e-200)
     transport = transport_x = transport_y = repulsion = repulsion_x = repulsion_y = 0.0
     for city in range(len(cities.x)):
         weight, dx, dy = cities.weight[city], box.x - cities.x[city], box.y - cities.y[city]
         d = distance(kind, a, b, dx, dy)
         inverse = 1.0 / (d + 1e-200)
         gx, gy = slope(kind, a, b, dx, dy, inverse)
-        # A norm is convex, so it lies above its tangent.
-        transport += weight * d
-        transport_x += weight * gx
-        transport_y += weight * gy
+        length, rise = _distance_line(d, cities.ceiling[city], reach, half_inverse_reach)
+        transport += cities.demand[city] * length
+        transport_x += cities.demand[city] * rise * gx
+        transport_y += cities.demand[city] * rise * gy
         if kind == L2B:
             # √(d² + 2d g·δ + ‖δ‖²) ≤ d + g·δ + ‖δ‖² / 2d, as the root is concave; and ≤ d + ‖δ‖ always.
             bulge = 0.5 * reach * reach * inverse
@@ -63,9 +64,22 @@ def _sum_over_cities(cities: CityArrays, kind: int, box: Box) -> tuple[Plane, Pl
         repulsion_x -= weight * fall * gx
         repulsion_y -= weight * fall * gy
     return (
-        Plane(transport - ROUNDING * transport, transport_x, transport_y),
+        Plane(transport - ROUNDING * abs(transport), transport_x, transport_y),
         Plane(repulsion - ROUNDING * abs(repulsion), repulsion_x, repulsion_y),
     )
+
+
+@inline
+def _distance_line(d: float, ceiling: float, reach: float, half_inverse_reach: float) -> tuple[float, float]:
+    """(length, rise) such that a city travels at least length + rise · g·δ, wherever in the box the site is.
+
+    A norm is convex, so the distance is at least its tangent t = d + g·δ, which stays within d ± reach. The city
+    travels at least min(t, ceiling). That is concave in t, so it lies above its chord from d − reach to d + reach.
+    """
+    rise = (ceiling - d) * half_inverse_reach + 0.5
+    rise = rise if rise > 0.0 else 0.0
+    chord = d - reach + rise * reach if rise > 0.0 else ceiling
+    return (chord, rise) if rise < 1.0 else (d, 1.0)
 
 
 @inline

@@ -1,145 +1,77 @@
-"""Branch and bound: split boxes until none can hold a site that beats the staircase by more than ε."""
+"""`algorithm=exact`: the best front that can be found, with the ε that is proved for it."""
 
+import math
 from dataclasses import dataclass, replace
-from itertools import compress
-
-import numpy as np
 
 from semirep import limits
 from semirep.errors import SemirepError, check_number
-from semirep.jit import Floats
-from semirep.model.evaluation import evaluate_rows
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.solvers.base import Budget, Meter, Result, Solver
-from semirep.solvers.exact.boxes import Boxes, bounded, joined, promising, split
-from semirep.solvers.exact.staircase import Staircase, Tolerance
+from semirep.solvers.exact.branch_and_bound import BranchAndBound
 
-# Beyond _POLISH_BOXES open boxes the search still proves ε, but no longer solves the ends to rounding. Beyond
-# _MOST_BOXES it stops. Only a front that fills an area of the map, as with a single city, comes near either.
-_POLISH_BOXES, _MOST_BOXES = 50_000, 4_000_000
-# Boxes are dropped at a little under ε, so that the last small moves of the ends reopen none.
-_HEADROOM = 0.97
-# Pairs of a site and a city in one call of a kernel, about 0.1 s: time limits are looked at in between.
-_SLICE = 50_000_000
+# For plans, the front of one facility only gives the search its first sites.
+_SEED_EPSILON = 0.01
 
 
 @dataclass(frozen=True)
 class Exact(Solver):
     epsilon: float = 1e-4
     points: int | None = 100
+    is_its_own_reference = True
 
     def __post_init__(self) -> None:
         check_number("algorithm.epsilon", self.epsilon, limits.SMALLEST_EPSILON, 1)
         if self.points is not None:
             check_number("algorithm.points", self.points, 2, whole=True)
 
-    def check(self, budget: Budget, *, constrained: bool) -> None:
+    def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
         if constrained:
             raise SemirepError(
                 "algorithm=exact can prove nothing about analytic constraints: use nsga2, spea2 or abyss"
             )
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
-        search = _Search(instance, meter, self.epsilon)
-        unsettled = search.run()
-        if not len(search.staircase.rows) and not len(unsettled.links):
-            raise SemirepError(
-                f"{instance.name} has no feasible site: city discs and protected land cover the whole region"
-            )
-        if not len(search.staircase.rows) and not meter.spent:
-            raise SemirepError(f"{instance.name} has no feasible site, or none with any room around it")
-        whole = Front.of_sorted_rows(search.staircase.rows)
-        proved = search.proved_epsilon(unsettled) if len(whole) else None
-        return replace(meter.result(whole.thinned(self.points)), proved_epsilon=proved, whole_front=whole)
+        """It draws its own random numbers from a fixed seed, so that every job gets the same front."""
+        if instance.facilities == 1:
+            whole, proved = _site_front(instance, meter, self.epsilon)
+        else:
+            whole, proved = _plan_front(instance, meter, self.epsilon)
+        result = meter.result(whole.thinned(self.points))
+        return replace(result, proved_epsilon=proved, whole_front=whole, stopped=meter.ran_out_of_time)
 
 
-class _Search:
-    def __init__(self, instance: Instance, meter: Meter, epsilon: float) -> None:
-        self.arrays, self.meter, self.epsilon = instance.arrays, meter, epsilon
-        self.staircase = Staircase(instance)
-        self.fine = True
-        self.slice = min(max(_SLICE // len(instance.cities), 16), 100_000)
-        self.dropped: list[tuple[Tolerance, Floats]] = []
+def _site_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
+    search = BranchAndBound(instance, meter, epsilon)
+    unsettled = search.run()
+    if not len(search.staircase.rows) and not len(unsettled.links):
+        raise SemirepError(
+            f"{instance.name} has no feasible site: city discs and protected land cover the whole region"
+        )
+    if not len(search.staircase.rows) and not meter.spent:
+        raise SemirepError(f"{instance.name} has no feasible site, or none with any room around it")
+    front = Front.of_sorted_rows(search.staircase.rows)
+    proved = search.proved_epsilon(unsettled) if len(front) else None
+    return front, proved if proved == epsilon else _rounded_up(proved)
 
-    def run(self) -> Boxes:
-        """Returns the boxes that are not settled: none, unless a limit stopped the search."""
-        lower, upper = np.array(self.arrays.lower), np.array(self.arrays.upper)
-        boxes = bounded(self.arrays, np.concatenate([(lower + upper) / 2, (upper - lower) / 2])[None])
-        too_small = [boxes.take(slice(0))]
-        while len(boxes.links):
-            self.try_sites(np.concatenate([boxes.shape[:, :2], boxes.border]))
-            # Gaps between the best sites are filled to a spacing that shrinks as the boxes grow in number. While
-            # there are few boxes the best sites are still poor, and sites between them would soon be beaten.
-            self.fill_gaps(max(self.epsilon, 0.5 / len(boxes.links)))
-            self.meter.observe(lambda: self.staircase.rows)
-            self.fine &= len(boxes.links) < _POLISH_BOXES
-            boxes = self.prune(boxes)
-            if self.meter.spent or len(boxes.links) > _MOST_BOXES or self.meter.remaining < 4 * len(boxes.links):
-                break
-            tiny = boxes.shape[:, 2:].max(axis=1) < 8 * self.arrays.zones.rounding
-            too_small.append(boxes.take(tiny))
-            boxes = self.branch(boxes.take(~tiny))
-            if not len(boxes.links):
-                self.fill_gaps(self.epsilon)
-                boxes = self.reopen(boxes)
-        return self.reopen(joined([boxes, *too_small]))
 
-    def branch(self, boxes: Boxes) -> Boxes:
-        """The children that may matter. Out of time, the remaining parents are returned as they are."""
-        groups = [boxes.take(slice(0))]
-        for start in range(0, len(boxes.links), self.slice // 4):
-            parents = boxes.take(slice(start, start + self.slice // 4))
-            if self.meter.spent:
-                groups.append(parents)
-                continue
-            children = bounded(self.arrays, split(parents.shape))
-            self.meter.evaluations += int(np.count_nonzero(children.links))
-            groups.append(self.prune(children))
-        return joined(groups)
+def _plan_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
+    from semirep.solvers.exact.plans.proof import prove
+    from semirep.solvers.exact.plans.search import search_plans
 
-    def prune(self, boxes: Boxes) -> Boxes:
-        epsilon = _HEADROOM * self.epsilon
-        kept = promising(boxes, self.staircase.corners(epsilon, fine=self.fine))
-        self.dropped.append((self.staircase.tolerance(epsilon), boxes.shape[~kept & (boxes.links > 0)]))
-        return boxes.take(kept)
+    with meter.part(0.2):
+        sites, _ = _site_front(instance.with_facilities(1), meter, _SEED_EPSILON)
+    if not len(sites):
+        return sites, None
+    with meter.part(0.6):
+        staircase, table = search_plans(instance, sites.sites, meter)
+    return Front.of_sorted_rows(staircase.rows), _rounded_up(prove(instance, staircase, table, meter, epsilon))
 
-    def reopen(self, boxes: Boxes) -> Boxes:
-        """ε is a share of ranges that may have shrunk since a box was dropped: look at such boxes again."""
-        now, earlier = self.staircase.tolerance(self.epsilon), self.dropped
-        doubtful = [then.transport > now.transport or then.repulsion > now.repulsion for then, _ in earlier]
-        self.dropped = [group for group, doubt in zip(earlier, doubtful, strict=True) if not doubt]
-        again = [bounded(self.arrays, shapes) for _, shapes in compress(earlier, doubtful)]
-        return joined([self.prune(group) for group in (boxes, *again)])
 
-    def try_sites(self, points: Floats) -> int:
-        rows = self.staircase.allowed_near(points)[: self.meter.remaining]
-        done = 0
-        while done < len(rows) and not (self.meter.spent and len(self.staircase.rows)):
-            batch = rows[done : done + self.slice]
-            evaluate_rows(self.arrays, batch)
-            done += len(batch)
-            self.meter.evaluations += len(batch)
-        return self.staircase.add(rows[:done]) if done else 0
-
-    def fill_gaps(self, spacing: float) -> None:
-        """Halve the gaps, until what is left of them are the jumps between pieces of the front."""
-        for _ in range(40):
-            if not self.try_sites(self.staircase.midpoints(spacing)):
-                return
-
-    def proved_epsilon(self, unsettled: Boxes) -> float | None:
-        """The ε asked for; or the least, within 2 %, that settles every box; or None if none does."""
-
-        def settles(epsilon: float) -> bool:
-            return not promising(unsettled, self.staircase.corners(epsilon, fine=False)).any()
-
-        if not len(unsettled.links):
-            return self.epsilon
-        low, high = self.epsilon, 1e6
-        if not settles(high):
-            return None
-        while high > 1.02 * low:
-            middle = (low * high) ** 0.5
-            low, high = (low, middle) if settles(middle) else (middle, high)
-        return high
+def _rounded_up(epsilon: float | None) -> float | None:
+    """To two digits, so that no shortened figure claims more than was proved."""
+    if epsilon is None:
+        return None
+    epsilon = max(epsilon, limits.SMALLEST_EPSILON)
+    exponent = math.floor(math.log10(epsilon)) - 1
+    return float(f"{math.ceil(epsilon / 10.0**exponent)}e{exponent}")

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from semirep.jit import Floats, leaf
-from semirep.model.evaluation import COLUMNS, REPULSION, TRANSPORT, VIOLATION, X, Y, copy_row
+from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X, Y, copy_row, row_width
 from semirep.model.instance import Instance
 from semirep.model.norms import distance
-from semirep.model.zones import Zones
-from semirep.solvers.exact.borders import NUDGE, push_out
+from semirep.solvers.exact.borders import NUDGE
 
 # Repulsions under this share of the total weight are ties. Without a floor, a steep β never ends.
 FLOOR = 1e-18
@@ -26,7 +25,7 @@ class Tolerance(NamedTuple):
     repulsion: float
 
 
-class _Ties(NamedTuple):
+class Ties(NamedTuple):
     transport: float  # absolute
     repulsion: float  # a share of the local value
     floor: float
@@ -34,8 +33,9 @@ class _Ties(NamedTuple):
 
 class Staircase:
     def __init__(self, instance: Instance) -> None:
-        self.rows = np.empty((0, COLUMNS))
+        self.rows = np.empty((0, row_width(instance.facilities)))
         self._weight = float(instance.cities.weight.sum())
+        self._demand = float(instance.cities.demand.sum())
         self._zones = instance.arrays.zones
         # Sites keep a nudge away from borders, so they cannot match a bound more closely than that.
         nudge = 4 * NUDGE * self._zones.rounding
@@ -45,7 +45,7 @@ class Staircase:
 
     def add(self, rows: Floats) -> int:
         """Merge evaluated sites in. Returns how many of them were kept."""
-        merged = np.empty((len(self.rows) + len(rows), COLUMNS))
+        merged = np.empty((len(self.rows) + len(rows), rows.shape[1]))
         newcomers = rows[np.argsort(rows[:, TRANSPORT])]
         count, kept = _merge(self.rows, newcomers, FLOOR * self._weight, merged)
         self.rows, self._corners = merged[:count], {}
@@ -57,9 +57,9 @@ class Staircase:
         first, last = self.rows[0], self.rows[-1]
         return Tolerance(epsilon * (last[TRANSPORT] - first[TRANSPORT]), epsilon * (first[REPULSION] - last[REPULSION]))
 
-    def _ties(self) -> _Ties:
-        transport = TIE * self.rows[0, TRANSPORT] + self._weight * self._blur
-        return _Ties(transport, TIE + min(self._steepest * self._blur, 1e-7), FLOOR * self._weight)
+    def ties(self) -> Ties:
+        transport = TIE * self.rows[0, TRANSPORT] + self._demand * self._blur
+        return Ties(transport, TIE + min(self._steepest * self._blur, 1e-7), FLOOR * self._weight)
 
     def corners(self, epsilon: float, *, fine: bool) -> Floats:
         """Two rows, transport and repulsion: a site matters only if it is below and left of one of these.
@@ -70,7 +70,7 @@ class Staircase:
             return np.full((2, 1), math.inf)
         if (epsilon, fine) not in self._corners:
             self._corners = {(epsilon, fine): (corners := np.empty((2, len(self.rows) + 1)))}
-            _fill_corners(self.rows, self.tolerance(epsilon), self._ties(), fine, corners)
+            _fill_corners(self.rows, self.tolerance(epsilon), self.ties(), fine, corners)
         return self._corners[epsilon, fine]
 
     def midpoints(self, spacing: float) -> Floats:
@@ -82,12 +82,7 @@ class Staircase:
         if not len(self.rows):
             return np.empty((0, 2))
         points = np.empty((len(self.rows), 2))
-        return points[: _fill_midpoints(self.rows, self.tolerance(spacing), self._ties(), points)]
-
-    def allowed_near(self, points: Floats) -> Floats:
-        """Rows, not yet evaluated, for the points that are allowed or can be moved onto a border."""
-        rows = np.empty((len(points), COLUMNS))
-        return rows[: _fill_allowed(self._zones, points, rows)]
+        return points[: _fill_midpoints(self.rows, self.tolerance(spacing), self.ties(), points)]
 
 
 @leaf
@@ -110,7 +105,7 @@ def _merge(old: Floats, new: Floats, floor: float, merged: Floats) -> tuple[int,
 
 
 @leaf
-def _fill_corners(rows: Floats, tolerance: Tolerance, ties: _Ties, fine: bool, corners: Floats) -> None:
+def _fill_corners(rows: Floats, tolerance: Tolerance, ties: Ties, fine: bool, corners: Floats) -> None:
     last = len(rows) - 1
     corners[0, last + 1] = corners[1, 0] = math.inf
     for row in range(len(rows)):
@@ -128,7 +123,7 @@ def _fill_corners(rows: Floats, tolerance: Tolerance, ties: _Ties, fine: bool, c
 
 
 @leaf
-def _fill_midpoints(rows: Floats, gap: Tolerance, ties: _Ties, points: Floats) -> int:
+def _fill_midpoints(rows: Floats, gap: Tolerance, ties: Ties, points: Floats) -> int:
     count = 0
     for row in range(len(rows) - 1):
         wide = (rows[row + 1, TRANSPORT] - rows[row, TRANSPORT]) / max(gap.transport, ties.transport)
@@ -138,14 +133,4 @@ def _fill_midpoints(rows: Floats, gap: Tolerance, ties: _Ties, points: Floats) -
             points[count, 0] = 0.5 * (rows[row, X] + rows[row + 1, X])
             points[count, 1] = 0.5 * (rows[row, Y] + rows[row + 1, Y])
             count += 1
-    return count
-
-
-@leaf
-def _fill_allowed(zones: Zones, points: Floats, rows: Floats) -> int:
-    count = 0
-    for point in range(len(points)):
-        if not math.isnan(points[point, 0]):
-            rows[count, X], rows[count, Y] = push_out(zones, points[point, 0], points[point, 1])
-            count += not math.isnan(rows[count, X])
     return count

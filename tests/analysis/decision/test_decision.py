@@ -41,11 +41,11 @@ def test_verdicts():
     front = reference_for(instance).front
     instance = replace(instance, constraints={"wall": lambda x, y: 0.1 - abs(x - 9.5)})
     sites = np.array([(2.1, 3), (8, 2), (1, 9), (11, 5), (9.5, 9), (0.5, 3), front.sites[len(front) // 2]])
-    verdicts = decide(instance, front, ShortlistSettings(), list("abcdefg"), sites).verdicts
+    verdicts = decide(instance, front, ShortlistSettings(), list(zip("abcdefg", sites[:, None], strict=True))).verdicts
     assert ["; ".join(verdict.forbidden_by) for verdict in verdicts] == [
         "too near West", "protected: disc 1", "protected: Marsh", "outside the region", "constraint wall", "", ""
     ]  # fmt: skip
-    poor, better = plain_objectives(instance, np.array([sites[5], (verdicts[5].better.x, verdicts[5].better.y)]))
+    poor, better = plain_objectives(instance, np.array([sites[5], verdicts[5].better.sites[0]]))
     assert (better < poor).all()
     assert verdicts[6].better is None
 
@@ -54,4 +54,4 @@ def test_a_site_is_described_by_its_towns():
     instance = square(names=["West", "East"], weight=[1, 3], alpha=-2, beta=1)
     site = describe(instance, 8, 4)
     assert (site.town, site.town_distance, site.direction) == ("East", 2, "S")
-    assert most_affected(instance, 8, 4)[0] == pytest.approx((1, 2, 1.5))
+    assert most_affected(instance, np.array([[8.0, 4]]))[0] == pytest.approx((1, 2, 1.5))

@@ -100,3 +100,25 @@ def test_summary_and_median_of_repeats():
     assert (summary(repeats)["hv"], summary(repeats)["hv_std"], summary(repeats[:1])["hv_std"]) == pytest.approx(
         (0.5, 0.4, 0)
     )
+
+
+def test_a_mutation_of_one_in_n_is_one_column_and_a_fixed_one_another():
+    def jobs(*settings):
+        found = [
+            job("A", [1], digest=f"A{p}", mutation__probability=rate, problem__facilities=p) for p, rate in settings
+        ]
+        return [
+            each._replace(
+                instance={**each.instance, "facilities": each.settings["problem.facilities"], "map_hash": "A"}
+            )
+            for each in found
+        ]
+
+    study = study_of(jobs((5, 0.1), (1, 0.5), (2, 0.25)))
+    assert (study.columns, [row.label for row in study.rows]) == (
+        ["nsga2"],
+        [f"A problem.facilities={p}" for p in (1, 2, 5)],
+    )
+    assert study.facility_sweeps == [study.rows]
+    swept = study_of(jobs((1, 0.25), (1, 0.5), (2, 0.25), (2, 0.5)))
+    assert (swept.columns, len(swept.whole_rows)) == ([f"nsga2 mutation.probability={rate}" for rate in (0.25, 0.5)], 2)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import semirep
-from semirep import Area, Disc, Norm, SemirepError
+from semirep import Area, Disc, Facility, Norm, SemirepError
 from semirep.model.front import nondominated
 from semirep.solvers.exact.planes import Box, lower_planes
 from tests.support import CASE_NAMES, CASES, assert_sound, case, plain_allowed, plain_objectives, square
@@ -96,6 +96,9 @@ ODD = {
     "a narrow gap": square(x=[3, 7], y=[5, 5], radius=2 - 1e-6),
     "a pocket between discs": square(x=[0, 10, 0, 10], y=[0, 0, 10, 10], radius=50**0.5 - 1e-4, weight=[1, 2, 3, 4]),
     "polygons": replace(BASE, protected=[Area(ISLANDS), Area(shapely.box(-1, 6, 4, 6.5)), Disc(3, 3, 1)]),
+    "beside existing ones": replace(BASE, existing=[Facility(2, 2), Facility(12, 7)], norm=NORMS[2]),
+    "demand apart from weight": replace(with_cities(BASE, demand=np.arange(12) % 4), existing=[Facility(5, 5)]),
+    "all served already": square(existing=[Facility(2, 3), Facility(8, 6)]),
     "metres": in_metres(BASE),
     **{str(norm): replace(BASE, norm=norm) for norm in NORMS},
 }
@@ -123,6 +126,8 @@ def test_planes_lie_below_the_objectives(norm, x, y, size, seed):
         replace(semirep.random_instance(seed % 4 + 1, seed), norm=norm, protected=()),
         np.random.default_rng(0),
     )
+    if seed % 3:
+        instance = replace(instance, existing=[Facility(*np.random.default_rng(seed).uniform(0, 10, 2))])
     half = 10**size * np.array([1, 0.6])
     steps = np.vstack([rng.uniform(-1, 1, (200, 2)), [(1, 1), (1, -1), (-1, 1), (-1, -1), (0, 0)]]) * half
     planes = np.array(lower_planes(instance.arrays.cities, Box(x, y, *half.tolist())))

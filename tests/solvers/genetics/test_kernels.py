@@ -106,7 +106,7 @@ def test_normalised_spea2_ignores_units(seed):
 @given(seeds, st.integers(2, 15))
 def test_the_three_archives_agree(seed, capacity):
     rng = np.random.default_rng(seed)
-    plain, quick, arrays = CrowdingArchive(capacity), SortedArchive(capacity), compiled.empty_archive(capacity)
+    plain, quick, arrays = CrowdingArchive(capacity), SortedArchive(capacity), compiled.empty_archive(capacity, 5)
     first = rng.random(60)
     offers = np.column_stack([rng.random(60) < 0.1, first, (1 - first) ** 2 + 0.1 * rng.random(60), first, first])
     for row in rng.integers(0, 60, 120).tolist():

@@ -1,0 +1,141 @@
+"""`map.png`: the land, the sites of the front, and with several facilities one whole plan."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+
+from semirep.analysis.decision.plans import assignment, plan_of
+from semirep.analysis.decision.sites import largest_towns
+from semirep.jit import Floats
+from semirep.model.instance import Instance
+from semirep.outputs import palette
+from semirep.outputs.pictures.marks import HALO, Subject, draw_labels, draw_plans
+
+_MOST_DISCS, _MOST_SPOKES = 20_000, 1500
+
+
+def map_figure(subject: Subject) -> Figure:
+    instance, wording, front = subject.instance, subject.wording, subject.front
+    figure = Figure(figsize=(7.5, 7.9))
+    axes = figure.add_axes((0.11, 0.17, 0.86, 0.76), xlabel=wording.axes[0], ylabel=wording.axes[1])
+    left, bottom, right, top = instance.bounds
+    pad = 0.03 * max(right - left, top - bottom)
+    # A long, thin region gets margins that make the map at least 0.3 times as wide as it is long.
+    width_pad = max(pad, (0.3 * (top - bottom) - (right - left)) / 2)
+    height_pad = max(pad, (0.3 * (right - left) - (top - bottom)) / 2)
+    axes.set(xlim=(left - width_pad, right + width_pad), ylim=(bottom - height_pad, top + height_pad), aspect="equal")
+    _polygons(axes, [instance.region], facecolor=palette.LAND, edgecolor="none")
+    green = {"facecolor": palette.PROTECTED, "edgecolor": palette.PROTECTED_EDGE, "linewidth": 0.5}
+    _polygons(axes, instance.areas, **green)
+    _discs(axes, instance.protected_discs, **green)
+    cities = instance.cities
+    crowded = len(cities) > 1000
+    _discs(
+        axes, instance.city_discs, facecolor=palette.CITY, edgecolor=palette.CITY_EDGE, linewidth=0 if crowded else 0.5
+    )
+    axes.plot(cities.x, cities.y, ".", color=palette.CITY_EDGE, markersize=1.2 if crowded else 2, markeredgewidth=0)
+    _polygons(axes, [instance.region], facecolor="none", edgecolor=palette.BORDER, linewidth=0.8, zorder=2)
+    if instance.crs:
+        _name_largest_towns(axes, instance, 5 * pad)
+    if wording.several:
+        handles = draw_plans(axes, subject, front.plans, None, size=9)
+    else:
+        handles = draw_plans(axes, subject, front.plans, subject.reference.sites)
+        draw_labels(axes, {reason: front.sites[index] for index, reason in subject.landmarks.items()})
+    if instance.shares_demand:
+        handles += _draw_one_plan(axes, subject)
+    handles.append(
+        Patch(
+            facecolor=palette.CITY,
+            edgecolor=palette.CITY_EDGE,
+            label="town, forbidden around it" if instance.crs else "city disc",
+        )
+    )
+    if instance.protected:
+        handles.append(Patch(facecolor=palette.PROTECTED, edgecolor=palette.PROTECTED_EDGE, label="protected"))
+    figure.legend(handles=handles, loc="lower center", ncols=3, frameon=False)
+    return figure
+
+
+def _draw_one_plan(axes: Axes, subject: Subject) -> list[Any]:
+    """The knee, with a line from each town to its facility. Returns entries for a legend."""
+    instance, cities = subject.instance, subject.instance.cities
+    index = next((index for index, reason in subject.landmarks.items() if "knee" in reason), 0)
+    plan = plan_of(instance, subject.front.plans[index])
+    served_by, sites = assignment(instance, plan)[0], np.vstack([plan.sites, instance.existing_sites])
+    largest = np.argsort(-cities.demand, kind="stable")[:_MOST_SPOKES]
+    largest = largest[served_by[largest] >= 0]
+    spokes = np.stack([instance.city_discs[largest, :2], sites[served_by[largest]]], axis=1)
+    colours = np.where(served_by[largest] < len(plan.sites), palette.PLAN, palette.EXISTING).tolist()
+    width = 0.6 if len(spokes) < 300 else 0.25
+    axes.add_collection(
+        LineCollection(list(spokes), colors=colours, linewidths=width, alpha=0.45, zorder=2.5), autolim=False
+    )
+
+    style: dict[str, Any] = {"markeredgecolor": "white", "zorder": 7, "clip_on": False}
+    label = f"{'knee' if 'knee' in subject.landmarks[index] else 'cheapest'}, with shares of demand"
+    size = 13 if len(plan.sites) > 1 else 8
+    handles = axes.plot(*plan.sites.T, "o", color=palette.PLAN, markersize=size, label=label, **style)
+    if instance.existing:
+        handles += axes.plot(
+            *instance.existing_sites.T, "s", color=palette.EXISTING, markersize=8, label="existing", **style
+        )
+    for facility in plan.shown:
+        point, share = (facility.site.x, facility.site.y), f"{facility.share:.0%}"
+        if not facility.existing and len(plan.sites) > 1:
+            axes.text(
+                *point,
+                facility.label,
+                color="white",
+                size=8,
+                weight="bold",
+                ha="center",
+                va="center_baseline",
+                zorder=8,
+            )
+        if len(plan.shown) <= 20:
+            text = f"{facility.label[:20]} {share}" if facility.existing else share
+            axes.annotate(
+                text,
+                point,
+                (0, 8),
+                textcoords="offset points",
+                ha="center",
+                size=8,
+                weight="bold",
+                path_effects=HALO,
+                zorder=8,
+            )
+    return handles
+
+
+def _name_largest_towns(axes: Axes, instance: Instance, apart: float) -> None:
+    style: dict[str, Any] = {"fontsize": 8, "color": "#444444", "ha": "center", "va": "top", "zorder": 5}
+    cities = instance.cities
+    for city in largest_towns(cities, 8, apart):
+        point = cities.x[city], cities.y[city]
+        axes.annotate(cities.names[city][:30], point, (0, -4), textcoords="offset points", path_effects=HALO, **style)
+
+
+def _polygons(axes: Axes, geometries: Sequence[shapely.Geometry], **style: Any) -> None:
+    if geometries:
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(geometries)))
+        paths = [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
+        axes.add_artist(PathPatch(Path.make_compound_path(*paths), **style))
+
+
+def _discs(axes: Axes, discs: Floats, **style: Any) -> None:
+    """Of very many, the largest: the others are smaller than a pixel."""
+    discs = discs[np.argsort(-discs[:, 2])[:_MOST_DISCS]]
+    diameters = 2 * discs[:, 2]
+    circles = EllipseCollection(
+        diameters, diameters, 0, units="xy", offsets=discs[:, :2], offset_transform=axes.transData, **style
+    )
+    axes.add_collection(circles, autolim=False)

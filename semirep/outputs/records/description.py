@@ -1,0 +1,71 @@
+"""What `run.json` says of a job."""
+
+from dataclasses import dataclass
+from typing import Any, NotRequired, TypedDict
+
+from semirep.analysis.indicators import Indicators
+from semirep.inputs.instance_file import format_of
+from semirep.model.instance import Instance
+from semirep.solvers.reference import Reference
+
+
+class InstanceFacts(TypedDict):
+    name: str
+    hash: str
+    cities: int
+    crs: str | None
+    # Only in format 2:
+    facilities: NotRequired[int]
+    existing: NotRequired[int]
+    map_hash: NotRequired[str]
+
+
+class ReferenceFacts(TypedDict):
+    certified: bool
+    proved_epsilon: float | None
+    sites: int
+    hv: float
+    ideal: list[float]
+    nadir: list[float]
+    unfinished: NotRequired[bool]
+
+
+@dataclass(frozen=True)
+class RunDescription:
+    """The content of `run.json`."""
+
+    id: str
+    key: str
+    """Equal for jobs with the same instance and settings."""
+    title: str
+    sweep: str | None
+    version: str
+    started: float
+    finished: float
+    overrides: list[str]
+    settings: dict[str, Any]
+    instance: InstanceFacts
+    reference: ReferenceFacts
+    notes: list[str]
+
+
+def instance_facts(instance: Instance, instance_hash: str, map_hash: str) -> InstanceFacts:
+    facts = InstanceFacts(name=instance.name, hash=instance_hash, cities=len(instance.cities), crs=instance.crs)
+    if format_of(instance) > 1:
+        facts.update({"facilities": instance.facilities, "existing": len(instance.existing), "map_hash": map_hash})
+    return facts
+
+
+def reference_facts(reference: Reference) -> ReferenceFacts:
+    values = reference.front.values
+    facts = ReferenceFacts(
+        certified=reference.proved_epsilon is not None,
+        proved_epsilon=reference.proved_epsilon,
+        sites=len(values),
+        hv=Indicators(values).hypervolume(values),
+        ideal=values.min(axis=0).tolist(),
+        nadir=values.max(axis=0).tolist(),
+    )
+    if reference.unfinished:
+        facts["unfinished"] = True
+    return facts

@@ -1,0 +1,44 @@
+"""What the report says that its figures rest on."""
+
+from semirep.jit import Floats
+from semirep.model.cities import BETA_TIMES_FADE
+from semirep.model.instance import Instance
+from semirep.outputs.wording import Wording
+from semirep.plural import count
+
+
+def assumptions(instance: Instance, wording: Wording) -> list[str]:
+    cities = instance.cities
+
+    def span(values: Floats) -> str:
+        low, high = wording.distance(values.min()), wording.distance(values.max())
+        return low if low == high else f"{low} to {high}, by town"
+
+    weight = (
+        count(wording.total_weight, "person", "people") if instance.crs else f"a weight of {wording.total_weight:.6g}"
+    )
+    carried = "everyone's distance" if wording.carries_people else "each town's demand times its distance"
+    destination = "the nearest facility, new or existing" if instance.shares_demand else "the site"
+    lines = [
+        f"{count(len(cities), 'town')} with {weight}. Transport is the sum of {carried} from {destination}.",
+        f"Half of a town objects to a site at {span(-cities.alpha / cities.beta)}. The share falls from 90 % to 10 % "
+        f"over {span(BETA_TIMES_FADE / cities.beta)}. Repulsion is the sum of those who object.",
+        f"No site lies within {span(cities.radius)} of a town's centre, outside the region, "
+        f"or in a protected zone ({len(instance.protected):,} given).",
+        f"Distances follow the norm {instance.norm}"
+        + (f", on the projection {instance.crs}." if instance.crs else "."),
+    ]
+    if wording.several:
+        lines.append("Each new facility meets its own objections, so someone who is near two of them counts twice.")
+    if instance.existing:
+        lines.append("The existing facilities stay open, and objections to them are not counted.")
+    if instance.shares_demand:
+        lines.append(
+            "Facilities have no limit of capacity, and no cost to build. A new one counts as needed if it serves a "
+            "tenth of an equal share of the demand, and shortens that demand's way by a twentieth."
+        )
+    if instance.crs:
+        lines.append("Differences of less than one person do not count in the shortlist.")
+    if instance.constraints:
+        lines.append(f"Analytic constraints apply too, and are not drawn: {', '.join(instance.constraints)}.")
+    return lines

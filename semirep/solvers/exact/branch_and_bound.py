@@ -1,0 +1,109 @@
+"""The front of one facility: split boxes until none can hold a site that beats the staircase by more than ε."""
+
+from itertools import compress
+
+import numpy as np
+
+from semirep.jit import Floats
+from semirep.model.evaluation import evaluate_rows
+from semirep.model.instance import Instance
+from semirep.solvers.base import Meter
+from semirep.solvers.exact.borders import allowed_near
+from semirep.solvers.exact.boxes import Boxes, bounded, joined, promising, slice_size, split, whole_map
+from semirep.solvers.exact.staircase import Staircase, Tolerance
+
+# Beyond _POLISH_BOXES open boxes the search still proves ε, but no longer solves the ends to rounding. Beyond
+# _MOST_BOXES it stops. Only a front that fills an area of the map, as with a single city, comes near either.
+_POLISH_BOXES, _MOST_BOXES = 50_000, 4_000_000
+# Boxes are dropped at a little under ε, so that the last small moves of the ends reopen none.
+_HEADROOM = 0.97
+
+
+class BranchAndBound:
+    def __init__(self, instance: Instance, meter: Meter, epsilon: float) -> None:
+        self.arrays, self.meter, self.epsilon = instance.arrays, meter, epsilon
+        self.staircase = Staircase(instance)
+        self.fine = True
+        self.slice = slice_size(self.arrays)
+        self.dropped: list[tuple[Tolerance, Floats]] = []
+
+    def run(self) -> Boxes:
+        """Returns the boxes that are not settled: none, unless a limit stopped the search."""
+        boxes = bounded(self.arrays, whole_map(self.arrays))
+        too_small = [boxes.take(slice(0))]
+        while len(boxes.links):
+            self.try_sites(np.concatenate([boxes.shape[:, :2], boxes.border]))
+            # Gaps between the best sites are filled to a spacing that shrinks as the boxes grow in number. While
+            # there are few boxes the best sites are still poor, and sites between them would soon be beaten.
+            self.fill_gaps(max(self.epsilon, 0.5 / len(boxes.links)))
+            self.meter.observe(lambda: self.staircase.rows)
+            self.fine &= len(boxes.links) < _POLISH_BOXES
+            boxes = self.prune(boxes)
+            if self.meter.spent or len(boxes.links) > _MOST_BOXES or self.meter.remaining < 4 * len(boxes.links):
+                break
+            tiny = boxes.shape[:, 2:].max(axis=1) < 8 * self.arrays.zones.rounding
+            too_small.append(boxes.take(tiny))
+            boxes = self.branch(boxes.take(~tiny))
+            if not len(boxes.links):
+                self.fill_gaps(self.epsilon)
+                boxes = self.reopen(boxes)
+        return self.reopen(joined([boxes, *too_small]))
+
+    def branch(self, boxes: Boxes) -> Boxes:
+        """The children that may matter. Out of time, the remaining parents are returned as they are."""
+        groups = [boxes.take(slice(0))]
+        for start in range(0, len(boxes.links), self.slice // 4):
+            parents = boxes.take(slice(start, start + self.slice // 4))
+            if self.meter.spent:
+                groups.append(parents)
+                continue
+            children = bounded(self.arrays, split(parents.shape))
+            self.meter.evaluations += int(np.count_nonzero(children.links))
+            groups.append(self.prune(children))
+        return joined(groups)
+
+    def prune(self, boxes: Boxes) -> Boxes:
+        epsilon = _HEADROOM * self.epsilon
+        kept = promising(boxes, self.staircase.corners(epsilon, fine=self.fine))
+        self.dropped.append((self.staircase.tolerance(epsilon), boxes.shape[~kept & (boxes.links > 0)]))
+        return boxes.take(kept)
+
+    def reopen(self, boxes: Boxes) -> Boxes:
+        """ε is a share of ranges that may have shrunk since a box was dropped: look at such boxes again."""
+        now, earlier = self.staircase.tolerance(self.epsilon), self.dropped
+        doubtful = [then.transport > now.transport or then.repulsion > now.repulsion for then, _ in earlier]
+        self.dropped = [group for group, doubt in zip(earlier, doubtful, strict=True) if not doubt]
+        again = [bounded(self.arrays, shapes) for _, shapes in compress(earlier, doubtful)]
+        return joined([self.prune(group) for group in (boxes, *again)])
+
+    def try_sites(self, points: Floats) -> int:
+        rows = allowed_near(self.arrays.zones, points)[: self.meter.remaining]
+        done = 0
+        while done < len(rows) and not (self.meter.spent and len(self.staircase.rows)):
+            batch = rows[done : done + self.slice]
+            evaluate_rows(self.arrays, batch)
+            done += len(batch)
+            self.meter.evaluations += len(batch)
+        return self.staircase.add(rows[:done]) if done else 0
+
+    def fill_gaps(self, spacing: float) -> None:
+        """Halve the gaps, until what is left of them are the jumps between pieces of the front."""
+        for _ in range(40):
+            if not self.try_sites(self.staircase.midpoints(spacing)):
+                return
+
+    def proved_epsilon(self, unsettled: Boxes) -> float | None:
+        """The ε asked for; or the least, within 2 %, that settles every box; or None if none does."""
+
+        def settles(epsilon: float) -> bool:
+            return not promising(unsettled, self.staircase.corners(epsilon, fine=False)).any()
+
+        if not len(unsettled.links):
+            return self.epsilon
+        low, high = self.epsilon, 1e6
+        if not settles(high):
+            return None
+        while high > 1.02 * low:
+            middle = (low * high) ** 0.5
+            low, high = (low, middle) if settles(middle) else (middle, high)
+        return high

@@ -1,0 +1,1 @@
+"""Several facilities: a search by swaps and polish, and a proof by Lagrangian bounds."""

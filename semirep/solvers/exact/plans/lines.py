@@ -1,0 +1,57 @@
+"""Lines that no plan passes below, and the ε that they prove for a front."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from semirep.jit import Floats
+from semirep.solvers.exact.plans.floors import WeightedSum
+
+
+class Line(NamedTuple):
+    """Every plan whose repulsion is at most `cap` has a weighted sum of at least `floor`."""
+
+    weights: WeightedSum
+    floor: float
+    cap: float = math.inf
+
+
+def shifts(corners: Floats, ranges: Floats, lines: Sequence[Line]) -> Floats:
+    """For each corner, the share of the ranges by which it must move down and left for some line to cover it.
+
+    No plan lies below and left of a covered corner. `corners` has two rows, transport and repulsion.
+
+    >>> shifts(np.array([[4.0], [3.0]]), np.array([10.0, 5.0]), [Line(WeightedSum(1, 2), 8)]).tolist()  # 2 of 20
+    [0.1]
+    """
+    repulsion = corners[1]
+    least = np.where(repulsion > -math.inf, math.inf, 0.0)
+    real = least > 0
+    for weights, floor, cap in lines:
+        # The outer corners lie at infinity, where only a weight of zero gives a finite sum.
+        total = sum(weight * values[real] for weight, values in zip(weights, corners, strict=True) if weight)
+        shift = (total - floor) / np.dot(weights, ranges)
+        if cap < math.inf:
+            shift = np.maximum(shift, (repulsion[real] - cap) / ranges[1])
+        least[real] = np.fmin(least[real], shift)
+    return least
+
+
+def supporting_lines(values: Floats) -> list[Line]:
+    """The edges of a front's convex hull: the best lines that could hold, as the front's own plans are on them."""
+    hull: list[list[float]] = []
+    for transport, repulsion in values.tolist():
+        while len(hull) > 1:
+            (first_t, first_r), (last_t, last_r) = hull[-2:]
+            if (last_t - first_t) * (repulsion - first_r) > (last_r - first_r) * (transport - first_t):
+                break
+            hull.pop()
+        hull.append([transport, repulsion])
+    lines = []
+    for (left_t, left_r), (right_t, right_r) in pairwise(hull):
+        price = (right_t - left_t) / (left_r - right_r)
+        lines.append(Line(WeightedSum(1.0, price), left_t + price * left_r))
+    return lines

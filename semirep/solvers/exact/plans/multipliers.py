@@ -1,0 +1,126 @@
+"""Tune the multipliers of the Lagrangian bound on the table of sites. Any would be valid; good ones make it tight.
+
+A group's multiplier u is what it pays to go unserved. A site's *balance* is price · repulsion + Σ min(0, cost − u), and
+the bound is Σ u plus the least balance for each facility. That minimum is smoothed, so that L-BFGS can climb it.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from semirep.jit import Floats, inline, kernel, leaf, summation
+from semirep.solvers.exact.plans.site_table import Singles, SiteTable
+
+_ITERATIONS = 40
+
+
+class Allowance(NamedTuple):
+    """So many of a plan's facilities each have a repulsion of at most `cap`."""
+
+    facilities: int
+    cap: float
+
+
+class Tuned(NamedTuple):
+    radii: Floats
+    """For each group, its multiplier divided by its demand: a distance."""
+    price: float
+
+
+def tuned(table: SiteTable, start: Tuned, allowances: Sequence[Allowance], cap: float, blurs: Sequence[float]) -> Tuned:
+    """Climb under each blur in turn: that is how much of the bound the smoothing may cost.
+
+    With a finite `cap` on the plans' repulsion, the price is tuned too, for the least transport under that cap.
+    """
+    demand, free_price = table.groups.demand, cap < math.inf
+    facilities = sum(allowance.facilities for allowance in allowances)
+    counts = np.array([allowance.facilities for allowance in allowances], dtype=float)
+    caps = np.array([max(allowance.cap, table.repulsion.min()) for allowance in allowances])
+    # The variables are scaled so that the bound is about as curved along each, whatever a group's demand.
+    per_variable = np.sqrt(demand / demand.sum())
+    per_radius = np.divide(demand / table.unit, per_variable, out=np.ones(len(demand)), where=demand > 0)
+    per_price = 1 / math.sqrt(facilities) * 10 * start.price
+
+    def negative_bound(variables: Floats, softness: float) -> tuple[float, Floats]:
+        multipliers, price = variables[:-1] * per_variable, variables[-1] * per_price / table.unit
+        slopes = np.empty(len(variables))
+        bound = _smoothed_bound(table.cost, table.repulsion, multipliers, price, counts, caps, softness, slopes)
+        slopes[:-1] *= per_variable
+        slopes[-1] = (slopes[-1] - cap) * per_price / table.unit if free_price else 0.0
+        return -(bound - price * cap if free_price else bound), -slopes
+
+    highest = np.append(table.groups.ceiling * per_radius, math.inf)
+    variables = np.minimum(np.append(start.radii * per_radius, math.sqrt(facilities) / 10), highest)
+    for blur in blurs:
+        options = {"maxiter": _ITERATIONS, "maxfun": 2 * _ITERATIONS, "maxcor": 8, "ftol": 0, "gtol": 0}
+        softness = max(blur / table.unit / facilities, 1e-9)
+        bounds = Bounds(np.zeros(len(variables)), highest)
+        variables = minimize(negative_bound, variables, (softness,), "L-BFGS-B", True, bounds=bounds, options=options).x
+    return Tuned(variables[:-1] / per_radius, float(variables[-1] * per_price) if free_price else start.price)
+
+
+@kernel
+def _smoothed_bound(
+    cost: Singles,
+    repulsion: Floats,
+    multipliers: Floats,
+    price: float,
+    counts: Floats,
+    caps: Floats,
+    softness: float,
+    slopes: Floats,
+) -> float:
+    """Fills `slopes` with its derivatives: by each multiplier, and last by the price."""
+    singles, served = np.empty(len(multipliers), np.float32), np.zeros(len(multipliers), np.float32)
+    bound = slopes[-1] = 0.0
+    for group in range(len(multipliers)):
+        singles[group] = multipliers[group]
+        bound += singles[group]
+    balances, shares, opened = np.empty(len(cost)), np.empty(len(cost)), np.zeros(len(cost))
+    for site in range(len(cost)):
+        balances[site] = price * repulsion[site] + _savings(cost[site], singles)
+    for allowance in range(len(counts)):
+        bound += counts[allowance] * _soft_minimum(balances, repulsion, caps[allowance], softness, shares)
+        for site in range(len(cost)):
+            opened[site] += counts[allowance] * shares[site]
+    for site in range(len(cost)):
+        if opened[site] > 1e-6:
+            _serve(cost[site], singles, np.float32(opened[site]), served)
+            slopes[-1] += opened[site] * repulsion[site]
+    for group in range(len(multipliers)):
+        slopes[group] = 1.0 - served[group]
+    return bound
+
+
+@summation
+def _savings(costs: Singles, multipliers: Singles) -> float:
+    total = zero = np.float32(0)
+    for group in range(len(costs)):
+        difference = costs[group] - multipliers[group]
+        total += difference if difference < zero else zero
+    return float(total)
+
+
+@inline
+def _serve(costs: Singles, multipliers: Singles, opened: np.float32, served: Singles) -> None:
+    for group in range(len(costs)):
+        served[group] += opened if costs[group] < multipliers[group] else np.float32(0)
+
+
+@leaf
+def _soft_minimum(balances: Floats, repulsion: Floats, cap: float, softness: float, shares: Floats) -> float:
+    """−s · ln Σ exp(−balance / s) over the sites under the cap. `shares` gets each site's part in that sum."""
+    least, total = math.inf, 0.0
+    for site in range(len(balances)):
+        if repulsion[site] <= cap and balances[site] < least:
+            least = balances[site]
+    for site in range(len(balances)):
+        counts = repulsion[site] <= cap and balances[site] < least + 16 * softness
+        shares[site] = math.exp((least - balances[site]) / softness) if counts else 0.0
+        total += shares[site]
+    for site in range(len(balances)):
+        shares[site] /= total
+    return least - softness * math.log(total)

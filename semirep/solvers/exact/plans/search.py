@@ -1,0 +1,199 @@
+"""The best plans that swaps on a table of sites, and then polish off it, can find."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from semirep.jit import Floats, Ints
+from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X
+from semirep.model.front import Front, nondominated, ranges
+from semirep.model.instance import Instance
+from semirep.solvers.base import Meter
+from semirep.solvers.exact.borders import pushed_out
+from semirep.solvers.exact.boxes import slice_size
+from semirep.solvers.exact.plans.polish import Steps, polish
+from semirep.solvers.exact.plans.site_table import SiteTable, site_table, spaced
+from semirep.solvers.exact.plans.swaps import costs_of, descend, empty_bins, explore
+from semirep.solvers.exact.staircase import Staircase
+
+_BINS, _MOST_EXPLORED = 1000, 1200
+_CHEAPEST_STARTS, _PRICES, _STARTS_A_PRICE = 100, 20, 5
+_POLISH_ROUNDS, _POLISH_PARENTS, _TRIES = 6, 400, 8
+
+
+def search_plans(instance: Instance, site_front: Floats, meter: Meter) -> tuple[Staircase, SiteTable]:
+    """`site_front` has good sites for one facility, from the cheapest to the least opposed."""
+    evenly = np.unique(np.linspace(0, len(site_front) - 1, 150).round().astype(int))
+    search = _Search(instance, site_table(instance, site_front[evenly[::-1]], meter), meter)
+    cheapest = search.cheapest_plan()
+    search.swap_along_front(search.best_for_weighted_sums(cheapest))
+    search.polish_front(longest=0.7, shortest=0.1)
+    # Polish finds good places that the lattice lacks, and swaps bring them into other plans.
+    search.swap_along_front(search.add_front_to_table())
+    search.polish_front(longest=0.4, shortest=0.03)
+    search.fill_gaps()
+    return search.settled(), search.table
+
+
+class _Search:
+    def __init__(self, instance: Instance, table: SiteTable, meter: Meter) -> None:
+        self.instance, self.table, self.meter = instance, table, meter
+        self.costs = costs_of(table)
+        self.rng = np.random.default_rng(0)
+        self.staircase = Staircase(instance)
+        self.share_done = 0.0
+        self.quietest = np.full((1, instance.facilities), np.argmin(table.repulsion))
+        self.staircase.add(instance.scored(table.sites[self.quietest]))
+
+    @property
+    def front(self) -> Front:
+        return Front.of_sorted_rows(self.staircase.rows)
+
+    def affordable(self, count: int, evaluations_each: int = 1) -> int:
+        """How many of so many steps the budget pays for. They are counted as made."""
+        self.meter.observe(lambda: self.staircase.rows, self.share_done)
+        count = 0 if self.meter.spent else min(count, self.meter.remaining // evaluations_each)
+        self.meter.evaluations += count * evaluations_each
+        return count
+
+    def add(self, plans: Floats) -> Floats:
+        """Evaluate as many as the budget pays for, and offer them to the staircase. Returns their rows."""
+        step = max(slice_size(self.instance.arrays) // self.instance.facilities, 1)
+        batches = [self.staircase.rows[:0]]
+        for start in range(0, len(plans), step):
+            batch = plans[start : start + step]
+            # When time is up, one more batch keeps some of what the swaps have found.
+            count = self.affordable(len(batch)) or (len(batch) if start == 0 and self.meter.out_of_time else 0)
+            batches.append(self.instance.scored(batch[:count]))
+        rows = np.concatenate(batches)
+        self.staircase.add(rows)
+        return rows
+
+    def random_plan(self) -> Ints:
+        return self.rng.integers(len(self.table.sites), size=self.instance.facilities)
+
+    def shaken(self, plan: Ints) -> Ints:
+        moved = self.rng.random(len(plan)) < 2.5 / len(plan)
+        return np.where(moved, self.random_plan(), plan)
+
+    def local_optima(self, start: Ints, weights: Floats, starts: int) -> Ints:
+        """For a weighted sum, the best first. Each start is a random plan, or the best so far with some sites moved."""
+        found = {tuple(np.sort(start)): np.inf}
+        for number in range(starts):
+            if not self.affordable(1):
+                break
+            plan = np.array(min(found, key=lambda plan: found[plan]))
+            if number:
+                plan = self.random_plan() if number % 3 == 1 else self.shaken(plan)
+            value = float(weights @ descend(self.costs, plan, *weights))
+            found[tuple(np.sort(plan))] = value
+        return np.array(sorted(found, key=lambda plan: found[plan]))
+
+    def converged(self, rows: Floats, weights: Floats, lengths: Floats) -> Floats:
+        """Each plan polished for one weighted sum, with ever shorter steps."""
+        for length in self.table.spacing * lengths if len(rows) else ():
+            moves = [self.polished(row[None], weights[None], Steps(3 * _TRIES, length)) for row in rows]
+            rows = np.array([own[-1] if len(own) else row for own, row in zip(moves, rows, strict=True)])
+        return rows
+
+    def cheapest_plan(self) -> Ints:
+        """It sets the scale, so it is solved closely. The lattice may rank plans wrongly, so several are polished."""
+        transport_alone = np.array([1.0, 0.0])
+        plans = self.local_optima(self.quietest[0], transport_alone, _CHEAPEST_STARTS)[:20]
+        rows = self.converged(self.add(self.table.sites[plans]), transport_alone, np.geomspace(1, 0.05, 4))
+        self.converged(rows[np.argsort(rows[:, TRANSPORT])[:2]], transport_alone, np.geomspace(0.1, 1e-6, 12))
+        self.share_done = 0.05
+        best: Ints = plans[0]
+        return best
+
+    def best_for_weighted_sums(self, plan: Ints) -> Ints:
+        """From the cheap end to the quiet one, each sum starting from the best plan of the one before."""
+        found, scale = [plan[None], self.quietest], 1 / ranges(self.front.values)
+        for price in np.geomspace(0.02, 50, _PRICES):
+            if self.meter.spent:
+                break
+            weights = scale * (1, price)
+            found.append(self.local_optima(plan, weights, _STARTS_A_PRICE)[:4])
+            self.converged(self.add(self.table.sites[found[-1]]), weights, np.array([1, 0.3]))
+            plan = found[-1][0]
+        self.share_done += 0.1
+        return np.concatenate(found)
+
+    def add_front_to_table(self) -> Ints:
+        """Returns plans along the front, as the table's nearest sites."""
+        plans = self.front.thinned(200).plans
+        sites = plans.reshape(-1, 2)
+        sites = sites[spaced(sites, self.table.spacing / 8, 800)]
+        self.table = self.table.extended(self.instance.scored(sites[: self.affordable(len(sites))], facilities=1))
+        self.costs = costs_of(self.table)
+        nearest: Ints = KDTree(self.table.sites).query(plans)[1]
+        return nearest
+
+    def swap_along_front(self, plans: Ints) -> None:
+        """Swap on from every plan that nothing beats."""
+        values = self.front.values
+        bins, explored = empty_bins(_BINS, self.instance.facilities, values.min(axis=0), ranges(values)), 0
+        while len(plans) and explored < _MOST_EXPLORED and (count := self.affordable(len(plans))):
+            explore(self.costs, plans[:count], bins)
+            explored += count
+            filled = np.flatnonzero(np.isfinite(bins.depth))
+            best = filled[nondominated(bins.values[filled])]
+            waiting = best[bins.unexplored[best]]
+            # A few at a time: their swaps often replace the plans that are waiting beside them.
+            chosen = waiting[:: len(waiting) // 40 + 1]
+            plans, bins.unexplored[chosen] = bins.plans[chosen], False
+        found = self.add(self.table.sites[bins.plans[np.isfinite(bins.depth)]])
+        self.share_done += 0.1
+        # Polish may take a plan past those that beat it on the lattice.
+        self.polish_along(found, np.arange(len(found)), self.table.spacing)
+
+    def polish_front(self, longest: float, shortest: float) -> None:
+        for length in self.table.spacing * np.geomspace(longest, shortest, _POLISH_ROUNDS):
+            front = self.front.thinned(4 * _POLISH_PARENTS)
+            rows = np.column_stack([np.zeros(len(front)), front.values, front.sites])
+            self.polish_along(rows, np.unique(self.rng.integers(len(rows), size=_POLISH_PARENTS)), length)
+            self.share_done += 0.1 / _POLISH_ROUNDS
+
+    def polish_along(self, rows: Floats, chosen: Ints, length: float) -> None:
+        """Each chosen row goes for about the weighted sum that the slope of the rows around it suggests."""
+        reach = self.rng.integers(2, 20, len(chosen))
+        before, after = np.maximum(chosen - reach, 0), np.minimum(chosen + reach, len(rows) - 1)
+        spans = np.abs(rows[after] - rows[before])
+        weights = np.column_stack([spans[:, REPULSION], spans[:, TRANSPORT]])
+        self.polished(rows[chosen], weights * np.exp(self.rng.normal(0, 0.1, weights.shape)), Steps(_TRIES, length))
+
+    def polished(self, parents: Floats, weights: Floats, steps: Steps) -> Floats:
+        """The moves that were made, which are also offered to the staircase."""
+        each = self.instance.facilities * steps.tries
+        step, moves = max(slice_size(self.instance.arrays) // each, 1), [parents[:0]]
+        for start in range(0, len(parents), step):
+            batch = slice(start, start + self.affordable(len(parents[start : start + step]), each))
+            moves.append(polish(self.instance.arrays, parents[batch], weights[batch], steps, self.rng))
+        rows = np.concatenate(moves)
+        if self.instance.constraints:  # the kernels cannot call them
+            rows = self.instance.scored(rows[:, X:])
+            rows = rows[rows[:, VIOLATION] == 0]
+        self.staircase.add(rows)
+        return rows
+
+    def fill_gaps(self) -> None:
+        """Between neighbours on the front that lie far apart, try the plan halfway."""
+        for _ in range(6):
+            if self.meter.spent:
+                break
+            front = self.front
+            gaps = np.abs(np.diff(front.values, axis=0) / ranges(front.values)).max(axis=1)
+            wide = np.flatnonzero(gaps > 5e-4)
+            ours, theirs = front.plans[wide], front.plans[wide + 1]
+            nearest = np.linalg.norm(ours[:, :, None] - theirs[:, None], axis=3).argmin(axis=2)
+            halfway = (ours + np.take_along_axis(theirs, nearest[:, :, None], axis=1)) / 2
+            self.add(pushed_out(self.instance.arrays.zones, halfway))
+
+    def settled(self) -> Staircase:
+        """With each plan's sites from west to east."""
+        plans = self.front.plans
+        order = np.argsort(plans[:, :, 0], axis=1, kind="stable")
+        rows = self.staircase.rows.copy()
+        rows[:, X:] = np.take_along_axis(plans, order[:, :, None], axis=1).reshape(len(plans), -1)
+        staircase = Staircase(self.instance)
+        staircase.add(rows)
+        return staircase

@@ -1,0 +1,130 @@
+"""Some thousand allowed sites, with each one's repulsion and its cost to each group of cities."""
+
+import heapq
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semirep.jit import Floats, Ints, leaf
+from semirep.model.city_arrays import CityArrays, city_arrays
+from semirep.model.evaluation import REPULSION, VIOLATION, X
+from semirep.model.instance import Instance
+from semirep.model.objectives import open_site
+from semirep.solvers.base import Meter
+from semirep.solvers.exact.borders import allowed_near
+from semirep.solvers.exact.boxes import slice_size
+
+# Single precision is enough to steer the search and the proof. What they return is computed anew from the cities.
+Singles = NDArray[np.float32]
+# Beyond so many cities, near ones count as one, so that the table's size does not grow with theirs.
+_MOST_GROUPS = 800
+_LATTICE_SITES, _MOST_SITES, _MOST_LATTICE_POINTS = 2000, 4000, 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class SiteTable:
+    sites: Floats
+    repulsion: Floats
+    cost: Singles
+    """A row a site and a column a group: its demand times the distance that it would travel, in `unit`s."""
+    unit: float
+    groups: CityArrays
+    group_of: Ints
+    """For each city. It means nothing for one with no demand."""
+    spacing: float
+
+    def extended(self, rows: Floats) -> "SiteTable":
+        """With more sites, given as evaluated rows."""
+        sites = np.ascontiguousarray(rows[:, X:])
+        cost = np.empty((len(sites), len(self.groups.x)), np.float32)
+        _fill_costs(self.groups, sites, 1 / self.unit, cost, np.empty(len(self.groups.x)))
+        return replace(
+            self,
+            sites=np.concatenate([self.sites, sites]),
+            repulsion=np.concatenate([self.repulsion, rows[:, REPULSION]]),
+            cost=np.concatenate([self.cost, cost]),
+        )
+
+
+def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTable:
+    """The given sites first, then the cities' own places and a lattice, both moved onto allowed land."""
+    groups, group_of = _grouped_cities(instance)
+    lower, upper = np.array(instance.arrays.lower), np.array(instance.arrays.upper)
+    size = upper - lower
+    spacing = math.sqrt(max(instance.land.area / _LATTICE_SITES, size.prod() / _MOST_LATTICE_POINTS))
+    spacing = max(spacing, size.max() / _LATTICE_SITES)
+    # It reaches beyond the map, so that the borders get sites too.
+    axes = [np.arange(low - spacing / 2, high + spacing, spacing) for low, high in zip(lower, upper, strict=True)]
+    points = np.vstack([np.column_stack([groups.x, groups.y]), np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)])
+    others = allowed_near(instance.arrays.zones, points)[:, X:]
+    sites = np.vstack([good_sites, others[spaced(others, spacing / 4, _MOST_SITES)]])
+
+    unit = float(groups.demand.sum()) * math.dist(lower, upper)
+    cost = np.empty((0, len(groups.x)), np.float32)
+    table = SiteTable(np.empty((0, 2)), np.empty(0), cost, unit, groups, group_of, spacing)
+    step = slice_size(instance.arrays)
+    for start in range(0, len(sites), step):
+        if start and meter.spent:
+            break
+        rows = instance.scored(sites[start : start + min(step, max(meter.remaining, 1))], facilities=1)
+        meter.evaluations += min(len(rows), max(meter.remaining, 0))
+        table = table.extended(rows[rows[:, VIOLATION] == 0])
+    return table
+
+
+def spaced(sites: Floats, cell: float, most: int) -> Ints:
+    """The index of the first site in each cell, of cells that are widened until at most so many hold a site."""
+    while True:
+        _, first = np.unique(
+            np.floor((sites - sites.min(axis=0, initial=math.inf)) / cell) @ [1, 1j], return_index=True
+        )
+        if len(first) <= most:
+            return np.sort(first)
+        cell *= 1.3
+
+
+def _grouped_cities(instance: Instance) -> tuple[CityArrays, Ints]:
+    """Each group stands at the centre of its demand."""
+    cities = instance.cities
+    served = np.flatnonzero(cities.demand > 0)
+    points, demand = np.column_stack([cities.x, cities.y])[served], cities.demand[served]
+    group = np.arange(len(served)) if len(served) <= _MOST_GROUPS else _split_into_groups(points, demand)
+    total = np.bincount(group, demand).astype(float)
+    x, y, ceiling = (
+        np.bincount(group, demand / total[group] * column).astype(float)
+        for column in (*points.T, instance.arrays.cities.ceiling[served])
+    )
+    group_of = np.zeros(len(cities), np.int64)
+    group_of[served] = group
+    nobody, any_beta = np.zeros(len(total)), np.ones(len(total))
+    return city_arrays((x, y, nobody, nobody, any_beta, total, ceiling), instance.norm.packed), group_of
+
+
+def _split_into_groups(points: Floats, demand: Floats) -> Ints:
+    """Again and again, cut the group whose demand is spread the most across its longer side."""
+
+    def entry(members: Ints) -> tuple[float, int, Ints, Ints]:
+        offsets = points[members] - demand[members] @ points[members] / demand[members].sum()
+        spread = demand[members] @ offsets**2
+        beyond = offsets[:, np.argmax(spread)] > 0
+        can_be_cut = beyond.any() and not beyond.all()
+        return -float(spread.sum()) if can_be_cut else 0.0, int(members[0]), members[beyond], members[~beyond]
+
+    heap = [entry(np.arange(len(points)))]
+    while len(heap) < _MOST_GROUPS and heap[0][0] < 0:
+        for half in heapq.heappop(heap)[2:]:
+            heapq.heappush(heap, entry(half))
+    group = np.empty(len(points), np.int64)
+    for number, (_, _, one_half, other_half) in enumerate(heap):
+        group[one_half] = group[other_half] = number
+    return group
+
+
+@leaf
+def _fill_costs(groups: CityArrays, sites: Floats, scale: float, cost: Singles, lengths: Floats) -> None:
+    for site in range(len(sites)):
+        open_site(groups, groups.ceiling, sites[site, 0], sites[site, 1], lengths)
+        for group in range(len(lengths)):
+            cost[site, group] = groups.demand[group] * lengths[group] * scale

@@ -1,0 +1,125 @@
+"""Plans of the table's sites, improved by swapping one site for another.
+
+One pass over the table prices every swap of a plan (Whitaker, INFOR 21(2), 1983).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from semirep.jit import Flags, Floats, Ints, inline, kernel, leaf
+from semirep.solvers.exact.plans.site_table import Singles, SiteTable
+
+
+class Costs(NamedTuple):
+    by_group: Singles  # the table's, with a row a group
+    unit: float
+    repulsion: Floats
+
+
+def costs_of(table: SiteTable) -> Costs:
+    return Costs(np.ascontiguousarray(table.cost.T), table.unit, table.repulsion)
+
+
+class Bins(NamedTuple):
+    """The best plan yet in each strip across the front. Strips run diagonally through the scaled objectives."""
+
+    plans: Ints
+    depth: Floats  # the sum of the scaled objectives; infinite while a strip is empty
+    values: Floats
+    unexplored: Flags
+    origin: tuple[float, float]
+    scale: tuple[float, float]
+
+
+def empty_bins(count: int, facilities: int, origin: Floats, ranges: Floats) -> Bins:
+    plans, depth = np.zeros((count, facilities), np.int64), np.full(count, math.inf)
+    scale = 1 / ranges
+    return Bins(plans, depth, np.zeros((count, 2)), np.zeros(count, bool), tuple(origin), tuple(scale))
+
+
+@kernel
+def descend(costs: Costs, plan: Ints, transport_weight: float, repulsion_weight: float) -> tuple[float, float]:
+    """Make the best swap for a weighted sum, until none helps. Returns the transport and the repulsion."""
+    transports = np.empty((len(plan) + 1, len(costs.repulsion)), np.float32)
+    while True:
+        _price_swaps(costs.by_group, plan, transports)
+        transport, repulsion = costs.unit * transports[0, plan[0]], _repulsion_of(costs, plan)
+        # A gain must exceed the rounding of single precision, or two plans could take turns for ever.
+        least, leaving, entering = (transport_weight * transport + repulsion_weight * repulsion) * (1 - 1e-5), -1, -1
+        for facility in range(len(plan)):
+            others = max(repulsion - costs.repulsion[plan[facility]], 0.0)
+            for site in range(len(costs.repulsion)):
+                value = transport_weight * costs.unit * transports[facility, site]
+                value += repulsion_weight * (others + costs.repulsion[site])
+                if value < least:
+                    least, leaving, entering = value, facility, site
+        if leaving < 0 or plan[leaving] == entering:
+            return transport, repulsion
+        plan[leaving] = entering
+
+
+@kernel
+def explore(costs: Costs, plans: Ints, bins: Bins) -> None:
+    """Offer every swap of each plan to the bins."""
+    transports = np.empty((plans.shape[1] + 1, len(costs.repulsion)), np.float32)
+    for number in range(len(plans)):
+        plan = plans[number]
+        _price_swaps(costs.by_group, plan, transports)
+        for facility in range(len(plan)):
+            _offer_swaps(costs, plan, facility, transports[facility], bins)
+
+
+@leaf
+def _offer_swaps(costs: Costs, plan: Ints, facility: int, transports: Singles, bins: Bins) -> None:
+    others = max(_repulsion_of(costs, plan) - costs.repulsion[plan[facility]], 0.0)
+    count = len(bins.depth)
+    for site in range(len(transports)):
+        transport, repulsion = costs.unit * transports[site], others + costs.repulsion[site]
+        across, up = (transport - bins.origin[0]) * bins.scale[0], (repulsion - bins.origin[1]) * bins.scale[1]
+        strip = int(min(max((across - up + 1.0) * 0.5 * count, 0.0), count - 1.0))
+        if across + up < bins.depth[strip] - 1e-6:
+            bins.depth[strip], bins.unexplored[strip] = across + up, True
+            bins.values[strip, 0], bins.values[strip, 1] = transport, repulsion
+            for place in range(len(plan)):
+                bins.plans[strip, place] = site if place == facility else plan[place]
+
+
+@inline
+def _repulsion_of(costs: Costs, plan: Ints) -> float:
+    repulsion = 0.0
+    for site in plan:
+        repulsion += costs.repulsion[site]
+    return repulsion
+
+
+@leaf
+def _price_swaps(by_group: Singles, plan: Ints, transports: Singles) -> None:
+    """Row f gets, for each site, the plan's transport with that site in the place of facility f.
+
+    The last row holds the transport with the site added and none removed. A group whose nearest facility leaves pays
+    extra: it falls back on the second nearest.
+    """
+    added = transports[len(plan)]
+    for row in range(len(transports)):
+        for site in range(len(added)):
+            transports[row, site] = 0
+    for group in range(len(by_group)):
+        costs = by_group[group]
+        nearest, first, second = 0, np.float32(math.inf), np.float32(math.inf)
+        for facility in range(len(plan)):
+            cost = costs[plan[facility]]
+            second = min(second, max(first, cost))
+            if cost < first:
+                nearest, first = facility, cost
+        extra = transports[nearest]
+        for site in range(len(costs)):
+            cost = costs[site]
+            kept = cost if cost < first else first
+            added[site] += kept
+            extra[site] += (cost if cost < second else second) - kept
+    for facility in range(len(plan)):
+        row = transports[facility]
+        for site in range(len(row)):
+            row[site] += added[site]
