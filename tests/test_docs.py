@@ -25,6 +25,7 @@ def planners_files(folder):
         shutil.copy(ROOT / "semirep" / "examples" / "murcia" / name, folder)
     write_geojson(folder / "protected.geojson", shapely.box(-1.6, 37.8, -1.5, 37.9))
     write_layer(folder / "rivers.gpkg", [shapely.LineString([(-1.7, 38.2), (-1.1, 38)])])
+    (folder / "landfills.csv").write_text("name,lon,lat\nOld tip,-1.3,37.96\n")
     (folder / "proposed.csv").write_text("name,lon,lat\nQuarry,-1.4,38.1\n")
     rng, towns, geod = np.random.default_rng(0), rows_of(folder / "towns.csv")[:8], pyproj.Geod(ellps="WGS84")
     answers = (f"{km:.1f},{'yes' if rng.logistic(8, 3) > km else 'no'}\n" for km in rng.uniform(0, 20, 200))

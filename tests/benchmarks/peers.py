@@ -20,13 +20,31 @@ class Arrays:
         self.weight, self.alpha, self.beta = (np.array([c[k] for c in cities]) for k in ("weight", "alpha", "beta"))
         self.disc_x, self.disc_y, radius = (np.array([disc[k] for disc in discs]) for k in ("x", "y", "radius"))
         self.disc_square = radius**2
+        self.demand = np.array([city.get("demand", city["weight"]) for city in cities])
+        existing = (
+            np.array([(each["x"], each["y"]) for each in document.get("existing", [])]).reshape(-1, 2) * self.scale
+        )
+        self.today = np.sqrt(_squares(existing[:, :1], existing[:, 1:], self.x, self.y)).min(axis=0, initial=np.inf)
+        self.upper = np.max(document["region"]["coordinates"][0], axis=0)
+
+    def plans(self, plans):
+        """The same for rows of several sites."""
+        sites, count = plans.reshape(-1, 2), len(plans)
+        d = self._distances(sites)
+        transport = np.minimum(d.reshape(count, -1, len(self.x)).min(axis=1), self.today) @ self.demand
+        return transport, *(each.reshape(count, -1).sum(axis=1) for each in self._of_each_site(sites, d))
 
     def __call__(self, sites):
         """Transport, repulsion and violation of a whole generation, with few temporaries."""
+        d = self._distances(sites)
+        return d @ self.weight, *self._of_each_site(sites, d)
+
+    def _distances(self, sites):
+        d = _squares(sites[:, :1] * self.scale[0], sites[:, 1:] * self.scale[1], self.x, self.y)
+        return np.sqrt(d, out=d)
+
+    def _of_each_site(self, sites, d):
         x, y = sites[:, :1], sites[:, 1:]
-        d = _squares(x * self.scale[0], y * self.scale[1], self.x, self.y)
-        np.sqrt(d, out=d)
-        transport = d @ self.weight
         d *= self.beta
         d += self.alpha
         np.exp(d, out=d)
@@ -34,7 +52,7 @@ class Arrays:
         repulsion = np.reciprocal(d, out=d) @ self.weight
         depth = _squares(x, y, self.disc_x, self.disc_y)
         np.subtract(self.disc_square, depth, out=depth)
-        return transport, repulsion, np.maximum(depth, 0, out=depth).sum(axis=1)
+        return repulsion, np.maximum(depth, 0, out=depth).sum(axis=1)
 
 
 def _squares(x, y, xs, ys):
@@ -46,6 +64,11 @@ def _squares(x, y, xs, ys):
 
 
 def pymoo_seconds(path, algorithm, seed):
+    return pymoo_run(path, algorithm, seed)[0]
+
+
+def pymoo_run(path, algorithm, seed, facilities=None):
+    """Its seconds, and its plans."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.algorithms.moo.spea2 import SPEA2
     from pymoo.core.problem import Problem
@@ -57,14 +80,16 @@ def pymoo_seconds(path, algorithm, seed):
 
     class Location(Problem):
         def _evaluate(self, sites, out, *_, **__):
-            transport, repulsion, out["G"] = arrays(sites)
+            transport, repulsion, out["G"] = arrays.plans(sites) if facilities else arrays(sites)
             out["F"] = np.column_stack([transport, repulsion])
 
+    upper = np.tile(arrays.upper, facilities or 1)
     kind = {"nsga2": NSGA2, "spea2": SPEA2}[algorithm]
-    method = kind(pop_size=100, crossover=SBX(prob=0.9, eta=20), mutation=PM(prob=1.0, prob_var=0.5, eta=20))
+    method = kind(pop_size=100, crossover=SBX(prob=0.9, eta=20), mutation=PM(prob=1.0, prob_var=1 / len(upper), eta=20))
     started = time.perf_counter()
-    minimize(Location(n_var=2, n_obj=2, n_ieq_constr=1, xl=0, xu=10), method, ("n_eval", EVALUATIONS), seed=seed)
-    return time.perf_counter() - started
+    problem = Location(n_var=len(upper), n_obj=2, n_ieq_constr=1, xl=0, xu=upper)
+    found = minimize(problem, method, ("n_eval", EVALUATIONS), seed=seed)
+    return time.perf_counter() - started, found.X
 
 
 class PygmoProblem:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semirep.jit import Flags, Floats, Ints, inline, leaf
+from semirep.model.city_arrays import NO_CEILING
 from semirep.model.evaluation import InstanceArrays
 from semirep.solvers.exact.borders import MOST_CORNERS, outline
 from semirep.solvers.exact.planes import Box, lower_planes
@@ -18,8 +19,9 @@ class Boxes(NamedTuple):
     chain: Floats  # (transport, repulsion) by rising transport: no site of the box is below this line
 
     def take(self, chosen: Flags | slice) -> "Boxes":
-        rows = chosen if isinstance(chosen, slice) else np.flatnonzero(chosen)
-        return Boxes(self.shape[rows], self.border[rows], self.links[rows], self.chain[rows])
+        if isinstance(chosen, slice):
+            return Boxes(self.shape[chosen], self.border[chosen], self.links[chosen], self.chain[chosen])
+        return Boxes(*(np.compress(chosen, column, axis=0) for column in self))  # quicker than indexing by a mask
 
 
 def whole_map(arrays: InstanceArrays) -> Floats:
@@ -52,12 +54,13 @@ def split(shapes: Floats) -> Floats:
 def bounded(arrays: InstanceArrays, shapes: Floats) -> Boxes:
     count = len(shapes)
     boxes = Boxes(shapes, np.empty((count, 2)), np.empty(count, np.int64), np.empty((count, MOST_CORNERS, 2)))
-    _bound_all(arrays, boxes, *np.empty((2, 2 * MOST_CORNERS, 2)))
+    has_ceilings = bool(arrays.cities.ceiling.min() < NO_CEILING)
+    _bound_all(arrays, has_ceilings, boxes, *np.empty((2, 2 * MOST_CORNERS, 2)))
     return boxes
 
 
 @leaf
-def _bound_all(arrays: InstanceArrays, boxes: Boxes, polygon: Floats, spare: Floats) -> None:
+def _bound_all(arrays: InstanceArrays, has_ceilings: bool, boxes: Boxes, polygon: Floats, spare: Floats) -> None:
     # Centres are rounded when boxes are split, so each box is taken a little larger and no crack opens.
     overlap = 8 * arrays.zones.rounding
     for index in range(len(boxes.shape)):
@@ -66,7 +69,7 @@ def _bound_all(arrays: InstanceArrays, boxes: Boxes, polygon: Floats, spare: Flo
         corners, boxes.border[index, 0], boxes.border[index, 1] = outline(arrays.zones, box, polygon, spare)
         boxes.links[index] = 0
         if corners > 0:
-            transport, repulsion = lower_planes(arrays.cities, box)
+            transport, repulsion = lower_planes(arrays.cities, box, has_ceilings)
             for corner in range(corners):
                 dx, dy = polygon[corner, 0], polygon[corner, 1]
                 polygon[corner, 0] = transport.level + transport.along_x * dx + transport.along_y * dy

@@ -41,7 +41,7 @@ class BranchAndBound:
             boxes = self.prune(boxes)
             if self.meter.spent or len(boxes.links) > _MOST_BOXES or self.meter.remaining < 4 * len(boxes.links):
                 break
-            tiny = boxes.shape[:, 2:].max(axis=1) < 8 * self.arrays.zones.rounding
+            tiny = np.maximum(boxes.shape[:, 2], boxes.shape[:, 3]) < 8 * self.arrays.zones.rounding
             too_small.append(boxes.take(tiny))
             boxes = self.branch(boxes.take(~tiny))
             if not len(boxes.links):
@@ -65,7 +65,7 @@ class BranchAndBound:
     def prune(self, boxes: Boxes) -> Boxes:
         epsilon = _HEADROOM * self.epsilon
         kept = promising(boxes, self.staircase.corners(epsilon, fine=self.fine))
-        self.dropped.append((self.staircase.tolerance(epsilon), boxes.shape[~kept & (boxes.links > 0)]))
+        self.dropped.append((self.staircase.tolerance(epsilon), np.compress(~kept & (boxes.links > 0), boxes.shape, axis=0)))
         return boxes.take(kept)
 
     def reopen(self, boxes: Boxes) -> Boxes:

@@ -29,17 +29,19 @@ class Plane(NamedTuple):
 
 
 @leaf
-def lower_planes(cities: CityArrays, box: Box) -> tuple[Plane, Plane]:
+def lower_planes(cities: CityArrays, box: Box, has_ceilings: bool) -> tuple[Plane, Plane]:
     """The planes below transport and below repulsion."""
+    if cities.kind == L2B and not has_ceilings:  # the usual case gets a shorter loop
+        return _sum_over_cities(cities, L2B, box, False)
     if cities.kind == L2B:
-        return _sum_over_cities(cities, L2B, box)
+        return _sum_over_cities(cities, L2B, box, True)
     if cities.kind == RECTANGULAR:
-        return _sum_over_cities(cities, RECTANGULAR, box)
-    return _sum_over_cities(cities, LP, box)
+        return _sum_over_cities(cities, RECTANGULAR, box, True)
+    return _sum_over_cities(cities, LP, box, True)
 
 
 @summation
-def _sum_over_cities(cities: CityArrays, kind: int, box: Box) -> tuple[Plane, Plane]:
+def _sum_over_cities(cities: CityArrays, kind: int, box: Box, has_ceilings: bool) -> tuple[Plane, Plane]:
     a, b = cities.a, cities.b
     reach = distance(kind, a, b, box.half_width, box.half_height)
     half_inverse_reach = 0.5 / (reach + 1e-200)
@@ -49,7 +51,7 @@ def _sum_over_cities(cities: CityArrays, kind: int, box: Box) -> tuple[Plane, Pl
         d = distance(kind, a, b, dx, dy)
         inverse = 1.0 / (d + 1e-200)
         gx, gy = slope(kind, a, b, dx, dy, inverse)
-        length, rise = _distance_line(d, cities.ceiling[city], reach, half_inverse_reach)
+        length, rise = _distance_line(d, cities.ceiling[city], reach, half_inverse_reach) if has_ceilings else (d, 1.0)
         transport += cities.demand[city] * length
         transport_x += cities.demand[city] * rise * gx
         transport_y += cities.demand[city] * rise * gy
@@ -76,10 +78,11 @@ def _distance_line(d: float, ceiling: float, reach: float, half_inverse_reach: f
     A norm is convex, so the distance is at least its tangent t = d + g·δ, which stays within d ± reach. The city
     travels at least min(t, ceiling). That is concave in t, so it lies above its chord from d − reach to d + reach.
     """
-    rise = (ceiling - d) * half_inverse_reach + 0.5
-    rise = rise if rise > 0.0 else 0.0
-    chord = d - reach + rise * reach if rise > 0.0 else ceiling
-    return (chord, rise) if rise < 1.0 else (d, 1.0)
+    flat = (d - ceiling) * half_inverse_reach + 0.5  # the part of that stretch that lies above the ceiling
+    flat = flat if flat > 0.0 else 0.0
+    flat = flat if flat < 1.0 else 1.0
+    length = d - flat * reach
+    return (length if length < ceiling else ceiling), 1.0 - flat
 
 
 @inline

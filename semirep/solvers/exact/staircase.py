@@ -46,7 +46,7 @@ class Staircase:
     def add(self, rows: Floats) -> int:
         """Merge evaluated sites in. Returns how many of them were kept."""
         merged = np.empty((len(self.rows) + len(rows), rows.shape[1]))
-        newcomers = rows[np.argsort(rows[:, TRANSPORT])]
+        newcomers = rows.take(np.argsort(rows[:, TRANSPORT]), axis=0)
         count, kept = _merge(self.rows, newcomers, FLOOR * self._weight, merged)
         self.rows, self._corners = merged[:count], {}
         return kept

@@ -113,10 +113,10 @@ def test_every_line_holds_for_every_pair_under_its_cap(monkeypatch):
 @pytest.mark.parametrize("price", [0.0, 30.0])
 def test_a_floor_is_under_every_site_and_near_the_lowest(price, cap):
     instance = replace(BASE, existing=[Facility(2, 2), Facility(8, 7)])
-    values = plain_objectives(instance, lattice(instance, 400))
-    lowest = (values[values[:, 1] <= cap] @ (1, price)).min()
     floor = floor_of(instance.arrays, WeightedSum(1.0, price), cap, 1e-3, Meter(UNLIMITED))
-    assert lowest - 0.05 < floor.value <= lowest
+    values = plain_objectives(instance, np.vstack([lattice(instance, 400), floor.low_sites[:, X:]]))
+    lowest = (values[values[:, 1] <= cap] @ (1, price)).min()
+    assert lowest - 1.1e-3 < floor.value <= lowest
     assert plain_allowed(instance, floor.low_sites[:, X:]).all()
 
 
