@@ -113,3 +113,13 @@ def test_the_stored_run_and_store_serve_every_task_and_no_file_or_column_is_lost
             assert list(rows_of(new)[0])[: len(rows_of(path)[0])] == list(rows_of(path)[0])
         elif path.suffix == ".json":
             assert load(new).keys() >= load(path).keys()
+
+
+def test_the_stored_plans_open_whole_and_are_compared(tmp_path):
+    folder = shutil.copytree(STORED / "format-2" / "run", tmp_path / "runs" / "stored" / "run")
+    run, instance = read_run(folder), semirep.read_instance(folder / "instance.json")
+    assert (instance.facilities, instance.existing[0].name, instance.cities.demand.sum()) == (2, "=Old <b>tip", 14000.5)
+    assert run.metrics == load(folder / "metrics.json")
+    for repeat in run.repeats:
+        assert instance.evaluate(repeat.front.plans) == pytest.approx(repeat.front.values)
+    assert "2 runs" in cli(tmp_path, "task=compare", "name=stored", "tracking=none").stdout

@@ -5,4 +5,4 @@ defaults:
 
 _target_: semirep.solvers.evolutionary.operators.Tournament
 size: 2 # contestants; more raises the pressure
-by: dominance # fitness (NSGA-II: rank, then crowding; SPEA2: its own) or dominance
+by: dominance # fitness (NSGA-II: rank, or on plans dominance, then crowding; SPEA2: its own) or dominance

@@ -33,7 +33,7 @@ def exact_seconds(instance, rounds=1):
     return statistics.median(semirep.solve(instance, "exact").seconds for _ in range(rounds))
 
 
-def against_pymoo(name, path, seeds=5):
+def against_pymoo(name, path, seeds=21):
     instance, known = plans_case(name)
     semirep.write_instance(instance, path)
     exact, facilities = semirep.solve(instance, "exact", points=None), instance.facilities
@@ -44,7 +44,8 @@ def against_pymoo(name, path, seeds=5):
         for engine in ("platypus", "compiled"):
             result = semirep.solve(instance, "nsga2", engine=engine, seed=seed)
             runs[engine].append((result.seconds, result.front))
-        runs["exact"].append((exact_seconds(instance), exact.front))
+        if seed % 5 == 0:
+            runs["exact"].append((exact_seconds(instance), exact.front))
     seconds = {who: statistics.median(run[0] for run in own) for who, own in runs.items()}
     hv = {
         who: statistics.median(semirep.measure(run[1], exact.front)["hv"] for run in own) for who, own in runs.items()

@@ -82,11 +82,14 @@ def _check_operators(algorithm: Any) -> None:
 def _operators_of(algorithm: Any, facilities: int) -> Operators:
     crossover, mutation = algorithm.crossover, algorithm.mutation
     selection: Any = getattr(algorithm, "selection", Tournament())
+    is_nsga2_on_plans = type(algorithm) is NSGAII and facilities > 1
     return Operators(
         crossover.probability,
         crossover.distribution_index,
         mutation.probability_for(2 * facilities),
         mutation.distribution_index,
         int(selection.tournament_size),
-        selection.by == "dominance",
+        by_dominance=selection.by == "dominance" or is_nsga2_on_plans,
+        then_by_crowding=selection.by == "fitness" and is_nsga2_on_plans,
+        no_copies=is_nsga2_on_plans,
     )

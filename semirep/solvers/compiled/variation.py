@@ -8,7 +8,7 @@ from numpy.random import Generator
 from semirep.jit import Floats, Ints, inline, leaf
 from semirep.model.evaluation import InstanceArrays, X, copy_row
 from semirep.solvers.genetics.ranking import dominates
-from semirep.solvers.genetics.sbx_and_mutation import compiled_polynomial_step, compiled_sbx_children
+from semirep.solvers.genetics.sbx_and_mutation import MOST_REMUTATIONS, compiled_polynomial_step, compiled_sbx_children
 
 
 class Operators(NamedTuple):
@@ -18,6 +18,8 @@ class Operators(NamedTuple):
     mutation_index: float
     tournament_size: int = 2
     by_dominance: bool = False
+    then_by_crowding: bool = False
+    no_copies: bool = False
 
 
 class Population(NamedTuple):
@@ -50,11 +52,25 @@ def breed(population: Population, count: int, arrays: InstanceArrays, operators:
                 rows[row, X + variable] = min(lower + rng.random() * (upper - lower), upper)
         return
     for child in range(parents, parents + count, 2):
-        for sibling in (child, child + 1):
-            copy_row(rows, _tournament(population, operators, rng), rows, sibling)
+        mother, father = _tournament(population, operators, rng), _tournament(population, operators, rng)
+        copy_row(rows, mother, rows, child)
+        copy_row(rows, father, rows, child + 1)
         cross(rows, child, arrays, operators, rng)
-        mutate(rows, child, arrays, operators, rng)
-        mutate(rows, child + 1, arrays, operators, rng)
+        for sibling in range(child, child + 2):
+            for _ in range(1 + MOST_REMUTATIONS):
+                mutate(rows, sibling, arrays, operators, rng)
+                if not (
+                    operators.no_copies and (_same_plan(rows, sibling, mother) or _same_plan(rows, sibling, father))
+                ):
+                    break
+
+
+@inline
+def _same_plan(rows: Floats, row: int, other: int) -> bool:
+    column = X
+    while column < rows.shape[1] and rows[row, column] == rows[other, column]:
+        column += 1
+    return bool(column == rows.shape[1])
 
 
 @inline
@@ -64,6 +80,12 @@ def _tournament(population: Population, operators: Operators, rng: Generator) ->
         rival = int(rng.random() * population.size[0])
         if operators.by_dominance:
             wins = dominates(population.rows, rival, population.rows, winner)
+            if (
+                operators.then_by_crowding
+                and not wins
+                and not dominates(population.rows, winner, population.rows, rival)
+            ):
+                wins = population.fitness[rival] % 1 < population.fitness[winner] % 1  # what is left after the rank
         else:
             wins = population.fitness[rival] < population.fitness[winner]
         winner = rival if wins else winner

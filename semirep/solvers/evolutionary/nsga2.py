@@ -4,13 +4,23 @@ import platypus
 from platypus import GAOperator, Problem, Solution
 
 from semirep.solvers.evolutionary.budgeted import Budgeted, breed, require_two_objectives
-from semirep.solvers.evolutionary.operators import SBX, PolynomialMutation, Tournament
+from semirep.solvers.evolutionary.operators import (
+    SBX,
+    CrowdedTournament,
+    DistinctChildren,
+    PolynomialMutation,
+    Tournament,
+)
 from semirep.solvers.evolutionary.solutions import RealGenerator, scores_of
 from semirep.solvers.genetics.ranking import nsga2_survivors
 
 
 class NSGAII(Budgeted, platypus.NSGAII):
-    """Platypus's NSGA-II with the paper's tournament, by rank and then crowding, and an O(n log n) sort."""
+    """Platypus's NSGA-II with the paper's tournament, by rank and then crowding, and an O(n log n) sort.
+
+    With more than two variables that loses the front's ends. There it does as pymoo does: its own tournament is by
+    dominance and then crowding, and it breeds no copies.
+    """
 
     def __init__(
         self,
@@ -24,8 +34,12 @@ class NSGAII(Budgeted, platypus.NSGAII):
         require_two_objectives(problem, "NSGA-II")
         self.crossover, self.mutation = crossover or SBX(), mutation or PolynomialMutation()
         self.selection = selection or Tournament()
-        variator = GAOperator(self.crossover, self.mutation)
-        super().__init__(problem, population_size, RealGenerator(), self.selection, variator, evaluator=evaluator)
+        selector, variator = self.selection, GAOperator(self.crossover, self.mutation)
+        if problem.nvars > 2:
+            variator = DistinctChildren(self.crossover, self.mutation)
+            if type(selector) is Tournament and selector.by == "fitness":
+                selector = CrowdedTournament(selector.tournament_size)
+        super().__init__(problem, population_size, RealGenerator(), selector, variator, evaluator=evaluator)
 
     def initialize(self) -> None:
         self.survive(self.evaluated([self.generator.generate(self.problem) for _ in range(self.population_size)]))

@@ -8,7 +8,7 @@ from platypus import ParetoDominance, Real, Solution
 
 from semirep.errors import SemirepError, brief
 from semirep.solvers.evolutionary.solutions import offspring_of
-from semirep.solvers.genetics.sbx_and_mutation import polynomial_step, sbx_children
+from semirep.solvers.genetics.sbx_and_mutation import MOST_REMUTATIONS, polynomial_step, sbx_children
 from semirep.solvers.settings import check_ranges
 
 
@@ -94,6 +94,33 @@ class Tournament(platypus.TournamentSelector):
         winner = population[int(random.random() * count)]
         for _ in range(self.tournament_size - 1):
             rival = population[int(random.random() * count)]
-            if rival.fitness < winner.fitness if self.by == "fitness" else self.dominance.compare(rival, winner) < 0:
+            if self.beats(rival, winner):
                 winner = rival
         return winner
+
+    def beats(self, rival: Solution, winner: Solution) -> bool:
+        if self.by == "fitness":
+            return bool(rival.fitness < winner.fitness)
+        return bool(self.dominance.compare(rival, winner) < 0)
+
+
+class CrowdedTournament(Tournament):
+    """By dominance, and where neither dominates by crowding distance."""
+
+    def beats(self, rival: Solution, winner: Solution) -> bool:
+        order = self.dominance.compare(rival, winner)
+        return bool(order < 0 if order else rival.crowding_distance > winner.crowding_distance)
+
+
+class DistinctChildren(platypus.GAOperator):
+    """Crossover and mutation, and more mutation for a child that is still a copy of a parent."""
+
+    def evolve(self, parents: Sequence[Solution]) -> list[Solution]:
+        known, children = [parent.variables._data for parent in parents], []
+        for child in super().evolve(parents):
+            for _ in range(MOST_REMUTATIONS):
+                if child.variables._data not in known:
+                    break
+                child = self.mutation.mutate(child)
+            children.append(child)
+        return children

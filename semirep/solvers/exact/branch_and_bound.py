@@ -65,7 +65,9 @@ class BranchAndBound:
     def prune(self, boxes: Boxes) -> Boxes:
         epsilon = _HEADROOM * self.epsilon
         kept = promising(boxes, self.staircase.corners(epsilon, fine=self.fine))
-        self.dropped.append((self.staircase.tolerance(epsilon), np.compress(~kept & (boxes.links > 0), boxes.shape, axis=0)))
+        self.dropped.append(
+            (self.staircase.tolerance(epsilon), np.compress(~kept & (boxes.links > 0), boxes.shape, axis=0))
+        )
         return boxes.take(kept)
 
     def reopen(self, boxes: Boxes) -> Boxes:

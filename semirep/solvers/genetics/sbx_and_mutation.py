@@ -2,6 +2,9 @@
 
 from semirep.jit import inline
 
+# A copy of a parent is mutated again at most so often: the probability may be 0.
+MOST_REMUTATIONS = 10
+
 
 def sbx_children(low: float, high: float, lower: float, upper: float, index: float, u: float) -> tuple[float, float]:
     """The two children of the parents low < high, within the bounds (Deb and Agrawal 1995), for a uniform u.

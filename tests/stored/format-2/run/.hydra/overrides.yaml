@@ -1,0 +1,11 @@
+- name=stored
+- problem=places
+- problem.towns=towns.csv
+- problem.name=stored
+- problem.columns.demand=tonnes
+- problem.existing=existing.csv
+- problem.facilities=2
+- candidates.path=proposed.csv
+- algorithm.population_size=10
+- budget.evaluations=300
+- repeats=2
