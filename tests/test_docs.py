@@ -13,6 +13,7 @@ import shapely
 
 import semirep
 from semirep import limits
+from tests import shells
 from tests.inputs.files import write_layer
 from tests.support import ROOT, cli, environment, rows_of, started, write_geojson
 
@@ -25,6 +26,8 @@ def planners_files(folder):
         shutil.copy(ROOT / "semirep" / "examples" / "murcia" / name, folder)
     write_geojson(folder / "protected.geojson", shapely.box(-1.6, 37.8, -1.5, 37.9))
     write_layer(folder / "rivers.gpkg", [shapely.LineString([(-1.7, 38.2), (-1.1, 38)])])
+    with (folder / "census.csv").open("w", encoding="utf-8") as census:
+        census.writelines(["name,population\n", *(f"{row['name']},1000\n" for row in rows_of(folder / "towns.csv"))])
     (folder / "landfills.csv").write_text("name,lon,lat\nOld tip,-1.3,37.96\n")
     (folder / "proposed.csv").write_text("name,lon,lat\nQuarry,-1.4,38.1\n")
     rng, towns, geod = np.random.default_rng(0), rows_of(folder / "towns.csv")[:8], pyproj.Geod(ellps="WGS84")
@@ -89,3 +92,12 @@ def test_the_table_of_limits_is_the_codes():
     table = (ROOT / "docs" / "formats.md").read_text("utf-8").partition("## Limits")[2]
     stated = sorted(float(value.replace(",", "")) for value in re.findall(r"\| ([\d,e+-]+\d) \|", table))
     assert stated == sorted(value for name, value in vars(limits).items() if name.isupper() and name != "SEED")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_mean_the_same_in_bash_cmd_and_powershell(page):
+    text = page.read_text("utf-8")
+    lines = [line.partition("  #")[0] for line in text.splitlines() if line.startswith("python -m semirep")]
+    for line in lines + re.findall(r"`(\S*(?:problem|candidates|algorithm)\.\S+=[^`]+)`", text):
+        assert shlex.split(line) == shells.cmd(line) == shells.powershell(line)
+        assert not line.endswith("\\")

@@ -7,8 +7,11 @@ kind: places
 name: null # what tables and reports call it; null takes it from the towns' file or folder
 facilities: null # how many to place, up to 50; null is 1
 towns: ??? # required: a table or a layer with coordinates and population
+locations: null # a second file with the coordinates or shapes of the towns
+join: null # the column that both files share; or a list of two, the towns' first
+add_repeats: false # true adds up rows that repeat a place, which are otherwise refused if there are many
 region: null # a layer of polygons where sites may lie; null is the area around the towns
-protected: null # a layer, or a list of them, as in '[parks.shp,{path:rivers.gpkg,setback_km:0.5}]'
+protected: null # a layer, or a list of them, as in [parks.shp, {path: rivers.gpkg, setback_km: 0.5}]
 existing: null # a table or point layer of facilities that are there already
 credit: null # where the data come from, for the report
 buffer_km: 2.0 # no site lies nearer to a town than this
@@ -16,19 +19,22 @@ repulsion: # these defaults are illustrative, not survey results; task=calibrate
   half_km: 10.0 # the distance at which half the people object
   fade_km: 20.0 # the span over which that share falls from 90 % to 10 %
   by_town: [] # exceptions, each {name, half_km, fade_km}
-columns: # headings, where they are not the usual ones; '#3' is the third column
+columns: # headings, where they are not the usual ones; '#3' is the third column, and none reads no column
   name: null # the town's name
   x: null # longitude or easting
   y: null # latitude or northing
+  lat_lon: null # one column with both, the latitude first
+  lon_lat: null # or the longitude first
   population: null # the head count
   demand: null # what a town sends or receives, such as tonnes, if that is not its population
   radius: null # a town's own buffer_km
   half_km: null # a town's own half_km
   fade_km: null # a town's own fade_km
 where: {} # a row filter, as in +problem.where.COD_PROV=30
-crs: null # the system of projected coordinates in files that declare none, as in EPSG:25830
+crs: null # the coordinate system of files that declare none, as EPSG:CODE
 sheet: null # the sheet, if several hold towns
-encoding: null # of a text file, if it is misjudged, as in cp1250
+encoding: null # of a text file or a Shapefile, if it is misjudged, as in cp1250
 thousands: null # point, comma or none: what groups digits in a number such as 1.234
-tables: # the same hints for the other tables, as in problem.tables.existing.columns.name=SITE
-  existing: { columns: { name: null, x: null, y: null }, where: {}, crs: null, sheet: null, encoding: null, thousands: null }
+tables: # columns, where, crs, sheet, encoding and thousands for the other tables, as in problem.tables.existing.sheet=Tips
+  locations: {}
+  existing: {}

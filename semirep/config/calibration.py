@@ -8,6 +8,7 @@ from typing import Any
 from semirep.config.problems import hints_of, instance_of
 from semirep.config.saving import config_text
 from semirep.errors import SemirepError
+from semirep.inputs.limited_reading import user_path
 from semirep.inputs.measurements import COLUMNS
 from semirep.inputs.places import Repulsion
 from semirep.inputs.tables.table import Hints
@@ -61,9 +62,9 @@ def calibrate_config(config: Mapping[str, Any]) -> CalibrateConfig:
         raise SemirepError(f"task.columns has no key {min(unknown)}; it takes {', '.join(COLUMNS)}")
     return CalibrateConfig(
         name=checked_name(config["name"]),
-        survey=Path(task["survey"]).expanduser() if task["survey"] else None,
+        survey=user_path(task["survey"]) if task["survey"] else None,
         by_town=task["by_town"],
-        roads=Path(task["roads"]).expanduser() if task["roads"] else None,
+        roads=user_path(task["roads"]) if task["roads"] else None,
         hints=hints_of("task", task),
         instance=instance_of(config)[0] if task["roads"] and problem["kind"] != "random" else None,
         _places=problem if problem["kind"] == "places" else {},

@@ -8,7 +8,7 @@ from typing import Any
 
 from semirep import limits
 from semirep.analysis.decision.shortlist import ShortlistSettings
-from semirep.config.problems import code_digest, hints_of, instance_of, source_of, whole
+from semirep.config.problems import code_digest, instance_of, table_of, whole
 from semirep.config.targets import solver_of
 from semirep.errors import SemirepError, check_number
 from semirep.inputs.candidates import Candidates, read_candidates
@@ -88,9 +88,8 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     if reported:
         recorded.append("shortlist")
     candidates = None
-    if proposed["path"] is not None:
-        source = source_of("candidates.path", proposed["path"], proposed["crs"])
-        candidates = read_candidates(source, hints_of("candidates", proposed), instance)
+    if table := table_of("candidates.path", proposed["path"], "candidates", proposed, None):
+        candidates = read_candidates(*table, instance)
         notes += candidates.notes
         recorded.append("candidates")
     settings = {group: choices[group] for group in recorded if choices.get(group)}

@@ -11,7 +11,7 @@ from semirep.config.schema import GROUPS
 from semirep.errors import SemirepError, first_line
 from semirep.solvers.evolutionary.solver import OPERATORS
 
-_OPEN_KEYS = ("problem.where.", "problem.tables.existing.where.", "candidates.where.", "constraints.", "task.columns.")
+_OPEN_KEYS = ("constraints.", "task.columns.")
 
 
 def explain(error: BaseException) -> str:
@@ -45,8 +45,8 @@ def explain(error: BaseException) -> str:
 
 
 def _unknown_key(key: str, cause: BaseException) -> str:
-    if key.startswith(_OPEN_KEYS):
-        return f"{key} is a key of your own, so it needs a plus: +{key}=…"
+    if key.startswith(_OPEN_KEYS) or ".where." in key:
+        return f"{key} is a key of your own, so it needs a plus before it: +{key}"
     group, _, last = key.rpartition(".")
     known = list(getattr(getattr(cause, "object_type", None), "__dataclass_fields__", ()))
     known = [name for name in known if name not in ("_target_", "kind")]

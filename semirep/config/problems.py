@@ -12,13 +12,17 @@ from semirep.config.targets import located
 from semirep.errors import SemirepError, brief
 from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance
-from semirep.inputs.maps.layers import Source
+from semirep.inputs.join import Locations
+from semirep.inputs.limited_reading import user_path
+from semirep.inputs.maps.source import SharedCrs, Source
 from semirep.inputs.places import Repulsion, read_places
 from semirep.inputs.tables.table import Hints
 from semirep.model.instance import Constraint, Instance, check_facilities
 from semirep.model.norms import Norm
+from semirep.overrides import override
 
 Settings = Mapping[str, Any]
+_COORDINATE_ROLES = ("x", "y", "lat_lon", "lon_lat")
 
 
 def instance_of(config: Settings) -> tuple[Instance, list[str]]:
@@ -32,7 +36,7 @@ def instance_of(config: Settings) -> tuple[Instance, list[str]]:
     if problem["kind"] == "random":
         instance = random_instance(whole(problem["cities"]), problem["seed"])
     elif problem["kind"] == "file":
-        instance = read_instance(Path(problem["path"]).expanduser(), constraints)
+        instance = read_instance(user_path(problem["path"]), constraints)
     elif problem["kind"] == "places":
         instance, notes = _places(problem)
         notes += [f"data: {problem['credit']}"] if problem["credit"] else []
@@ -50,26 +54,65 @@ def _places(problem: Settings) -> tuple[Instance, list[str]]:
     protected = problem["protected"] or []
     if not isinstance(protected, list):
         protected = [protected]
-    towns = source_of("problem.towns", problem["towns"], problem["crs"])
-    return read_places(
+    crs = SharedCrs(problem["crs"]) if problem["crs"] else None
+    towns, hints = source_of("problem.towns", problem["towns"], crs), hints_of("problem", problem)
+    locations = _locations(problem, crs)
+    if locations:  # the coordinates' columns are then that file's
+        of_places = {role: name for role, name in hints.columns.items() if role in _COORDINATE_ROLES}
+        locations = replace(
+            locations, hints=replace(locations.hints, columns=of_places | dict(locations.hints.columns))
+        )
+        hints = replace(hints, columns={role: name for role, name in hints.columns.items() if role not in of_places})
+    instance, notes = read_places(
         towns,
-        source_of("problem.region", problem["region"], problem["crs"]) if problem["region"] else None,
-        [source_of("problem.protected", each, problem["crs"]) for each in protected],
-        hints=hints_of("problem", problem),
+        source_of("problem.region", problem["region"], crs) if problem["region"] else None,
+        [source_of("problem.protected", each, crs) for each in protected],
+        hints=hints,
         repulsion=_repulsion(problem["repulsion"]),
         buffer_km=problem["buffer_km"],
         name=_name_of(towns.path),
-        existing=_other_table(problem, "existing"),
+        locations=locations,
+        add_repeats=problem["add_repeats"],
+        existing=_other_table(problem, "existing", crs),
     )
+    if crs and not crs.used:
+        own = override(towns.key, towns.as_setting(crs=crs.definition))
+        raise SemirepError(
+            f"problem.crs={crs.definition} fits no file: each is in degrees or declares another system. Leave it out; "
+            f"or to overrule a file, give it its own crs, as in {own}"
+        )
+    return instance, notes
 
 
-def _other_table(problem: Settings, key: str) -> tuple[Source, Hints] | None:
-    if not problem[key]:
+def _locations(problem: Settings, crs: SharedCrs | None) -> Locations | None:
+    table, join = _other_table(problem, "locations", crs), problem["join"]
+    if (table is None) != (join is None):
+        raise SemirepError(
+            "problem.locations and problem.join go together: the other file, and the column that both share"
+        )
+    if table is None:
         return None
-    hints = problem["tables"][key]
-    return source_of(f"problem.{key}", problem[key], hints["crs"] or problem["crs"]), hints_of(
-        f"problem.tables.{key}", hints
-    )
+    columns = join if isinstance(join, list) else [join, join]
+    if len(columns) != 2 or any(isinstance(column, dict | list) for column in columns):
+        raise SemirepError("problem.join must be a column, or a list of two: the towns' and the locations'")
+    return Locations(*table, str(columns[0]), str(columns[1]))
+
+
+def _other_table(problem: Settings, key: str, crs: SharedCrs | None) -> tuple[Source, Hints] | None:
+    return table_of(f"problem.{key}", problem[key], f"problem.tables.{key}", problem["tables"][key], crs)
+
+
+def table_of(key: str, file: Any, group: str, keys: Settings, crs: SharedCrs | None) -> tuple[Source, Hints] | None:
+    """A table other than the towns', with the hints in its own group of keys."""
+    hints = hints_of(group, keys)
+    if not file:
+        if hints != Hints(group=group) or keys["crs"]:
+            raise SemirepError(f"{group} has hints, but {key} names no file")
+        return None
+    source = source_of(key, file, crs)
+    return replace(
+        source, crs=source.crs or keys["crs"], crs_key=f"{group}.crs", encoding_key=f"{group}.encoding"
+    ), hints
 
 
 def _name_of(towns: Path) -> str:
@@ -84,16 +127,17 @@ def _repulsion(keys: Settings) -> Repulsion:
     return Repulsion(keys["half_km"], keys["fade_km"], by_town)
 
 
-def source_of(key: str, value: Any, crs: str | None) -> Source:
+def source_of(key: str, value: Any, shared_crs: SharedCrs | None) -> Source:
     """A file's name, or a mapping of `path` and what else must be said of it."""
     keys = value if isinstance(value, dict) else {"path": value}
-    allowed = ["path", "layer", "crs"]
+    allowed = ["path", "layer", "crs", "encoding"]
     if key == "problem.protected":
         allowed.append("setback_km")
     if not isinstance(keys.get("path"), str) or not keys.keys() <= set(allowed):
         raise SemirepError(f"{key} must be a file or a mapping of {', '.join(allowed)}, not {brief(value)}")
-    layer, crs = (None if text is None else str(text) for text in (keys.get("layer"), keys.get("crs", crs)))
-    return Source(Path(keys["path"]).expanduser(), layer, crs, keys.get("setback_km", 0.0))
+    layer, crs, encoding = (None if keys.get(name) is None else str(keys[name]) for name in allowed[1:4])
+    source = Source(user_path(keys["path"]), layer, crs, keys.get("setback_km", 0.0), encoding, shared_crs, key)
+    return source if key == "problem.towns" else replace(source, encoding_key=f"encoding in {key}")
 
 
 def hints_of(group: str, keys: Settings) -> Hints:

@@ -67,6 +67,8 @@ class PointColumns:
     name: str | None
     x: str | None
     y: str | None
+    lat_lon: str | None = field(default=None, kw_only=True)
+    lon_lat: str | None = field(default=None, kw_only=True)
 
 
 @dataclass
@@ -95,6 +97,7 @@ class PointHints:
 
 @dataclass
 class OtherTables:
+    locations: PointHints = field(default_factory=PointHints)
     existing: PointHints = field(default_factory=PointHints)
 
 
@@ -103,6 +106,9 @@ class Places(TableHints, Problem):
     towns: Any
     region: Any
     protected: Any
+    locations: Any = field(default=None, kw_only=True)
+    join: Any = field(default=None, kw_only=True)
+    add_repeats: bool = field(default=False, kw_only=True)
     existing: Any = field(default=None, kw_only=True)
     tables: OtherTables = field(default_factory=OtherTables, kw_only=True)
     credit: str | None

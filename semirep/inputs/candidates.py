@@ -9,9 +9,9 @@ import shapely
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
 from semirep.inputs.limited_reading import reading
-from semirep.inputs.located_table import LocatedTable
-from semirep.inputs.maps.layers import Source
+from semirep.inputs.located_table import LocatedTable, leave_out_notes, names_in
 from semirep.inputs.maps.projection import Projection
+from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import PLAN
 from semirep.jit import Floats
@@ -40,9 +40,11 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
     with reading(source.path):
         may_be_grouped = instance.shares_demand or "plan" in hints.columns
         points = LocatedTable.read(source, [PLAN] if may_be_grouped else [], hints)
-        points.leave_out_notes(["x", "y"])
+        leave_out_notes(points.table, ["x", "y"])
         points.leave_out_unplaced()
         check_number("the number of candidates", len(points.table), 1, limits.CANDIDATES)
+        if instance.crs is None and source.crs:
+            raise SemirepError("this instance is not on the globe, so candidates.crs cannot be used")
         if instance.crs is None:
             sites = points.planar()
             points.table.require(np.hypot(*sites.T) <= limits.MAGNITUDE, "x", "is too far away")
@@ -55,9 +57,7 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
             if inside == [False, True]:
                 raise SemirepError(f"no candidate is in the region. {points.swap_advice()}")
         plans = _plans(points.table) if "plan" in points.table.cells else None
-    return Candidates(
-        points.names(), sites, points.table.described(source.path, "candidate", notes=points.notes), plans
-    )
+    return Candidates(names_in(points.table), sites, points.table.described(source.path, "candidate"), plans)
 
 
 def _plans(table: Table) -> list[str]:

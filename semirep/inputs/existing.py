@@ -7,9 +7,9 @@ import numpy as np
 from semirep import limits
 from semirep.errors import check_number
 from semirep.inputs.limited_reading import reading
-from semirep.inputs.located_table import LocatedTable
-from semirep.inputs.maps.layers import Source
+from semirep.inputs.located_table import LocatedTable, leave_out_notes
 from semirep.inputs.maps.projection import Projection
+from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.table import Hints
 from semirep.model.instance import Facility
 from semirep.plural import count
@@ -20,14 +20,14 @@ def read_existing(source: Source, hints: Hints, projection: Projection) -> tuple
     with reading(source.path):
         points = LocatedTable.read(source, [], hints)
         table = points.table
-        points.leave_out_notes(["x", "y"])
+        leave_out_notes(table, ["x", "y"])
         points.leave_out_unplaced()
         check_number("the number of existing facilities", len(table), 1, limits.EXISTING)
         sites = projection.to_km(points.located())
         table.require(np.isfinite(sites.sum(axis=1)), "x", "lies far off the map")
     names = [name or f"existing {number}" for number, name in enumerate(table.texts("name"), 1)]
     facilities = [Facility(x, y, name) for name, (x, y) in zip(names, sites.tolist(), strict=True)]
-    notes = table.described(source.path, "existing facility", notes=points.notes, things="existing facilities")
+    notes = table.described(source.path, "existing facility", things="existing facilities")
     if lost := len(table.left_out.get("no figures", [])) + len(table.left_out.get("no coordinates", [])):
         notes.append(
             f"warning: {source.path.name} has {count(lost, 'row')} with no place; no facility is counted there"

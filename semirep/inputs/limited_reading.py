@@ -16,6 +16,18 @@ from semirep.errors import SemirepError, first_line
 _CHUNK = 1 << 22
 
 
+class FileError(SemirepError):
+    """Its message already names the file."""
+
+
+def user_path(text: str) -> Path:
+    r"""Hydra reads the two backslashes that begin a network path such as \\server\share as one."""
+    path = Path(text).expanduser()
+    if re.match(r"\\[^\\]", text) and not path.exists() and Path("\\" + text).exists():
+        return Path("\\" + text)
+    return path
+
+
 def existing(path: Path) -> Path:
     """The path, once it is known to be a readable file of an allowed size."""
     try:
@@ -58,8 +70,8 @@ def unpacked(path: Path, archive: zipfile.ZipFile, member: str) -> Iterator[byte
         raise SemirepError(f"{path} cannot be unpacked: {first_line(error)}") from None
 
 
-def read_json(path: Path) -> Any:
-    """An instance file or GeoJSON, in UTF-8, UTF-16 or UTF-32."""
+def read_json(path: Path, encoding: str | None = None) -> Any:
+    """An instance file or GeoJSON: in UTF-8, UTF-16 or UTF-32, unless the encoding is named."""
     positions, cities, before = 0, 0, b""
     for chunk in chunks(path):
         # Every position opens with a bracket, and so does each ring and polygon, around at least four of them.
@@ -72,11 +84,15 @@ def read_json(path: Path) -> Any:
             raise SemirepError(f"{path} has more polygon vertices than the limit of {limits.VERTICES:,}")
     data = path.read_bytes()
     try:
-        text = data.decode(json.detect_encoding(data))
+        text = data.decode(encoding or json.detect_encoding(data)).removeprefix("\ufeff")
         _check_nesting(path, text)
         return json.loads(text, object_pairs_hook=_without_repeats)
+    except LookupError:
+        raise SemirepError(f"{encoding} is not a known encoding") from None
     except UnicodeDecodeError as error:
-        raise SemirepError(f"{path} is not UTF-8 text (byte {error.start:,}): save it as UTF-8") from None
+        raise SemirepError(
+            f"{path} is not {encoding or 'UTF-8'} text (byte {error.start:,}): save it as UTF-8"
+        ) from None
     except SemirepError:
         raise
     except ValueError as error:
@@ -111,4 +127,14 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except SemirepError as error:
-        raise SemirepError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
+        if isinstance(error, FileError):
+            raise
+        raise FileError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
+
+
+def under_file(path: Path, notes: list[str]) -> list[str]:
+    """Notes as they stand under their file's line. A warning stays at the margin, and names the file itself."""
+    return [
+        note.replace("warning:", f"warning: {path.name}:", 1) if note.startswith("warning:") else f"  {note}"
+        for note in notes
+    ]

@@ -1,4 +1,4 @@
-"""Named points on the globe, from a table or a layer: the towns, and the sites that a user proposes."""
+"""Named points on the globe, from a table or a layer: towns, facilities, and the sites that a user proposes."""
 
 import re
 from collections.abc import Sequence
@@ -8,16 +8,22 @@ import numpy as np
 import shapely
 
 from semirep.errors import SemirepError
-from semirep.inputs.maps.crs import System
-from semirep.inputs.maps.layers import SUFFIXES, Source, read_layer
-from semirep.inputs.tables.headers import Header, override
-from semirep.inputs.tables.numerals import degrees, looks_numeric, marks_shown, readings
+from semirep.inputs.maps.crs import System, system_for
+from semirep.inputs.maps.gazetteer import in_words
+from semirep.inputs.maps.layers import SUFFIXES, read_layer
+from semirep.inputs.maps.source import Source
+from semirep.inputs.place_column import place_role, split_places, standing_points
+from semirep.inputs.tables.columns import MissingColumn
+from semirep.inputs.tables.finding import read_table
+from semirep.inputs.tables.headers import Header
+from semirep.inputs.tables.numerals import degrees, is_no_data, looks_numeric, marks_shown, readings
 from semirep.inputs.tables.sheets import Sheet
-from semirep.inputs.tables.table import Hints, Table, read_table
+from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import NAME, TOTALS, Role, coordinate_roles, plain, words
-from semirep.jit import Floats
+from semirep.jit import Flags, Floats
 
 _TOTAL = re.compile(rf"(grand |sub-)?({TOTALS.replace(' ', '|')})([ :].*)?")
+_ORDERS = ("lat_lon", "lon_lat")
 
 
 @dataclass(frozen=True)
@@ -26,42 +32,35 @@ class LocatedTable:
 
     table: Table
     system: System
-    notes: list[str]
+    crs_key: str = "problem.crs"
 
     @classmethod
     def read(cls, source: Source, roles: Sequence[Role], hints: Hints) -> "LocatedTable":
         if source.path.suffix.lower() in SUFFIXES:
-            return _from_layer(source, roles, hints)
-        system = System(source.crs)
-        table = read_table(source.path, _keyed([*coordinate_roles(projected=system.projected), *roles], hints), hints)
-        if system.projected and coordinate_roles(projected=False)[0].tier_of(table.full_headings["x"]) == 0:
-            # The CRS may be meant for a layer: columns called longitude that hold degrees are degrees.
-            sample = [degrees(cell, "EW", "E") for cell in table.cells["x"][:100]]
-            system = System(None) if all(abs(value or 0) <= 180 for value in sample) else system
-        is_total = [bool(_TOTAL.fullmatch(name.casefold())) for name in table.texts("name")]
-        table.leave_out(np.array(is_total, dtype=bool), "a total")
-        return cls(table, system, [])
-
-    def leave_out_notes(self, roles: Sequence[str]) -> None:
-        """Captions, footnotes and repeated headers: rows with no number in any of these columns."""
-        rows = zip(*(self.table.cells[role] for role in roles), strict=True)
-        wordy = np.array([not any(cell != "" and looks_numeric(cell) for cell in row) for row in rows], dtype=bool)
-        self.table.leave_out(wordy, "no figures")
+            return cls(layer_table(source, roles, hints), System(None))
+        table, declared = _table_with_places(source, roles, hints)
+        sample = [degrees(cell, "EW", "E") for cell in table.cells["x"][:100]]
+        small = [abs(value) <= 360 for value in sample if value is not None]
+        system, notes = system_for(source, declared, in_degrees=2 * sum(small) > len(small))
+        table.notes += notes
+        return cls(table, system, source.crs_key)
 
     def leave_out_unplaced(self) -> None:
         table = self.table
         totals = [isinstance(x, str) and x[:1].isalpha() and bool(_TOTAL.fullmatch(plain(x))) for x in table.cells["x"]]
         table.leave_out(np.array(totals, dtype=bool), "a total")
-        table.leave_out(table.missing("x") | table.missing("y"), "no coordinates")
+        table.leave_out(table.missing("x") | table.missing("y") | self._coded_as_unknown(), "no coordinates")
+
+    def _coded_as_unknown(self) -> Flags:
+        """Many exports write -999 or the like for both coordinates of an unknown place."""
+        pairs = zip(self.table.cells["x"], self.table.cells["y"], strict=True)
+        return np.array([x == y and is_no_data(x) and (readings(x)[0] or 0) < -90 for x, y in pairs], dtype=bool)
 
     def leave_out_null_island(self) -> None:
-        """Many exports write 0, 0 for an unknown place."""
+        """Others write 0, 0."""
         zeros, cells = (0, "0", "0.0", "0,0"), self.table.cells
         at_zero = [x in zeros and y in zeros for x, y in zip(cells["x"], cells["y"], strict=True)]
         self.table.leave_out(np.array(at_zero, dtype=bool), "no coordinates")
-
-    def names(self) -> list[str]:
-        return [name or f"row {row}" for name, row in zip(self.table.texts("name"), self.table.rows, strict=True)]
 
     def planar(self) -> Floats:
         return np.column_stack([self.table.numbers("x"), self.table.numbers("y")])
@@ -74,7 +73,34 @@ class LocatedTable:
             if inside.all(axis=1).mean() > 0.5:
                 self.table.require(inside[:, 0], "x", "is not a longitude")
                 self.table.require(inside[:, 1], "y", "is not a latitude")
-        return self.system.to_wgs84(points, f"{self.table.hints.group}.crs")
+            elif (np.abs(points) <= (90, 360)).all():
+                raise SemirepError(f"some latitudes are beyond 90°. {self.swap_advice()}")
+        elif self.has_bare_axes and self.system.may_call_the_northing_x:
+            self._ask_for_the_easting(points)
+        self.table.notes += self.system.doubts(points, self.crs_key)
+        return self.system.to_wgs84(points, self.crs_key)
+
+    @property
+    def has_bare_axes(self) -> bool:
+        """Whether only the letters x and y say which coordinate is which."""
+        headings, named = self.table.full_headings, self.table.hints.columns
+        if self.table.form == "layer" or "x" not in headings or "x" in named:
+            return False
+        other_words = words(headings["x"]) - {"x", "xcoord", "coordx"}
+        return coordinate_roles(projected=False)[0].claim_of(" ".join(other_words)) is None
+
+    def _ask_for_the_easting(self, points: Floats) -> None:
+        """Unless only the usual order puts the rows within the system's area."""
+        table, choices = self.table, []
+        orders = [(points, "x", "y"), (points[:, ::-1], "y", "x")]
+        for ordered, east, north in orders:
+            lonlat = self.system.unchecked_wgs84(ordered[:200])
+            if np.isfinite(lonlat).all() and self.system.share_outside(lonlat) < 0.5:
+                advice = f"{table.advice('x', table.columns[east])} {table.advice('y', table.columns[north])}"
+                choices.append((east, f"{advice} if row {table.rows[0]} lies at {in_words(*lonlat[0])}"))
+        if [east for east, _ in choices] not in ([], ["x"]):
+            options = "; or ".join(text for _, text in reversed(choices))
+            raise SemirepError(f"{self.system.name} puts the northing first, so X may be either axis: add {options}")
 
     def _angles(self, role: str) -> Floats:
         table, hemispheres = self.table, "EW" if role == "x" else "NS"
@@ -90,20 +116,70 @@ class LocatedTable:
             if degrees(cells[row], "NS" if role == "x" else "EW", "E") is not None:
                 raise table.fault(role, row, f"has the other axis's hemisphere. {self.swap_advice()}")
             if readings(cells[row]) != (None, None):
-                raise table.fault(role, row, f"is not in degrees: if it is projected, set {table.hints.group}.crs")
+                raise table.fault(role, row, f"is not in degrees: if it is projected, set {self.crs_key}")
             raise table.fault(role, row, "is not a coordinate")
         table.decimal_marks |= marks_shown(readings(cell) for cell in cells[:1000])
         return np.array(values, dtype=float)
 
+    def swap_overrides(self) -> str:
+        table = self.table
+        if "place" in table.columns:
+            is_lat_first = any("latitude comes first" in note for note in table.notes)
+            return table.advice("lon_lat" if is_lat_first else "lat_lon", table.columns["place"])
+        return f"{table.advice('x', table.columns['y'])} {table.advice('y', table.columns['x'])}"
+
     def swap_advice(self) -> str:
-        headings, key = self.table.headings, f"{self.table.hints.group}.columns"
-        advice = f"{override(f'{key}.x', headings['y'])} {override(f'{key}.y', headings['x'])}"
-        return "Longitude and latitude seem to be swapped" + ("" if self.table.form == "layer" else f": add {advice}")
+        remedy = "mend the file" if self.table.form == "layer" else f"add {self.swap_overrides()}"
+        return f"Longitude and latitude seem to be swapped: {remedy}"
+
+
+def names_in(table: Table) -> list[str]:
+    return [name or f"row {row}" for name, row in zip(table.texts("name"), table.rows, strict=True)]
+
+
+def leave_out_notes(table: Table, roles: Sequence[str]) -> None:
+    """Captions, footnotes and repeated headers: rows with no number in any of these columns."""
+    rows = zip(*(table.cells[role] for role in roles), strict=True)
+    wordy = np.array([not any(cell != "" and looks_numeric(cell) for cell in row) for row in rows], dtype=bool)
+    table.leave_out(wordy, "no figures")
+
+
+def plain_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
+    """With a name if it has one, and less the rows that are called a total."""
+    if source.layer is not None:
+        raise SemirepError(f"a table has no layers; {hints.group}.sheet chooses a sheet")
+    table = read_table(source.path, _keyed(roles, hints), replace(hints, encoding=source.encoding or hints.encoding))
+    labels = table.texts("name" if "name" in table.cells else "join")
+    is_total = [bool(_TOTAL.fullmatch(label.casefold())) for label in labels]
+    table.leave_out(np.array(is_total, dtype=bool), "a total")
+    return table
+
+
+def _table_with_places(source: Source, roles: Sequence[Role], hints: Hints) -> tuple[Table, str | None]:
+    """From two columns or from one; and the CRS that its cells declare."""
+    orders = [order for order in _ORDERS if order in hints.columns]
+    if orders and len(orders) + len(hints.columns.keys() & {"x", "y"}) > 1:
+        raise SemirepError(f"of {hints.group}.columns, name either x and y, or lat_lon, or lon_lat")
+    if orders:
+        named = replace(hints, columns={**hints.columns, "place": hints.columns[orders[0]]})
+        table = plain_table(source, [place_role(named=True), *roles], named)
+        return table, split_places(table, orders[0])
+    given = source.crs or (source.shared_crs.definition if source.shared_crs else None)
+    try:
+        return plain_table(source, [*coordinate_roles(projected=System(given).projected), *roles], hints), None
+    except MissingColumn as missing:
+        if missing.role not in ("x", "y", ""):
+            raise
+        try:
+            table = plain_table(source, [place_role(named=False), *roles], hints)
+        except MissingColumn as other:
+            raise (missing if other.role in ("place", "") else other) from None
+    return table, split_places(table, None)
 
 
 def _keyed(roles: Sequence[Role], hints: Hints) -> list[Role]:
     """With the name, and each under the config key by which the user would name it for this file."""
-    return [replace(role, key=role.key.replace("problem", hints.group, 1)) for role in (*roles, NAME)]
+    return [replace(role, key=role.key.replace("problem.columns", f"{hints.group}.columns")) for role in (*roles, NAME)]
 
 
 def _meaning_of_o(table: Table) -> str | None:
@@ -117,28 +193,31 @@ def _meaning_of_o(table: Table) -> str | None:
     return "W" if headings & {"longitud", "nom", "commune", "ville", "habitants"} else None
 
 
-def _from_layer(source: Source, roles: Sequence[Role], hints: Hints) -> LocatedTable:
-    """A layer's attributes as a table, each polygon standing at its centroid, or in it if that is outside."""
-    layer = read_layer(source)
+def layer_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
+    """A layer's attributes as a table, with each feature's place as x and y."""
+    if hints.sheet:
+        raise SemirepError(f"a layer has no sheets: leave out {hints.group}.sheet")
+    if named := hints.columns.keys() & {"x", "y", *_ORDERS}:
+        raise SemirepError(f"a layer's places are its shapes: leave out {hints.group}.columns.{min(named)}")
+    layer = read_layer(replace(source, encoding=source.encoding or hints.encoding))
     geometries = np.array(layer.geometries, dtype=object)
     if not len(geometries):
         raise SemirepError("it has no features")
     if (shapely.get_dimensions(geometries) == 1).any():
         raise SemirepError("it has lines, where points or polygons are needed")
-    centres = shapely.centroid(geometries)
-    astray = (shapely.get_dimensions(geometries) == 2) & ~shapely.intersects(geometries, centres)
-    centres[astray] = shapely.point_on_surface(geometries[astray])
+    if shapely.is_empty(geometries).any():
+        raise SemirepError(f"feature {np.argmax(shapely.is_empty(geometries)) + 1} is a polygon with no area")
     fields = list(dict.fromkeys(key for attributes in layer.attributes for key in attributes))
+    places = shapely.get_coordinates(standing_points(geometries)).tolist()
     rows = [
-        [x, y, *(_cell(attributes.get(field)) for field in fields)]
-        for x, y, attributes in zip(
-            shapely.get_x(centres).tolist(), shapely.get_y(centres).tolist(), layer.attributes, strict=True
-        )
+        [*place, *(_cell(attributes.get(field)) for field in fields)]
+        for place, attributes in zip(places, layer.attributes, strict=True)
     ]
     header = Header([["geometry x"], ["geometry y"], *([field] for field in fields)], 0)
     placed = replace(hints, columns={**hints.columns, "x": "#1", "y": "#2"})
     table = Table(Sheet(rows, "layer"), header, _keyed([*coordinate_roles(projected=False), *roles], hints), placed)
-    return LocatedTable(table, System(None), layer.notes)
+    table.notes += layer.notes
+    return table
 
 
 def _cell(value: object) -> object:

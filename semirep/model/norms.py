@@ -31,7 +31,8 @@ class Norm:
             raise SemirepError(f"the norm must be one of {', '.join(PARAMETERS)}, not {brief(self.kind)}")
         for name in ("b1", "b2", "k", "p"):
             value = getattr(self, name)
-            check_number(f"norm.{name}", value, 1 if name == "p" else 1 / limits.MAGNITUDE, limits.MAGNITUDE)
+            allowed = (1, limits.NORM_EXPONENT) if name == "p" else (1 / limits.MAGNITUDE, limits.MAGNITUDE)
+            check_number(f"norm.{name}", value, *allowed)
             if name not in PARAMETERS[self.kind] and value != getattr(Norm, name):
                 raise SemirepError(f"the {self.kind} norm has no parameter {name}")
             object.__setattr__(self, name, float(value))

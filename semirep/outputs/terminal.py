@@ -1,11 +1,15 @@
 """The terminal: results on standard output; progress, warnings and errors on standard error."""
 
+import codecs
 import io
 import logging
 import re
 import sys
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+
+_SPELLINGS = {"Δ": "spread", "ε": "epsilon", "α": "alpha", "β": "beta", "–": "-", "°": " deg ", "×": "x", "’": "'"}
 
 
 def say(*lines: str) -> None:
@@ -58,6 +62,15 @@ def progress_bar(title: str) -> Iterator[Callable[[float, str], None]]:
         yield lambda share, note: display.update(task, completed=share, note=note)
 
 
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    """What stands for a letter that a legacy console lacks: its name, itself without accents, or its code."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letter = error.object[error.start]
+    bare = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+    return _SPELLINGS.get(letter) or bare or letter.encode("ascii", "backslashreplace").decode(), error.start + 1
+
+
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         complain(record.getMessage())
@@ -65,8 +78,8 @@ class _Notices(logging.Handler):
 
 @contextmanager
 def prepared_terminal() -> Iterator[None]:
-    """Our own log goes to standard error, and no library's. A letter that the terminal lacks stops nothing."""
-    ours, root, output = logging.getLogger("semirep"), logging.getLogger(), sys.stdout
+    """Our own log goes to standard error, and no library's. A letter that the terminal lacks is spelled out."""
+    ours, root = logging.getLogger("semirep"), logging.getLogger()
     notices, silence = _Notices(), logging.NullHandler()
     with ExitStack() as undo:
         undo.callback(ours.setLevel, ours.level)
@@ -74,7 +87,9 @@ def prepared_terminal() -> Iterator[None]:
         for logger, handler in ((ours, notices), (root, silence)):
             logger.addHandler(handler)
             undo.callback(logger.removeHandler, handler)
-        if isinstance(output, io.TextIOWrapper):
-            undo.callback(output.reconfigure, errors=output.errors)
-            output.reconfigure(errors="replace")
+        codecs.register_error("semirep", _spelled_out)
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                undo.callback(stream.reconfigure, errors=stream.errors)
+                stream.reconfigure(errors="semirep")
         yield

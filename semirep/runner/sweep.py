@@ -10,6 +10,7 @@ from contextlib import ExitStack, suppress
 from semirep.config.sweeps import SweepConfig
 from semirep.outputs.records.sweep_folder import PLAN, Status, SweepFolder, essentials
 from semirep.outputs.terminal import complain, progress_bar, say, table
+from semirep.overrides import override
 from semirep.plural import count
 from semirep.runner.interruption import workers_ignoring_ctrl_c
 from semirep.runner.sweep_reporter import SWEEP_VARIABLE
@@ -86,7 +87,7 @@ class Sweep:
         say(*table([["job", "settings", "GD", "Δ", "HV", "seconds", ""], *rows], right=(0, 2, 3, 4, 5)))
         states = Counter(_cells(status)[-1] or "done" for status in statuses.values())
         say(f"{count(len(statuses), 'job')}: " + ", ".join(f"{number} {state}" for state, number in states.items()))
-        say(f"files: {self.folder.path}; task=compare name={self.name} makes tables and figures of them")
+        say(f"files: {self.folder.path}; task=compare {override('name', self.name)} makes tables and figures of them")
         failures = {number: status for number, status in statuses.items() if status.state not in ("done", "skipped")}
         for number, status in failures.items():
             complain(f"error: job {number} ({labels[number]}): {status.message or 'it ended without a result'}")

@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -44,7 +44,8 @@ class SweepReporter(Reporter):
             nonlocal told
             if time.monotonic() - told > 1:
                 told = time.monotonic()
-                self._report(replace(self.status, share=share))
+                with suppress(OSError):  # only the progress bar depends on it
+                    self._report(replace(self.status, share=share))
 
         yield show
 

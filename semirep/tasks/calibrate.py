@@ -1,6 +1,5 @@
 """Fit the repulsion and the norm to measurements, and write them as a config that `solve` takes."""
 
-import shlex
 from dataclasses import asdict
 from typing import Any
 
@@ -16,6 +15,7 @@ from semirep.outputs.records.paths import RUNS, fresh_stamp
 from semirep.outputs.records.writing import json_text, write_whole
 from semirep.outputs.reporter import Reporter
 from semirep.outputs.terminal import say, table
+from semirep.overrides import quoted
 
 
 def calibrate(config: CalibrateConfig, reporter: Reporter) -> None:
@@ -40,8 +40,8 @@ def calibrate(config: CalibrateConfig, reporter: Reporter) -> None:
     (folder / "experiment").mkdir(parents=True)
     write_whole(folder / "calibration.json", json_text(record))
     write_whole(folder / "experiment" / "calibrated.yaml", config.overlay_text(repulsion, norm))
-    towns_needed = " problem.towns=FILE" if config.survey and not config.has_places else ""
-    say(f"use it: python -m semirep --config-dir {shlex.quote(str(folder))} experiment=calibrated{towns_needed}")
+    how = "use it with your problem.towns" if config.survey and not config.has_places else "use it"
+    say(f"{how}: python -m semirep --config-dir {quoted(folder.as_posix())} experiment=calibrated")
 
 
 def _fit_survey(survey: Survey, each_town: bool, reporter: Reporter) -> tuple[RepulsionFit, dict[str, RepulsionFit]]:

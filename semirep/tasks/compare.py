@@ -45,7 +45,9 @@ def compare(config: CompareConfig, reporter: Reporter) -> None:
         comparison = Comparison(
             config.name, study, tested, config.reference, gaps, unions, _facility_counts(study, runs, reporter)
         )
-        write_comparison(folder, comparison, config.pdf, show)
+        wanted, folder = folder, write_comparison(folder, comparison, config.pdf, show)
+    if folder != wanted:
+        reporter.warn(f"{wanted} is open in another program, so it still holds the earlier comparison")
     settings, instances = count(len(study.columns), "setting"), count(len(study.rows), "instance")
     say(
         f"{count(study.runs, 'run')} of {settings} on {instances}, against {comparison.reference_label}",

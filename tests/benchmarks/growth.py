@@ -5,7 +5,7 @@ import tempfile
 from dataclasses import replace
 
 import semirep
-from semirep.inputs.maps.layers import Source
+from semirep.inputs.maps.source import Source
 from semirep.inputs.places import read_places
 from tests.benchmarks.timing import SHARED, cost, verdict
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 from python_calamine import CalamineWorkbook
 
-from semirep.inputs.maps.layers import Source
+from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.table import Hints
 from semirep.inputs.towns import read_towns
 from tests.benchmarks.timing import SHARED, cost, place, verdict

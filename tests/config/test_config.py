@@ -2,28 +2,14 @@ import inspect
 import re
 
 import pytest
-from hydra import compose, initialize_config_dir
 from hydra.errors import HydraException
 from hydra.utils import get_object
-from omegaconf import OmegaConf
 
-from semirep.config.checks import checked_config
-from semirep.config.job import job_of
 from semirep.config.messages import explain
-from semirep.config.setup import CONF, prepare_hydra
+from semirep.config.setup import CONF
 from semirep.runner.failures import EXPECTED
+from tests.jobs import job
 from tests.support import CASES, PLANS, assert_sound
-
-
-def job(*overrides):
-    prepare_hydra()
-    with initialize_config_dir(str(CONF), version_base="1.3"):
-        composed = compose("config", list(overrides), return_hydra_config=True)
-        choices = composed.hydra.runtime.choices
-        return job_of(
-            checked_config(OmegaConf.masked_copy(composed, [key for key in composed if key != "hydra"])), choices
-        )
-
 
 OPTIONS = sorted(
     f"{group}={path.stem}"
@@ -148,7 +134,7 @@ def test_the_key_follows_settings_and_content_but_not_paths(tmp_path):
         ("problem=file", "problem.path must be given"),
         ("problem=file problem.path=nowhere.json", "nowhere.json: no such file"),
         ("problem=places problem.towns=Cádiz.csv", "inner quotes"),
-        ("problem=murcia problem.where.a=1", r"needs a plus: \+problem.where.a"),
+        ("problem=murcia problem.where.a=1", r"needs a plus before it: \+problem.where.a"),
         ("problem=murcia problem.repulsion.fade_km=0", "fade_km must be at least"),
         ("algorithm=nsga2,abyss", "add -m"),
         ("algorithm._target_=nowhere.Thing", "cannot load nowhere.Thing"),

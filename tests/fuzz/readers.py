@@ -1,19 +1,22 @@
-"""Feed mutated files to the table, instance and GeoJSON readers. Anything but a SemirepError is a finding.
+"""Feed mutated files to the table, instance and layer readers. Anything but a SemirepError is a finding.
 
 python -m tests.fuzz.readers [SECONDS [SEED]]
 """
 
 import random
 import re
+import shutil
 import sys
 import tempfile
 import time
 import traceback
 import warnings
+import zipfile
 from pathlib import Path
 
 import semirep
-from semirep.inputs.maps.layers import Source
+from semirep.inputs.join import Locations
+from semirep.inputs.maps.source import Source
 from semirep.inputs.measurements import read_roads, read_survey
 from semirep.inputs.places import read_places
 from semirep.inputs.tables.table import Hints
@@ -56,7 +59,27 @@ def targets(folder):
         semirep.write_instance(instance := semirep.read_instance(path), folder / "again.json")
         semirep.solve(instance, "exact", epsilon=0.01, evaluations=20_000)
 
+    def as_geodatabase(path):
+        shutil.copytree(awkward / "towns.gdb", folder / "towns.gdb", dirs_exist_ok=True)
+        shutil.copy(path, folder / "towns.gdb" / "a00000009.gdbtable")
+        as_towns(folder / "towns.gdb")
+
+    def as_kmz(path):
+        with zipfile.ZipFile(folder / "towns.kmz", "w") as archive:
+            archive.write(path, "doc.kml")
+        as_towns(folder / "towns.kmz")
+
+    def as_joined(path):
+        read_places(Source(path), locations=Locations(Source(awkward / "join_geo.csv"), Hints(), "code", "code"))
+
+    awkward = ROOT / "tests" / "cases" / "awkward"
+    names = "wkt.csv wrapped.csv years.csv pobtot.csv gbk.csv sjis.csv towns.fgb towns.parquet towns.kmz".split()
     return [
+        *((Path(name).suffix, (awkward / name).read_bytes(), as_towns) for name in names),
+        (".csv", b"name;lat lon;pop\nA;52.0, 19.5;5\nB;52.1, 19.7;7\n", as_towns),
+        (".csv", (awkward / "join_pop.csv").read_bytes(), as_joined),
+        (".bin", (awkward / "towns.gdb" / "a00000009.gdbtable").read_bytes(), as_geodatabase),
+        (".kml", zipfile.ZipFile(awkward / "towns.kmz").read("doc.kml"), as_kmz),
         (".csv", towns.read_bytes(), as_towns),
         (
             ".csv",

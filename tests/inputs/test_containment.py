@@ -11,11 +11,12 @@ import shapely
 
 import semirep
 from semirep import SemirepError, limits
-from semirep.inputs.maps.layers import Source, read_layer
+from semirep.inputs.maps.layers import read_layer
+from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.table import Hints
 from semirep.inputs.towns import read_towns
 from tests.inputs.files import REGION, workbook, write_layer
-from tests.support import SMALL, cli, free_port, started, write_geojson
+from tests.support import CASES, SMALL, cli, free_port, started, write_geojson
 
 
 @pytest.fixture
@@ -28,7 +29,9 @@ def address():
             listener.accept()
 
 
-@pytest.mark.parametrize("suffix", [".geojson", ".shp", ".gpkg", ".kml", ".zip", ".vrt"])
+@pytest.mark.parametrize(
+    "suffix", [".geojson", ".shp", ".gpkg", ".kml", ".zip", ".vrt", ".kmz", ".fgb", ".gdb", ".parquet"]
+)
 @pytest.mark.parametrize("remote", [True, False])
 def test_a_virtual_layer_in_disguise_is_refused(tmp_path, address, suffix, remote):
     target = f"/vsicurl/{address}/r.geojson" if remote else write_geojson(tmp_path / "other.geojson", REGION)
@@ -36,9 +39,15 @@ def test_a_virtual_layer_in_disguise_is_refused(tmp_path, address, suffix, remot
     text = f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"
     (path := tmp_path / f"r{suffix}").write_text(text)
     path.with_suffix(".shx").write_text(text)
-    if suffix == ".zip":
+    if suffix == ".fgb":
+        path.write_bytes(b"fgb\x03fgb\x01" + text.encode())
+    if suffix == ".gdb":
+        path.unlink()
+        path.mkdir()
+        (path / "a00000001.gdbtable").write_text(text)
+    if suffix in (".zip", ".kmz"):
         with zipfile.ZipFile(path, "w") as archive:
-            for name in ("r.shp", "r.shx", "r.vrt"):
+            for name in ("r.shp", "r.shx", "r.vrt", "doc.kml"):
                 archive.writestr(name, text)
     with pytest.raises(SemirepError):
         read_layer(Source(path))
@@ -70,6 +79,9 @@ def test_links_and_entities_in_kml_are_not_followed(tmp_path, address):
 def test_sql_in_a_geopackage_is_not_run(tmp_path, address):
     with closing(sqlite3.connect(path := write_layer(tmp_path / "r.gpkg", [REGION]))) as database:
         database.execute(f"CREATE VIEW v AS SELECT gdal_get_pixel_value('/vsicurl/{address}', 1, 'pixel', 0, 0)")
+    assert len(read_layer(Source(path)).geometries) == 1
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("INSERT INTO gpkg_geometry_columns VALUES ('v', 'geom', 'POLYGON', 4326, 0, 0)")
     with pytest.raises(SemirepError, match="view"):
         read_layer(Source(path))
 
@@ -129,7 +141,19 @@ def test_sizes_past_the_limits(tmp_path, monkeypatch):
         read_towns(Source(path), Hints())
 
 
-@pytest.mark.parametrize("suffix", [".geojson", ".shp", ".gpkg", ".kml"])
+def test_new_formats_past_the_limits(monkeypatch):
+    awkward = CASES / "awkward"
+    monkeypatch.setattr(limits, "TABLE_ROWS", 5)
+    for name in ("towns.parquet", "towns.fgb", "towns.gdb", "towns.kmz"):
+        with pytest.raises(SemirepError, match="than the limit of 5"):
+            read_layer(Source(awkward / name))
+    monkeypatch.setattr(limits, "FILE_BYTES", 1000)
+    for name in ("towns.gdb", "towns.kmz"):
+        with pytest.raises(SemirepError, match="the limit is"):
+            read_layer(Source(awkward / name))
+
+
+@pytest.mark.parametrize("suffix", [".geojson", ".shp", ".gpkg", ".kml", ".fgb"])
 def test_vertices_past_the_limit(tmp_path, monkeypatch, suffix):
     monkeypatch.setattr(limits, "VERTICES", 100)
     with pytest.raises(SemirepError, match="vertices"):

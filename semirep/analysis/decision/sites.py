@@ -7,6 +7,7 @@ import numpy as np
 
 from semirep.jit import Floats
 from semirep.model.cities import Cities
+from semirep.model.compass import direction
 from semirep.model.instance import Instance
 
 
@@ -25,8 +26,7 @@ def describe(instance: Instance, x: float, y: float) -> Site:
     cities = instance.cities
     town = int(np.argmin((x - cities.x) ** 2 + (y - cities.y) ** 2))
     east, north = x - cities.x[town], y - cities.y[town]
-    direction = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")[round(math.atan2(east, north) / (math.pi / 4)) % 8]
-    return Site(float(x), float(y), cities.names[town], float(np.hypot(east, north)), direction)
+    return Site(float(x), float(y), cities.names[town], float(np.hypot(east, north)), direction(east, north))
 
 
 def most_affected(instance: Instance, sites: Floats, count: int = 5) -> list[tuple[int, float, float]]:

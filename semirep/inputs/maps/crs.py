@@ -1,25 +1,33 @@
 """From the coordinate system that a file declares, or the user names, to WGS84."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from semirep.errors import SemirepError, brief, first_line
+from semirep.inputs.maps.source import Source
 from semirep.jit import Floats
 
 _WGS84 = re.compile(r"(urn:ogc:def:crs:)?(EPSG::?4326|OGC:(1\.3)?:?CRS84)", re.IGNORECASE)
 _CODE = re.compile(r"(urn:ogc:def:crs:)?[A-Z]+:[0-9.]*:?\w+", re.IGNORECASE)
+# An address that only spells out a code.
+_ADDRESS = re.compile(r"https?://www\.opengis\.net/(?:def/crs/(\w+)/[0-9.]+/|gml/srs/(epsg)\.xml#)(\w+)")
 # WKT and PROJ strings can name grid files, on disk or at an address.
 _NAMES_A_FILE = re.compile(r"PARAMETERFILE|PROJ4_GRIDS|grids\s*=|init\s*=|file\s*=|PROJ-based", re.IGNORECASE)
+# Degrees of longitude and latitude beyond a system's area: a country often uses one zone for all of its land.
+_STRETCHED, _FAR_OUTSIDE = (1, 1), (12, 5)
 
 
 class System:
     """A coordinate system. The first coordinate is always the longitude or easting."""
 
     def __init__(self, definition: str | None, *, from_file: bool = False) -> None:
-        self.name, self.projected, self.known = "WGS84", False, definition is not None
-        self._transformer: Any = None
+        self.name, self.projected, self.from_file = "WGS84", False, from_file
+        self._crs: Any = None
+        if definition and (address := _ADDRESS.fullmatch(definition)):
+            definition = f"{address[1] or address[2]}:{address[3]}"
         if definition is None or _WGS84.fullmatch(definition):
             return
         import pyproj
@@ -30,24 +38,37 @@ class System:
             raise SemirepError("its CRS is unknown or refers to other files: save it with an EPSG code")
         pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
         try:
-            crs = pyproj.CRS(definition)
-            self._transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+            self._crs = pyproj.CRS(definition)
+            self._transformer = pyproj.Transformer.from_crs(self._crs, "EPSG:4326", always_xy=True)
         except pyproj.exceptions.ProjError as error:
             raise SemirepError(f"the CRS {brief(definition)} cannot be used: {first_line(error)[:100]}") from None
-        self.name, self.projected = crs.name, crs.is_projected
-        self.metres_per_unit = crs.axis_info[0].unit_conversion_factor
+        self.name, self.projected = self._crs.name, self._crs.is_projected
+        self.metres_per_unit = self._crs.axis_info[0].unit_conversion_factor
+
+    def is_same(self, other: "System") -> bool:
+        if self._crs is None or other._crs is None:
+            return self._crs is other._crs
+        return self.name == other.name or bool(self._crs.equals(other._crs, ignore_axis_order=True))
+
+    @property
+    def may_call_the_northing_x(self) -> bool:
+        """It puts the northing first, and does not itself call that Y."""
+        first = self._crs.axis_info[0] if self.projected else None
+        return first is not None and first.direction == "north" and first.abbrev != "Y"
+
+    def unchecked_wgs84(self, points: Floats) -> Floats:
+        return points if self._crs is None else np.column_stack(self._transformer.transform(*points.T.copy()))
 
     def to_wgs84(self, points: Floats, key: str) -> Floats:
         """`key` is the setting by which the user can name the system."""
-        if self._transformer is not None:
-            if self.projected and len(points) and np.abs(points).max() <= 180:
-                raise SemirepError(f"its coordinates look like degrees, not like {self.name}: check {key}")
-            points = np.column_stack(self._transformer.transform(*points.T.copy()))
+        if self.projected and len(points) and np.abs(points).max() <= 180:
+            raise SemirepError(f"its coordinates look like degrees, not like {self.name}: check {key}")
+        points = self.unchecked_wgs84(points)
         outside = ~(np.abs(points) <= (360, 90)).all(axis=1)
         if not outside.any():
             return points
         x, y = points[np.argmax(outside)]
-        if self._transformer is not None:
+        if self._crs is not None:
             raise SemirepError(f"some coordinates lie outside {self.name}: check {key}")
         if (np.abs(points) <= (90, 360)).all():
             raise SemirepError(f"latitude {y:g} is beyond 90°: longitude and latitude seem to be swapped")
@@ -55,5 +76,64 @@ class System:
             raise SemirepError(f"({x:.10g}, {y:.10g}) is not a longitude and latitude, as the others are")
         raise SemirepError(
             f"({x:.10g}, {y:.10g}) is not a longitude and latitude. If the coordinates are projected, "
-            f"name their system, as in {key}=EPSG:25830"
+            f"set {key} to the EPSG code that their publisher states"
         )
+
+    def doubts(self, points: Floats, key: str) -> list[str]:
+        """What to say of this system at these points. One that the user named, and that cannot be, is refused."""
+        if self._crs is None or not len(points):
+            return []
+        lonlat, notes = self.to_wgs84(points[:: len(points) // 2000 + 1], key), []
+        if self.share_outside(lonlat, _STRETCHED) > 0.5:
+            lon, lat = np.median(lonlat, axis=0)
+            fault = (
+                f"in {self.name} it lies around longitude {lon:.1f}, latitude {lat:.1f}, outside that system's "
+                f"area ({self._crs.area_of_use.name[:60].rstrip('.')}): check {key}"
+            )
+            if self.share_outside(lonlat, _FAR_OUTSIDE) > 0.5 and not self.from_file:
+                raise SemirepError(fault)
+            notes.append(f"warning: {fault}")
+        self._transformer.transform(*points[len(points) // 2])
+        operation = self._transformer
+        with suppress(RuntimeError):  # there is no choice between operations
+            operation = self._transformer.get_last_used_operation()
+        if "ballpark" in operation.description.lower():
+            notes.append(
+                f"warning: no datum shift is known from {self.name} here, so places may be some hundred metres off"
+            )
+        elif operation.accuracy > 1:
+            notes.append(f"the datum shift from {self.name} is good to about {operation.accuracy:g} m")
+        return notes
+
+    def share_outside(self, lonlat: Floats, margin: tuple[float, float] = _FAR_OUTSIDE) -> float:
+        """Of the points, beyond the area for which the system is meant."""
+        if self._crs is None or (area := self._crs.area_of_use) is None:
+            return 0.0
+        width = (area.east - area.west) % 360 or 360
+        with np.errstate(invalid="ignore"):
+            inside = (lonlat[:, 0] - area.west + margin[0]) % 360 <= width + 2 * margin[0]
+        inside &= (lonlat[:, 1] >= area.south - margin[1]) & (lonlat[:, 1] <= area.north + margin[1])
+        return float(1 - inside.mean())
+
+
+def system_for(source: Source, declared: str | None, *, in_degrees: bool) -> tuple[System, list[str]]:
+    """The system of a file, and what is to be said of that choice. `in_degrees`: its numbers could be degrees."""
+    shared = source.shared_crs
+    if source.crs:
+        system = System(source.crs)
+        if declared and not system.is_same(own := System(declared, from_file=True)):
+            return system, [f"warning: it declares {own.name}, and is read in {system.name} as you said"]
+        return system, []
+    if declared:
+        system = System(declared, from_file=True)
+        if shared and system.is_same(System(shared.definition)):
+            shared.used = True
+        return system, []
+    if shared:
+        system = System(shared.definition)
+        if system.projected != in_degrees:
+            shared.used = True
+            return system, [f"it declares no CRS and is taken to be in {system.name}"]
+        if in_degrees:
+            return System(None), [f"it is in degrees, so it is taken to be in WGS84 and not in {system.name}"]
+    return System(None), []

@@ -1,93 +1,86 @@
-"""Shapefile, GeoPackage and KML through pyogrio.
+"""Shapefile, GeoPackage, KML, FlatGeobuf and File Geodatabase through pyogrio.
 
 GDAL chooses its driver by a file's content, and some drivers open other files or addresses. So it is only given
-files whose content is of a format that we name.
+copies whose content is of a format that we name.
 """
 
+import re
 import sqlite3
 import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import chain
 from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple
-from xml.etree import ElementTree
+from typing import Any
 
 import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, first_line
+from semirep.inputs.decoding import decode_cells
 from semirep.inputs.limited_reading import check_size, chunks, existing, open_zip, unpacked
+from semirep.inputs.maps.features import Features, check_geometry_bytes
+from semirep.inputs.maps.kml import kml, zipped_kml
+from semirep.inputs.other_formats import what_a_zip_holds
 
+_GDB_FILE = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]", re.IGNORECASE)
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_KML_TAGS = frozenset(
-    [
-        "kml",
-        "Document",
-        "Folder",
-        "Placemark",
-        "name",
-        "description",
-        "ExtendedData",
-        "Data",
-        "value",
-        "Schema",
-        "SimpleField",
-        "SchemaData",
-        "SimpleData",
-        "Point",
-        "LineString",
-        "LinearRing",
-        "Polygon",
-        "MultiGeometry",
-        "outerBoundaryIs",
-        "innerBoundaryIs",
-        "coordinates",
-    ]
-)
-# A vertex takes at most 32 bytes, and a small polygon as much again for its record.
-_MOST_GEOMETRY_BYTES = 40 * limits.VERTICES
 
 
-class Features(NamedTuple):
-    layer: str
-    geometries: list[shapely.Geometry | None]
-    attributes: list[dict[str, Any]]
-    crs: str | None
-
-
-def read_with_gdal(path: Path, layer: str | None) -> list[Features]:
+def read_with_gdal(path: Path, layer: str | None, encoding: str | None, encoding_key: str) -> list[Features]:
+    """The encoding is for Shapefiles."""
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         import pyogrio.raw
 
-        prepare = {".shp": _shapefile, ".zip": _zipped_shapefiles, ".gpkg": _geopackage, ".kml": _kml}
+        notes: list[str] = []
         try:
-            found = [
-                (source, name)
-                for source in prepare[path.suffix.lower()](existing(path), Path(scratch))
-                for name, kind in pyogrio.list_layers(source)
-                if kind is not None
-            ]
+            copies = _PREPARE[path.suffix.lower()](path, Path(scratch), notes)
+            found = [(copy, name) for copy in copies for name, kind in pyogrio.list_layers(copy) if kind is not None]
+            if not found:
+                reasons = "".join(f"; {note.removeprefix('warning: ')}" for note in notes)
+                raise SemirepError(f"it holds no layer of shapes{reasons}")
             if layer is not None and layer not in [name for _, name in found]:
                 raise SemirepError(f"it has no layer {brief(layer)}, only {', '.join(name for _, name in found)}")
-            return [_read(source, name) for source, name in found if layer in (None, name)]
+            chosen = [_read(copy, name, encoding, encoding_key) for copy, name in found if layer in (None, name)]
+            return [*chosen, Features("", [], [], None, tuple(notes))]
         except SemirepError:
             raise
         except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
             raise SemirepError(f"it cannot be read: {first_line(error).replace(scratch, '')}") from None
 
 
-def _read(source: Path, layer: str) -> Features:
+def _read(copy: Path, layer: str, encoding: str | None, encoding_key: str) -> Features:
     import pyogrio.raw
 
-    meta, _, wkb, fields = pyogrio.raw.read(source, layer=layer, force_2d=True, datetime_as_string=True)
-    columns = [field.tolist() for field in fields]
-    attributes = [dict(zip(meta["fields"], row, strict=True)) for row in zip(*columns, strict=True)]
-    crs = None if "Undefined" in (meta["crs"] or "Undefined")[:40] else meta["crs"]
-    return Features(
-        layer, list(shapely.from_wkb(wkb, on_invalid="fix")), attributes or [dict[str, Any]()] * len(wkb), crs
+    declared = pyogrio.read_info(copy, layer=layer, encoding="ISO-8859-1" if copy.suffix == ".shp" else None)[
+        "features"
+    ]
+    if declared > limits.TABLE_ROWS:
+        raise SemirepError(f"it has more features than the limit of {limits.TABLE_ROWS:,}")
+    as_bytes = copy.suffix == ".shp" and (encoding or not _states_encoding(copy))
+    meta, _, wkb, fields = pyogrio.raw.read(
+        copy, layer=layer, force_2d=True, datetime_as_string=True, encoding="ISO-8859-1" if as_bytes else None
     )
+    names, columns, notes = list(meta["fields"]), [field.tolist() for field in fields], list[str]()
+    if as_bytes:
+        (names, *columns), page = decode_cells([names, *columns], encoding, encoding_key)
+        notes += [f"its texts are read as {page} ({encoding_key} sets another)"] if page else []
+    attributes = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+    crs = None if "Undefined" in (meta["crs"] or "Undefined")[:40] else meta["crs"]
+    geometries = [] if wkb is None else list(shapely.from_wkb(wkb, on_invalid="fix"))
+    if copy.suffix == ".fgb" and len(geometries) < declared:
+        raise SemirepError(f"it is cut short: it holds {len(geometries):,} of its {declared:,} features")
+    return Features(layer, geometries, attributes or [dict[str, Any]()] * len(geometries), crs, tuple(notes))
+
+
+def _states_encoding(shape: Path) -> bool:
+    """By a .cpg file or a code in the table's header. The code 87 only says "whatever Windows uses"."""
+    table, stated = shape.with_suffix(".dbf"), shape.with_suffix(".cpg")
+    if not table.exists() or (stated.exists() and stated.read_bytes().strip()):
+        return True
+    return next(chunks(table), b"")[29:30] not in (b"\x00", b"\x57")
 
 
 def _write(target: Path, content: Iterator[bytes]) -> None:
@@ -95,98 +88,128 @@ def _write(target: Path, content: Iterator[bytes]) -> None:
         stream.writelines(content)
 
 
-def _check_geometry_bytes(size: int) -> None:
-    if size > _MOST_GEOMETRY_BYTES:
-        raise SemirepError(f"it has more vertices than the limit of {limits.VERTICES:,}: clip or simplify it")
-
-
-def _shapefile(path: Path, scratch: Path) -> list[Path]:
-    _check_geometry_bytes(path.stat().st_size)
-    for part in path.parent.iterdir():
-        if part.stem == path.stem and part.suffix.lower() in _SHAPEFILE_PARTS:
+def _shapefile(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
+    """On Windows the parts may be named in any letter case. One that matches exactly is copied last, and so wins."""
+    check_geometry_bytes(existing(path).stat().st_size)
+    for part in sorted(path.parent.iterdir(), key=lambda part: part.stem == path.stem):
+        if part.stem.casefold() == path.stem.casefold() and part.suffix.lower() in _SHAPEFILE_PARTS:
             _write(scratch / f"layer{part.suffix.lower()}", chunks(part))
-    return [_checked_shapefile(scratch / "layer.shp")]
+    return [_checked_shapefile(scratch / "layer.shp", notes)]
 
 
-def _zipped_shapefiles(path: Path, scratch: Path) -> list[Path]:
+def _zipped(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
+    with open_zip(path) as archive:
+        tables = [name for name in archive.namelist() if _GDB_FILE.fullmatch(PurePosixPath(name).name)]
+        if not tables:
+            return _zipped_shapefiles(path, scratch, notes)
+        if len({PurePosixPath(name).parent for name in tables}) > 1:
+            raise SemirepError("the zip file holds several File Geodatabases: unpack it, and name one")
+        return _copied_geodatabase(
+            ((PurePosixPath(name).name, unpacked(path, archive, name)) for name in tables), scratch
+        )
+
+
+def _geodatabase(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
+    if not path.is_dir():
+        raise SemirepError("a File Geodatabase is a folder, and this is none")
+    tables = [part for part in path.iterdir() if _GDB_FILE.fullmatch(part.name) and not part.is_symlink()]
+    check_size(path, sum(part.stat().st_size for part in tables))
+    return _copied_geodatabase(((part.name, chunks(part)) for part in tables), scratch)
+
+
+def _copied_geodatabase(tables: Iterator[tuple[str, Iterator[bytes]]], scratch: Path) -> list[Path]:
+    (folder := scratch / "layers.gdb").mkdir()
+    for name, content in tables:
+        _write(folder / name.lower(), content)
+    if not (folder / "a00000001.gdbtable").exists():
+        raise SemirepError("it is not a File Geodatabase")
+    return [folder]
+
+
+def _flatgeobuf(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
+    content = chunks(path)
+    first = next(content, b"")
+    if not first.startswith(b"fgb\x03fgb"):
+        raise SemirepError("it is not FlatGeobuf")
+    # The eighth byte is a minor version. As a zero, it ends the text in which other drivers look for their own.
+    _write(copy := scratch / "layer.fgb", chain([first[:7], b"\0", first[8:]], content))
+    return [copy]
+
+
+def _zipped_shapefiles(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
     """Members are written under plain names, so none can land outside the scratch folder."""
     with open_zip(path) as archive:
         members = {PurePosixPath(each.filename.replace("\\", "/")): each for each in archive.infolist()}
         shapes = [name for name in members if name.suffix.lower() == ".shp" and not name.name.startswith("._")]
         if not shapes:
-            raise SemirepError("the zip file holds no Shapefile")
-        _check_geometry_bytes(sum(members[shape].file_size for shape in shapes))
+            raise SemirepError(f"the zip file holds no Shapefile, but {what_a_zip_holds(path)}: unpack it first")
+        check_geometry_bytes(sum(members[shape].file_size for shape in shapes))
         sources = []
         for number, shape in enumerate(shapes):
             (folder := scratch / str(number)).mkdir()
             stem = "".join(letter if letter.isalnum() or letter in " -" else "_" for letter in shape.stem)[:80]
             for name, member in members.items():
-                if (name.parent, name.stem) == (shape.parent, shape.stem) and name.suffix.lower() in _SHAPEFILE_PARTS:
+                if (name.parent, name.stem.casefold()) == (
+                    shape.parent,
+                    shape.stem.casefold(),
+                ) and name.suffix.lower() in _SHAPEFILE_PARTS:
                     _write(folder / (stem + name.suffix.lower()), unpacked(path, archive, member.filename))
-            sources.append(_checked_shapefile(folder / f"{stem}.shp"))
+            sources.append(_checked_shapefile(folder / f"{stem}.shp", notes))
     return sources
 
 
-def _checked_shapefile(path: Path) -> Path:
+def _checked_shapefile(path: Path, notes: list[str]) -> Path:
     if not next(chunks(path), b"").startswith(b"\x00\x00\x27\x0a"):
         raise SemirepError("it is not a Shapefile")
     if not path.with_suffix(".shx").exists():
         raise SemirepError("the .shx file that belongs to the Shapefile is missing")
     if (prj := path.with_suffix(".prj")).exists() and not prj.read_bytes().rstrip(b"\0 \t\r\n").endswith(b"]"):
-        prj.unlink()  # not WKT, so as good as none
+        prj.unlink()
+        notes.append("warning: its .prj file is not WKT, and was not read")
     return path
 
 
-def _geopackage(path: Path, scratch: Path) -> list[Path]:
-    """Views and virtual tables hold SQL that GDAL would run, with functions that read other files."""
+def _geopackage(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
+    """Views and virtual tables hold SQL that GDAL would run, with functions that read other files: they are removed."""
     copy = scratch / "layers.gpkg"
     _write(copy, chunks(path))
     if (journal := path.with_name(path.name + "-wal")).is_file():  # edits that a running GIS has saved
         _write(scratch / "layers.gpkg-wal", chunks(journal))
     try:
         with closing(sqlite3.connect(copy)) as database:
-            for kind, name, sql in database.execute("SELECT type, name, upper(sql) FROM sqlite_master").fetchall():
-                virtual = kind == "table" and "VIRTUAL" in sql.split("(")[0].split()
-                if kind == "view" or (virtual and not sql.split("(")[0].split()[-1].endswith("RTREE")):
-                    raise SemirepError(f"it holds the view {brief(name)}: export the layer to a plain GeoPackage")
+            _remove_views(database)
             size = 0
             for names in database.execute("SELECT column_name, table_name FROM gpkg_geometry_columns").fetchall():
                 column, table = (str(name).replace('"', '""') for name in names)
                 size += database.execute(f'SELECT total(length("{column}")) FROM "{table}"').fetchone()[0]
     except sqlite3.Error as error:
         raise SemirepError(f"it is not a GeoPackage: {error}") from None
-    _check_geometry_bytes(size)
+    check_geometry_bytes(size)
     return [copy]
 
 
-def _kml(path: Path, scratch: Path) -> list[Path]:
-    """Written again with only the tags that hold features: no links, styles, comments or entities."""
-    commas = 0
-    for chunk in chunks(path):
-        commas += chunk.count(b",")
-        _check_geometry_bytes(20 * commas)
-        if b"<!DOCTYPE" in chunk.replace(b"\0", b""):
-            raise SemirepError("it is not KML: it has a DOCTYPE")
-    try:
-        root = ElementTree.parse(path).getroot()
-    except (ElementTree.ParseError, LookupError) as error:
-        raise SemirepError(f"it is not KML: {error}") from None
-    if root.tag.rpartition("}")[2] != "kml":
-        raise SemirepError("it is not KML")
-    clean = _only_features(root, 0)
-    clean.set("xmlns", "http://www.opengis.net/kml/2.2")
-    ElementTree.ElementTree(clean).write(target := scratch / "layers.kml", "utf-8", xml_declaration=True)
-    check_size(path, target.stat().st_size)
-    return [target]
+def _remove_views(database: sqlite3.Connection) -> None:
+    unsafe = []
+    for kind, name, sql in database.execute("SELECT type, name, upper(sql) FROM sqlite_master").fetchall():
+        start = str(sql).split("(")[0].split()
+        if kind in ("view", "trigger") or (kind == "table" and "VIRTUAL" in start and not start[-1].endswith("RTREE")):
+            unsafe.append(name)
+    database.execute("PRAGMA writable_schema = ON")
+    database.executemany("DELETE FROM sqlite_master WHERE name = ?", [(name,) for name in unsafe])
+    database.commit()
+    database.execute("PRAGMA writable_schema = RESET")
+    for (layer,) in database.execute("SELECT table_name FROM gpkg_geometry_columns").fetchall():
+        if str(layer).casefold() in map(str.casefold, unsafe):
+            raise SemirepError(f"its layer {brief(layer)} is a view: export it to a plain GeoPackage")
 
 
-def _only_features(element: ElementTree.Element, depth: int) -> ElementTree.Element:
-    if depth > limits.NESTING:
-        raise SemirepError(f"it is nested deeper than the limit of {limits.NESTING} levels")
-    kept = {key: value for key, value in element.items() if key in ("name", "type", "id")}
-    if element.get("schemaUrl", "").startswith("#"):
-        kept["schemaUrl"] = element.get("schemaUrl", "")
-    clean = ElementTree.Element(element.tag.rpartition("}")[2], kept)
-    clean.text = element.text
-    clean.extend(_only_features(child, depth + 1) for child in element if child.tag.rpartition("}")[2] in _KML_TAGS)
-    return clean
+_PREPARE = {
+    ".shp": _shapefile,
+    ".zip": _zipped,
+    ".gpkg": _geopackage,
+    ".kml": kml,
+    ".kmz": zipped_kml,
+    ".fgb": _flatgeobuf,
+    ".gdb": _geodatabase,
+}
+GDAL_SUFFIXES = tuple(_PREPARE)

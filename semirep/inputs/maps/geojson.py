@@ -9,6 +9,7 @@ from semirep.errors import SemirepError, brief
 from semirep.jit import Floats
 
 _PARTS = {"MultiPoint": "Point", "MultiLineString": "LineString", "MultiPolygon": "Polygon"}
+_EMPTY: tuple[Any, ...] = ([], [[]])
 
 
 def geometry_of(geojson: Any) -> shapely.Geometry:
@@ -19,8 +20,8 @@ def geometry_of(geojson: Any) -> shapely.Geometry:
         return shapely.GeometryCollection([geometry_of(part) for part in _listed(geojson.get("geometries"))])
     coordinates = _listed(geojson.get("coordinates"))
     if kind in _PARTS:
-        return getattr(shapely, kind)([_simple(_PARTS[kind], part) for part in coordinates])
-    return _simple(kind, coordinates)
+        return getattr(shapely, kind)([_simple(_PARTS[kind], part) for part in coordinates if part not in _EMPTY])
+    return shapely.GeometryCollection() if coordinates in _EMPTY else _simple(kind, coordinates)
 
 
 def _simple(kind: str, coordinates: Any) -> shapely.Geometry:

@@ -9,27 +9,22 @@ import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
-from semirep.inputs.limited_reading import existing, read_json
-from semirep.inputs.maps.crs import System
-from semirep.inputs.maps.gdal_formats import Features, read_with_gdal
+from semirep.inputs.limited_reading import read_json
+from semirep.inputs.maps.crs import system_for
+from semirep.inputs.maps.features import Features
+from semirep.inputs.maps.gdal_formats import GDAL_SUFFIXES, read_with_gdal
 from semirep.inputs.maps.geojson import geometry_of
+from semirep.inputs.maps.geoparquet import read_geoparquet
+from semirep.inputs.maps.source import Source
+from semirep.inputs.other_formats import refuse_other_formats
+from semirep.overrides import override
 from semirep.plural import count
 
-SUFFIXES = (".geojson", ".json", ".shp", ".zip", ".gpkg", ".kml")
+_GEOJSON, _GEOPARQUET = (".geojson", ".json"), (".parquet", ".geoparquet")
+SUFFIXES = (*_GEOJSON, *_GEOPARQUET, *GDAL_SUFFIXES)
+_SAVE_AS = "as GeoPackage or GeoJSON"
 # An edge that is straight in the file's system is curved in ours. Cut this fine, it strays by under 2 cm.
 STEP_METRES, STEP_DEGREES = 500.0, 0.005
-
-
-@dataclass(frozen=True)
-class Source:
-    path: Path
-    layer: str | None = None
-    crs: str | None = None
-    """For a file that declares none."""
-    setback_km: float = 0.0
-
-    def __post_init__(self) -> None:
-        check_number("setback_km", self.setback_km, 0, 1000)
 
 
 @dataclass(frozen=True)
@@ -42,22 +37,36 @@ class Layer:
 
 def read_layer(source: Source, *, several: bool = False) -> Layer:
     """With `several`, all the layers of a file that has more than one are read as one."""
-    suffix = existing(source.path).suffix.lower()
-    if suffix not in SUFFIXES:
-        raise SemirepError("a map layer must be GeoJSON, a Shapefile (also zipped), a GeoPackage or KML")
-    if suffix in (".geojson", ".json") and source.layer is not None:
-        raise SemirepError("GeoJSON has no layers to choose from")
-    found = [_geojson(source.path)] if suffix in (".geojson", ".json") else read_with_gdal(source.path, source.layer)
-    found = [features for features in found if features.geometries]
+    everything = _features(source)
+    found = [features for features in everything if features.geometries]
     names = ", ".join(features.layer for features in found)
-    if len(found) > 1 and not several and suffix != ".kml":  # KML's folders only sort a single map
-        raise SemirepError(f"it has the layers {names}: choose one, as in {{path:FILE,layer:{found[0].layer}}}")
+    if len(found) > 1 and not several and source.path.suffix.lower() not in (".kml", ".kmz"):  # folders of one map
+        advice = override(source.key, source.as_setting(layer=found[0].layer))
+        raise SemirepError(f"it has the layers {names}: choose one, as in {advice}")
     vertices = sum(int(shapely.get_num_coordinates(features.geometries).sum()) for features in found)
     check_number("the number of vertices", vertices, high=limits.VERTICES)
     layer = Layer([], [], [f"layers {names}"] if len(found) > 1 else [])
+    layer.notes.extend(note for features in everything for note in features.notes)
     for features in found:
         _add(layer, features, source)
-    return layer
+    return Layer(layer.geometries, layer.attributes, list(dict.fromkeys(layer.notes)))
+
+
+def _features(source: Source) -> list[Features]:
+    path, suffix = source.path, source.path.suffix.lower()
+    if suffix != ".gdb" or not path.exists():
+        refuse_other_formats(path, _SAVE_AS)
+    if suffix not in SUFFIXES:
+        raise SemirepError(f"it is no map layer that semirep reads: save it {_SAVE_AS}")
+    if source.layer is not None and suffix not in GDAL_SUFFIXES:
+        raise SemirepError("this format has no layers to choose from")
+    if source.encoding and suffix not in (*_GEOJSON, ".shp", ".zip"):
+        raise SemirepError(f"this format states its own encoding: leave out {source.encoding_key}")
+    if suffix in _GEOJSON:
+        return [_geojson(path, source.encoding)]
+    if suffix in _GEOPARQUET:
+        return [read_geoparquet(path)]
+    return read_with_gdal(path, source.layer, source.encoding, source.encoding_key)
 
 
 def _add(layer: Layer, features: Features, source: Source) -> None:
@@ -68,16 +77,15 @@ def _add(layer: Layer, features: Features, source: Source) -> None:
     points = shapely.get_coordinates(geometries)
     if not np.isfinite(points).all():
         raise SemirepError("it has a coordinate that is not a number")
-    if features.crs is not None:
-        system = System(features.crs, from_file=True)
-    else:
-        system = System(source.crs if len(points) and np.abs(points).max() > 360 else None)
-        if source.path.suffix.lower() in (".shp", ".zip", ".gpkg"):
-            layer.notes.append(f"it declares no CRS and is taken to be in {system.name}")
-    system.to_wgs84(points, "problem.crs")  # refuses nonsense before it is cut into steps
+    key = source.crs_key
+    system, notes = system_for(source, features.crs, in_degrees=not len(points) or np.abs(points).max() <= 360)
+    if not (notes or features.crs or source.crs or source.path.suffix.lower() in _GEOJSON):
+        notes = [f"it declares no CRS and is taken to be in {system.name}"]
+    system.to_wgs84(points, key)  # refuses nonsense before it is cut into steps
+    layer.notes.extend(notes + system.doubts(points, key))
     if system.projected:
         geometries = in_steps(geometries, STEP_METRES / system.metres_per_unit)
-    geometries = _unwrapped(shapely.transform(geometries, lambda each: system.to_wgs84(each, "problem.crs")))
+    geometries = _unwrapped(shapely.transform(geometries, lambda each: system.to_wgs84(each, key)))
     broken = np.flatnonzero(~shapely.is_valid(geometries))
     if len(broken):
         reason = shapely.is_valid_reason(geometries[broken[0]])
@@ -108,12 +116,13 @@ def _unwrapped(geometries: Any) -> Any:
     return geometries
 
 
-def _geojson(path: Path) -> Features:
+def _geojson(path: Path, encoding: str | None) -> Features:
     """Read here and not by GDAL, which would follow a `crs` that links to an address."""
-    document = read_json(path)
+    document = read_json(path, encoding)
     kind = document.get("type") if isinstance(document, dict) else None
     if kind is None or kind == "Topology":
-        raise SemirepError("it is not GeoJSON")
+        what = "TopoJSON" if kind else "Esri JSON" if isinstance(document, dict) and "features" in document else "JSON"
+        raise SemirepError(f"it is {what}, not GeoJSON: save it {_SAVE_AS}")
     lone = document if kind == "Feature" else {"geometry": document}
     features = document.get("features") if kind == "FeatureCollection" else [lone]
     if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):

@@ -1,14 +1,13 @@
-"""Find a sheet's header, which may stand under titles and span several rows, and the column for each role."""
+"""Find a sheet's header, which may stand under titles and span several rows."""
 
 import re
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from semirep.errors import SemirepError, brief
 from semirep.inputs.tables.numerals import is_missing, looks_numeric
 from semirep.inputs.tables.sheets import HEAD_ROWS, Rows
-from semirep.inputs.tables.vocabulary import Role, plain
+from semirep.inputs.tables.vocabulary import plain
+from semirep.overrides import can_be_pasted
 
 _TALLEST = 6
 
@@ -28,24 +27,37 @@ class Header:
         own = [part for part in self.parts[column] if self.named(part) == [column]]
         return min(own, key=len) if own else self.heading(column) or f"#{column + 1}"
 
-    def named(self, name: str) -> list[int]:
-        """The columns that go by a name, or by a number such as #3."""
-        if re.fullmatch("#[0-9]{1,5}", name):
-            return [int(name[1:]) - 1] if 0 < int(name[1:]) <= len(self.parts) else []
-        columns, wanted = range(len(self.parts)), plain(name)
-        whole = [column for column in columns if plain(self.heading(column)) == wanted]
-        return whole or [column for column in columns if wanted in map(plain, self.parts[column])]
+    def pasteable(self, column: int) -> str:
+        """A name for the column that survives any shell."""
+        name = self.short(column)
+        return name if can_be_pasted(name) and self.named(name) == [column] else f"#{column + 1}"
 
-    def candidates(self, role: Role, hints: Mapping[str, str]) -> list[int]:
-        """The columns that could play a role, those of the better tiers first."""
-        if role.title in hints:
-            return self.named(hints[role.title])
-        tiers = {column: role.tier_of(self.heading(column)) for column in range(len(self.parts))}
-        return [column for _, column in sorted((t, column) for column, t in tiers.items() if t is not None)]
+    def as_key(self, column: int) -> str:
+        """A name for the column that can be part of a config key."""
+        name = self.short(column)
+        for key in (name, _slug(name)):
+            if re.fullmatch(r"[A-Za-z_]\w*", key, re.ASCII) and self.named(key) == [column]:
+                return key
+        return f"column{column + 1}"
+
+    def named(self, name: str) -> list[int]:
+        """The columns that go by a name, also with underscores for its spaces; or by a number, as #3 or column3."""
+        columns = range(len(self.parts))
+        for form in () if re.fullmatch("#[0-9]+", name) else (plain, _slug):
+            whole = [column for column in columns if form(self.heading(column)) == form(name)]
+            found = whole or [column for column in columns if form(name) in map(form, self.parts[column])]
+            if found and form(name):
+                return found
+        position = re.fullmatch("(?:#|column)([0-9]{1,5})", name)
+        return [int(position[1]) - 1] if position and 0 < int(position[1]) <= len(self.parts) else []
 
     def listing(self) -> str:
         names = [self.short(column) for column, parts in enumerate(self.parts[:25]) if parts]
         return ", ".join(names)[:400]
+
+
+def _slug(text: str) -> str:
+    return re.sub(r"[\W_]+", "_", plain(text)).strip("_")
 
 
 def text_of(cell: Any) -> str:
@@ -102,40 +114,3 @@ def _parts(block: list[list[str]]) -> list[list[str]]:
             if any(lower[column] for lower in grid[level + 1 :]) and any(x[column - 1] for x in grid[level + 1 :]):
                 row[column] = row[column - 1]
     return [[row[column] for row in grid if row[column]] for column in range(width)]
-
-
-def assign(header: Header, rows: Rows, roles: Sequence[Role], hints: Mapping[str, str]) -> dict[str, int]:
-    """The column for each role that has one. Two for a role that matters is the user's to settle."""
-    sample = rows[header.end : header.end + 200]
-    chosen: dict[str, int] = {}
-    for role in sorted(roles, key=lambda role: (role.title not in hints, not role.numeric)):
-        columns = header.candidates(role, hints)
-        if role.title in hints and not columns:
-            raise SemirepError(f"{role.key}: no column is called {brief(hints[role.title])}; it has {header.listing()}")
-        if role.title not in hints:
-            columns = [column for column in columns if column not in chosen.values()]
-            columns = [column for column in columns if _is_numeric(sample, column) == role.numeric] or columns
-            tiers = [role.tier_of(header.heading(column)) for column in columns]
-            columns = columns[: tiers.count(tiers[0])] if columns else []
-        if len(columns) > 1 and role.numeric:
-            names = [header.short(column) for column in columns]
-            names = names if len(set(names)) == len(names) else [f"#{column + 1}" for column in columns]
-            raise SemirepError(
-                f"{len(names)} columns could be the {role.title}: {', '.join(names)}. "
-                f"Choose one, as in {override(role.key, names[0])}"
-            )
-        if columns:
-            chosen[role.title] = columns[0]
-        elif role.required:
-            raise SemirepError(f"no column for the {role.title} among {header.listing()}: name it with {role.key}")
-    return chosen
-
-
-def override(key: str, value: str) -> str:
-    """An override as it must be typed in a shell."""
-    return f"{key}={value}" if re.fullmatch(r"[\w.]+", value, re.ASCII) else f"\"{key}='{value}'\""
-
-
-def _is_numeric(sample: Rows, column: int) -> bool:
-    cells = [row[column] for row in sample if column < len(row) and not is_missing(row[column])][:20]
-    return 2 * sum(map(looks_numeric, cells)) > len(cells)

@@ -27,6 +27,11 @@ MISSING = frozenset(
         "none",
         "#n/a",
         "k.a.",
+        "*",
+        "**",
+        "***",
+        "n/d",
+        "(x)",
     }
 )
 # Any kind of space groups thousands, and so does the Swiss apostrophe.
@@ -36,6 +41,7 @@ _THOUSANDS = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other}]\d{{2}})*([{other}]\d{{3}})+([{mark}]\d*)?", re.ASCII)
     for mark, other in (".,", ",.")
 }
+_NO_DATA = re.compile(r"(-1|-9+|-99+\d|-(\d)\2{2,}|9{7,})([.,]0*|[.,]9+)?")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEWO])?\s*([+-])?{_PART}\s*(?:[°º˚d:]|deg)?"
@@ -50,6 +56,19 @@ def _tidy(text: str) -> str:
 
 def is_missing(cell: Any) -> bool:
     return cell.strip().lower() in MISSING if isinstance(cell, str) else cell is None or cell != cell
+
+
+def is_no_data(cell: Any) -> bool:
+    """Whether a cell is empty, or holds a code such as -9999 where no negative number or no such large one can be.
+
+    >>> [is_no_data(cell) for cell in (-99999999, "-9999.0", "-99997", -666666666, -1, 99999999, -3, "999")]
+    [True, True, True, True, True, True, False, False]
+    """
+    if isinstance(cell, str):
+        return is_missing(cell) or (cell.lstrip()[:1] in "-9" and bool(_NO_DATA.fullmatch(cell.strip())))
+    if isinstance(cell, int | float) and not 0 <= cell < 9_999_999:
+        return not -1e30 < cell < 1e30 or bool(_NO_DATA.fullmatch(f"{cell:.1f}"))
+    return is_missing(cell)
 
 
 def readings(cell: Any) -> tuple[float | None, float | None]:

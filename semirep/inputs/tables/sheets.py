@@ -11,8 +11,9 @@ from typing import Any
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, first_line
+from semirep.inputs.decoding import decode
 from semirep.inputs.limited_reading import chunks, open_zip, unpacked
-from semirep.inputs.tables.decoding import decode
+from semirep.inputs.other_formats import refuse_other_formats
 
 Rows = Sequence[Sequence[Any]]
 HEAD_ROWS = 60
@@ -34,6 +35,7 @@ class Sheet:
     first_row: int = 1
     """The number by which the user knows `rows[0]`."""
     where: dict[str, str] = field(default_factory=dict)
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,14 @@ class TextSheet:
         stream = io.StringIO(text, newline="")
         reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
         rows: list[list[str]] = []
+        usual_limit = csv.field_size_limit(limits.FILE_BYTES)  # a polygon may stand in one cell
         try:
             rows.extend(islice(reader, most))
         except csv.Error as error:
             if most is None:
                 raise SemirepError(f"row {len(rows) + self.first_row}: {error}; is a quote left open?") from None
+        finally:
+            csv.field_size_limit(usual_limit)
         if most is None and reader.line_num > len(rows):
             _refuse_swallowed_rows(rows, delimiter, self.first_row)
         return Sheet(rows, self.form, True, self.first_row)
@@ -71,29 +76,34 @@ def _refuse_swallowed_rows(rows: list[list[str]], delimiter: str, first_row: int
             raise SemirepError(f"row {number}: a quote is opened and not closed")
 
 
-def read_sheets(path: Path, encoding: str | None, sheet: str | None) -> Iterator[Sheet | TextSheet]:
+def read_sheets(path: Path, encoding: str | None, sheet: str | None, group: str) -> Iterator[Sheet | TextSheet]:
     """The format is told by the content: many a '.xls' is text."""
+    refuse_other_formats(path, "as xlsx or CSV")
     magic = next(chunks(path), b"")[:8]
     if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if encoding:
+            raise SemirepError(f"a workbook states its own encoding: leave out {group}.encoding")
         return _workbook(path, sheet, zipped=magic.startswith(b"PK"))
     if sheet is not None:
         raise SemirepError("it is a text file, which has no sheets")
-    return _text(path, encoding)
+    return _text(path, encoding, f"{group}.encoding")
 
 
-def _text(path: Path, encoding: str | None) -> Iterator[Sheet | TextSheet]:
+def _text(path: Path, encoding: str | None, key: str) -> Iterator[Sheet | TextSheet]:
     lines = cells = 0
     for chunk in chunks(path):
         lines += max(chunk.count(b"\n"), chunk.count(b"\r"))
         cells += max(chunk.count(mark) for mark in b"\t;,|")
         _check_extent(lines, cells // 4)  # a text's cells are a quarter the size of a workbook's
-    text, page = decode(path.read_bytes(), encoding)
+    text, page = decode(path.read_bytes(), encoding, key)
     text = text.rstrip("\x1a\0")
     if not text.strip():
         raise SemirepError("it is empty")
-    if "\0" in text or text.lstrip()[:5].lower() in ("<?xml", "<html", "<!doc", "%pdf-"):
+    if "\0" in text or text.lstrip()[:5].lower() in ("<?xml", "<html", "<!doc"):
         raise SemirepError("it is not a table: use CSV, TSV, text, xlsx, xls or ods")
-    guessed = f", read as {page} (problem.encoding sets another)" if page else ""
+    guessed = f", read as {page} ({key} sets another)" if page else ""
+    if unwrapped := _unwrapped(text):
+        text, guessed = unwrapped, f", each row quoted whole{guessed}"
     if re.match(r"\d+(\t[^\t\r\n]*){3}(\t-?[\d.]+){2}\t[A-Z]?(\t[^\t\r\n]*){12}(\r|\n|$)", text):
         rows = [_GEONAMES.split(","), *(line.split("\t") for line in re.split("\r\n|\r|\n", text))]
         yield Sheet(rows, "a GeoNames dump" + guessed, True, 0, {"feature_class": "P"})
@@ -103,6 +113,15 @@ def _text(path: Path, encoding: str | None) -> Iterator[Sheet | TextSheet]:
         for delimiter, name in _DELIMITERS.items():
             if delimiter in text[:100_000]:
                 yield TextSheet(text, delimiter, name + guessed, 1)
+
+
+def _unwrapped(text: str) -> str | None:
+    """A spreadsheet that took each row for a single cell saves each in quotes."""
+    whole = r'"((?:[^"\r\n,;\t]|"")*+[,;\t](?:[^"\r\n]|"")*+)"[,;]*'
+    lines = text[:10_000].splitlines()[:5]
+    if len(lines) < 2 or not all(re.fullmatch(whole, line) for line in lines[: max(len(lines) - 1, 2)]):
+        return None
+    return re.sub(rf"(?m)^{whole}(?=\r|$)", lambda row: row[1].replace('""', '"'), text)
 
 
 def _workbook(path: Path, wanted: str | None, *, zipped: bool) -> Iterator[Sheet]:
@@ -117,7 +136,7 @@ def _workbook(path: Path, wanted: str | None, *, zipped: bool) -> Iterator[Sheet
         if wanted is not None and wanted not in names:
             raise SemirepError(f"it has no sheet {brief(wanted)}, only {', '.join(names)}")
         for name in names if wanted is None else [wanted]:
-            yield Sheet(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), f"sheet {name!r}")
+            yield Sheet(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), f"sheet {name!r}", name=name)
     except (SemirepError, KeyboardInterrupt, GeneratorExit):
         raise
     except BaseException as error:  # a panic in Rust is no Exception

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from semirep.errors import SemirepError, brief
-from semirep.inputs.tables.headers import Header, assign, possible_headers, text_of
+from semirep.inputs.limited_reading import under_file
+from semirep.inputs.tables.columns import Columns
+from semirep.inputs.tables.headers import Header, text_of
 from semirep.inputs.tables.numerals import is_missing, marks_shown, readings
-from semirep.inputs.tables.sheets import HEAD_ROWS, Sheet, TextSheet, read_sheets
+from semirep.inputs.tables.sheets import Sheet
 from semirep.inputs.tables.vocabulary import Role, plain, words
 from semirep.jit import Flags, Floats
+from semirep.overrides import override
 from semirep.plural import count
 
 
@@ -38,7 +41,9 @@ class Table:
         body = [(number, row) for number, row in enumerate(sheet.rows, sheet.first_row)][header.end :]
         if sheet.is_text:
             _check_alignment(body, header)
-        columns = assign(header, sheet.rows, roles, hints.columns)
+        found = Columns(header, sheet.rows, hints.columns)
+        columns = found.assign(roles)
+        self.header, self.columns, self.notes, self._sheet = header, columns, found.notes, sheet
         self.headings = {role: header.short(column) for role, column in columns.items()}
         self.full_headings = {role: header.heading(column) for role, column in columns.items()}
         self.rows = [number for number, _ in body]
@@ -73,6 +78,14 @@ class Table:
         self.rows = [self.rows[row] for row in rows]
         self.cells = {role: [cells[row] for row in rows] for role, cells in self.cells.items()}
 
+    def other_cells(self, column: int) -> list[Any]:
+        """Of any column of the file, in the rows that are still kept."""
+        return _column([(row, self._sheet.rows[row - self._sheet.first_row]) for row in self.rows], column)
+
+    def advice(self, role: str, column: int) -> str:
+        """The override that gives a role to a column."""
+        return override(f"{self.hints.group}.columns.{role}", self.header.pasteable(column))
+
     def missing(self, role: str) -> Flags:
         return np.array([is_missing(cell) for cell in self.cells[role]], dtype=bool)
 
@@ -80,8 +93,8 @@ class Table:
         return [text_of(cell) for cell in self.cells.get(role, [""] * len(self))]
 
     def fault(self, role: str, row: int, what: str) -> SemirepError:
-        cell = self.cells[role][row]
-        return SemirepError(f"row {self.rows[row]}, column {self.headings[role]}: {brief(cell)} {what}")
+        cell, heading = self.cells[role][row], self.headings.get(role) or self.headings.get("place", role)
+        return SemirepError(f"row {self.rows[row]}, column {heading}: {brief(cell)} {what}")
 
     def require(self, holds: Flags, role: str, what: str) -> None:
         if not holds.all():
@@ -114,11 +127,14 @@ class Table:
 
     def _settle(self, role: str, shown: set[int], row: int, doubtful: Floats, counts: bool) -> int:
         """The decimal mark of cells such as 1.234: by the user's word, the column's other cells, or the file's."""
+        if self.hints.thousands:
+            mark = {"point": 1, "comma": 0, "none": int(doubtful[0, 1] < doubtful[0, 0])}[self.hints.thousands]
+            if shown == {1 - mark}:
+                said = f"{self.hints.group}.thousands={self.hints.thousands}"
+                raise self.fault(role, row, f"cannot be read with {said}, which other cells of its column contradict")
+            return mark
         if len(shown) == 1:
             return min(shown)
-        if self.hints.thousands:
-            grouping = {"point": 1, "comma": 0, "none": int(doubtful[0, 1] < doubtful[0, 0])}
-            return grouping[self.hints.thousands]
         if not shown and len(self.decimal_marks) == 1:
             mark = min(self.decimal_marks)
             # Beside 37.98, a head count of 1.234 is still no fraction of a person, so it settles nothing.
@@ -128,12 +144,10 @@ class Table:
         key = f"{self.hints.group}.thousands"
         raise self.fault(role, row, f"is ambiguous: add {key}={sign} if the {sign} groups thousands, else {key}=none")
 
-    def described(
-        self, path: Path, thing: str, more: str = "", notes: Sequence[str] = (), things: str | None = None
-    ) -> list[str]:
+    def described(self, path: Path, thing: str, more: str = "", things: str | None = None) -> list[str]:
         """What was read, for the user to check."""
         headline = f"{path.name}: {count(len(self), thing, things)}{more}"
-        return [headline, *(f"  {line}" for line in (*self.account(), *notes))]
+        return [headline, *under_file(path, self.account())]
 
     def account(self) -> list[str]:
         """The columns read, and the rows left out with the reason."""
@@ -141,34 +155,7 @@ class Table:
         for reason, rows in self.left_out.items():
             some = ", ".join(map(str, rows[:5])) + (", …" if len(rows) > 5 else "")
             lines.append(f"left out, {reason}: " + (f"{len(rows):,} rows ({some})" if len(rows) > 1 else f"row {some}"))
-        return lines
-
-
-def read_table(path: Path, roles: Sequence[Role], hints: Hints) -> Table:
-    """The one sheet, or way of splitting, that has a header with the required roles."""
-    found: list[tuple[Sheet | TextSheet, Header]] = []
-    closest: tuple[int, Header, Sheet] | None = None
-    for source in read_sheets(path, hints.encoding, hints.sheet):
-        head = source.split(HEAD_ROWS) if isinstance(source, TextSheet) else source
-        for header in possible_headers(head.rows):
-            owners = [header.candidates(role, hints.columns) for role in roles if role.required]
-            score = min(sum(map(bool, owners)), len({column for columns in owners for column in columns}))
-            if score == len(owners):
-                found.append((source, header))
-                break
-            if closest is None or (score, len(header.parts)) > (closest[0], len(closest[1].parts)):
-                closest = score, header, head
-        if found and isinstance(source, TextSheet):
-            break
-    if len(found) > 1:
-        forms = ", ".join(source.form for source, _ in found)
-        raise SemirepError(f"several sheets hold such a table ({forms}): choose one with {hints.group}.sheet")
-    if not found:
-        if closest:
-            assign(closest[1], closest[2].rows, roles, hints.columns)  # names what is missing
-        raise SemirepError(f"no header row names the columns {', '.join(r.title for r in roles if r.required)}")
-    source, header = found[0]
-    return Table(source.split() if isinstance(source, TextSheet) else source, header, roles, hints)
+        return lines + self.notes
 
 
 def _column(body: list[tuple[int, Sequence[Any]]], column: int) -> list[Any]:

@@ -54,7 +54,8 @@ class Comparison:
         return [self.evidence[measure].sentence for measure in ("hv", "gd", "spread", "seconds")]
 
 
-def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Callable[[float, str], None]) -> None:
+def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Callable[[float, str], None]) -> Path:
+    """Returns the folder that it is in."""
     files: dict[str, str | bytes] = {**table_files(comparison.study, comparison.evidence, comparison.reference_label)}
     if comparison.unions:
         header = ["instance", *next(iter(comparison.unions.values()))]
@@ -113,7 +114,7 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
         "runs": comparison.study.runs,
     }
     about |= {"reference": comparison.reference, "findings": comparison.findings, "gaps": comparison.gaps}
-    replace_folder(folder, files | {COMPARISON: json_text(about | {"files": list(files)})})
+    return replace_folder(folder, files | {COMPARISON: json_text(about | {"files": list(files)})})
 
 
 def _stem(number: int, label: str) -> str:

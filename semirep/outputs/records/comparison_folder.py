@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from semirep.errors import SemirepError
-from semirep.outputs.records.writing import write_whole
+from semirep.outputs.records.paths import fresh_stamp
+from semirep.outputs.records.writing import patiently, write_whole
 
 COMPARISON = "comparison.json"
 
@@ -16,8 +17,11 @@ def comparison_folders(root: Path) -> list[Path]:
     return [mark.parent for mark in root.glob(f"comparison*/{COMPARISON}")]
 
 
-def replace_folder(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    """The earlier comparison stays until the new one is whole. What the user added to it is carried over."""
+def replace_folder(folder: Path, files: Mapping[str, str | bytes]) -> Path:
+    """The earlier comparison stays until the new one is whole. What the user added to it is carried over.
+
+    Returns the folder; or another beside it, if some program holds the earlier one open.
+    """
     ours: set[str] = set()
     if folder.exists():
         try:
@@ -28,14 +32,22 @@ def replace_folder(folder: Path, files: Mapping[str, str | bytes]) -> None:
     try:
         (draft / "figures").mkdir(parents=True)
         for path in folder.rglob("*"):
-            if path.is_file() and (name := path.relative_to(folder).as_posix()) not in ours:
+            if (
+                path.is_file()
+                and (name := path.relative_to(folder).as_posix()) not in ours
+                and not path.name.startswith("~$")
+            ):  # Excel's lock
                 (draft / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(path, draft / name, follow_symlinks=False)
         for name, content in files.items():
             write_whole(draft / name, content)
-        if folder.exists():
-            folder.rename(old)
-        draft.rename(folder)
+        try:
+            if folder.exists():
+                patiently(lambda: folder.rename(old))
+        except PermissionError:
+            folder = folder.with_name(f"{folder.name}-{fresh_stamp()}")
+        patiently(lambda: draft.rename(folder))
         shutil.rmtree(old, ignore_errors=True)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+    return folder

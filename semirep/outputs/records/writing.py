@@ -5,7 +5,9 @@ import io
 import json
 import os
 import secrets
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +20,22 @@ def write_whole(path: Path, content: str | bytes) -> None:
             stream.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
             stream.flush()
             os.fsync(stream.fileno())
-        partial.replace(path)
+        patiently(lambda: partial.replace(path))
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         if partial.exists():
             partial.unlink()
+
+
+def patiently(rename: Callable[[], object]) -> None:
+    """Windows renames nothing that another process has open, and a reader or a virus scanner soon lets go."""
+    for pause in (0.01, 0.03, 0.1, 0.3, 0.6):
+        with suppress(PermissionError):
+            rename()
+            return
+        time.sleep(pause)
+    rename()
 
 
 def json_text(document: Any) -> str:

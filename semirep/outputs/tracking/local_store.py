@@ -1,18 +1,20 @@
 """The SQLite file behind the embedded tracker: made whole, locked, checked, and told when it has moved."""
 
 import logging
+import re
 import secrets
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 from urllib.parse import unquote
 
 from filelock import FileLock, Timeout
 
 from semirep.errors import SemirepError
+from semirep.outputs.records.writing import patiently
 
 log = logging.getLogger(__name__)
 
@@ -20,6 +22,11 @@ _ARTIFACTS = ".artifacts"
 _SIDE_FILES = ("", "-journal", "-wal", "-shm")
 # Our own jobs queue on the lock file, and the first may take a while to create the store.
 _QUEUE_SECONDS, _BUSY_SECONDS = 60, 2
+
+
+def file_uri(folder: PurePath) -> str:
+    r"""MLflow refuses file://server/share. With its second backslash spelled out, a network path names no host."""
+    return re.sub("^file://(?!/)", "file:///%5C", folder.as_uri())
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,7 @@ class LocalStore:
 
     @property
     def artifacts_uri(self) -> str:
-        return (self.path.absolute().parent / _ARTIFACTS).as_uri()
+        return file_uri(self.path.absolute().parent / _ARTIFACTS)
 
     def _sibling(self, ending: str) -> Path:
         return self.path.with_name(self.path.name + ending)
@@ -88,7 +95,7 @@ class LocalStore:
             path.unlink(missing_ok=True)
         draft = LocalStore(self._sibling(f".new-{secrets.token_hex(4)}"))
         create(draft.uri, self.artifacts_uri)
-        draft.path.replace(self.path)
+        patiently(lambda: draft.path.replace(self.path))
 
     def _follow_move(self) -> None:
         """MLflow stores the artifacts' addresses in full, so they are rewritten when the folder is elsewhere."""

@@ -21,7 +21,8 @@ class Boxes(NamedTuple):
     def take(self, chosen: Flags | slice) -> "Boxes":
         if isinstance(chosen, slice):
             return Boxes(self.shape[chosen], self.border[chosen], self.links[chosen], self.chain[chosen])
-        return Boxes(*(np.compress(chosen, column, axis=0) for column in self))  # quicker than indexing by a mask
+        rows = np.flatnonzero(chosen)  # `take` is quicker than indexing
+        return Boxes(self.shape.take(rows, 0), self.border.take(rows, 0), self.links[rows], self.chain.take(rows, 0))
 
 
 def whole_map(arrays: InstanceArrays) -> Floats:

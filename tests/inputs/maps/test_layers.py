@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from semirep import SemirepError
-from semirep.inputs.maps.layers import Source
+from semirep.inputs.maps.source import Source
 from semirep.inputs.places import read_places
 from tests.inputs.files import POINTS, REGION, allowed, write_layer
 from tests.support import write_geojson

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from semirep import SemirepError
-from semirep.inputs.maps.layers import Source
+from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.table import Hints
 from semirep.inputs.towns import read_towns
 from tests.inputs.files import SHEET, TOWNS, workbook
@@ -129,6 +129,7 @@ def test_rows_left_out_are_accounted_for(tmp_path):
         "  left out, no population: row 5",
         "  left out, uninhabited: row 4",
         "  left out, no coordinates: 2 rows (3, 7)",
+        "  they lie around 2.0°N 1.0°E, 420 km S of Accra (Ghana), and spread over 0 by 0 km",
     ]
 
 
@@ -137,11 +138,11 @@ def test_rows_left_out_are_accounted_for(tmp_path):
     [
         (
             "lon,lat,pop2010,pop2020\n1,2,3,4",
-            "problem.columns.population=pop2010",
+            "pop2020, pop2010. Choose one, as in problem.columns.population=pop2020",
             {"columns": {"population": "pop2020"}},
             4,
         ),
-        ("lon,lat,pop,pop\n1,2,3,4", "population='#3'", {"columns": {"population": "#4"}}, 4),
+        ("lon,lat,pop,pop\n1,2,3,4", "population='#4'", {"columns": {"population": "#4"}}, 4),
         (
             "lon,lat,pop\n1.5,2.5,1.234",
             r"row 2, column pop: '1.234' is ambiguous.*thousands=point",
@@ -155,7 +156,7 @@ def test_rows_left_out_are_accounted_for(tmp_path):
             {"columns": {"population": "SIZE"}},
             3,
         ),
-        ("x,y,pop\n664000,4205000,3", "problem.crs=EPSG", {"crs": "EPSG:25830"}, 3),
+        ("x,y,pop\n664000,4205000,3", "set problem.crs to the EPSG code", {"crs": "EPSG:25830"}, 3),
         ("lon,lat,pop\n35,139,3", "swapped", {"columns": {"x": "lat", "y": "lon"}}, 3),
     ],
 )

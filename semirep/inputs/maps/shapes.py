@@ -1,0 +1,42 @@
+"""Geometries in degrees, cut to a window and laid onto the plane."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from semirep.inputs.maps.layers import STEP_DEGREES, in_steps
+from semirep.inputs.maps.projection import Projection
+
+
+def window_around(box: shapely.Geometry, projection: Projection) -> shapely.Geometry:
+    """The longitudes and latitudes around a box of the map. A national layer is cut down to these."""
+    lon, lat = projection.to_degrees(shapely.get_coordinates(box.segmentize(box.length / 400))).T
+    lon = (lon - projection.lon + 180) % 360 - 180
+    if np.ptp(lon) > 300:  # it holds a pole
+        south, north = (lat.min(), 90) if lat[0] > 0 else (-90, lat.max())
+        return shapely.box(projection.lon - 360, south, projection.lon + 360, north)
+    return shapely.box(projection.lon + lon.min(), lat.min(), projection.lon + lon.max(), lat.max())
+
+
+def parts_of(geometries: Sequence[shapely.Geometry]) -> list[shapely.Geometry]:
+    parts = shapely.get_parts(np.array(geometries, dtype=object))
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    return [part for part in parts if not part.is_empty]
+
+
+def beside(longitude: float, geometry: shapely.Geometry) -> shapely.Geometry:
+    """Moved by whole turns to lie near a longitude, so that halves cut at the 180th meridian meet again."""
+    west, _, east, _ = geometry.bounds
+    turns = round((longitude - (west + east) / 2) / 360)
+    return shapely.transform(geometry, lambda points: points + np.array([360.0 * turns, 0])) if turns else geometry
+
+
+def projected(geometry: shapely.Geometry, projection: Projection) -> shapely.Geometry:
+    flat = shapely.transform(in_steps(geometry, STEP_DEGREES), projection.to_km)
+    return flat if flat.is_valid else shapely.make_valid(flat, method="structure", keep_collapsed=False)
+
+
+# Borders move this far towards the allowed side, so that a site on one is allowed in the user's own GIS too.
+MARGIN_KM = 2e-5

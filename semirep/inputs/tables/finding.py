@@ -1,0 +1,55 @@
+"""Find the table in a file: the sheet or separator, and the header, under which the wanted columns stand."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from semirep.errors import SemirepError
+from semirep.inputs.tables.columns import Columns, MissingColumn
+from semirep.inputs.tables.headers import Header, possible_headers, text_of
+from semirep.inputs.tables.sheets import HEAD_ROWS, Sheet, TextSheet, read_sheets
+from semirep.inputs.tables.table import Hints, Table
+from semirep.inputs.tables.vocabulary import Role
+from semirep.overrides import override
+
+
+def read_table(path: Path, roles: Sequence[Role], hints: Hints) -> Table:
+    """The one sheet, or way of splitting, that has a header with the required roles."""
+    required = [role for role in roles if role.required]
+    found: list[tuple[Sheet | TextSheet, Header]] = []
+    others: list[tuple[tuple[int, int], Columns]] = []
+    for source in read_sheets(path, hints.encoding, hints.sheet, hints.group):
+        head = source.split(HEAD_ROWS) if isinstance(source, TextSheet) else source
+        for header in possible_headers(head.rows):
+            columns = Columns(header, head.rows, hints.columns)
+            claims = [columns.claims(role) for role in required]
+            score = min(sum(map(bool, claims)), len({column for each in claims for column in each}))
+            if score == len(required) and _heads_a_table(columns):
+                found.append((source, header))
+                break
+            others.append(((score * _heads_a_table(columns), _rows_that_fit(columns)), columns))
+        if found and isinstance(source, TextSheet):
+            break
+    if len(found) > 1:
+        names = [source.name for source, _ in found if isinstance(source, Sheet)]
+        advice = override(f"{hints.group}.sheet", names[0])
+        raise SemirepError(f"several sheets hold such a table ({', '.join(names)}): choose one, as in {advice}")
+    if not found:
+        if others:
+            max(others, key=lambda other: other[0])[1].assign(roles)  # names what is missing
+        raise MissingColumn(f"no header row names the columns {', '.join(role.title for role in required)}")
+    source, header = found[0]
+    return Table(source.split() if isinstance(source, TextSheet) else source, header, roles, hints)
+
+
+def _rows_that_fit(columns: Columns) -> int:
+    """How many rows below a header fill about its columns, and no more. A title, cut into words, heads few."""
+    width = len(columns.header.parts)
+    below = (row for row in columns.rows[columns.header.end : HEAD_ROWS] if not any(map(text_of, row[width:])))
+    return sum(2 * sum(bool(text_of(cell)) for cell in row) > width > 1 for row in below)
+
+
+def _heads_a_table(columns: Columns) -> bool:
+    """A header may stand alone, and its rows may be faulty; but a title has no cells below its later words."""
+    below = columns.rows[columns.header.end : HEAD_ROWS]
+    width = len(columns.header.parts)
+    return not any(any(row) for row in below) or (width > 1 and any(any(row[1:width]) for row in below))

@@ -1,0 +1,11 @@
+"""A bearing in words."""
+
+import math
+
+
+def direction(east: float, north: float) -> str:
+    """
+    >>> direction(1, -1.2)
+    'SE'
+    """
+    return ("N", "NE", "E", "SE", "S", "SW", "W", "NW")[round(math.atan2(east, north) / (math.pi / 4)) % 8]
