@@ -100,14 +100,15 @@ def _code_page(data: bytes, key: str) -> str:
     is_latin = 2 * sum(map(len, re.findall(rb"[\x80-\xff]{2,}", sample))) < len(sample.replace(b" ", b""))
     sense = {page: _sense(sample.decode(page, errors="replace"), page) for page in _ALPHABETS}
     latin = sorted(sense, key=lambda page: -sense[page])
-    if is_latin and re.search(rb"[a-z][\xc3-\xc5][\x80-\xbf]|[\xc3-\xc5][\x80-\xbf][a-z]{2}", data):
+    if re.search(rb"(?<![\x80-\xff])[a-z][\xc3-\xc5][\x80-\xbf][a-z]|\b[A-Z][\xc3-\xc5][\x80-\xbf][a-z]{2}", data):
         raise SemirepError(f"it mixes UTF-8 with another encoding: save it again as UTF-8, or set {key}")
     if is_latin and (
         sense[latin[0]] >= 0.8 or (latin[0] == "cp1252" and sense["cp1252"] >= 0.5)
     ):  # or several languages
         return latin[0]
     firsts, seconds = _detected(sample)
-    if len(firsts) == 2 and sample.decode(firsts[0]) == sample.decode(firsts[1]):
+    # On a word or two, the libraries agree by chance.
+    if len(set(sample.split())) > 2 and len(firsts) == 2 and sample.decode(firsts[0]) == sample.decode(firsts[1]):
         return firsts[0]
     pages = [*latin[:2], *firsts] if is_latin else [*firsts, *seconds, latin[0]]
     readings: dict[str, str] = {}

@@ -12,7 +12,7 @@ from semirep.inputs.located_table import LocatedTable
 from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import Role, plain
-from semirep.jit import Floats
+from semirep.jit import Flags, Floats
 from semirep.plural import count
 
 JOIN = Role("join", "problem.join", (), required=True, numeric=False)
@@ -36,6 +36,9 @@ class Places:
     lonlat: Floats
     row_of: dict[str, int]
 
+    def have(self, towns: Table) -> Flags:
+        return np.array([_key(text) in self.row_of for text in towns.texts("join")], dtype=bool)
+
 
 def read_locations(locations: Locations) -> Places:
     hints = replace(locations.hints, columns={**locations.hints.columns, "join": locations.own_column})
@@ -52,7 +55,7 @@ def read_locations(locations: Locations) -> Places:
 def join(towns: Table, population: Floats, places: Places, locations: Locations) -> list[int]:
     """Leave out the towns that have no partner, and say so. Returns the row of the places for each other town."""
     keys, theirs, file = _keys(towns), places.points.table, locations.source.path.name
-    alone = np.array([key not in places.row_of for key in keys], dtype=bool)
+    alone = ~places.have(towns)
     if alone.all():
         examples = f"{brief(towns.texts('join')[0])} here, and {brief(theirs.texts('join')[0])} there"
         raise SemirepError(f"no {towns.headings['join']} has a partner in {file}: they look like {examples}")

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from semirep.errors import SemirepError
-from semirep.inputs.tables.numerals import degrees, is_missing
+from semirep.inputs.tables.numerals import degrees
 from semirep.inputs.tables.table import Table
 from semirep.inputs.tables.vocabulary import Role, plain
 
@@ -45,14 +45,15 @@ def split_places(table: Table, order: str | None) -> str | None:
 
     `order` is lat_lon or lon_lat, if the user has said.
     """
-    blank = [is_missing(text) or text.upper().endswith("EMPTY") for text in table.texts("place")]
+    blank = [not re.search(r"\d", text) for text in table.texts("place")]
     table.leave_out(np.array(blank, dtype=bool), "no coordinates")
     texts, declared = table.texts("place"), None
     shapes = [_WKT.match(text) for text in texts]
     if any(shapes):
         table.require(np.array([shape is not None for shape in shapes]), "place", "is not WKT, as other cells are")
-        geometries = shapely.from_wkt([shape[2] for shape in shapes if shape], on_invalid="ignore")
-        table.require(~shapely.is_missing(geometries) & ~shapely.is_empty(geometries), "place", "is not valid WKT")
+        with np.errstate(all="ignore"):
+            geometries = shapely.from_wkt([shape[2] for shape in shapes if shape], on_invalid="ignore")
+        table.require(np.abs(shapely.bounds(geometries)).max(axis=1) < 1e12, "place", "is not valid WKT")
         pairs = shapely.get_coordinates(standing_points(geometries)).tolist()
         codes = {shape[1] for shape in shapes if shape}
         if len(codes) > 1:

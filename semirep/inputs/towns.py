@@ -14,7 +14,7 @@ from semirep.inputs.maps.layers import SUFFIXES
 from semirep.inputs.maps.source import Source
 from semirep.inputs.plausibility import check_distances, check_repeats, extent_km, middle_in_words
 from semirep.inputs.tables.columns import MissingColumn
-from semirep.inputs.tables.numerals import is_no_data
+from semirep.inputs.tables.numerals import is_no_data, looks_numeric
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import DEMAND, FADE, HALF, POPULATION, RADIUS, plain
 from semirep.jit import Flags, Floats
@@ -87,11 +87,13 @@ def _from_two_files(source: Source, hints: Hints, locations: Locations) -> tuple
     hints = replace(hints, columns={**hints.columns, "join": locations.towns_column})
     read = layer_table if source.path.suffix.lower() in SUFFIXES else plain_table
     table = read(source, [JOIN, *_ROLES], hints)
-    leave_out_notes(table, ["population"])
+    places = read_locations(locations)
+    # A row without a figure is a note; but if its key names a place, it is a town whose figure must be read.
+    wordy = np.array([not looks_numeric(cell) for cell in table.cells["population"]], dtype=bool)
+    table.leave_out(wordy & ~places.have(table), "no figures")
     _leave_out_empty(table)
     _check_count(table)
     population, before = _population(table), table.rows
-    places = read_locations(locations)
     rows = join(table, population, places, locations)
     return table, places.points, places.lonlat[rows], population[np.isin(before, table.rows)]
 

@@ -294,6 +294,12 @@ def test_east_asian_tables(file, first):
         assert first in str(error)
 
 
+def test_too_little_text_is_asked_about_and_a_mixture_refused():
+    assert "in doubt" in refusal(table, "name,lon,lat,pop\n斗柜颁锤斗柜,1,2,3\n", encoding="gbk")
+    Path("t.csv").write_bytes("name,lon,lat,pop\nMálaga,1,2,3\n".encode() + "Cádiz,2,2,3\n".encode("cp1252"))
+    assert "mixes UTF-8" in refusal(places, "t.csv")
+
+
 # Ordinary forms.
 
 
@@ -318,7 +324,7 @@ def test_a_bare_pair_has_its_order_asked_for():
     ],
 )
 def test_both_coordinates_in_one_column(heading, cell, place):
-    assert first_place(table(f"name\t{heading}\tpop\nA\t{cell}\t5\n")) == pytest.approx(place, abs=1e-6)
+    assert first_place(table(f"name\t{heading}\tpop\nA\t{cell}\t5\nB\tunknown\t1\n")) == pytest.approx(place, abs=1e-6)
 
 
 def test_no_data_codes_are_left_out_and_listed():
@@ -400,6 +406,7 @@ def test_keys_match_whatever_their_zeros_case_and_accents(tmp_path):
     [
         ("1,5\n01,6", "1,1,2", "t.csv: row 2, column key: '1' stands in row 3 too"),
         ("1,5", "1,1,2\n1,3,4", "g.csv: row 2, column key: '1' stands in row 3 too"),
+        ("1,5\n2,about 6", "1,1,2\n2,3,4", "t.csv: row 3, column pop: 'about 6' is not a number"),
         ("30001,5", "ES30001,1,2", "they look like '30001' here, and 'ES30001' there"),
     ],
 )

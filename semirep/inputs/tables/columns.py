@@ -46,7 +46,7 @@ class Columns:
             return dict.fromkeys(self.header.named(self.named[role.title]), Claim(Strength.PLAIN, 0))
         columns = range(len(self.header.parts))
         if role.recognises:
-            known = [column for column in columns if _most(list(map(role.recognises, self.filled(column)[:20])))]
+            known = [column for column in columns if any(map(role.recognises, self.filled(column)[:20]))]
             return dict.fromkeys(known, Claim(Strength.PLAIN, 0))
         return {column: claim for column in columns if (claim := role.claim_of(self.header.heading(column)))}
 
