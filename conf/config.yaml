@@ -30,6 +30,8 @@ shortlist:
   sites: 5 # how many to offer, at most
   max_transport: null # also offer the least opposed site that costs no more than this
   max_repulsion: null # also offer the cheapest site with no more repulsion than this
+stability:
+  scales: [0.25, 0.5, 2.0] # with a report, solve again with every half_km and fade_km times these; [] for none
 candidates:
   path: null # a table or point layer of proposed sites to judge
   crs: null # its coordinate system, if it is projected and does not say so

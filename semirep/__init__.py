@@ -5,8 +5,9 @@ from semirep.errors import SemirepError
 from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance, write_instance
 from semirep.model.cities import Cities
+from semirep.model.features import Area, Disc, Facility
 from semirep.model.front import Front
-from semirep.model.instance import Area, Disc, Facility, Instance
+from semirep.model.instance import Instance
 from semirep.model.norms import Norm
 from semirep.solvers.base import Result
 from semirep.solvers.evolutionary.abyss import AbYSS

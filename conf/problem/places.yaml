@@ -12,6 +12,12 @@ join: null # the column that both files share; or a list of two, the towns' firs
 add_repeats: false # true adds up rows that repeat a place, which are otherwise refused if there are many
 region: null # a layer of polygons where sites may lie; null is the area around the towns
 protected: null # a layer, or a list of them, as in [parks.shp, {path: rivers.gpkg, setback_km: 0.5}]
+# A raster stands in that list with its rule: {path: F.tif, slope_above: 15}, or above, below or classes: [1, 2].
+site_hectares: 0.0 # the facility is a disc of this area, and all of it must be on allowed land
+neighbours: null # towns beyond the border, which object but are not served; a national table serves as it is
+roads: null # an OpenStreetMap extract or a layer of lines, which transport then follows
+access_km: 1.0 # with roads: how far from one a site may lie
+spacing_km: null # with roads: the step of the lattice of sites; null chooses it from the map's size
 existing: null # a table or point layer of facilities that are there already
 credit: null # where the data come from, for the report
 buffer_km: 2.0 # no site lies nearer to a town than this
@@ -37,4 +43,5 @@ encoding: null # of a text file or a Shapefile, if it is misjudged, as in cp1250
 thousands: null # point, comma or none: what groups digits in a number such as 1.234
 tables: # columns, where, crs, sheet, encoding and thousands for the other tables, as in problem.tables.existing.sheet=Tips
   locations: {}
+  neighbours: {}
   existing: {}

@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from semirep import limits
+from semirep.analysis.decision.gaps import Gaps
 from semirep.analysis.decision.shortlist import ShortlistSettings
 from semirep.config.problems import code_digest, instance_of, table_of, whole
+from semirep.config.schema import USUAL_SCALES
 from semirep.config.targets import solver_of
 from semirep.errors import SemirepError, check_number
 from semirep.inputs.candidates import Candidates, read_candidates
@@ -36,6 +38,8 @@ class Job:
     shortlist: ShortlistSettings | None
     """None if there is to be no report."""
     candidates: Candidates | None
+    stability_scales: list[float]
+    gaps: Gaps
     settings: Mapping[str, object]
     """For the record: flat, under the config's names. A group's own name holds the option chosen from it."""
 
@@ -73,9 +77,15 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     budget, solver = Budget(**config["budget"]), solver_of(_with_mutation_rate(config, facilities=1))
     shortlist, proposed = ShortlistSettings(**config["shortlist"]), config["candidates"]
     solver.check(budget, constrained=bool(config["constraints"]), facilities=1)
-    needs_report = proposed["path"] is not None or shortlist != ShortlistSettings()
+    scales = config["stability"]["scales"]
+    for scale in scales:
+        check_number("each of stability.scales", scale, 1e-3, 1e3)
+    own_scales = tuple(scales) != USUAL_SCALES
+    needs_report = proposed["path"] is not None or shortlist != ShortlistSettings() or (own_scales and bool(scales))
     if needs_report and config["report"] is False:
-        raise SemirepError("shortlist and candidates are part of the report, so they cannot go with report=false")
+        raise SemirepError(
+            "shortlist, stability and candidates are part of the report, so they cannot go with report=false"
+        )
 
     instance, notes = instance_of(config)
     config = _with_mutation_rate(config, instance.facilities)
@@ -87,6 +97,8 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     reported = (needs_report or instance.crs is not None) if config["report"] is None else config["report"]
     if reported:
         recorded.append("shortlist")
+    if reported and own_scales:  # the usual ones are left out, so that the first release's jobs keep their keys
+        recorded.append("stability")
     candidates = None
     if table := table_of("candidates.path", proposed["path"], "candidates", proposed, None):
         candidates = read_candidates(*table, instance)
@@ -108,8 +120,17 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
         seeds=range(config["seed"], config["seed"] + config["repeats"]),
         shortlist=shortlist if reported else None,
         candidates=candidates,
+        stability_scales=sorted(set(scales) - {1}),
+        gaps=_gaps(config["problem"], instance),
         settings=settings,
     )
+
+
+def _gaps(problem: Mapping[str, Any], instance: Instance) -> Gaps:
+    if problem["kind"] == "places":
+        return Gaps(neighbours=not problem["neighbours"], protected=not problem["protected"])
+    is_real = instance.crs is not None
+    return Gaps(neighbours=is_real and bool(instance.cities.demand.all()), protected=is_real and not instance.protected)
 
 
 def _with_mutation_rate(config: Mapping[str, Any], facilities: int) -> dict[str, Any]:

@@ -14,14 +14,16 @@ from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance
 from semirep.inputs.join import Locations
 from semirep.inputs.limited_reading import user_path
-from semirep.inputs.maps.source import SharedCrs, Source
+from semirep.inputs.maps.source import RasterRule, SharedCrs, Source
 from semirep.inputs.places import Repulsion, read_places
+from semirep.inputs.roads.building import RoadSettings
 from semirep.inputs.tables.table import Hints
 from semirep.model.instance import Constraint, Instance, check_facilities
 from semirep.model.norms import Norm
 from semirep.overrides import override
 
 Settings = Mapping[str, Any]
+_RULE_KEYS = ("slope_above", "above", "below", "classes")
 _COORDINATE_ROLES = ("x", "y", "lat_lon", "lon_lat")
 
 
@@ -74,6 +76,9 @@ def _places(problem: Settings) -> tuple[Instance, list[str]]:
         locations=locations,
         add_repeats=problem["add_repeats"],
         existing=_other_table(problem, "existing", crs),
+        neighbours=_neighbours(problem, towns, hints, crs),
+        roads=_roads(problem, crs),
+        site_hectares=problem["site_hectares"],
     )
     if crs and not crs.used:
         own = override(towns.key, towns.as_setting(crs=crs.definition))
@@ -96,6 +101,24 @@ def _locations(problem: Settings, crs: SharedCrs | None) -> Locations | None:
     if len(columns) != 2 or any(isinstance(column, dict | list) for column in columns):
         raise SemirepError("problem.join must be a column, or a list of two: the towns' and the locations'")
     return Locations(*table, str(columns[0]), str(columns[1]))
+
+
+def _neighbours(problem: Settings, towns: Source, hints: Hints, crs: SharedCrs | None) -> tuple[Source, Hints] | None:
+    """The towns' own file, of which `where` kept a part, is read with the same hints."""
+    table = _other_table(problem, "neighbours", crs)
+    if table is None or table[0].path != towns.path or table[1] != Hints(group=table[1].group):
+        return table
+    columns = {role: name for role, name in hints.columns.items() if role != "demand"}
+    return replace(towns, key="problem.neighbours"), replace(hints, columns=columns, where={}, group=table[1].group)
+
+
+def _roads(problem: Settings, crs: SharedCrs | None) -> RoadSettings | None:
+    if problem["roads"]:
+        source = source_of("problem.roads", problem["roads"], crs)
+        return RoadSettings(source, problem["access_km"], problem["spacing_km"])
+    if (problem["access_km"], problem["spacing_km"]) != (RoadSettings.access_km, None):
+        raise SemirepError("problem.access_km and problem.spacing_km go with problem.roads")
+    return None
 
 
 def _other_table(problem: Settings, key: str, crs: SharedCrs | None) -> tuple[Source, Hints] | None:
@@ -132,11 +155,12 @@ def source_of(key: str, value: Any, shared_crs: SharedCrs | None) -> Source:
     keys = value if isinstance(value, dict) else {"path": value}
     allowed = ["path", "layer", "crs", "encoding"]
     if key == "problem.protected":
-        allowed.append("setback_km")
+        allowed += ["setback_km", *_RULE_KEYS]
     if not isinstance(keys.get("path"), str) or not keys.keys() <= set(allowed):
         raise SemirepError(f"{key} must be a file or a mapping of {', '.join(allowed)}, not {brief(value)}")
     layer, crs, encoding = (None if keys.get(name) is None else str(keys[name]) for name in allowed[1:4])
     source = Source(user_path(keys["path"]), layer, crs, keys.get("setback_km", 0.0), encoding, shared_crs, key)
+    source = replace(source, rule=RasterRule(**{name: keys.get(name) for name in _RULE_KEYS}))
     return source if key == "problem.towns" else replace(source, encoding_key=f"encoding in {key}")
 
 

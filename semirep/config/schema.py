@@ -5,6 +5,8 @@ from typing import Any
 
 from hydra.core.config_store import ConfigStore
 
+USUAL_SCALES = (0.25, 0.5, 2.0)
+
 
 @dataclass
 class TableHints:
@@ -96,7 +98,13 @@ class PointHints:
 
 
 @dataclass
+class TownHints(PointHints):
+    columns: TownColumns = field(default_factory=lambda: TownColumns(*[None] * 7))
+
+
+@dataclass
 class OtherTables:
+    neighbours: TownHints = field(default_factory=TownHints)
     locations: PointHints = field(default_factory=PointHints)
     existing: PointHints = field(default_factory=PointHints)
 
@@ -109,6 +117,11 @@ class Places(TableHints, Problem):
     locations: Any = field(default=None, kw_only=True)
     join: Any = field(default=None, kw_only=True)
     add_repeats: bool = field(default=False, kw_only=True)
+    neighbours: Any = field(default=None, kw_only=True)
+    roads: Any = field(default=None, kw_only=True)
+    access_km: float = field(default=1.0, kw_only=True)
+    spacing_km: float | None = field(default=None, kw_only=True)
+    site_hectares: float = field(default=0.0, kw_only=True)
     existing: Any = field(default=None, kw_only=True)
     tables: OtherTables = field(default_factory=OtherTables, kw_only=True)
     credit: str | None
@@ -251,6 +264,11 @@ class Candidates(TableHints):
 
 
 @dataclass
+class Stability:
+    scales: list[float] = field(default_factory=lambda: list(USUAL_SCALES))
+
+
+@dataclass
 class Config:
     name: str
     engine: str
@@ -262,6 +280,7 @@ class Config:
     report: bool | None
     shortlist: Shortlist
     candidates: Candidates
+    stability: Stability = field(default_factory=Stability)
     # Each group's type depends on the option chosen from it.
     task: Any = None
     problem: Any = None

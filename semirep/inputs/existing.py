@@ -11,7 +11,7 @@ from semirep.inputs.located_table import LocatedTable, leave_out_notes
 from semirep.inputs.maps.projection import Projection
 from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.table import Hints
-from semirep.model.instance import Facility
+from semirep.model.features import Facility
 from semirep.plural import count
 
 

@@ -6,7 +6,8 @@ import shapely
 from semirep import limits
 from semirep.errors import check_number
 from semirep.model.cities import Cities
-from semirep.model.instance import Disc, Instance
+from semirep.model.features import Disc
+from semirep.model.instance import Instance
 from semirep.model.norms import Norm
 
 

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
 from semirep import limits
@@ -14,12 +15,14 @@ from semirep.inputs.limited_reading import read_json, reading
 from semirep.inputs.maps.geojson import geometry_of
 from semirep.inputs.maps.projection import Projection
 from semirep.model.cities import CITY_COLUMNS, Cities
-from semirep.model.instance import Area, Constraint, Disc, Facility, Instance
+from semirep.model.features import Area, Disc, Facility
+from semirep.model.instance import Constraint, Instance
 from semirep.model.norms import Norm
+from semirep.model.roads.network import Roads
 
 FORMATS = (1, 2)
 _OPTIONAL_KEYS = ("name", "norm", "protected", "crs", "constraints")
-_KEYS_OF_FORMAT_2 = ("facilities", "existing")
+_KEYS_OF_FORMAT_2 = ("facilities", "existing", "roads")
 
 
 def read_instance(path: str | PathLike[str], constraints: Mapping[str, Constraint] | None = None) -> Instance:
@@ -62,13 +65,15 @@ def instance_text(instance: Instance) -> str:
         lists["existing"] = map(_facility_document, instance.existing)
     for key, items in lists.items():
         members.append(f'"{key}": [' + ",".join(f"\n  {encode(item)}" for item in items) + "]")
+    if instance.roads:
+        members.append(f'"roads": {json.dumps(_roads_document(instance.roads), separators=(",", ":"))}')
     # Half a surrogate pair is legal in JSON but not in UTF-8; this writes it as JSON's escape.
     return ("{" + ",\n ".join(members) + "}\n").encode(errors="backslashreplace").decode()
 
 
 def format_of(instance: Instance) -> int:
     """The oldest that can hold it."""
-    return 2 if instance.shares_demand or _has_own_demand(instance) else 1
+    return 2 if instance.shares_demand or instance.roads or _has_own_demand(instance) else 1
 
 
 def map_text(text: str) -> str:
@@ -124,6 +129,7 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
         crs=None if crs is None else Projection.parse(crs).definition,
         constraints=constraints,
         facilities=facilities,
+        roads=_roads_of(document["roads"]) if "roads" in document else None,
         existing=[_facility_of(number, each) for number, each in enumerate(_list(document, "existing"), 1)],
     )
 
@@ -148,6 +154,35 @@ def _zone_of(number: int, zone: Any) -> Disc | Area:
     _check_keys(f"protected zone {number}", zone, ("geometry",) if is_area else ("x", "y", "radius"), ("name",))
     name = _text("a zone's name", zone.get("name", ""))
     return Area(geometry_of(zone["geometry"]), name) if is_area else Disc(zone["x"], zone["y"], zone["radius"], name)
+
+
+def _roads_document(roads: Roads) -> dict[str, Any]:
+    return {
+        "access": roads.access,
+        "spacing": roads.spacing,
+        "credit": roads.credit,
+        "nodes": roads.nodes.ravel().tolist(),
+        "segments": roads.segments.ravel().tolist(),
+        "not_joinable": np.flatnonzero(~roads.joinable).tolist(),
+    }
+
+
+def _roads_of(roads: Any) -> Roads:
+    _check_keys("roads", roads, ("access", "spacing", "nodes", "segments"), ("credit", "not_joinable"))
+    nodes, segments, barred = (_list(roads, key) for key in ("nodes", "segments", "not_joinable"))
+    if (
+        len(nodes) % 2
+        or len(segments) % 2
+        or not set(map(type, nodes)) <= {int, float}
+        or not set(map(type, segments + barred)) <= {int}
+    ):
+        raise SemirepError("the roads' nodes must be x and y in turn, and their segments pairs of indices")
+    try:
+        points, pairs = np.array(nodes, dtype=float).reshape(-1, 2), np.array(segments, dtype=np.int64).reshape(-1, 2)
+        joinable = ~np.isin(np.arange(len(pairs)), np.array(barred, dtype=np.int64))
+    except OverflowError:
+        raise SemirepError("the roads hold a number that is too large") from None
+    return Roads(points, pairs, joinable, roads["access"], roads["spacing"], _text("a credit", roads.get("credit", "")))
 
 
 def _facility_of(number: int, facility: Any) -> Facility:

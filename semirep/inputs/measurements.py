@@ -102,7 +102,13 @@ def _distances(table: Table) -> Floats:
 
 
 def _by_name(table: Table, end: str, instance: Instance) -> Floats:
-    names = [plain(name) for name in instance.cities.names]
+    served = instance.cities.demand > 0
+    towns = {plain(name) for name, is_served in zip(instance.cities.names, served, strict=True) if is_served}
+    # A neighbour's name counts only where no town has it.
+    names = [
+        plain(name) if served[city] or plain(name) not in towns else ""
+        for city, name in enumerate(instance.cities.names)
+    ]
     index, times = {name: city for city, name in enumerate(names)}, Counter(names)
     wanted = [plain(text) for text in table.texts(end)]
     table.require(np.array([name in index for name in wanted]), end, "is not among the towns")

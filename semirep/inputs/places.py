@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -15,7 +15,10 @@ from semirep.inputs.maps.layers import read_layer
 from semirep.inputs.maps.projection import Projection
 from semirep.inputs.maps.shapes import MARGIN_KM, beside, parts_of, projected
 from semirep.inputs.maps.source import Source
+from semirep.inputs.neighbours import read_neighbours, with_neighbours
 from semirep.inputs.protected import read_protected
+from semirep.inputs.roads.building import RoadSettings, read_roads
+from semirep.inputs.room import with_room
 from semirep.inputs.tables.table import Hints
 from semirep.inputs.towns import Towns, read_towns
 from semirep.jit import Floats
@@ -50,9 +53,13 @@ def read_places(
     locations: Locations | None = None,
     add_repeats: bool = False,
     existing: tuple[Source, Hints] | None = None,
+    neighbours: tuple[Source, Hints] | None = None,
+    roads: RoadSettings | None = None,
+    site_hectares: float = 0.0,
 ) -> tuple[Instance, list[str]]:
     """The instance, and an account of what was read and assumed."""
     check_number("problem.buffer_km", buffer_km, 0, 1e4)
+    check_number("problem.site_hectares", site_hectares, 0, 1e9)
     read = read_towns(towns, hints, locations, add_repeats=add_repeats)
     notes = list(read.notes)
     if read.axis_doubt and not region:
@@ -61,7 +68,7 @@ def read_places(
     everything = np.concatenate([read.lonlat, shapely.get_coordinates(outlines)])
     projection = Projection.around(everything)
     _check_distortion(projection.distortion(everything), notes)
-    cities = _cities(read, projection, repulsion, buffer_km, notes)
+    cities = _cities(read, projection, repulsion, buffer_km, [])
     if outlines:
         outline = shapely.union_all([beside(projection.lon, each) for each in outlines])
         land = projected(outline, projection).buffer(-MARGIN_KM, join_style="mitre")
@@ -71,12 +78,26 @@ def read_places(
         reach = max(repulsion.half_km, 2 * float(cities.radius.max()), 1.0)
         land = shapely.multipoints(np.column_stack([cities.x, cities.y])).convex_hull.buffer(reach)
         notes.append(f"no region given: sites may lie up to {reach:g} km beyond the outermost towns, also at sea")
+    if neighbours:
+        # So far off, fewer than two in a million would object even if people minded twice as far.
+        reach = 2 * (max(repulsion.half_km, 0) + 3 * repulsion.fade_km) + buffer_km
+        beyond = read_neighbours(*neighbours, read, projection, land, is_region=bool(outlines), reach_km=reach)
+        notes += beyond.notes
+        read = with_neighbours(read, beyond)
+    cities = _cities(read, projection, repulsion, buffer_km, notes)
     zones = [zone for source in protected for zone in read_protected(source, protected, land, projection, notes)]
     built, built_notes = read_existing(*existing, projection) if existing else ([], [])
     instance = Instance(
         name=name, cities=cities, region=land, protected=zones, crs=projection.definition, existing=built
     )
-    return instance, notes + built_notes
+    notes += built_notes
+    if site_hectares:
+        instance, note = with_room(instance, site_hectares)
+        notes.append(note)
+    if roads:
+        network, road_notes = read_roads(roads, projection, land, cities)
+        instance, notes = replace(instance, roads=network), notes + road_notes
+    return instance, notes
 
 
 def _cities(towns: Towns, projection: Projection, repulsion: Repulsion, buffer_km: float, notes: list[str]) -> Cities:

@@ -17,6 +17,7 @@ from semirep.plural import count
 
 # Beyond this share of repeated rows, a table holds several years or kinds of people, and not a few slips.
 _MOST_REPEATED = 0.2
+_KM_A_DEGREE = 111.2
 
 
 def middle_in_words(lonlat: Floats) -> str:
@@ -25,13 +26,17 @@ def middle_in_words(lonlat: Floats) -> str:
 
 
 def extent_km(lonlat: Floats) -> Floats:
-    """From west to east, and from south to north."""
-    extent: Floats = np.ptp(Projection.around(lonlat).to_km(lonlat), axis=0)
+    """Roughly: from west to east, and from south to north."""
+    middle = Projection.around(lonlat)
+    east = (lonlat[:, 0] - middle.lon + 180) % 360 * np.cos(np.radians(middle.lat))
+    extent: Floats = _KM_A_DEGREE * np.array([np.ptp(east), np.ptp(lonlat[:, 1])])
     return extent
 
 
 def check_repeats(table: Table, lonlat: Floats, population: Floats, *, add_up: bool) -> None:
     names = table.texts("name")
+    if len(np.unique(lonlat @ [1, 1j])) == len(table) and 2 * len(set(names)) > len(table) + 1:
+        return
     groups: dict[tuple[str, float, float], list[int]] = {}
     for row, (name, (lon, lat)) in enumerate(zip(names, lonlat.tolist(), strict=True)):
         groups.setdefault((name, lon, lat), []).append(row)

@@ -1,30 +1,32 @@
 """Protected land, from the user's layers."""
 
-import math
 from collections.abc import Sequence
 
 import shapely
 
 from semirep.errors import SemirepError
 from semirep.inputs.limited_reading import reading, under_file
+from semirep.inputs.maps import rasters
 from semirep.inputs.maps.layers import read_layer
 from semirep.inputs.maps.projection import Projection
-from semirep.inputs.maps.shapes import MARGIN_KM, beside, parts_of, projected, window_around
+from semirep.inputs.maps.shapes import MARGIN_KM, beside, parts_of, projected, taken, widened, window_around
 from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.headers import text_of
 from semirep.inputs.tables.numerals import is_missing
 from semirep.inputs.tables.vocabulary import NAME
-from semirep.model.instance import Area, Disc
+from semirep.model.features import Area, Disc
 from semirep.overrides import override
 from semirep.plural import count
-
-_ARC_STEPS = 16
 
 
 def read_protected(
     source: Source, all_sources: Sequence[Source], land: shapely.Geometry, projection: Projection, notes: list[str]
 ) -> list[Disc | Area]:
+    if source.path.suffix.lower() in rasters.SUFFIXES:
+        return _read_raster(source, land, projection, notes)
     with reading(source.path):
+        if source.rule.parts:
+            raise SemirepError(f"{next(iter(source.rule.parts))} is a rule for a raster, and this is no GeoTIFF")
         layer = read_layer(source, several=True)
         if not source.setback_km and any(part.geom_type != "Polygon" for part in parts_of(layer.geometries)):
             files = [each.as_setting(setback_km=0.5) if each is source else each.as_setting() for each in all_sources]
@@ -47,8 +49,23 @@ def read_protected(
     setback = f", with a setback of {source.setback_km:g} km" if source.setback_km else ""
     far = f"; {len(layer.geometries) - used:,} more lie far from the region" if used < len(layer.geometries) else ""
     warning = "" if used else "warning: "
-    notes.append(f"{warning}{source.path.name}: {count(used, 'protected feature')}{setback}{far}")
+    notes.append(f"{warning}{source.path.name}: {count(used, 'protected feature')}{setback}, {taken(zones, land)}{far}")
     notes += under_file(source.path, layer.notes)
+    return zones
+
+
+def _read_raster(source: Source, land: shapely.Geometry, projection: Projection, notes: list[str]) -> list[Disc | Area]:
+    with reading(source.path):
+        if source.layer or source.encoding:
+            raise SemirepError("a raster takes no layer and no encoding")
+        forbidden, own_notes = rasters.forbidden_by_rule(
+            source, land.buffer(source.setback_km) if source.setback_km else land, projection
+        )
+    name = f"{source.rule} in {source.path.name}"
+    zones: list[Disc | Area] = []
+    if not forbidden.is_empty:
+        zones = _zones(forbidden, source.setback_km, name) if source.setback_km else [Area(forbidden, name)]
+    notes += [f"{source.path.name}: {source.rule}, {taken(zones, land)}", *under_file(source.path, own_notes)]
     return zones
 
 
@@ -58,8 +75,6 @@ def _zones(geometry: shapely.Geometry, setback_km: float, name: str) -> list[Dis
         area = shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
         return [] if area.is_empty else [Area(shapely.make_valid(area).buffer(MARGIN_KM, join_style="mitre"), name)]
     zones: list[Disc | Area] = [Disc(part.x, part.y, setback_km, name) for part in parts if part.geom_type == "Point"]
-    # An arc is drawn as chords of up to one and a half steps: widened so, none comes nearer than the setback.
-    reach = setback_km / math.cos(1.5 * math.pi / (4 * _ARC_STEPS)) + MARGIN_KM
-    if buffers := [part.buffer(reach, quad_segs=_ARC_STEPS) for part in parts if part.geom_type != "Point"]:
+    if buffers := [widened(part, setback_km) for part in parts if part.geom_type != "Point"]:
         zones.append(Area(shapely.union_all(buffers), name))
     return zones

@@ -12,56 +12,21 @@ from numpy.typing import ArrayLike
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number, first_line
-from semirep.jit import Flags, Floats, Ints
-from semirep.model.cities import Cities
-from semirep.model.city_arrays import NO_CEILING, city_arrays
+from semirep.jit import Flags, Floats, Ints, Singles
+from semirep.model.cities import CITY_COLUMNS, Cities
+from semirep.model.city_arrays import NO_CEILING, CityArrays, city_arrays
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, X, evaluate_rows, rows_at
+from semirep.model.features import Area, Disc, Facility, check_polygon
 from semirep.model.norms import Norm
-from semirep.model.objectives import measure_cities, open_site
-from semirep.model.service import service_of
+from semirep.model.objectives import measure_cities
+from semirep.model.roads.lattice import Lattice, lattice_nodes, lattice_of, no_lattice, sites_near
+from semirep.model.roads.network import Roads
+from semirep.model.service import Service
 from semirep.model.zone_index import index_zones
 
 Constraint = Callable[[float, float], float]
 # An existing facility beyond both is a slip in its coordinates: diagonals of the map, and for places kilometres.
 _FARTHEST_DIAGONALS, _FARTHEST_KM = 2, 100
-
-
-@dataclass(frozen=True)
-class Disc:
-    """A protected disc. It is Euclidean whatever the norm."""
-
-    x: float
-    y: float
-    radius: float
-    name: str = ""
-
-    def __post_init__(self) -> None:
-        for name, low in (("x", -limits.MAGNITUDE), ("y", -limits.MAGNITUDE), ("radius", 0)):
-            check_number(f"a protected disc's {name}", getattr(self, name), low, limits.MAGNITUDE)
-
-
-@dataclass(frozen=True)
-class Area:
-    """A protected Shapely polygon or multipolygon."""
-
-    geometry: shapely.Geometry
-    name: str = ""
-
-    def __post_init__(self) -> None:
-        _check_polygon(self.geometry, f"protected area {self.name}".strip())
-
-
-@dataclass(frozen=True)
-class Facility:
-    """A facility that is there already. It may stand anywhere near the map, and meets no new objections."""
-
-    x: float
-    y: float
-    name: str = ""
-
-    def __post_init__(self) -> None:
-        for name in ("x", "y"):
-            check_number(f"an existing facility's {name}", getattr(self, name), -limits.MAGNITUDE, limits.MAGNITUDE)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,10 +45,12 @@ class Instance:
     facilities: int = 1
     """How many to place."""
     existing: Sequence[Facility] = ()
+    roads: Roads | None = None
+    """If given, transport follows them, and the sites are a lattice beside them."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "protected", tuple(self.protected))
-        _check_polygon(self.region, "the region")
+        check_polygon(self.region, "the region")
         if not all(isinstance(zone, Disc | Area) for zone in self.protected):
             raise SemirepError("each protected zone must be a Disc or an Area")
         vertices = int(shapely.get_num_coordinates([self.region, *self.areas]).sum())
@@ -151,16 +118,73 @@ class Instance:
     @cached_property
     def arrays(self) -> InstanceArrays:
         """The instance as the kernels read it."""
+        straight = self._straight_arrays
+        lattice = self._lattice(straight) if self.roads else straight.lattice
+        cities = self._city_arrays(self._existing_service.distance)
+        return straight._replace(cities=cities, lattice=lattice)
+
+    @cached_property
+    def _straight_arrays(self) -> InstanceArrays:
+        """With neither roads nor existing facilities."""
         if self.land.is_empty:
             raise SemirepError(f"{self.name} has no feasible site: protected areas cover the whole region")
-        cities = self.cities
-        given = (cities.x, cities.y, cities.weight, cities.alpha, cities.beta, cities.demand)
-        columns = city_arrays((*given, np.full(len(cities), NO_CEILING)), self.norm.packed)
-        for x, y in self.existing_sites.tolist():
-            open_site(columns, columns.ceiling, x, y, columns.ceiling)
         zones = index_zones(self.land, np.vstack([self.city_discs, self.protected_discs]))
         left, bottom, right, top = self.land.bounds
-        return InstanceArrays(columns, zones, (left, bottom), (right, top))
+        cities = self._city_arrays(np.full(len(self.cities), NO_CEILING))
+        return InstanceArrays(cities, zones, (left, bottom), (right, top), no_lattice())
+
+    def _city_arrays(self, ceiling: Floats) -> CityArrays:
+        cities = self.cities
+        given = (cities.x, cities.y, cities.weight, cities.alpha, cities.beta, cities.demand, ceiling)
+        return city_arrays(given, self.norm.packed)
+
+    def _lattice(self, straight: InstanceArrays) -> Lattice:
+        assert self.roads
+        grid, nodes, allowed = lattice_nodes(
+            self.roads, straight.zones, np.array(straight.lower), np.array(straight.upper)
+        )
+        for name in self.constraints:
+            allowed[allowed] = [self.excess(name, x, y) == 0 for x, y in nodes[allowed].tolist()]
+        lattice = lattice_of(self.roads, grid, nodes, allowed, self._road_users)
+        return lattice._replace(repulsion=self.repulsion_at(lattice.sites))
+
+    @property
+    def _road_users(self) -> Floats:
+        """The cities up to the last with a demand. Neighbours come after them, and need no search."""
+        return self.city_discs[: np.flatnonzero(self.cities.demand)[-1] + 1, :2]
+
+    def journeys(self, sites: Floats) -> Floats:
+        """How far each city travels to each site: a row a site. By road, the trailing cities with no demand get 0."""
+        table = np.zeros((len(sites), len(self.cities)))
+        if self.roads is None:
+            for (x, y), row in zip(sites.tolist(), table, strict=True):
+                measure_cities(self._straight_arrays.cities, x, y, row, np.empty(len(row)))
+            return table
+        lattice = self.arrays.lattice
+        near, towns = sites_near(lattice, sites), lattice.distances.shape[1]
+        table[:, :towns] = lattice.distances[near]
+        if (off_lattice := (lattice.sites[near] != sites).any(axis=1)).any():
+            table[off_lattice, :towns] = self._search_roads(sites[off_lattice])
+        return table
+
+    def _search_roads(self, sites: Floats) -> Singles:
+        """From the sites or from the towns, whichever are fewer."""
+        assert self.roads
+        at_sites, at_towns = self.roads.joins(sites), self.roads.joins(self._road_users)
+        if len(sites) < len(at_towns.segment):
+            return self.roads.distances(at_sites, at_towns).T
+        return self.roads.distances(at_towns, at_sites)
+
+    def repulsion_at(self, sites: Floats) -> Floats:
+        """Of each site by itself."""
+        evaluate_rows(self._straight_arrays, rows := rows_at(sites, 1))
+        return rows[:, REPULSION].copy()
+
+    def snapped(self, sites: Floats) -> Floats:
+        """The sites that these points stand for, in the same shape: by road, the nearest of the lattice."""
+        if self.roads is None:
+            return sites
+        return self.arrays.lattice.sites[sites_near(self.arrays.lattice, sites)].reshape(sites.shape)
 
     @property
     def landscape(self) -> InstanceArrays:
@@ -168,16 +192,38 @@ class Instance:
         return self.arrays
 
     @cached_property
+    def _existing_service(self) -> Service:
+        nearest, least = np.full(len(self.cities), -1), np.full(len(self.cities), NO_CEILING)
+        by_road = self._search_roads(self.existing_sites) if self.roads and self.existing else None
+        for number, site in enumerate(self.existing_sites):
+            lengths = self.journeys(site[None])[0] if by_road is None else by_road[number]
+            nearer = np.flatnonzero(lengths < least[: len(lengths)])
+            nearest[nearer], least[nearer] = number, lengths[nearer]
+        return Service(nearest, least, least)
+
+    @property
     def nearest_existing(self) -> Ints:
         """For each city, the index of its nearest existing facility; −1 if there is none."""
-        cities = self.arrays.cities
-        unserved = cities._replace(ceiling=np.full(len(cities.x), NO_CEILING))
-        return service_of(unserved, self.existing_sites).nearest[: len(self.cities)]
+        return self._existing_service.nearest
+
+    def with_reach_scaled(self, factor: float) -> "Instance":
+        """The same map, where people object so many times as far. The zones and the distances are not built again."""
+        cities, arrays, twin = self.cities, self.arrays, copy.copy(self)
+        columns = {name: getattr(cities, name) for name in (*CITY_COLUMNS, "demand")} | {"beta": cities.beta / factor}
+        object.__setattr__(twin, "cities", Cities(names=cities.names, **columns))
+        unserved = twin._city_arrays(np.full(len(cities), NO_CEILING))
+        vars(twin)["_straight_arrays"] = self._straight_arrays._replace(cities=unserved)
+        lattice = arrays.lattice._replace(repulsion=twin.repulsion_at(arrays.lattice.sites))
+        vars(twin)["arrays"] = arrays._replace(
+            cities=twin._city_arrays(self._existing_service.distance), lattice=lattice
+        )
+        return twin
 
     def with_facilities(self, facilities: int) -> "Instance":
         """The same map with another number of facilities to place."""
-        twin = copy.copy(self)  # keeps the index, if it is built
         check_facilities(facilities)
+        twin = copy.copy(self)
+        vars(twin).update(arrays=self.arrays, _straight_arrays=self._straight_arrays)  # built once for both
         object.__setattr__(twin, "facilities", int(facilities))
         return twin
 
@@ -193,21 +239,37 @@ class Instance:
         `sites` is one plan or several, in the shape of `Front.plans` or of `Front.sites`.
         """
         plans = _checked_plans(sites, self.facilities)
-        return self.scored(plans, plans.shape[1])[:, TRANSPORT : REPULSION + 1]
+        if self.roads is None:
+            return self.scored(plans, plans.shape[1])[:, TRANSPORT : REPULSION + 1]
+        # Each site is valued where it stands, on the lattice or off it.
+        values, ceiling = np.empty((len(plans), 2)), self._existing_service.distance
+        step = max(20_000_000 // (plans.shape[1] * len(self.cities)), 1)
+        for start in range(0, len(plans), step):
+            batch = plans[start : start + step]
+            journeys = self.journeys(batch.reshape(-1, 2)).reshape(*batch.shape[:2], -1)
+            values[start : start + step, 0] = np.minimum(journeys.min(axis=1), ceiling) @ self.cities.demand
+        values[:, 1] = self.repulsion_at(plans).reshape(plans.shape[:2]).sum(axis=1)
+        return values
 
     def allows(self, sites: ArrayLike) -> Flags:
         """For rows (x, y), whether each site is feasible; for plans, whether all of a plan's sites are."""
         plans = _checked_plans(sites, 1 if np.shape(sites)[-1:] == (2,) else self.facilities)
-        allowed: Flags = self.scored(plans, plans.shape[1])[:, VIOLATION] == 0
+        allowed: Flags = self._scored(self._straight_arrays, plans, plans.shape[1])[:, VIOLATION] == 0
+        if self.roads:
+            near = self.roads.joins(plans.reshape(-1, 2), self.roads.access).segment >= 0
+            allowed &= near.reshape(plans.shape[:2]).all(axis=1)
         return allowed
 
     def scored(self, sites: ArrayLike, facilities: int | None = None) -> Floats:
         """Plans of so many sites as the rows of `evaluation`, the analytic constraints counted in their violation."""
-        rows = rows_at(sites, facilities or self.facilities)
-        evaluate_rows(self.arrays, rows)
-        for name in self.constraints:
+        return self._scored(self.arrays, sites, facilities or self.facilities)
+
+    def _scored(self, arrays: InstanceArrays, sites: ArrayLike, facilities: int) -> Floats:
+        rows = rows_at(sites, facilities)
+        evaluate_rows(arrays, rows)
+        for name in () if arrays.by_road else self.constraints:  # the lattice holds only sites that meet them
             excesses = [self.excess(name, x, y) for x, y in rows[:, X:].reshape(-1, 2).tolist()]
-            rows[:, VIOLATION] += np.reshape(excesses, (-1, facilities or self.facilities)).sum(axis=1)
+            rows[:, VIOLATION] += np.reshape(excesses, (-1, facilities)).sum(axis=1)
         return rows
 
     def excess(self, constraint: str, x: float, y: float) -> float:
@@ -223,7 +285,7 @@ class Instance:
     def seen_from(self, x: float, y: float) -> tuple[Floats, Floats]:
         """Each city's distance from a site, and how much of its weight objects to it."""
         distances, shares = np.empty((2, len(self.cities)))
-        measure_cities(self.arrays.cities, float(x), float(y), distances, shares)
+        measure_cities(self._straight_arrays.cities, float(x), float(y), distances, shares)
         return distances, shares * self.cities.weight
 
 
@@ -242,14 +304,3 @@ def _checked_plans(sites: ArrayLike, facilities: int) -> Floats:
             return points.reshape(-1, facilities, 2)
     each = f", {facilities} for each plan" if facilities > 1 else ""
     raise SemirepError(f"sites must be pairs of finite coordinates (x, y){each}")
-
-
-def _check_polygon(geometry: object, what: str) -> None:
-    if not isinstance(geometry, shapely.Polygon | shapely.MultiPolygon) or geometry.is_empty:
-        raise SemirepError(f"{what} must be a Polygon or a MultiPolygon, and not an empty one")
-    if not np.abs(geometry.bounds).max() <= limits.MAGNITUDE:
-        raise SemirepError(f"{what} must have coordinates within ±{limits.MAGNITUDE:g}")
-    if not geometry.is_valid:
-        raise SemirepError(f"{what} is not a valid polygon: {shapely.is_valid_reason(geometry)}")
-    if geometry.area < limits.MAGNITUDE**-2:
-        raise SemirepError(f"{what} is too small to compute with: its area is {geometry.area:g}")

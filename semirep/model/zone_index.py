@@ -22,9 +22,9 @@ def index_zones(land: shapely.Geometry, discs: Floats) -> Zones:
     near = (discs[:, 2] > 0) & (squares[:, :2] <= (right, top)).all(1) & (squares[:, 2:] >= (left, bottom)).all(1)
     discs, squares = discs[near], squares[near]
 
-    grid = _choose_grid((left - margin, bottom - margin, right + margin, top + margin), squares, edges)
-    disc_start, disc_order = _list_by_cell(grid, squares, np.arange(len(discs)))
-    edge_start, edge_order = _list_by_cell(grid, *_pieces(grid, edges, margin))
+    grid = choose_grid((left - margin, bottom - margin, right + margin, top + margin), squares, edges)
+    disc_start, disc_order = list_by_cell(grid, squares, np.arange(len(discs)))
+    edge_start, edge_order = list_by_cell(grid, *pieces_of(grid, edges, margin))
     row, column = np.divmod(np.arange(grid.rows * grid.columns), grid.columns)
     anchors = (left - margin + (column + ANCHOR_X) * grid.cell_width, grid.bottom + (row + ANCHOR_Y) * grid.cell_height)
     anchor_on_land = shapely.contains_xy(land, *anchors)
@@ -40,12 +40,14 @@ def _edges(land: shapely.Geometry) -> Floats:
     return edges
 
 
-def _choose_grid(bounds: tuple[float, float, float, float], squares: Floats, edges: Floats) -> Grid:
+def choose_grid(
+    bounds: tuple[float, float, float, float], squares: Floats, edges: Floats, cells_an_item: int = 16
+) -> Grid:
     """Some cells for each disc and edge, but fewer where large ones would each be listed too often."""
     left, bottom, right, top = bounds
     width, height = right - left, top - bottom
     items = len(squares) + len(edges)
-    cells = min(16 * items + 1000, _MOST_CELLS)
+    cells = min(cells_an_item * items + 1000, _MOST_CELLS)
     while True:
         columns = int(np.clip(math.sqrt(cells * width / height), 1, cells))
         rows = cells // columns
@@ -75,7 +77,7 @@ def _count_up(counts: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
-def _pieces(grid: Grid, edges: Floats, margin: float) -> tuple[Floats, Ints]:
+def pieces_of(grid: Grid, edges: Floats, margin: float) -> tuple[Floats, Ints]:
     """Boxes about a cell long that cover the edges, and the edge of each."""
     counts = _cells_crossed(grid, edges)
     edge, position = _count_up(counts)
@@ -84,7 +86,7 @@ def _pieces(grid: Grid, edges: Floats, margin: float) -> tuple[Floats, Ints]:
     return np.hstack([np.minimum(start, start + step) - margin, np.maximum(start, start + step) + margin]), edge
 
 
-def _list_by_cell(grid: Grid, boxes: Floats, owners: Ints) -> tuple[Ints, Ints]:
+def list_by_cell(grid: Grid, boxes: Floats, owners: Ints) -> tuple[Ints, Ints]:
     """The owners of the boxes over each cell, once each, as offsets and one long list."""
     first, last = _cell_ranges(grid, boxes)
     sizes = last - first + 1

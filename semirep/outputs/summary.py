@@ -1,20 +1,22 @@
 """The few lines that end a job."""
 
+from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision
+from semirep.analysis.decision.gaps import Gaps, near_the_border
 from semirep.analysis.decision.plans import Plan, landmarks_of, plan_of
 from semirep.analysis.repeats import median_repeat
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs.records.run_folder import Run
 from semirep.outputs.terminal import table
-from semirep.outputs.wording import Wording
+from semirep.outputs.wording import NO_PROTECTED_LAND, Wording
 from semirep.plural import count
 from semirep.solvers.reference import Reference
 
 _MOST_VERDICTS, _MOST_FACILITY_LINES = 20, 40
 
 
-def summary_lines(run: Run, instance: Instance, reference: Reference, decision: Decision | None) -> list[str]:
+def summary_lines(run: Run, instance: Instance, reference: Reference, advice: Advice | None, gaps: Gaps) -> list[str]:
     metrics, front, wording = run.metrics, median_repeat(run.repeats).front, Wording.of(instance)
     repeats = f", mean of {len(run.repeats)} repeats" if len(run.repeats) > 1 else ""
     lines = [
@@ -22,24 +24,37 @@ def summary_lines(run: Run, instance: Instance, reference: Reference, decision: 
         f"{run.description.settings.get('algorithm')}: {count(len(front), wording.noun)} from "
         f"{count(metrics['evaluations'], 'evaluation')} in {metrics['seconds']:.2g} s{repeats}",
         f"GD {metrics['gd']:.2e}   Δ {metrics['spread']:.3f}   HV {metrics['hv']:.4f}, "
-        f"where the {reference.label} has {run.description.reference['hv']:.4f}",
+        f"where the {reference.label}{wording.lattice} has {run.description.reference['hv']:.4f}",
     ]
     if "proved_epsilon" in metrics:
         proved = f"proved ε = {metrics['proved_epsilon']:.2g}"
-        lines.append(f"{proved} for the whole front, before it was thinned to these {wording.noun}s")
+        lines.append(f"{proved} for the whole front{wording.lattice}, before it was thinned to these {wording.noun}s")
     elif "algorithm.epsilon" in run.description.settings:
         lines.append("no ε was proved")
     if wording.today is not None:
         lines.append(f"today, with the existing alone: transport {wording.transport(wording.today)}")
-    if decision is None:
-        return [*lines, *_landmark_lines(instance, front, wording), f"files: {run.folder}"]
-    lines += _shortlist_lines(decision, reference, wording) + _verdict_lines(decision, wording)
+    caveats = [NO_PROTECTED_LAND] if gaps.protected else []
+    if advice is None:
+        return [*lines, *_landmark_lines(instance, front, wording), *caveats, f"files: {run.folder}"]
+    decision = advice.decision
+    near = {offer.letter: near_the_border(instance, offer.plan) for offer in decision.offers if gaps.neighbours}
+    lines += _shortlist_lines(decision, reference, wording)
+    lines += [
+        f"warning: {letter}, {wording.border_warning(own)} (problem.neighbours)" for letter, own in near.items() if own
+    ]
+    lines += caveats + ([wording.stability(advice.stability)] if advice.stability else [])
+    lines += _verdict_lines(decision, wording)
     return [*lines, f"files: {run.folder} (open {run.folder / 'report.html'})"]
 
 
 def _instance_line(instance: Instance) -> str:
-    cities = count(len(instance.cities), "town") if instance.crs else count(len(instance.cities), "city", "cities")
+    served = int((instance.cities.demand > 0).sum())
+    cities = count(served, "town") if instance.crs else count(served, "city", "cities")
+    if served < len(instance.cities):
+        cities += f" and {count(len(instance.cities) - served, 'neighbour')}"
     line = f"{instance.name}: {cities}, {count(len(instance.protected), 'protected zone')}, norm {instance.norm}"
+    if instance.roads:
+        line += f"; transport by road, to {count(len(instance.arrays.lattice.sites), 'site')}"
     if instance.shares_demand:
         line += f"; {count(instance.facilities, 'facility', 'facilities')} to place"
     return line + (f" beside {len(instance.existing):,} existing" if instance.existing else "")
@@ -60,7 +75,7 @@ def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> list[
 
 def _shortlist_lines(decision: Decision, reference: Reference, wording: Wording) -> list[str]:
     plans = {f"{offer.letter} {offer.reason}": offer.plan for offer in decision.offers}
-    heading = f"shortlist, from the {reference.label}:"
+    heading = f"shortlist, from the {reference.label}{wording.lattice}:"
     if not plans:
         plans, heading = {"cheapest": decision.cheapest}, f"no shortlist; the cheapest of the {reference.label} is:"
     rows = [

@@ -7,10 +7,26 @@ import numpy as np
 
 from semirep.analysis.decision.plans import Plan, PlannedFacility
 from semirep.analysis.decision.sites import Site
+from semirep.analysis.decision.stability import Stability
 from semirep.analysis.decision.verdicts import Verdict
 from semirep.inputs.maps.projection import Projection
 from semirep.model.instance import Instance
 from semirep.plural import count
+
+NO_PROTECTED_LAND = "No protected land was given, so a site may lie in a park or a reserve: see problem.protected."
+
+
+def rounded(value: float) -> str:
+    """To three digits, which is more than the model can know.
+
+    >>> [rounded(value) for value in (47_166_740, 999_700, 11_868, 637.4)]
+    ['47.2 million', '1 million', '11,900', '637']
+    """
+    value = float(f"{value:.3g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if value >= size:
+            return f"{value / size:,.6g} {word}"
+    return f"{value:,.0f}"
 
 
 @dataclass(frozen=True)
@@ -27,11 +43,17 @@ class Wording:
     several: bool
     """Whether there are several new facilities. Someone near two of them objects twice."""
     today: float | None
+    lattice: str
+    """What a proof covers, if that is not the whole map."""
 
     @classmethod
     def of(cls, instance: Instance) -> "Wording":
         projection = Projection.parse(instance.crs) if instance.crs else None
         decimals = max(5 - math.floor(math.log10(instance.region.envelope.length)), 0)
+        lattice = ""
+        if instance.roads:
+            step = f"{1000 * instance.roads.spacing:g} m" if projection else f"{instance.roads.spacing:g}"
+            lattice = f" on the lattice of {step}"
         weight, demand = instance.cities.weight, instance.cities.demand
         return cls(
             projection=projection,
@@ -41,6 +63,7 @@ class Wording:
             carries_people=bool(((demand == weight) | (demand == 0)).all()),
             several=instance.facilities > 1,
             today=instance.transport_today,
+            lattice=lattice,
         )
 
     @property
@@ -79,13 +102,13 @@ class Wording:
         return f"{value:,.1f} km" if self.projection else f"{value:.3g}"
 
     def transport(self, value: float) -> str:
-        return f"{value:,.0f} {self.transport_unit}" if self.projection else f"{value:.6g}"
+        return f"{rounded(value)} {self.transport_unit}" if self.projection else f"{value:.6g}"
 
     def repulsion(self, value: float) -> str:
         if not self.projection:
             return f"{value:.4g}"
         one, many = ("objection", "objections") if self.several else ("person", "people")
-        return f"under 1 {one}" if value < 1 else count(round(value), one, many)
+        return f"under 1 {one}" if value < 1 else f"{rounded(value)} {one if round(value) == 1 else many}"
 
     def whereabouts(self, site: Site) -> str:
         return f"{self.distance(site.town_distance)} {site.direction} of {site.town}"
@@ -103,7 +126,7 @@ class Wording:
         opposed = "objections" if self.several and self.projection else "opposed"
         if not change or (self.projection and abs(change) < 1):
             return f"{cost} transport, as many {opposed}"
-        amount, less = (f"{abs(change):,.0f}", "fewer") if self.projection else (f"{abs(change):.4g}", "less")
+        amount, less = (rounded(abs(change)), "fewer") if self.projection else (f"{abs(change):.4g}", "less")
         return f"{cost} transport, {amount} {'more' if change > 0 else less} {opposed}"
 
     def saving(self, plan: Plan) -> str:
@@ -149,6 +172,32 @@ class Wording:
             f"{reason}No good plan gives each of its {len(cheapest.new)} facilities a fair share of the demand, "
             f"so fewer would do: even the cheapest clearly needs only {needed}."
         )
+
+    def border_warning(self, near: dict[str, float]) -> str:
+        """For the facilities of one plan that are near the border, where no neighbours were given."""
+        distance = min(near.values())
+        where = "on the border" if distance < 0.05 else f"{self.distance(distance)} from the border"
+        if self.several:
+            where = f"facilit{'ies' if len(near) > 1 else 'y'} {', '.join(near)} near the border"
+        return f"{where}: nobody beyond it is counted"
+
+    def stability(self, stability: Stability) -> str:
+        """One sentence."""
+        scales, most = [scenario.scale for scenario in stability.scenarios], stability.largest_move
+        verdict = "depends" if stability.depends else "hardly depends"
+        tried = f"{min(scales):g} to {max(scales):g}" if len(scales) > 1 else f"{scales[0]:g}"
+        return (
+            f"The choice {verdict} on how far people object: at {tried} times the "
+            f"assumed distances the knee moves by up to {self.distance(most.moved)}, and an equally quiet {self.noun} "
+            f"would be up to {stability.largest_saving:.0%} cheaper."
+        )
+
+    def web_map(self, x: float, y: float) -> str:
+        """An address that shows a site; empty if it is not on the globe."""
+        if not (place := self.lonlat(x, y)):
+            return ""
+        lat, lon = f"{place['lat']:.5f}", f"{place['lon']:.5f}"
+        return f"https://www.openstreetmap.org/?mlat={lat}&mlon={lon}#map=14/{lat}/{lon}"
 
     def permission(self, verdict: Verdict) -> str:
         return f"forbidden ({'; '.join(verdict.forbidden_by)})" if verdict.forbidden_by else "allowed"

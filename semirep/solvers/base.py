@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
 from semirep import limits
@@ -139,7 +139,10 @@ class Solver(ABC):
         check_number("seed", seed, 0, limits.SEED + limits.REPEATS, whole=True)
         self.check(budget, constrained=bool(instance.constraints), facilities=instance.facilities)
         instance.arrays  # noqa: B018  The index belongs to the instance, so it is built off the clock.
-        return self.search(instance, Meter(budget, progress), int(seed))
+        result = self.search(instance, Meter(budget, progress), int(seed))
+        if instance.roads is None:
+            return result
+        return replace(result, front=Front(instance.snapped(result.front.sites), result.front.values))
 
     def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
         """Refuse a job that this solver cannot do. `constrained`: the instance has analytic constraints."""

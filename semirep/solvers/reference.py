@@ -8,7 +8,7 @@ from semirep.jit import Floats
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.solvers.base import UNLIMITED, Budget, Meter, Result, Solver
-from semirep.solvers.exact.search import Exact
+from semirep.solvers.exact.search import Exact, unproved_front
 from semirep.solvers.sampling import DenseSample
 
 
@@ -33,6 +33,8 @@ def reference_for(instance: Instance, known_sites: Floats | None = None) -> Refe
     if not instance.constraints:
         result = Exact(points=None).solve(instance, UNLIMITED, 0)
         return Reference(result.front, result.proved_epsilon)
+    if instance.roads:  # its lattice holds only sites that meet the constraints
+        return Reference(unproved_front(instance), None)
     known = np.empty((0, 2)) if known_sites is None else known_sites.reshape(-1, 2)
     front = DenseSample(known).solve(instance.with_facilities(1), UNLIMITED, 0).front
     if instance.facilities > 1:
@@ -41,6 +43,11 @@ def reference_for(instance: Instance, known_sites: Floats | None = None) -> Refe
         staircase, _ = search_plans(instance, front.sites, Meter(UNLIMITED))
         front = Front.of_sorted_rows(staircase.rows)
     return Reference(front, None)
+
+
+def good_front(instance: Instance, known_sites: Floats) -> Front:
+    """About as good as the reference, without the cost of its proof."""
+    return reference_for(instance, known_sites).front if instance.constraints else unproved_front(instance)
 
 
 def reference_in(result: Result, solver: Solver, budget: Budget, *, interrupted: bool = False) -> Reference | None:

@@ -4,13 +4,16 @@ import time
 import uuid
 from collections.abc import Callable
 
-from semirep.analysis.decision.decision import Decision, decide
+from semirep.analysis.decision.advice import Advice
+from semirep.analysis.decision.decision import decide
+from semirep.analysis.decision.stability import stability_of
 from semirep.analysis.indicators import Indicators
 from semirep.analysis.repeats import Repeat, median_repeat
 from semirep.config.job import Job
 from semirep.config.tasks import SolveConfig
 from semirep.errors import SemirepError
 from semirep.model.front import Front
+from semirep.model.instance import Instance
 from semirep.outputs.records.description import RunDescription, instance_facts, reference_facts
 from semirep.outputs.records.paths import RUNS
 from semirep.outputs.records.run_folder import check_vacant, finished_run, write_run
@@ -20,7 +23,7 @@ from semirep.outputs.reporter import Reporter
 from semirep.outputs.summary import summary_lines
 from semirep.outputs.tracking.run_data import run_data
 from semirep.solvers.base import Result
-from semirep.solvers.reference import Reference, reference_for, reference_in
+from semirep.solvers.reference import Reference, good_front, reference_for, reference_in
 from semirep.version import __version__
 
 
@@ -39,12 +42,12 @@ def solve(config: SolveConfig, reporter: Reporter) -> float:
             job = job.stopped_after(len(repeats))
         show(1.0, "drawing")
         title = run_title(job.algorithm, job.instance.name, config.overrides, job.seeds)
-        decision = _decision(job, reference)
-        files = _files(job, repeats, reference, decision, title) | config.hydra_files
+        advice = _advice(job, reference)
+        files = _files(job, repeats, reference, advice, title) | config.hydra_files
     run = write_run(folder, _description(job, config.overrides, reference, title, reporter, started), repeats, files)
 
     reporter.kept = f"The result is complete in {folder}; task=sync logs it to MLflow."
-    reporter.finished(run.metrics, summary_lines(run, job.instance, reference, decision))
+    reporter.finished(run.metrics, summary_lines(run, job.instance, reference, advice, job.gaps))
     config.tracking.log(run_data(run, config.name), reporter.warn)
     if interrupted:
         reporter.kept = f"What was found so far is in {folder}."
@@ -100,32 +103,38 @@ def _usual_reference(job: Job, found: Front, reporter: Reporter) -> Reference:
     )
 
 
-def _decision(job: Job, reference: Reference) -> Decision | None:
+def _advice(job: Job, reference: Reference) -> Advice | None:
+    def front_of(instance: Instance) -> Front:
+        return good_front(instance, reference.front.sites)
+
     def front_for(facilities: int) -> Front:
         return reference_for(job.instance.with_facilities(facilities), reference.front.sites).front
 
     if job.shortlist is None:
         return None
     proposals = job.candidates.proposals if job.candidates else []
-    return decide(job.instance, reference.front, job.shortlist, proposals, front_for)
+    decision = decide(job.instance, reference.front, job.shortlist, proposals, front_for)
+    scales = [] if reference.unfinished else job.stability_scales  # whoever stopped one search wants no more
+    return Advice(decision, stability_of(job.instance, decision, scales, front_of), job.gaps)
 
 
 def _files(
-    job: Job, repeats: list[Repeat], reference: Reference, decision: Decision | None, title: str
+    job: Job, repeats: list[Repeat], reference: Reference, advice: Advice | None, title: str
 ) -> dict[str, str | bytes]:
     from semirep.outputs.pictures.files import pictures
 
     front = median_repeat(repeats).front
     files: dict[str, str | bytes] = {
         "instance.json": job.instance_text,
-        **pictures(job.instance, front, reference, title),
+        **pictures(job.instance, front, reference, title, advice.stability if advice else None),
     }
-    if decision:
+    if advice:
         from semirep.outputs.report.page import report_page
         from semirep.outputs.report.site_files import site_files
 
-        files |= site_files(job.instance, front, decision)
-        files["report.html"] = report_page(job.instance, reference, decision, job.notes)
+        tables = site_files(job.instance, front, advice)
+        files |= tables
+        files["report.html"] = report_page(job.instance, reference, advice, job.notes, tables["shortlist.csv"])
     return files
 
 

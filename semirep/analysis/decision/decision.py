@@ -48,14 +48,7 @@ def decide(
     front_for: Callable[[int], Front] | None = None,
 ) -> Decision:
     """A proposal is a name and its sites. One with another number of sites is judged against `front_for` that many."""
-    examined, needs_all = sifted(instance, front)
-    useful, offers = examined.take(np.flatnonzero(needs_all)), []
-    if len(useful):
-        apart = _APART * math.dist(instance.arrays.lower, instance.arrays.upper)
-        picks = shortlist(useful, settings, resolution=_resolution(instance, useful), apart=apart)
-        for letter, (index, reason) in zip(string.ascii_uppercase, picks.items(), strict=False):
-            offers.append(Offer(letter, reason, plan_of(instance, useful.plans[index])))
-
+    offers, useful, has_spare = shortlisted(instance, front, settings)
     fronts, verdicts = {instance.facilities: front}, []
     for name, sites in proposals:
         if len(sites) not in fronts and front_for:
@@ -63,10 +56,22 @@ def decide(
         verdicts.append(_verdict(instance, name, sites, fronts[len(sites)]))
     cheapest = offers[0].plan if offers else plan_of(instance, front.plans[0])
     caps_met = not offers or len(within_caps(useful, settings)) > 0
-    return Decision(offers, verdicts, caps_met, cheapest, useful, has_spare=not needs_all.all())
+    return Decision(offers, verdicts, caps_met, cheapest, useful, has_spare)
 
 
-def _resolution(instance: Instance, front: Front) -> float:
+def shortlisted(instance: Instance, front: Front, settings: ShortlistSettings) -> tuple[list[Offer], Front, bool]:
+    """The offers; the plans that need all their facilities, from which they come; and whether there are others."""
+    examined, needs_all = sifted(instance, front)
+    useful, offers = examined.take(np.flatnonzero(needs_all)), []
+    if len(useful):
+        apart = _APART * math.dist(instance.arrays.lower, instance.arrays.upper)
+        picks = shortlist(useful, settings, resolution=resolution_of(instance, useful), apart=apart)
+        for letter, (index, reason) in zip(string.ascii_uppercase, picks.items(), strict=False):
+            offers.append(Offer(letter, reason, plan_of(instance, useful.plans[index])))
+    return offers, useful, not needs_all.all()
+
+
+def resolution_of(instance: Instance, front: Front) -> float:
     """For places it is one person; elsewhere weights have no unit."""
     return 1.0 if instance.crs else max(_EPSILON * float(np.ptp(front.repulsion)), 1e-300)
 
@@ -74,6 +79,6 @@ def _resolution(instance: Instance, front: Front) -> float:
 def _verdict(instance: Instance, name: str, sites: Floats, front: Front) -> Verdict:
     plan = plan_of(instance, sites)
     values = np.array([plan.transport, plan.repulsion])
-    index = better_plan(front, values, resolution=_resolution(instance, front), epsilon=_EPSILON)
+    index = better_plan(front, values, resolution=resolution_of(instance, front), epsilon=_EPSILON)
     better = None if index is None else plan_of(instance, front.plans[index])
     return Verdict(name, plan, [forbidden_by(instance, x, y) for x, y in sites.tolist()], better)

@@ -55,13 +55,13 @@ class Plan:
 def plan_of(instance: Instance, sites: Floats) -> Plan:
     sites = np.array(sites, dtype=float).reshape(-1, 2)
     count, demand = len(sites), instance.cities.demand
-    service = service_of(instance.arrays.cities, sites)
-    served_by = _served_by(instance, service)
+    service, repulsions = _service(instance, sites), instance.repulsion_at(sites)
+    served_by = _served_by(instance, service, count)
     everywhere = np.vstack([sites, instance.existing_sites])
     labels = [str(number) for number in range(1, count + 1)] + instance.existing_names
     towns = np.bincount(served_by + 1, minlength=len(labels) + 1)[1:]
     shares = np.bincount(served_by + 1, demand, len(labels) + 1)[1:] / demand.sum()
-    needed, twins = _needed(instance, service), _twins(instance, sites)
+    needed, twins = _needed(instance, service, count), _twins(instance, sites)
     facilities = [
         PlannedFacility(
             label=label,
@@ -69,7 +69,7 @@ def plan_of(instance: Instance, sites: Floats) -> Plan:
             site=describe(instance, *everywhere[place]),
             towns=int(towns[place]),
             share=float(shares[place]),
-            repulsion=float(service.repulsion[place]) if place < count else 0.0,
+            repulsion=float(repulsions[place]) if place < count else 0.0,
             needed=place >= count or bool(needed[place]),
             same_spot_as=labels[twins[place]] if place in twins else None,
         )
@@ -81,13 +81,16 @@ def plan_of(instance: Instance, sites: Floats) -> Plan:
 
 def assignment(instance: Instance, plan: Plan) -> tuple[Ints, Floats]:
     """For each city, its index into the plan's facilities, or −1 if it has no demand; and its distance."""
-    service = service_of(instance.arrays.cities, plan.sites)
-    return _served_by(instance, service), service.distance[: len(instance.cities)]
+    service = _service(instance, plan.sites)
+    return _served_by(instance, service, len(plan.sites)), service.distance
 
 
-def _served_by(instance: Instance, service: Service) -> Ints:
-    nearest = service.nearest[: len(instance.cities)]
-    served_by = np.where(nearest >= 0, nearest, len(service.repulsion) + instance.nearest_existing)
+def _service(instance: Instance, sites: Floats) -> Service:
+    return service_of(instance.journeys(sites), instance.arrays.cities.ceiling)
+
+
+def _served_by(instance: Instance, service: Service, count: int) -> Ints:
+    served_by = np.where(service.nearest >= 0, service.nearest, count + instance.nearest_existing)
     served_by[instance.cities.demand == 0] = -1
     return served_by
 
@@ -106,12 +109,11 @@ def sifted(instance: Instance, front: Front) -> tuple[Front, Flags]:
     if not instance.shares_demand:
         return front, np.ones(len(front), dtype=bool)
     front = front.thinned(max(1_000_000_000 // (instance.facilities * (len(instance.cities) + 5000)), 100))
-    cities = instance.arrays.cities
-    return front, np.array([_needed(instance, service_of(cities, sites)).all() for sites in front.plans])
+    return front, np.array([_needed(instance, _service(instance, sites), len(sites)).all() for sites in front.plans])
 
 
-def _needed(instance: Instance, service: Service) -> Flags:
-    demand, count = instance.arrays.cities.demand, len(service.repulsion)
+def _needed(instance: Instance, service: Service, count: int) -> Flags:
+    demand = instance.cities.demand
     served, travelled, without = (
         np.bincount(service.nearest + 1, amounts, count + 1)[1:]
         for amounts in (demand, demand * service.distance, demand * service.second_distance)

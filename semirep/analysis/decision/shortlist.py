@@ -56,7 +56,7 @@ def shortlist(front: Front, settings: ShortlistSettings, *, resolution: float, a
         while len(chosen := sorted({index for index, _ in picks})) < settings.sites:
             for index in set(chosen) - compared:
                 pool = pool[np.abs(values[pool, 1] - values[index, 1]) >= resolution]
-                pool = pool[_separation(plans[pool], plans[index]) >= apart]
+                pool = pool[separation(plans[pool], plans[index]) >= apart]
             compared.update(chosen)
             if not len(pool):
                 break
@@ -71,7 +71,7 @@ def _best_of_other_areas(sites: Floats, scaled: Floats, chosen: list[int], apart
     return [int(own[np.argmin(scaled[own].sum(axis=1))]) for own in members]
 
 
-def _separation(plans: Floats, other: Floats) -> Floats:
+def separation(plans: Floats, other: Floats) -> Floats:
     """For each plan, how far its most remote site is from the other plan's nearest."""
     nearest = np.min([np.linalg.norm(plans - site, axis=2) for site in other], axis=0)
     separation: Floats = nearest.max(axis=1)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from semirep.jit import Floats
-from semirep.model.cities import Cities
 from semirep.model.compass import direction
 from semirep.model.instance import Instance
 
@@ -39,10 +38,13 @@ def most_affected(instance: Instance, sites: Floats, count: int = 5) -> list[tup
     return [(int(city), float(distances[city]), float(opposed[city])) for city in top[np.argsort(-opposed[top])]]
 
 
-def largest_towns(cities: Cities, count: int, apart: float) -> list[int]:
+def largest_towns(instance: Instance, count: int, apart: float) -> list[int]:
     """The towns to name on a map: the largest, but none too near a larger one."""
     named: list[int] = []
-    for city in np.argsort(-cities.weight)[: 5 * count].tolist():
+    cities, (left, bottom, right, top) = instance.cities, instance.bounds
+    on_the_map = (left <= cities.x) & (cities.x <= right) & (bottom <= cities.y) & (cities.y <= top)
+    largest = np.argsort(-cities.weight)
+    for city in largest[on_the_map[largest]][: 5 * count].tolist():
         if (np.hypot(cities.x[named] - cities.x[city], cities.y[named] - cities.y[city]) > apart).all():
             named.append(city)
     return named[:count]

@@ -8,8 +8,9 @@ import shapely
 
 from semirep.analysis.decision.plans import Plan
 from semirep.jit import Floats
+from semirep.model.features import Disc
 from semirep.model.front import Front
-from semirep.model.instance import Disc, Instance
+from semirep.model.instance import Instance
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ def forbidden_by(instance: Instance, x: float, y: float) -> list[str]:
         else:
             inside, kind = shapely.intersects_xy(zone.geometry, x, y), "area"
         reasons += [f"protected: {zone.name or f'{kind} {number}'}"] if inside else []
+    if instance.roads and (away := instance.roads.joins(np.array([[x, y]])).distance[0]) > instance.roads.access:
+        reasons.append(f"{away:.1f} km from a road, where {instance.roads.access:g} km is allowed")
     reasons += [f"constraint {name}" for name in instance.constraints if instance.excess(name, x, y) > 0]
     return list(dict.fromkeys(reasons)) or ["just across a border"]
 

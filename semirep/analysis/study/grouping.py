@@ -17,7 +17,7 @@ from semirep.plural import count
 # The measures of the thesis's tables, and what each is multiplied by so that less is better.
 COMPARED = {"seconds": 1, "gd": 1, "spread": 1, "hv": -1}
 TITLES = {"seconds": "time", "gd": "GD", "spread": "spread Δ", "hv": "HV"}
-_NOT_OF_THE_SOLVER = (*OF_THE_INSTANCE, "seed", "repeats", "shortlist", "candidates")
+_NOT_OF_THE_SOLVER = (*OF_THE_INSTANCE, "seed", "repeats", "shortlist", "stability", "candidates")
 
 
 Cells = dict[str, tuple[float, float | None, int | None]]
@@ -47,6 +47,7 @@ class Row:
     map_hash: str = ""
     """Equal for instances that differ only in their number of facilities."""
     proved_epsilon: float | None = None
+    by_road: bool = False
 
     def values(self, measure: str) -> dict[str, Floats]:
         return {column: np.array([each.measures[measure] for each in cell]) for column, cell in self.cells.items()}
@@ -184,6 +185,7 @@ def study_of(jobs: Sequence[FinishedJob]) -> Study:
                 job.facilities,
                 job.instance.get("map_hash", digest),
                 job.proved_epsilon,
+                "lattice_km" in job.instance,
             )
         )
     repeated = sum(len(job.repeats) for job in jobs) - sum(map(len, by_seed.values()))

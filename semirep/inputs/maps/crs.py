@@ -59,6 +59,13 @@ class System:
     def unchecked_wgs84(self, points: Floats) -> Floats:
         return points if self._crs is None else np.column_stack(self._transformer.transform(*points.T.copy()))
 
+    def from_wgs84(self, lonlat: Floats) -> Floats:
+        if self._crs is None:
+            return lonlat
+        return np.column_stack(
+            self._transformer.transform(lonlat[:, 0].copy(), lonlat[:, 1].copy(), direction="INVERSE")
+        )
+
     def to_wgs84(self, points: Floats, key: str) -> Floats:
         """`key` is the setting by which the user can name the system."""
         if self.projected and len(points) and np.abs(points).max() <= 180:

@@ -1,5 +1,6 @@
 """Geometries in degrees, cut to a window and laid onto the plane."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import shapely
 
 from semirep.inputs.maps.layers import STEP_DEGREES, in_steps
 from semirep.inputs.maps.projection import Projection
+from semirep.model.features import Area, Disc
 
 
 def window_around(box: shapely.Geometry, projection: Projection) -> shapely.Geometry:
@@ -40,3 +42,17 @@ def projected(geometry: shapely.Geometry, projection: Projection) -> shapely.Geo
 
 # Borders move this far towards the allowed side, so that a site on one is allowed in the user's own GIS too.
 MARGIN_KM = 2e-5
+
+
+def widened(geometry: shapely.Geometry, km: float, arc_steps: int = 16) -> shapely.Geometry:
+    """An arc is drawn as chords of up to one and a half steps: widened a little more, none comes nearer than asked."""
+    return geometry.buffer(km / math.cos(1.5 * math.pi / (4 * arc_steps)) + MARGIN_KM, quad_segs=arc_steps)
+
+
+def taken(zones: Sequence[Disc | Area], land: shapely.Geometry) -> str:
+    """How much of the land the zones cover, in words."""
+    shapes = [
+        each.geometry if isinstance(each, Area) else shapely.Point(each.x, each.y).buffer(each.radius) for each in zones
+    ]
+    area = (shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)).intersection(land).area
+    return f"which removes {area:,.1f} km² ({area / land.area:.1%} of the region)"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from semirep.errors import check_number
+from semirep.errors import SemirepError, brief, check_number
 
 
 @dataclass
@@ -12,6 +12,34 @@ class SharedCrs:
 
     definition: str
     used: bool = False
+
+
+@dataclass(frozen=True)
+class RasterRule:
+    """A cell is forbidden if it breaks any part."""
+
+    slope_above: float | None = None
+    above: float | None = None
+    below: float | None = None
+    classes: list[float] | None = None
+
+    def __post_init__(self) -> None:
+        if self.classes is not None and not (isinstance(self.classes, list) and self.classes):
+            raise SemirepError(f"classes must be a list of numbers, not {brief(self.classes)}")
+        for each in self.classes or []:
+            check_number("each of classes", each)
+        for name, value in self.parts.items():
+            if name != "classes":
+                check_number(name, value)
+        check_number("slope_above", self.slope_above or 0, 0, 90)
+
+    @property
+    def parts(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def __str__(self) -> str:
+        words = {"slope_above": "slope above {}°", "above": "above {}", "below": "below {}", "classes": "classes {}"}
+        return " or ".join(words[name].format(value) for name, value in self.parts.items())
 
 
 @dataclass(frozen=True)
@@ -27,6 +55,7 @@ class Source:
     """The setting that names the file."""
     crs_key: str = "problem.crs"
     encoding_key: str = "problem.encoding"
+    rule: RasterRule = RasterRule()
 
     def __post_init__(self) -> None:
         check_number("setback_km", self.setback_km, 0, 1000)
@@ -34,5 +63,5 @@ class Source:
     def as_setting(self, **changes: object) -> object:
         """As it is written in the config: its path, or a mapping if more is said of it."""
         own = {"layer": self.layer, "crs": self.crs, "setback_km": self.setback_km, "encoding": self.encoding}
-        said = {name: value for name, value in (own | changes).items() if value}
+        said = {name: value for name, value in (own | changes).items() if value} | self.rule.parts
         return {"path": self.path, **said} if said else self.path

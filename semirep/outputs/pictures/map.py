@@ -13,18 +13,20 @@ from matplotlib.path import Path
 
 from semirep.analysis.decision.plans import assignment, plan_of
 from semirep.analysis.decision.sites import largest_towns
+from semirep.analysis.decision.stability import Stability
 from semirep.jit import Floats
 from semirep.model.instance import Instance
 from semirep.outputs import palette
 from semirep.outputs.pictures.marks import HALO, Subject, draw_labels, draw_plans
+from semirep.outputs.road_drawing import road_lines
 
 _MOST_DISCS, _MOST_SPOKES = 20_000, 1500
 
 
-def map_figure(subject: Subject) -> Figure:
+def map_figure(subject: Subject, stability: Stability | None = None) -> Figure:
     instance, wording, front = subject.instance, subject.wording, subject.front
-    figure = Figure(figsize=(7.5, 7.9))
-    axes = figure.add_axes((0.11, 0.17, 0.86, 0.76), xlabel=wording.axes[0], ylabel=wording.axes[1])
+    figure = Figure(figsize=(7.5, 8.2))
+    axes = figure.add_axes((0.11, 0.2, 0.86, 0.735), xlabel=wording.axes[0], ylabel=wording.axes[1])
     left, bottom, right, top = instance.bounds
     pad = 0.03 * max(right - left, top - bottom)
     # A long, thin region gets margins that make the map at least 0.3 times as wide as it is long.
@@ -42,6 +44,12 @@ def map_figure(subject: Subject) -> Figure:
     )
     axes.plot(cities.x, cities.y, ".", color=palette.CITY_EDGE, markersize=1.2 if crowded else 2, markeredgewidth=0)
     _polygons(axes, [instance.region], facecolor="none", edgecolor=palette.BORDER, linewidth=0.8, zorder=2)
+    if instance.roads:
+        roads = axes.plot(*road_lines(instance).T, color=palette.ROAD, linewidth=0.5, zorder=1.5, label="road")
+        credit = f"roads {instance.roads.credit}" if instance.roads.credit else ""
+        axes.text(
+            0.995, 0.005, credit, transform=axes.transAxes, size=7, ha="right", va="bottom", path_effects=HALO, zorder=9
+        )
     if instance.crs:
         _name_largest_towns(axes, instance, 5 * pad)
     if wording.several:
@@ -51,6 +59,10 @@ def map_figure(subject: Subject) -> Figure:
         draw_labels(axes, {reason: front.sites[index] for index, reason in subject.landmarks.items()})
     if instance.shares_demand:
         handles += _draw_one_plan(axes, subject)
+    if stability:
+        handles += _draw_moved_knees(axes, stability)[:1]
+    if instance.roads:
+        handles += roads
     handles.append(
         Patch(
             facecolor=palette.CITY,
@@ -116,10 +128,31 @@ def _draw_one_plan(axes: Axes, subject: Subject) -> list[Any]:
     return handles
 
 
+def _draw_moved_knees(axes: Axes, stability: Stability) -> list[Any]:
+    style: dict[str, Any] = {"color": palette.MOVED, "markersize": 6, "markeredgecolor": "white", "zorder": 6.5}
+    handles = []
+    for number, scenario in enumerate(stability.scenarios):
+        if scenario.knee:
+            handles += axes.plot(*scenario.knee.sites.T, "D", label="knee at another reach", **style)
+            for site in scenario.knee.sites.tolist() if len(scenario.knee.sites) <= 3 else ():
+                offset = (6, 4 - 9 * (number % 3))
+                axes.annotate(
+                    f"×{scenario.scale:g}",
+                    site,
+                    offset,
+                    textcoords="offset points",
+                    size=8,
+                    color=palette.MOVED,
+                    path_effects=HALO,
+                    zorder=6.5,
+                )
+    return handles
+
+
 def _name_largest_towns(axes: Axes, instance: Instance, apart: float) -> None:
     style: dict[str, Any] = {"fontsize": 8, "color": "#444444", "ha": "center", "va": "top", "zorder": 5}
     cities = instance.cities
-    for city in largest_towns(cities, 8, apart):
+    for city in largest_towns(instance, 8, apart):
         point = cities.x[city], cities.y[city]
         axes.annotate(cities.names[city][:30], point, (0, -4), textcoords="offset points", path_effects=HALO, **style)
 

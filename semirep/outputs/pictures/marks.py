@@ -38,9 +38,9 @@ class Subject:
     @classmethod
     def of(cls, instance: Instance, front: Front, reference: Reference) -> "Subject":
         sifted, needs_all, landmarks = landmarks_of(instance, front.thinned(1000))
-        return cls(
-            instance, Wording.of(instance), sifted, needs_all, landmarks, reference.front.thinned(2500), reference.label
-        )
+        wording = Wording.of(instance)
+        label = reference.label + (", on a lattice" if wording.lattice else "")
+        return cls(instance, wording, sifted, needs_all, landmarks, reference.front.thinned(2500), label)
 
 
 def draw_plans(axes: Axes, subject: Subject, points: Floats, faint: Floats | None, size: float = 24) -> list[Any]:

@@ -18,6 +18,8 @@ class InstanceFacts(TypedDict):
     facilities: NotRequired[int]
     existing: NotRequired[int]
     map_hash: NotRequired[str]
+    lattice_km: NotRequired[float]
+    """By road: the step of the lattice that the proof covers."""
 
 
 class ReferenceFacts(TypedDict):
@@ -53,6 +55,8 @@ def instance_facts(instance: Instance, instance_hash: str, map_hash: str) -> Ins
     facts = InstanceFacts(name=instance.name, hash=instance_hash, cities=len(instance.cities), crs=instance.crs)
     if format_of(instance) > 1:
         facts.update({"facilities": instance.facilities, "existing": len(instance.existing), "map_hash": map_hash})
+    if instance.roads:
+        facts["lattice_km"] = instance.roads.spacing
     return facts
 
 

@@ -14,13 +14,13 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
         low, high = wording.distance(values.min()), wording.distance(values.max())
         return low if low == high else f"{low} to {high}, by town"
 
-    weight = (
-        count(wording.total_weight, "person", "people") if instance.crs else f"a weight of {wording.total_weight:.6g}"
-    )
+    served = cities.demand > 0
+    people = float(cities.weight[served].sum())
+    weight = count(people, "person", "people") if instance.crs else f"a weight of {people:.6g}"
     carried = "everyone's distance" if wording.carries_people else "each town's demand times its distance"
     destination = "the nearest facility, new or existing" if instance.shares_demand else "the site"
     lines = [
-        f"{count(len(cities), 'town')} with {weight}. Transport is the sum of {carried} from {destination}.",
+        f"{count(served.sum(), 'town')} with {weight}. Transport is the sum of {carried} from {destination}.",
         f"Half of a town objects to a site at {span(-cities.alpha / cities.beta)}. The share falls from 90 % to 10 % "
         f"over {span(BETA_TIMES_FADE / cities.beta)}. Repulsion is the sum of those who object.",
         f"No site lies within {span(cities.radius)} of a town's centre, outside the region, "
@@ -28,6 +28,14 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
         f"Distances follow the norm {instance.norm}"
         + (f", on the projection {instance.crs}." if instance.crs else "."),
     ]
+    if not served.all():
+        lines.append(f"{count((~served).sum(), 'more town')}, such as neighbours, may object but are not served.")
+    if roads := instance.roads:
+        lines.append(
+            "Transport follows the roads, in both directions and whatever their speed or slope; the norm measures only "
+            f"who objects. Towns and sites join the nearest road in a straight line. Sites lie{wording.lattice}, "
+            f"within {wording.distance(roads.access)} of a road."
+        )
     if wording.several:
         lines.append("Each new facility meets its own objections, so someone who is near two of them counts twice.")
     if instance.existing:

@@ -9,6 +9,7 @@ import shapely
 from semirep.analysis.decision.sites import largest_towns
 from semirep.jit import Floats
 from semirep.model.instance import Instance
+from semirep.outputs.road_drawing import road_lines
 
 MOST_DISCS, _CENTRES, _VERTICES = 6000, 1000, 60_000
 
@@ -21,12 +22,21 @@ def map_data(instance: Instance) -> dict[str, Any]:
         "region": _rings([instance.region], size),
         "protected": _rings([*instance.areas, *_circles(discs)], size),
         "discs": _rings(_circles(instance.city_discs[largest[:MOST_DISCS]]), size),
+        "roads": _with_gaps(road_lines(instance), size),
         "crowded": len(cities) > _CENTRES,
         "centres": {"x": cities.x[largest[:_CENTRES]].tolist(), "y": cities.y[largest[:_CENTRES]].tolist()},
         "labels": [
             {"name": cities.names[city][:30], "x": cities.x[city], "y": cities.y[city]}
-            for city in (largest_towns(cities, 12, size / 12) if instance.crs else [])
+            for city in (largest_towns(instance, 12, size / 12) if instance.crs else [])
         ],
+    }
+
+
+def _with_gaps(points: Floats, size: float) -> dict[str, list[float | None]]:
+    columns = points.round(5 - math.floor(math.log10(size))).T.tolist()
+    return {
+        name: [None if math.isnan(value) else value for value in column]
+        for name, column in zip("xy", columns, strict=True)
     }
 
 

@@ -1,12 +1,15 @@
 """`report.html`: the map and the front, linked, with the shortlist and the verdicts, in one file."""
 
+import base64
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision
+from semirep.analysis.decision.gaps import near_the_border
 from semirep.analysis.decision.plans import Plan, assignment, plan_of
 from semirep.analysis.decision.sites import most_affected
 from semirep.jit import Floats, Ints
@@ -16,7 +19,7 @@ from semirep.outputs import palette
 from semirep.outputs.html_page import page
 from semirep.outputs.report.assumptions import assumptions
 from semirep.outputs.report.map_data import MOST_DISCS, map_data
-from semirep.outputs.wording import Wording
+from semirep.outputs.wording import NO_PROTECTED_LAND, Wording
 from semirep.plural import count
 from semirep.solvers.reference import Reference
 
@@ -25,8 +28,8 @@ _PLANS, _SITES, _SPOKES = 400, 1500, 1000
 _MOST_TOWNS_NAMED = 40
 
 
-def report_page(instance: Instance, reference: Reference, decision: Decision, notes: list[str]) -> str:
-    wording = Wording.of(instance)
+def report_page(instance: Instance, reference: Reference, advice: Advice, notes: list[str], shortlist_csv: str) -> str:
+    wording, decision, stability = Wording.of(instance), advice.decision, advice.stability
     on_front, others = _titled_plans(instance, reference.front, decision, wording)
     # The entries are the front, then the proposals, then the plans that beat proposals of another size.
     titled = [*on_front, *((verdict.name, verdict.plan) for verdict in decision.verdicts), *others]
@@ -37,6 +40,11 @@ def report_page(instance: Instance, reference: Reference, decision: Decision, no
     plans = [_details(instance, wording, plan, title, decision.cheapest, spokes) for title, plan in titled]
     offers = [
         {"index": first_with[offer.plan.sites.tobytes()], "letter": offer.letter, "reason": offer.reason}
+        | {
+            "warning": wording.border_warning(near)
+            if advice.gaps.neighbours and (near := near_the_border(instance, offer.plan))
+            else ""
+        }
         for offer in decision.offers
     ]
     verdicts = [
@@ -65,9 +73,16 @@ def report_page(instance: Instance, reference: Reference, decision: Decision, no
         "spokes": instance.city_discs[spokes, :2].tolist(),
         "existing": {"points": instance.existing_sites.tolist(), "names": instance.existing_names},
         "today": wording.today,
+        "knees": [
+            {"label": f"×{each.scale:g}", "points": each.knee.sites.tolist()}
+            for each in (stability.scenarios if stability else [])
+            if each.knee
+        ],
         **map_data(instance),
     }
     warnings = [note.removeprefix("warning: ") for note in notes if note.startswith("warning")]
+    if advice.gaps.protected:
+        warnings.append(NO_PROTECTED_LAND)
     if not decision.caps_met:
         warnings.append(f"No {wording.noun} that could be shortlisted is within the caps that were asked for.")
     what = f"{instance.facilities} facilities" if wording.several else "the facility"
@@ -81,6 +96,11 @@ def report_page(instance: Instance, reference: Reference, decision: Decision, no
         constrained=bool(instance.constraints),
         whole_front=count(len(reference.front), wording.noun),
         warnings=warnings,
+        stability=stability,
+        roads=instance.roads,
+        # With a byte order mark, Excel reads it as UTF-8.
+        download="data:text/csv;charset=utf-8;base64,"
+        + base64.b64encode(shortlist_csv.encode("utf-8-sig", "replace")).decode(),
         fewer=decision.has_spare and wording.fewer_would_do(decision.cheapest, any_useful=bool(offers)),
         towns_shown=f" (the {MOST_DISCS:,} largest are drawn)" if len(instance.cities) > MOST_DISCS else "",
         served=[_towns_served(instance, offer.plan) for offer in decision.offers if instance.shares_demand],
@@ -139,6 +159,7 @@ def _details(
         "spare": not all(facility.needed for facility in plan.new),
         "where": wording.places(plan),
         "position": positions[0] if len(positions) == 1 else "in the table of facilities",
+        "links": [wording.web_map(x, y) for x, y in plan.sites.tolist() if wording.projection],
         "transport": wording.transport(plan.transport),
         "mean": wording.distance(plan.transport / wording.total_demand),
         "repulsion": wording.repulsion(plan.repulsion),

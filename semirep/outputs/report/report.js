@@ -40,6 +40,12 @@ function siteTraces(id) {
       mode: existing.length > 20 ? "markers" : "markers+text", textposition: "top center", textfont: { weight: 700, shadow: "auto" },
       marker: { size: 10, symbol: "square", color: colours.EXISTING },
     },
+    ...(id === "map" ? data.knees : []).map(({ label, points }, place) => ({
+      x: points.map(([x]) => x), y: points.map(([, y]) => y), text: points.map(() => label), hoverinfo: "skip",
+      mode: points.length > 3 ? "markers" : "markers+text", textposition: ["bottom right", "bottom left", "middle right"][place % 3],
+      textfont: { color: colours.MOVED, weight: 700, shadow: "auto" },
+      marker: { size: 9, symbol: "diamond", color: colours.MOVED, line: { width: 1, color: "white" } },
+    })),
     trace(proposed, { size: 11, color: "#7b2fbe", symbol }),
     trace(crowded ? [] : data.offers.map((offer) => offer.index), { size: 11, color: "white", line: { width: 2.5, color: "black" } }),
   ].filter((found) => found.x.length);
@@ -148,6 +154,7 @@ function choose(index) {
   for (const field of ["title", "where", "position", "transport", "mean", "repulsion", "share", "saving", "against"]) {
     byId(field).textContent = plan[field];
   }
+  Object.assign(byId("link"), { href: plan.links[0] ?? "", hidden: plan.links.length !== 1 });
   fillTable(byId("affected"), plan.affected, (column) => column > 0);
   if (plan.facilities) fillTable(byId("facilities"), plan.facilities, (column) => column >= 2 && column <= 4);
   document.querySelector("tr.current")?.classList.remove("current");
@@ -184,6 +191,7 @@ const land = [
   shape(data.region, colours.LAND, colours.BORDER),
   shape(data.protected, colours.PROTECTED, colours.PROTECTED_EDGE),
   shape(data.discs, colours.CITY, data.crowded ? colours.CITY : colours.CITY_EDGE),
+  { ...data.roads, mode: "lines", line: { color: colours.ROAD, width: 0.7 }, hoverinfo: "skip" },
   { ...data.centres, mode: "markers", marker: { size: 2.5, color: colours.CITY_EDGE }, hoverinfo: "skip" },
   shape(data.region, "rgba(0,0,0,0)", colours.BORDER),
   {

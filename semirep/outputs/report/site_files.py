@@ -7,8 +7,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision, Offer
 from semirep.analysis.decision.plans import Plan, PlannedFacility, assignment
+from semirep.analysis.decision.stability import Stability
 from semirep.analysis.decision.verdicts import Verdict
 from semirep.inputs.maps.projection import Projection
 from semirep.model.front import Front
@@ -19,7 +21,8 @@ from semirep.outputs.wording import Wording
 Row = dict[str, Any]
 
 
-def site_files(instance: Instance, front: Front, decision: Decision) -> dict[str, str]:
+def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, str]:
+    decision = advice.decision
     wording, cheapest = Wording.of(instance), decision.cheapest
     as_plans = instance.shares_demand or any(len(verdict.plan.sites) > 1 for verdict in decision.verdicts)
     offers = [row for offer in decision.offers for row in _offer_rows(offer, cheapest, wording, instance.shares_demand)]
@@ -31,6 +34,9 @@ def site_files(instance: Instance, front: Front, decision: Decision) -> dict[str
     if instance.shares_demand:
         columns = ["site", "town", "demand", "facility", "existing", "distance"]
         files["assignments.csv"] = csv_text(columns, _assignments(instance, decision))
+    if advice.stability:
+        columns = ["site", "scale", "transport", "repulsion", "equally_quiet_transport", "saving", "knee_moved"]
+        files["stability.csv"] = csv_text(columns, _stability_rows(advice.stability))
     if wording.projection:
         existing = [
             {"name": each.label, **wording.lonlat(each.site.x, each.site.y)}
@@ -92,6 +98,13 @@ def _assignments(instance: Instance, decision: Decision) -> Iterator[list[Any]]:
             if place >= 0:
                 facility = offer.plan.facilities[place]
                 yield [offer.letter, name, demand, facility.label, facility.existing, distance]
+
+
+def _stability_rows(stability: Stability) -> Iterator[list[Any]]:
+    for scenario in stability.scenarios:
+        for each in scenario.outcomes:
+            values = [each.offer.plan.transport, each.repulsion, each.equally_quiet_transport, each.saving]
+            yield [each.offer.letter, scenario.scale, *values, scenario.moved]
 
 
 def _front_rows(front: Front, projection: Projection) -> Iterator[Row]:

@@ -20,6 +20,7 @@ _ARTIFACTS = (
     "report.html",
     "shortlist.csv",
     "assignments.csv",
+    "stability.csv",
 )
 
 
@@ -42,6 +43,8 @@ def run_data(run: Run, experiment: str) -> RunData:
     steps, histories = aligned_histories(run.repeats)
     curve = zip(steps.tolist(), histories.mean(axis=0).tolist(), strict=True)
     kind = "certified" if about.reference["certified"] else "uncertified"
+    if about.reference["certified"] and "lattice_km" in about.instance:
+        kind = "certified on a lattice"
     if about.reference.get("unfinished"):
         kind = "unfinished"
     return RunData(

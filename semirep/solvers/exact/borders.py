@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from semirep.jit import Floats, inline, leaf
-from semirep.model.evaluation import X, Y, row_width
+from semirep.model.evaluation import InstanceArrays, X, Y, row_width
+from semirep.model.roads.lattice import site_near
 from semirep.model.zones import Zones, column_and_row, edge_ends, nearest_edge, on_land, share_along
 from semirep.solvers.exact.planes import Box
 
@@ -160,31 +161,40 @@ def push_out(zones: Zones, x: float, y: float) -> tuple[float, float]:
     return math.nan, math.nan
 
 
-def allowed_near(zones: Zones, points: Floats) -> Floats:
+@inline
+def settle(arrays: InstanceArrays, x: float, y: float) -> tuple[float, float]:
+    """The site that stands for a point: by road the nearest of the lattice, and otherwise as `push_out`."""
+    if not len(arrays.lattice.sites):
+        return push_out(arrays.zones, x, y)
+    site = site_near(arrays.lattice, x, y)
+    return arrays.lattice.sites[site, 0], arrays.lattice.sites[site, 1]
+
+
+def allowed_near(arrays: InstanceArrays, points: Floats) -> Floats:
     """Rows, not yet evaluated, for the points that are allowed or can be moved onto a border."""
     rows = np.empty((len(points), row_width(1)))
-    return rows[: _fill_allowed(zones, points, rows)]
+    return rows[: _fill_allowed(arrays, points, rows)]
 
 
-@leaf
-def _fill_allowed(zones: Zones, points: Floats, rows: Floats) -> int:
-    count = 0
-    for point in range(len(points)):
-        if not math.isnan(points[point, 0]):
-            rows[count, X], rows[count, Y] = push_out(zones, points[point, 0], points[point, 1])
-            count += not math.isnan(rows[count, X])
-    return count
-
-
-def pushed_out(zones: Zones, plans: Floats) -> Floats:
+def pushed_out(arrays: InstanceArrays, plans: Floats) -> Floats:
     """The plans whose sites are all allowed or can be moved onto a border."""
     sites = plans.reshape(-1, 2).copy()
-    _push_all(zones, sites)
+    _settle_all(arrays, sites)
     moved: Floats = sites.reshape(plans.shape)
     return moved[~np.isnan(moved).any(axis=(1, 2))]
 
 
 @leaf
-def _push_all(zones: Zones, sites: Floats) -> None:
+def _fill_allowed(arrays: InstanceArrays, points: Floats, rows: Floats) -> int:
+    count = 0
+    for point in range(len(points)):
+        if not math.isnan(points[point, 0]):
+            rows[count, X], rows[count, Y] = settle(arrays, points[point, 0], points[point, 1])
+            count += not math.isnan(rows[count, X])
+    return count
+
+
+@leaf
+def _settle_all(arrays: InstanceArrays, sites: Floats) -> None:
     for site in range(len(sites)):
-        sites[site, 0], sites[site, 1] = push_out(zones, sites[site, 0], sites[site, 1])
+        sites[site, 0], sites[site, 1] = settle(arrays, sites[site, 0], sites[site, 1])

@@ -79,7 +79,7 @@ class BranchAndBound:
         return joined([self.prune(group) for group in (boxes, *again)])
 
     def try_sites(self, points: Floats) -> int:
-        rows = allowed_near(self.arrays.zones, points)[: self.meter.remaining]
+        rows = allowed_near(self.arrays, points)[: self.meter.remaining]
         done = 0
         while done < len(rows) and not (self.meter.spent and len(self.staircase.rows)):
             batch = rows[done : done + self.slice]

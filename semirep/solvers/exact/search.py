@@ -7,7 +7,7 @@ from semirep import limits
 from semirep.errors import SemirepError, check_number
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import Budget, Meter, Result, Solver
+from semirep.solvers.base import UNLIMITED, Budget, Meter, Result, Solver
 from semirep.solvers.exact.branch_and_bound import BranchAndBound
 
 # For plans, the front of one facility only gives the search its first sites.
@@ -42,6 +42,8 @@ class Exact(Solver):
 
 
 def _site_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
+    if instance.roads:
+        return _lattice_front(instance, meter, epsilon)
     search = BranchAndBound(instance, meter, epsilon)
     unsettled = search.run()
     if not len(search.staircase.rows) and not len(unsettled.links):
@@ -53,6 +55,25 @@ def _site_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front
     front = Front.of_sorted_rows(search.staircase.rows)
     proved = search.proved_epsilon(unsettled) if len(front) else None
     return front, proved if proved == epsilon else _rounded_up(proved)
+
+
+def _lattice_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
+    """By road, going through the sites gives the front outright. A budget that is too small gets an even share."""
+    sites = instance.arrays.lattice.sites
+    chosen = sites[:: math.ceil(len(sites) / meter.remaining)]
+    meter.evaluations += len(chosen)
+    return Front.of_rows(instance.scored(chosen)), epsilon if len(chosen) == len(sites) else None
+
+
+def unproved_front(instance: Instance) -> Front:
+    """The search alone, for where a proof is not needed or not possible."""
+    meter = Meter(UNLIMITED)
+    sites, _ = _site_front(instance.with_facilities(1), meter, 1e-3 if instance.facilities == 1 else _SEED_EPSILON)
+    if instance.facilities == 1:
+        return sites
+    from semirep.solvers.exact.plans.search import search_plans
+
+    return Front.of_sorted_rows(search_plans(instance, sites.sites, meter)[0].rows)
 
 
 def _plan_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semirep.jit import Floats, leaf
-from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, evaluate_rows, row_width
+from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, evaluate_rows, row_width, rows_at
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.borders import allowed_near
 from semirep.solvers.exact.boxes import Boxes, bounded, slice_size, split, whole_map
@@ -33,6 +33,8 @@ class Floor(NamedTuple):
 
 def floor_of(arrays: InstanceArrays, weights: WeightedSum, cap: float, tolerance: float, meter: Meter) -> Floor:
     """No allowed site whose repulsion is at most `cap` has a smaller sum. Out of budget, the floor is only lower."""
+    if arrays.by_road:
+        return _floor_of_lattice(arrays, weights, cap, meter)
     shapes, floors = whole_map(arrays), np.zeros(1)  # neither objective is ever negative
     settled, least, tried = math.inf, math.inf, [np.empty((0, row_width(1)))]
     step = slice_size(arrays) // 4
@@ -44,7 +46,7 @@ def floor_of(arrays: InstanceArrays, weights: WeightedSum, cap: float, tolerance
         if meter.spent:
             break
         shapes, floors = (np.concatenate(parts) for parts in zip(*children, strict=True))
-        rows = allowed_near(arrays.zones, shapes[np.argsort(floors)[:_TRIED], :2])
+        rows = allowed_near(arrays, shapes[np.argsort(floors)[:_TRIED], :2])
         evaluate_rows(arrays, rows)
         meter.evaluations += len(shapes) + len(rows)
         tried.append(rows[(rows[:, VIOLATION] == 0) & (rows[:, REPULSION] <= cap)])
@@ -56,6 +58,16 @@ def floor_of(arrays: InstanceArrays, weights: WeightedSum, cap: float, tolerance
         shapes, floors = shapes[is_open], floors[is_open]
     rows = np.concatenate(tried)
     return Floor(min(settled, floors.min(initial=math.inf)), rows[np.argsort(weights.of(rows))])
+
+
+def _floor_of_lattice(arrays: InstanceArrays, weights: WeightedSum, cap: float, meter: Meter) -> Floor:
+    rows = rows_at(arrays.lattice.sites[arrays.lattice.repulsion <= cap], 1)
+    if meter.spent or meter.remaining < len(rows):
+        return Floor(0.0, rows[:0])
+    evaluate_rows(arrays, rows)
+    meter.evaluations += len(rows)
+    sums = weights.of(rows)
+    return Floor(sums.min(initial=math.inf) * (1 - ROUNDING), rows[np.argsort(sums)[:20_000]])
 
 
 def _bounded_sums(arrays: InstanceArrays, shapes: Floats, weights: WeightedSum, cap: float) -> tuple[Floats, Floats]:

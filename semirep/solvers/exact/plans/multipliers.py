@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from semirep.jit import Floats, inline, kernel, leaf, summation
-from semirep.solvers.exact.plans.site_table import Singles, SiteTable
+from semirep.jit import Floats, Singles, inline, kernel, leaf, summation
+from semirep.solvers.exact.plans.site_table import SiteTable
 
 _ITERATIONS = 40
 

@@ -9,7 +9,6 @@ from semirep.jit import Floats
 from semirep.model.evaluation import X
 from semirep.model.front import Front, ranges
 from semirep.model.instance import Instance
-from semirep.model.objectives import open_site
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.planes import ROUNDING
 from semirep.solvers.exact.plans.floors import Floor, WeightedSum, floor_of
@@ -115,10 +114,8 @@ class _Proof:
 
     def first_radii(self, price: float) -> Floats:
         """From the front's best plan at this price: a little beyond each group's nearest facility."""
-        plan, groups = self.front.plans[np.argmin(self.front.values @ (1, price))], self.table.groups
-        lengths = np.empty((len(plan), len(groups.x)))
-        for (x, y), own in zip(plan.tolist(), lengths, strict=True):
-            open_site(groups, groups.ceiling, x, y, own)
+        plan, demand = self.front.plans[np.argmin(self.front.values @ (1, price))], self.table.groups.demand
+        lengths = self.table.cost_at(plan).astype(float) * self.table.unit / np.where(demand > 0, demand, 1)
         nearest, second = np.sort(lengths, axis=0)[:2]
         radii: Floats = (nearest + np.minimum(second, nearest + nearest.mean())) / 2
         return radii

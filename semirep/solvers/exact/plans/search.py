@@ -186,7 +186,7 @@ class _Search:
             ours, theirs = front.plans[wide], front.plans[wide + 1]
             nearest = np.linalg.norm(ours[:, :, None] - theirs[:, None], axis=3).argmin(axis=2)
             halfway = (ours + np.take_along_axis(theirs, nearest[:, :, None], axis=1)) / 2
-            self.add(pushed_out(self.instance.arrays.zones, halfway))
+            self.add(pushed_out(self.instance.arrays, halfway))
 
     def settled(self) -> Staircase:
         """With each plan's sites from west to east."""

@@ -5,19 +5,17 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from semirep.jit import Floats, Ints, leaf
+from semirep.jit import Floats, Ints, Singles, leaf
 from semirep.model.city_arrays import CityArrays, city_arrays
-from semirep.model.evaluation import REPULSION, VIOLATION, X
+from semirep.model.evaluation import REPULSION, VIOLATION, InstanceArrays, X
 from semirep.model.instance import Instance
 from semirep.model.objectives import open_site
+from semirep.model.roads.lattice import site_near
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.borders import allowed_near
 from semirep.solvers.exact.boxes import slice_size
 
-# Single precision is enough to steer the search and the proof. What they return is computed anew from the cities.
-Singles = NDArray[np.float32]
 # Beyond so many cities, near ones count as one, so that the table's size does not grow with theirs.
 _MOST_GROUPS = 800
 _LATTICE_SITES, _MOST_SITES, _MOST_LATTICE_POINTS = 2000, 4000, 200_000
@@ -34,18 +32,25 @@ class SiteTable:
     group_of: Ints
     """For each city. It means nothing for one with no demand."""
     spacing: float
+    arrays: InstanceArrays
 
     def extended(self, rows: Floats) -> "SiteTable":
         """With more sites, given as evaluated rows."""
         sites = np.ascontiguousarray(rows[:, X:])
-        cost = np.empty((len(sites), len(self.groups.x)), np.float32)
-        _fill_costs(self.groups, sites, 1 / self.unit, cost, np.empty(len(self.groups.x)))
         return replace(
             self,
             sites=np.concatenate([self.sites, sites]),
             repulsion=np.concatenate([self.repulsion, rows[:, REPULSION]]),
-            cost=np.concatenate([self.cost, cost]),
+            cost=np.concatenate([self.cost, self.cost_at(sites)]),
         )
+
+    def cost_at(self, sites: Floats) -> Singles:
+        cost = np.zeros((len(sites), len(self.groups.x)), np.float32)
+        if self.arrays.by_road:
+            _add_road_costs(self.arrays, self.group_of, sites, 1 / self.unit, cost)
+        else:
+            _fill_costs(self.groups, sites, 1 / self.unit, cost, np.empty(len(self.groups.x)))
+        return cost
 
 
 def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTable:
@@ -53,17 +58,18 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
     groups, group_of = _grouped_cities(instance)
     lower, upper = np.array(instance.arrays.lower), np.array(instance.arrays.upper)
     size = upper - lower
-    spacing = math.sqrt(max(instance.land.area / _LATTICE_SITES, size.prod() / _MOST_LATTICE_POINTS))
+    area = len(instance.arrays.lattice.sites) * instance.roads.spacing**2 if instance.roads else instance.land.area
+    spacing = math.sqrt(max(area / _LATTICE_SITES, size.prod() / _MOST_LATTICE_POINTS))
     spacing = max(spacing, size.max() / _LATTICE_SITES)
     # It reaches beyond the map, so that the borders get sites too.
     axes = [np.arange(low - spacing / 2, high + spacing, spacing) for low, high in zip(lower, upper, strict=True)]
     points = np.vstack([np.column_stack([groups.x, groups.y]), np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)])
-    others = allowed_near(instance.arrays.zones, points)[:, X:]
+    others = allowed_near(instance.arrays, points)[:, X:]
     sites = np.vstack([good_sites, others[spaced(others, spacing / 4, _MOST_SITES)]])
 
     unit = float(groups.demand.sum()) * math.dist(lower, upper)
     cost = np.empty((0, len(groups.x)), np.float32)
-    table = SiteTable(np.empty((0, 2)), np.empty(0), cost, unit, groups, group_of, spacing)
+    table = SiteTable(np.empty((0, 2)), np.empty(0), cost, unit, groups, group_of, spacing, instance.arrays)
     step = slice_size(instance.arrays)
     for start in range(0, len(sites), step):
         if start and meter.spent:
@@ -128,3 +134,12 @@ def _fill_costs(groups: CityArrays, sites: Floats, scale: float, cost: Singles, 
         open_site(groups, groups.ceiling, sites[site, 0], sites[site, 1], lengths)
         for group in range(len(lengths)):
             cost[site, group] = groups.demand[group] * lengths[group] * scale
+
+
+@leaf
+def _add_road_costs(arrays: InstanceArrays, group_of: Ints, sites: Floats, scale: float, cost: Singles) -> None:
+    for site in range(len(sites)):
+        distances = arrays.lattice.distances[site_near(arrays.lattice, sites[site, 0], sites[site, 1])]
+        for city in range(len(distances)):
+            length = min(distances[city], arrays.cities.ceiling[city])
+            cost[site, group_of[city]] += arrays.cities.demand[city] * length * scale

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from semirep.jit import Flags, Floats, Ints, inline, kernel, leaf
-from semirep.solvers.exact.plans.site_table import Singles, SiteTable
+from semirep.jit import Flags, Floats, Ints, Singles, inline, kernel, leaf
+from semirep.solvers.exact.plans.site_table import SiteTable
 
 
 class Costs(NamedTuple):

@@ -1,0 +1,149 @@
+"""Tidy a file's roads into one connected network, and say what was done."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from semirep.errors import SemirepError, check_number
+from semirep.inputs.limited_reading import reading, under_file
+from semirep.inputs.maps.projection import Projection
+from semirep.inputs.maps.source import Source
+from semirep.inputs.roads import osm
+from semirep.inputs.roads.lines import Lines, read_line_layer
+from semirep.jit import Flags, Floats, Ints
+from semirep.model.cities import Cities
+from semirep.model.roads.nearest import index_segments, nearest_segments
+from semirep.model.roads.network import Roads, lengths_of
+from semirep.plural import count
+
+_SHORTEST_PIECE_KM, _FAR_FROM_A_ROAD_KM = 5, 2
+# By default the lattice has at most so many points on the land, and so many distances from them to the towns.
+_USUAL_SITES, _USUAL_DISTANCES = 200_000, 100_000_000
+
+
+@dataclass(frozen=True)
+class RoadSettings:
+    source: Source
+    access_km: float = 1.0
+    spacing_km: float | None = None
+
+    def __post_init__(self) -> None:
+        check_number("problem.access_km", self.access_km, 0, 1e4, above=True)
+        if self.spacing_km is not None:
+            check_number("problem.spacing_km", self.spacing_km, 0.001, 1e4)
+
+
+def read_roads(
+    settings: RoadSettings, projection: Projection, region: shapely.Geometry, cities: Cities
+) -> tuple[Roads, list[str]]:
+    served = np.flatnonzero(cities.demand)
+    towns, path = np.column_stack([cities.x, cities.y])[served], settings.source.path
+    with reading(path):
+        lines = _read_lines(settings.source)
+        nodes = projection.to_km(lines.lonlat).round(6)  # millimetres keep the instance file short
+        segments, joinable = _near_the_map(nodes, lines, region, towns)
+        piece, length_of = _pieces(nodes, segments)
+        used = _pieces_in_use(nodes, segments, joinable, piece, length_of, towns)
+        links = _links(nodes, piece, used[np.argsort(-length_of[used])])
+        kept = np.isin(piece[segments[:, 0]], used)
+        numbers, ends = np.unique(np.concatenate([segments[kept], links]), return_inverse=True)
+        joinable = np.concatenate([joinable[kept], np.zeros(len(links), dtype=bool)])
+        spacing = settings.spacing_km or _usual_spacing(region, len(towns))
+        roads = Roads(nodes[numbers], ends.reshape(-1, 2), joinable, settings.access_km, spacing, lines.credit)
+
+    pieces = int(np.count_nonzero(length_of))
+    notes = list(lines.notes)
+    if pieces > len(used):
+        notes.append(
+            f"left out, short or no town's nearest: {count(pieces - len(used), 'piece')} "
+            f"of {length_of.sum() - length_of[used].sum():,.1f} km in all"
+        )
+    for (x, y), gap in zip(nodes[links[:, 1]].tolist(), lengths_of(nodes, links).tolist(), strict=True):
+        town = cities.names[served[np.argmin(np.hypot(*(towns - (x, y)).T))]]
+        notes.append(f"linked across a gap of {gap:.2f} km near {town}, as if there were a road")
+    away = roads.joins(towns).distance
+    if far := [town for town in np.argsort(-away).tolist() if away[town] > _FAR_FROM_A_ROAD_KM]:
+        some = ", ".join(f"{cities.names[served[town]]} ({away[town]:.1f} km)" for town in far[:5])
+        notes.append(
+            f"warning: far from a road, and joined to one in a straight line: {count(len(far), 'town')}, such as {some}"
+        )
+    notes.append(f"sites lie on a lattice of {1000 * spacing:,.0f} m, within {settings.access_km:g} km of a road")
+    headline = f"{path.name}: {length_of.sum():,.1f} km of road in {count(pieces, 'piece')}"
+    return roads, [f"{headline}, {lines.credit}".removesuffix(", "), *under_file(path, notes)]
+
+
+def _read_lines(source: Source) -> Lines:
+    if not source.path.name.lower().endswith(osm.SUFFIXES):
+        return read_line_layer(source)
+    if source.layer or source.crs or source.encoding:
+        raise SemirepError("an OpenStreetMap extract takes no layer, crs or encoding")
+    return osm.read_osm(source.path)
+
+
+def _near_the_map(nodes: Floats, lines: Lines, region: shapely.Geometry, towns: Floats) -> tuple[Ints, Flags]:
+    """Each segment once, and none so far off that no shortest way would take it."""
+    corners = np.vstack([np.reshape(region.bounds, (2, 2)), towns])
+    lower, upper = corners.min(axis=0), corners.max(axis=0)
+    margin = max(math.dist(lower, upper), 30)
+    near = ((nodes >= lower - margin) & (nodes <= upper + margin)).all(axis=1)
+    segments = np.sort(lines.segments, axis=1)
+    wanted = np.flatnonzero(near[segments].all(axis=1) & (segments[:, 0] != segments[:, 1]))
+    wanted = wanted[np.argsort(~lines.joinable[wanted], kind="stable")]  # of twins, one that can be joined stays
+    wanted = wanted[np.unique(segments[wanted] @ [len(nodes), 1], return_index=True)[1]]
+    ends = nodes[segments[wanted]]
+    if not shapely.intersects_xy(region, np.concatenate([ends[:, 0], ends.mean(axis=1)])).any():
+        raise SemirepError("none of its roads is in the region: check that it covers this area, and its CRS")
+    return segments[wanted], lines.joinable[wanted]
+
+
+def _pieces(nodes: Floats, segments: Ints) -> tuple[Ints, Floats]:
+    """The connected piece of each node, and the length of each piece."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(segments), dtype=bool), tuple(segments.T)), shape=(len(nodes), len(nodes)))
+    pieces, piece = connected_components(graph, directed=False)
+    return piece, np.bincount(piece[segments[:, 0]], lengths_of(nodes, segments), pieces).astype(float)
+
+
+def _pieces_in_use(
+    nodes: Floats, segments: Ints, joinable: Flags, piece: Ints, length_of: Floats, towns: Floats
+) -> Ints:
+    """Those that are some town's nearest. A stray fragment is no town's, unless there are only fragments."""
+    candidates = joinable & (length_of[piece[segments[:, 0]]] >= _SHORTEST_PIECE_KM)
+    candidates = candidates if candidates.any() else joinable
+    if not candidates.any():
+        raise SemirepError("none of its roads can be joined: all are motorways, bridges or tunnels")
+    pieces = piece[segments[candidates, 0]]
+    if not np.ptp(pieces):
+        return pieces[:1]
+    nearest = nearest_segments(index_segments(nodes[segments[candidates]].reshape(-1, 4)), towns)
+    return np.unique(pieces[nearest.segment])
+
+
+def _links(nodes: Floats, piece: Ints, used: Ints) -> Ints:
+    """From the first piece on, link the nearest other across the shortest gap, until all are one (Prim's method)."""
+    from scipy.spatial import KDTree
+
+    waiting, newest, links = np.flatnonzero(np.isin(piece, used[1:])), used[0], []
+    gap, partner = np.full(len(waiting), math.inf), np.zeros(len(waiting), np.int64)
+    while len(waiting):
+        members = np.flatnonzero(piece == newest)
+        distance, member = KDTree(nodes[members]).query(nodes[waiting])
+        partner, gap = np.where(distance < gap, members[member], partner), np.minimum(distance, gap)
+        closest = int(np.argmin(gap))
+        links.append((partner[closest], waiting[closest]))
+        newest = piece[waiting[closest]]
+        left = piece[waiting] != newest
+        waiting, gap, partner = waiting[left], gap[left], partner[left]
+    return np.array(links, dtype=np.int64).reshape(-1, 2)
+
+
+def _usual_spacing(region: shapely.Geometry, towns: int) -> float:
+    """The finest round step within the usual sizes."""
+    area = max(region.area, region.envelope.area / 20)
+    least = math.sqrt(area / min(_USUAL_SITES, _USUAL_DISTANCES / towns))
+    steps = [round(digit * 10.0**power, 3) for power in range(-2, 4) for digit in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5)]
+    return next(step for step in steps if step >= least)

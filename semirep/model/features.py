@@ -1,0 +1,58 @@
+"""What stands on the map beside the cities: protected zones, and the facilities that are there already."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from semirep import limits
+from semirep.errors import SemirepError, check_number
+
+
+@dataclass(frozen=True)
+class Disc:
+    """A protected disc. It is Euclidean whatever the norm."""
+
+    x: float
+    y: float
+    radius: float
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        for name, low in (("x", -limits.MAGNITUDE), ("y", -limits.MAGNITUDE), ("radius", 0)):
+            check_number(f"a protected disc's {name}", getattr(self, name), low, limits.MAGNITUDE)
+
+
+@dataclass(frozen=True)
+class Area:
+    """A protected Shapely polygon or multipolygon."""
+
+    geometry: shapely.Geometry
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        check_polygon(self.geometry, f"protected area {self.name}".strip())
+
+
+@dataclass(frozen=True)
+class Facility:
+    """A facility that is there already. It may stand anywhere near the map, and meets no new objections."""
+
+    x: float
+    y: float
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        for name in ("x", "y"):
+            check_number(f"an existing facility's {name}", getattr(self, name), -limits.MAGNITUDE, limits.MAGNITUDE)
+
+
+def check_polygon(geometry: object, what: str) -> None:
+    if not isinstance(geometry, shapely.Polygon | shapely.MultiPolygon) or geometry.is_empty:
+        raise SemirepError(f"{what} must be a Polygon or a MultiPolygon, and not an empty one")
+    if not np.abs(geometry.bounds).max() <= limits.MAGNITUDE:
+        raise SemirepError(f"{what} must have coordinates within ±{limits.MAGNITUDE:g}")
+    if not geometry.is_valid:
+        raise SemirepError(f"{what} is not a valid polygon: {shapely.is_valid_reason(geometry)}")
+    if geometry.area < limits.MAGNITUDE**-2:
+        raise SemirepError(f"{what} is too small to compute with: its area is {geometry.area:g}")

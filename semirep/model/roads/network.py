@@ -1,0 +1,101 @@
+"""A road network, and the distances along it between points beside it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from semirep import limits
+from semirep.errors import SemirepError, check_number
+from semirep.jit import Flags, Floats, Ints, Singles
+from semirep.model.roads.nearest import Nearest, SegmentIndex, index_segments, nearest_segments
+
+_SEARCHES_AT_ONCE = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Straight two-way segments that are all connected."""
+
+    nodes: Floats
+    segments: Ints
+    """Two indices into `nodes`."""
+    joinable: Flags
+    """Whether a town or a site can join a segment, which it cannot on a motorway, a bridge or in a tunnel."""
+    access: float
+    """How far from a joinable road a site may lie."""
+    spacing: float
+    """The step of the lattice of sites."""
+    credit: str = ""
+
+    def __post_init__(self) -> None:
+        check_number("the number of road nodes", len(self.nodes), 2, limits.ROAD_NODES)
+        check_number("problem.access_km", self.access, 0, limits.MAGNITUDE, above=True)
+        check_number("problem.spacing_km", self.spacing, 0, limits.MAGNITUDE, above=True)
+        if not (np.abs(self.nodes) <= limits.MAGNITUDE).all():
+            raise SemirepError("each road node must have finite coordinates")
+        if not ((self.segments >= 0) & (self.segments < len(self.nodes))).all():
+            raise SemirepError("each road segment must join two of the nodes")
+        if len(self.joinable) != len(self.segments) or not self.lengths[self.joinable].any():
+            raise SemirepError("no road can be joined: all are motorways, bridges or tunnels")
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return lengths_of(self.nodes, self.segments)
+
+    @cached_property
+    def _index(self) -> tuple[SegmentIndex, Ints]:
+        joinable = np.flatnonzero(self.joinable)
+        return index_segments(self.nodes[self.segments[joinable]].reshape(-1, 4)), joinable
+
+    def joins(self, points: Floats, reach: float = np.inf) -> Nearest:
+        """Where each point joins the network, in a straight line."""
+        index, joinable = self._index
+        found = nearest_segments(index, points, reach)
+        return found._replace(segment=np.where(found.segment >= 0, joinable[found.segment], -1))
+
+    def distances(self, origins: Nearest, targets: Nearest) -> Singles:
+        """A row a target and a column an origin: both legs, and the shortest way between them."""
+        from scipy.sparse.csgraph import dijkstra
+
+        count, nodes = len(origins.segment), len(self.nodes)
+        # Each origin is a node of its own, with a way out to both ends of its segment.
+        own = np.repeat(np.arange(nodes, nodes + count), 2)
+        exits = np.column_stack([own, self.segments[origins.segment].ravel()])
+        graph = graph_of(nodes + count, self.segments, self.lengths, exits, self._to_both_ends(origins).ravel())
+        ends, to_ends = self.segments[targets.segment].T, self._to_both_ends(targets).T
+        table = np.empty((len(targets.segment), count), np.float32)
+        for start in range(0, count, _SEARCHES_AT_ONCE):
+            batch = range(start, min(start + _SEARCHES_AT_ONCE, count))
+            found = np.empty((len(batch), len(table)), np.float32)
+            for origin, row, to_nodes in zip(
+                batch, found, dijkstra(graph, indices=nodes + np.array(batch)), strict=True
+            ):
+                row[:] = np.minimum(to_nodes[ends[0]] + to_ends[0], to_nodes[ends[1]] + to_ends[1])
+                beside = np.flatnonzero(targets.segment == origins.segment[origin])
+                along = np.abs(targets.share[beside] - origins.share[origin]) * self.lengths[origins.segment[origin]]
+                row[beside] = origins.distance[origin] + along + targets.distance[beside]
+            if not np.isfinite(found).all():
+                raise SemirepError("the roads are not all connected")
+            table[:, batch.start : batch.stop] = found.T
+        return table
+
+    def _to_both_ends(self, joins: Nearest) -> Floats:
+        along: Floats = np.column_stack([joins.share, 1 - joins.share]) * self.lengths[joins.segment, None]
+        return along + joins.distance[:, None]
+
+
+def lengths_of(nodes: Floats, segments: Ints) -> Floats:
+    lengths: Floats = np.hypot(*(nodes[segments[:, 1]] - nodes[segments[:, 0]]).T)
+    return lengths
+
+
+def graph_of(count: int, segments: Ints, lengths: Floats, one_way: Ints, one_way_lengths: Floats) -> Any:
+    """For SciPy. It is laid out by hand, as the usual constructor adds up the lengths of a repeated segment."""
+    from scipy.sparse import csr_array
+
+    starts, ends = np.concatenate([segments, segments[:, ::-1], one_way]).astype(np.int32).T
+    order = np.argsort(starts, kind="stable")
+    offsets = np.searchsorted(starts[order], np.arange(count + 1)).astype(np.int32)
+    return csr_array((np.concatenate([lengths, lengths, one_way_lengths])[order], ends[order], offsets), (count, count))
