@@ -27,7 +27,7 @@ lint: $(VENV)/.has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# ARGS names the parts to run: speed, plans, command, growth, engines, limits, planners, study. All but the last by default.
+# ARGS names the parts to run: speed, plans, ground, command, growth, engines, limits, planners, study. All but the last by default.
 bench: $(VENV)/.has-dev $(VENV)/.has-bench
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 

@@ -20,6 +20,7 @@ def with_room(instance: Instance, hectares: float) -> tuple[Instance, str]:
     radius, cities = math.sqrt(hectares / 100 / math.pi), instance.cities
     edges = shapely.get_rings(shapely.get_parts(instance.land))
     strip = shapely.union_all([widened(ring, radius, arc_steps=8) for ring in edges])
+    strip = strip.intersection(instance.region.buffer(radius / 10))  # beyond the region it would only hide the map
     left = instance.land.difference(strip)
     if left.is_empty:
         raise SemirepError(

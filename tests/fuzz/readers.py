@@ -19,8 +19,10 @@ from semirep.inputs.join import Locations
 from semirep.inputs.maps.source import Source
 from semirep.inputs.measurements import read_roads, read_survey
 from semirep.inputs.places import read_places
+from semirep.inputs.roads.building import RoadSettings
 from semirep.inputs.tables.table import Hints
 from tests.inputs.files import SHEET, workbook
+from tests.inputs.roads.networks import osm
 from tests.support import ROOT
 
 TOKENS = [
@@ -72,10 +74,17 @@ def targets(folder):
     def as_joined(path):
         read_places(Source(path), locations=Locations(Source(awkward / "join_geo.csv"), Hints(), "code", "code"))
 
+    def as_roads(path):
+        semirep.solve(read_places(Source(towns), roads=RoadSettings(Source(path), 5, 1))[0], "exact")
+
+    extract = osm(
+        folder / "r.osm", {1: (-1.1, 38), 2: (-1.3, 38.1), 3: (-1.2, 38.1)}, [([1, 2, 3], {"highway": "primary"})]
+    )
     awkward = ROOT / "tests" / "cases" / "awkward"
     names = "wkt.csv wrapped.csv years.csv pobtot.csv gbk.csv sjis.csv towns.fgb towns.parquet towns.kmz".split()
     return [
         *((Path(name).suffix, (awkward / name).read_bytes(), as_towns) for name in names),
+        (".osm", extract.read_bytes(), as_roads),
         (".csv", b"name;lat lon;pop\nA;52.0, 19.5;5\nB;52.1, 19.7;7\n", as_towns),
         (".csv", (awkward / "join_pop.csv").read_bytes(), as_joined),
         (".bin", (awkward / "towns.gdb" / "a00000009.gdbtable").read_bytes(), as_geodatabase),

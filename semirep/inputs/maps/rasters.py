@@ -59,7 +59,8 @@ def forbidden_by_rule(
         notes.append(f"{start}it has no data for {uncovered:,.2f} km² of the region, which stay allowed")
     else:
         notes.append("it has data for all of the region")
-    return _outline(broken, window, projection).buffer(MARGIN_KM, join_style="mitre"), notes
+    forbidden = _outline(broken & _near(region, window, projection), window, projection)
+    return forbidden.buffer(MARGIN_KM, join_style="mitre"), notes
 
 
 def _read_window(source: Source, region: shapely.Geometry, projection: Projection) -> tuple[Window, list[str]]:
@@ -109,6 +110,19 @@ def _window_of(
     values[~(np.abs(values) < 1e30) | (values == -32768) | (values == -9999)] = np.nan  # voids that it does not declare
     window = Window(values, raster.transform * raster.transform.translation(*first.tolist()), system)
     return window, notes + system.doubts(outline, source.crs_key)
+
+
+def _near(region: shapely.Geometry, window: Window, projection: Projection) -> Flags:
+    """The cells that touch the region or lie just beside it."""
+    from rasterio.features import rasterize
+
+    def to_cells(points: Floats) -> Floats:
+        return np.column_stack(~window.transform * tuple(window.system.from_wgs84(projection.to_degrees(points)).T))
+
+    size = region.envelope.length
+    outline = shapely.transform(region.simplify(size / 4000).buffer(size / 1000).segmentize(size / 400), to_cells)
+    near: Flags = rasterize([outline], window.values.shape, all_touched=True, dtype="uint8") > 0
+    return near
 
 
 def _slope(window: Window) -> Floats:

@@ -72,7 +72,7 @@ def map_figure(subject: Subject, stability: Stability | None = None) -> Figure:
     )
     if instance.protected:
         handles.append(Patch(facecolor=palette.PROTECTED, edgecolor=palette.PROTECTED_EDGE, label="protected"))
-    figure.legend(handles=handles, loc="lower center", ncols=3, frameon=False)
+    figure.legend(handles=handles, loc="lower center", ncols=3, frameon=False, fontsize=9, columnspacing=1)
     return figure
 
 
@@ -129,23 +129,22 @@ def _draw_one_plan(axes: Axes, subject: Subject) -> list[Any]:
 
 
 def _draw_moved_knees(axes: Axes, stability: Stability) -> list[Any]:
-    style: dict[str, Any] = {"color": palette.MOVED, "markersize": 6, "markeredgecolor": "white", "zorder": 6.5}
+    style: dict[str, Any] = {"color": palette.MOVED, "markersize": 6, "markeredgecolor": "white", "zorder": 5.5}
+    knees = {scenario.scale: scenario.knee.sites for scenario in stability.scenarios if scenario.knee}
+    usual = stability.scenarios[0].outcomes[stability.knee].offer.plan.sites
+    if len(usual) == 1:  # a whole plan is drawn already
+        knees[1] = usual
     handles = []
-    for number, scenario in enumerate(stability.scenarios):
-        if scenario.knee:
-            handles += axes.plot(*scenario.knee.sites.T, "D", label="knee at another reach", **style)
-            for site in scenario.knee.sites.tolist() if len(scenario.knee.sites) <= 3 else ():
-                offset = (6, 4 - 9 * (number % 3))
-                axes.annotate(
-                    f"×{scenario.scale:g}",
-                    site,
-                    offset,
-                    textcoords="offset points",
-                    size=8,
-                    color=palette.MOVED,
-                    path_effects=HALO,
-                    zorder=6.5,
-                )
+    for number, (scale, sites) in enumerate(sorted(knees.items())):
+        handles += axes.plot(*sites.T, "D", label="knee, by reach of objections", **style)
+        for site in sites.tolist() if len(sites) <= 3 else ():
+            place: dict[str, Any] = {
+                "textcoords": "offset points",
+                "ha": "right" if number % 2 else "left",
+                "zorder": 5.5,
+            }
+            offset = (-6 if number % 2 else 6, -6)
+            axes.annotate(f"×{scale:g}", site, offset, size=8, color=palette.MOVED, path_effects=HALO, **place)
     return handles
 
 

@@ -1,9 +1,16 @@
+import base64
+import codecs
 import csv
+import html
+import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from tests.support import cli, load, rows_of
+import semirep
+from tests.jobs import job
+from tests.support import cli, load, plain_objectives, rows_of
 
 NAMES = ["<script>window.hacked=1</script>", "=1+1", "$x^2$", "50%_&", "${oc.env:HOME}"]
 
@@ -57,7 +64,8 @@ def test_the_report_in_chromium(folder, page):
     page.wait_for_selector("body[data-ready]")
     assert page.evaluate("window.hacked") is None
     assert set(page.locator("#affected td:first-child").all_text_contents()) == set(NAMES)
-    assert set(page.locator("#map .textpoint text").all_text_contents()) == {name[:30] for name in NAMES}
+    labels = {*(name[:30] for name in NAMES), "×0.25", "×0.5", "×2"}
+    assert set(page.locator("#map .textpoint text").all_text_contents()) == labels
     assert page.text_content("h1").endswith(r"$\frac$ <b>")
     assert "ε = 0.0001" in page.text_content("body")
 
@@ -107,3 +115,31 @@ def test_occitanie_fits_ten_megabytes(shared, tmp_path, page):
     page.goto(report.as_uri())
     page.wait_for_selector("body[data-ready]")
     assert page.locator("#shortlist button").count() == 5
+
+
+def test_stability_agrees_with_solving_the_scaled_problem_anew(folder):
+    rows, offers = rows_of(folder / "stability.csv"), {row["site"]: row for row in rows_of(folder / "shortlist.csv")}
+    assert [float(row["scale"]) for row in rows[:: len(offers)]] == [0.25, 0.5, 2]
+    halved = job(
+        "problem=places",
+        f"problem.towns={folder.parent}/t.csv",
+        "problem.repulsion.half_km=5",
+        "problem.repulsion.fade_km=10",
+    )
+    instance = replace(semirep.read_instance(folder / "instance.json"), cities=halved.instance.cities)
+    front = semirep.solve(instance, "exact", points=None).front
+    for row in (row for row in rows if row["scale"] == "0.5"):
+        _, repulsion = plain_objectives(instance, np.array([[float(offers[row["site"]][axis]) for axis in "xy"]]))[0]
+        assert float(row["repulsion"]) == pytest.approx(repulsion)
+        cheapest = front.transport[front.repulsion < repulsion + 1].min()
+        assert float(row["equally_quiet_transport"]) == pytest.approx(cheapest, rel=0.005)
+
+
+def test_a_report_for_a_council(folder):
+    page = html.unescape((folder / "report.html").read_text("utf-8").partition("<script>/")[0])
+    offers = rows_of(folder / "shortlist.csv")
+    assert f"openstreetmap.org/?mlat={float(offers[0]['lat']):.5f}&mlon={float(offers[0]['lon']):.5f}" in page
+    download = base64.b64decode(re.search('base64,([^"]+)" download', page)[1])
+    assert download == codecs.BOM_UTF8 + (folder / "shortlist.csv").read_bytes()
+    assert all(words in page for words in ("No protected land was given", "nobody beyond it is counted", "The choice"))
+    assert f"{float(offers[0]['transport']):,.0f}" not in page
