@@ -148,7 +148,7 @@ def test_the_rules_of_openstreetmap(tmp_path):
         ("problem.roads=cut.osm.pbf", "damaged or cut off"),
         ("problem.roads=null", "go with problem.roads"),
         ("problem.access_km=0", "problem.access_km must be above 0"),
-        ("problem.access_km=0.0001", "raise problem.access_km"),
+        ("problem.access_km=1e-9", "raise problem.access_km"),
         ("problem.spacing_km=0.001", r"the limit is 16,000,000: set problem.spacing_km=0.005\d or more"),
     ],
 )
