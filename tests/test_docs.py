@@ -14,7 +14,7 @@ import shapely
 import semirep
 from semirep import limits
 from tests import shells
-from tests.inputs.files import write_layer
+from tests.inputs.files import raster, write_layer
 from tests.support import ROOT, cli, environment, rows_of, started, write_geojson
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -24,6 +24,10 @@ SMALLER = {"repeats": "repeats=2", "problem.seed": "problem.seed=1", "problem.ci
 def planners_files(folder):
     for name in ("towns.csv", "region.geojson"):
         shutil.copy(ROOT / "semirep" / "examples" / "murcia" / name, folder)
+    shutil.copy(ROOT / "semirep" / "examples" / "murcia" / "neighbours.csv", folder / "country.csv")
+    crossings = np.stack(np.meshgrid(np.linspace(-2.2, -0.7, 6), np.linspace(37.4, 38.7, 6)), axis=-1)
+    write_layer(folder / "roads.gpkg", list(shapely.linestrings([*crossings, *crossings.swapaxes(0, 1)])))
+    raster(folder / "heights.tif", np.eye(50, dtype="float32") * 9000, corner=(-2.5, 39), cell=0.04)
     write_geojson(folder / "protected.geojson", shapely.box(-1.6, 37.8, -1.5, 37.9))
     write_layer(folder / "rivers.gpkg", [shapely.LineString([(-1.7, 38.2), (-1.1, 38)])])
     with (folder / "census.csv").open("w", encoding="utf-8") as census:

@@ -5,6 +5,7 @@ import zipfile
 import numpy as np
 import pyogrio.raw
 import pyproj
+import rasterio
 import shapely
 
 from semirep.inputs.maps.projection import Projection
@@ -89,3 +90,17 @@ def workbook(path, sheets):
 
 def allowed(instance, *lonlat):
     return instance.allows(Projection.parse(instance.crs).to_km(np.array(lonlat, dtype=float))).tolist()
+
+
+def raster(path, values, crs="EPSG:4326", corner=(9.9, 60.3), cell=0.005, **options):
+    shape = {"height": values.shape[0], "width": values.shape[1], "count": 1, "dtype": values.dtype}
+    with rasterio.open(
+        path,
+        "w",
+        "GTiff",
+        crs=crs,
+        transform=rasterio.Affine(cell, 0, corner[0], 0, -cell, corner[1]),
+        **shape,
+        **options,
+    ) as file:
+        file.write(values, 1)

@@ -6,14 +6,13 @@ import sys
 import numpy as np
 import pyproj
 import pytest
-import rasterio
 import shapely
 
 import semirep
 from semirep import SemirepError, limits
 from semirep.analysis.decision.verdicts import forbidden_by
 from semirep.inputs.maps.projection import Projection
-from tests.inputs.files import allowed
+from tests.inputs.files import allowed, raster
 from tests.jobs import job
 from tests.support import write_geojson
 
@@ -75,20 +74,6 @@ def test_the_whole_site_is_on_allowed_land(region, tmp_path):
     assert reasons(made.instance, *near[0]) == ["protected: no room for 100 ha"]
     with pytest.raises(SemirepError, match=r"fits nowhere: lower problem\.site_hectares"):
         region("problem.site_hectares=50000")
-
-
-def raster(path, values, crs="EPSG:4326", corner=(9.9, 60.3), cell=0.005, **options):
-    shape = {"height": values.shape[0], "width": values.shape[1], "count": 1, "dtype": values.dtype}
-    with rasterio.open(
-        path,
-        "w",
-        "GTiff",
-        crs=crs,
-        transform=rasterio.Affine(cell, 0, corner[0], 0, -cell, corner[1]),
-        **shape,
-        **options,
-    ) as file:
-        file.write(values, 1)
 
 
 def ramp():
