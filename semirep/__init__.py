@@ -1,6 +1,8 @@
 """Sites for a semi-obnoxious facility: the best trades of transport cost against public repulsion."""
 
-from semirep.api import measure, solve
+from semirep.api.places import read_places
+from semirep.api.showing import plot_front, plot_map, shortlist, write_report
+from semirep.api.solving import measure, solve
 from semirep.errors import SemirepError
 from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance, write_instance
@@ -26,8 +28,13 @@ __all__ = [
     "SemirepError",
     "__version__",
     "measure",
+    "plot_front",
+    "plot_map",
     "random_instance",
     "read_instance",
+    "read_places",
+    "shortlist",
     "solve",
     "write_instance",
+    "write_report",
 ]

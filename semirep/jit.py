@@ -10,6 +10,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -60,6 +61,7 @@ class Kernel:
             log.debug("no folder can be written, so %s is compiled in every process", self.function)
         else:
             _save_safely(dispatcher._cache)
+            _load_safely(dispatcher._cache)
         finally:
             numba.config.CACHE_DIR = theirs
         return dispatcher
@@ -102,10 +104,26 @@ def _save_safely(store: Any) -> None:
         try:
             with FileLock(Path(store.cache_path, "saving.lock"), timeout=10):
                 save(signature, result)
-        except OSError as error:
+        except Exception as error:  # also a damaged index that cannot be replaced
             log.debug("compiled code was not cached: %s", error)
 
     store.save_overload = save_if_possible
+
+
+def _load_safely(store: Any) -> None:
+    """Code whose file was cut short, by a full disk or a power cut, is compiled again."""
+    load = store.load_overload
+
+    def load_if_whole(signature: Any, context: Any) -> Any:
+        try:
+            return load(signature, context)
+        except Exception as error:  # a damaged pickle can raise anything
+            log.debug("cached code was not read: %s", error)
+            with suppress(OSError):
+                store.flush()  # saving reads the index first
+            return None
+
+    store.load_overload = load_if_whole
 
 
 def _cache_folder(module: str) -> str:

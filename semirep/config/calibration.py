@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from semirep.config.problems import hints_of, instance_of
+from semirep.config.places import hints_of
+from semirep.config.problems import instance_of
 from semirep.config.saving import config_text
 from semirep.errors import SemirepError
 from semirep.inputs.limited_reading import user_path

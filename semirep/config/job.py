@@ -9,7 +9,8 @@ from typing import Any
 from semirep import limits
 from semirep.analysis.decision.gaps import Gaps
 from semirep.analysis.decision.shortlist import ShortlistSettings
-from semirep.config.problems import code_digest, instance_of, table_of, whole
+from semirep.config.places import table_of
+from semirep.config.problems import code_digest, instance_of, whole
 from semirep.config.schema import USUAL_SCALES
 from semirep.config.targets import solver_of
 from semirep.errors import SemirepError, check_number
@@ -129,8 +130,7 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
 def _gaps(problem: Mapping[str, Any], instance: Instance) -> Gaps:
     if problem["kind"] == "places":
         return Gaps(neighbours=not problem["neighbours"], protected=not problem["protected"])
-    is_real = instance.crs is not None
-    return Gaps(neighbours=is_real and bool(instance.cities.demand.all()), protected=is_real and not instance.protected)
+    return Gaps.of(instance)
 
 
 def _with_mutation_rate(config: Mapping[str, Any], facilities: int) -> dict[str, Any]:

@@ -10,12 +10,12 @@ from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
 from semirep.inputs.limited_reading import reading
 from semirep.inputs.located_table import LocatedTable, leave_out_notes, names_in
-from semirep.inputs.maps.projection import Projection
 from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import PLAN
 from semirep.jit import Floats
 from semirep.model.instance import Instance
+from semirep.model.projection import Projection
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ from semirep import limits
 from semirep.errors import check_number
 from semirep.inputs.limited_reading import reading
 from semirep.inputs.located_table import LocatedTable, leave_out_notes
-from semirep.inputs.maps.projection import Projection
 from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.table import Hints
 from semirep.model.features import Facility
+from semirep.model.projection import Projection
 from semirep.plural import count
 
 

@@ -13,11 +13,11 @@ from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
 from semirep.inputs.limited_reading import read_json, reading
 from semirep.inputs.maps.geojson import geometry_of
-from semirep.inputs.maps.projection import Projection
 from semirep.model.cities import CITY_COLUMNS, Cities
 from semirep.model.features import Area, Disc, Facility
 from semirep.model.instance import Constraint, Instance
 from semirep.model.norms import Norm
+from semirep.model.projection import Projection
 from semirep.model.roads.network import Roads
 
 FORMATS = (1, 2)

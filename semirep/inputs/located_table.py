@@ -10,7 +10,7 @@ import shapely
 from semirep.errors import SemirepError
 from semirep.inputs.maps.crs import System, system_for
 from semirep.inputs.maps.gazetteer import in_words
-from semirep.inputs.maps.layers import SUFFIXES, read_layer
+from semirep.inputs.maps.layers import is_layer, read_layer
 from semirep.inputs.maps.source import Source
 from semirep.inputs.place_column import place_role, split_places, standing_points
 from semirep.inputs.tables.columns import MissingColumn
@@ -36,7 +36,7 @@ class LocatedTable:
 
     @classmethod
     def read(cls, source: Source, roles: Sequence[Role], hints: Hints) -> "LocatedTable":
-        if source.path.suffix.lower() in SUFFIXES:
+        if is_layer(source):
             return cls(layer_table(source, roles, hints), System(None))
         table, declared = _table_with_places(source, roles, hints)
         sample = [degrees(cell, "EW", "E") for cell in table.cells["x"][:100]]
@@ -148,7 +148,8 @@ def plain_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
     """With a name if it has one, and less the rows that are called a total."""
     if source.layer is not None:
         raise SemirepError(f"a table has no layers; {hints.group}.sheet chooses a sheet")
-    table = read_table(source.path, _keyed(roles, hints), replace(hints, encoding=source.encoding or hints.encoding))
+    content = source.path if source.data.rows is None else Sheet(source.data.rows, "DataFrame", first_row=0)
+    table = read_table(content, _keyed(roles, hints), replace(hints, encoding=source.encoding or hints.encoding))
     labels = table.texts("name" if "name" in table.cells else "join")
     is_total = [bool(_TOTAL.fullmatch(label.casefold())) for label in labels]
     table.leave_out(np.array(is_total, dtype=bool), "a total")

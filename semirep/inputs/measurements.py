@@ -9,13 +9,13 @@ import numpy as np
 
 from semirep.errors import SemirepError
 from semirep.inputs.limited_reading import reading
-from semirep.inputs.maps.projection import Projection
 from semirep.inputs.tables.finding import read_table
 from semirep.inputs.tables.numerals import degrees
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import EASTINGS, LATITUDES, LONGITUDES, NAME, NORTHINGS, Role, plain
 from semirep.jit import Flags, Floats
 from semirep.model.instance import Instance
+from semirep.model.projection import Projection
 
 _DISTANCE = Role(
     "distance",

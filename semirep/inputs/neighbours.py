@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from semirep.inputs.maps.projection import Projection
 from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.table import Hints
 from semirep.inputs.tables.vocabulary import plain
 from semirep.inputs.towns import Towns, read_towns
 from semirep.jit import Flags, Floats
+from semirep.model.projection import Projection
 from semirep.plural import count
 
 # Two tables place one town a little apart. So near it is the same; and under the same name, within the second.

@@ -12,7 +12,6 @@ from semirep.inputs.existing import read_existing
 from semirep.inputs.join import Locations
 from semirep.inputs.limited_reading import reading, under_file
 from semirep.inputs.maps.layers import read_layer
-from semirep.inputs.maps.projection import Projection
 from semirep.inputs.maps.shapes import MARGIN_KM, beside, parts_of, projected
 from semirep.inputs.maps.source import Source
 from semirep.inputs.neighbours import read_neighbours, with_neighbours
@@ -24,6 +23,7 @@ from semirep.inputs.towns import Towns, read_towns
 from semirep.jit import Floats
 from semirep.model.cities import BETA_TIMES_FADE, Cities
 from semirep.model.instance import Instance
+from semirep.model.projection import Projection
 from semirep.plural import count
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from semirep.errors import SemirepError
 from semirep.inputs.maps.gazetteer import in_words
-from semirep.inputs.maps.projection import Projection
 from semirep.inputs.tables.headers import text_of
 from semirep.inputs.tables.table import Table
 from semirep.inputs.tables.vocabulary import TOTAL_WORDS, words
 from semirep.jit import Floats
+from semirep.model.projection import Projection
 from semirep.overrides import can_be_pasted, override
 from semirep.plural import count
 

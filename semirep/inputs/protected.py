@@ -8,13 +8,13 @@ from semirep.errors import SemirepError
 from semirep.inputs.limited_reading import reading, under_file
 from semirep.inputs.maps import rasters
 from semirep.inputs.maps.layers import read_layer
-from semirep.inputs.maps.projection import Projection
 from semirep.inputs.maps.shapes import MARGIN_KM, beside, parts_of, projected, taken, widened, window_around
 from semirep.inputs.maps.source import Source
 from semirep.inputs.tables.headers import text_of
 from semirep.inputs.tables.numerals import is_missing
 from semirep.inputs.tables.vocabulary import NAME
 from semirep.model.features import Area, Disc
+from semirep.model.projection import Projection
 from semirep.overrides import override
 from semirep.plural import count
 

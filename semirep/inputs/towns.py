@@ -10,7 +10,7 @@ from semirep.errors import SemirepError, check_number
 from semirep.inputs.join import JOIN, Locations, join, read_locations
 from semirep.inputs.limited_reading import reading
 from semirep.inputs.located_table import LocatedTable, layer_table, leave_out_notes, names_in, plain_table
-from semirep.inputs.maps.layers import SUFFIXES
+from semirep.inputs.maps.layers import is_layer
 from semirep.inputs.maps.source import Source
 from semirep.inputs.plausibility import check_distances, check_repeats, extent_km, middle_in_words
 from semirep.inputs.tables.columns import MissingColumn
@@ -85,7 +85,7 @@ def _from_two_files(source: Source, hints: Hints, locations: Locations) -> tuple
     if source.crs:
         raise SemirepError("its places come from problem.locations, so its own crs cannot be used")
     hints = replace(hints, columns={**hints.columns, "join": locations.towns_column})
-    read = layer_table if source.path.suffix.lower() in SUFFIXES else plain_table
+    read = layer_table if is_layer(source) else plain_table
     table = read(source, [JOIN, *_ROLES], hints)
     places = read_locations(locations)
     # A row without a figure is a note; but if its key names a place, it is a town whose figure must be read.

@@ -45,7 +45,7 @@ class Cities:
     ) -> None:
         count = np.size(x)
         check_number("the number of cities", count, 1, limits.CITIES)
-        self.names = tuple(f"c{city + 1}" for city in range(count)) if names is None else tuple(names)
+        self.names = tuple(f"c{city + 1}" for city in range(count)) if names is None else tuple(map(str, names))
         if len(self.names) != count:
             raise SemirepError(f"there are {len(self.names)} names for {count} cities")
         columns = (x, y, weight, alpha, beta, radius, weight if demand is None else demand)
@@ -71,6 +71,9 @@ class Cities:
             city = int(np.argmin(holds))
             value = getattr(self, column)[city]
             raise SemirepError(f"city {brief(self.names[city])}: {column} must be {what}, not {value:g}")
+
+    def __repr__(self) -> str:
+        return f"<Cities: {len(self):,}, of total weight {self.weight.sum():,.10g}>"
 
     def __len__(self) -> int:
         return len(self.names)

@@ -19,6 +19,7 @@ class Disc:
     name: str = ""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "name", _text(self.name))
         for name, low in (("x", -limits.MAGNITUDE), ("y", -limits.MAGNITUDE), ("radius", 0)):
             check_number(f"a protected disc's {name}", getattr(self, name), low, limits.MAGNITUDE)
 
@@ -31,6 +32,7 @@ class Area:
     name: str = ""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "name", _text(self.name))
         check_polygon(self.geometry, f"protected area {self.name}".strip())
 
 
@@ -43,8 +45,13 @@ class Facility:
     name: str = ""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "name", _text(self.name))
         for name in ("x", "y"):
             check_number(f"an existing facility's {name}", getattr(self, name), -limits.MAGNITUDE, limits.MAGNITUDE)
+
+
+def _text(name: object) -> str:
+    return "" if name is None else str(name)
 
 
 def check_polygon(geometry: object, what: str) -> None:

@@ -1,11 +1,14 @@
 """Allowed plans of which none beats another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from semirep.jit import Floats, Ints
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X
+from semirep.model.projection import Projection
+from semirep.plural import count
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +19,8 @@ class Front:
     """A row a plan: x and y, or with several facilities x1, y1, x2, y2 and so on."""
     values: Floats
     """Transport and repulsion, a row a plan."""
+    crs: str | None = None
+    """For places, the projection whose kilometres the sites are in."""
 
     @classmethod
     def of_rows(cls, rows: Floats) -> "Front":
@@ -42,7 +47,33 @@ class Front:
         return len(self.values)
 
     def take(self, indices: Ints) -> "Front":
-        return Front(self.sites[indices], self.values[indices])
+        return replace(self, sites=self.sites[indices], values=self.values[indices])
+
+    def __repr__(self) -> str:
+        facilities = self.plans.shape[1]
+        size = count(len(self), "site") if facilities == 1 else f"{count(len(self), 'plan')} of {facilities} sites"
+        if not len(self):
+            return f"<Front: {size}>"
+        transport, repulsion = (f"{column[0]:,.6g} to {column[-1]:,.6g}" for column in self.values.T)
+        return f"<Front: {size}, transport {transport}, repulsion {repulsion}>"
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with the columns of `front.csv`: x, y, transport, repulsion, and for places lon, lat.
+
+        >>> Front(np.array([[1.0, 2, 3, 4]]), np.array([[9.0, 8]])).to_frame().columns.tolist()
+        ['x1', 'y1', 'x2', 'y2', 'transport', 'repulsion']
+        """
+        import pandas as pd
+
+        projection = Projection.parse(self.crs) if self.crs else None
+        return pd.DataFrame(self.table(projection), columns=columns_of(self.plans.shape[1], places=bool(projection)))
+
+    def table(self, projection: Projection | None) -> Floats:
+        """The values under `columns_of`."""
+        columns = [self.sites, self.values]
+        if projection:
+            columns.append(projection.to_degrees(self.sites.reshape(-1, 2)).reshape(self.sites.shape))
+        return np.hstack(columns)
 
     def thinned(self, points: int | None) -> "Front":
         """At most `points` plans, both ends among them, evenly spaced along the normalised front."""
@@ -61,6 +92,13 @@ class Front:
         spare = np.minimum(np.maximum.accumulate(nearest.astype(np.int64) - counter), len(self) - points)
         spare[-1] = len(self) - points if points > 1 else 0
         return self.take(spare + counter)
+
+
+def columns_of(facilities: int, *, places: bool) -> list[str]:
+    numbers = range(1, facilities + 1) if facilities > 1 else [""]
+    plane = [f"{axis}{number}" for number in numbers for axis in ("x", "y")]
+    globe = [f"{axis}{number}" for number in numbers for axis in ("lon", "lat")]
+    return [*plane, "transport", "repulsion", *(globe if places else [])]
 
 
 def ranges(values: Floats) -> Floats:

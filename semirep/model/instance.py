@@ -19,10 +19,12 @@ from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceAr
 from semirep.model.features import Area, Disc, Facility, check_polygon
 from semirep.model.norms import Norm
 from semirep.model.objectives import measure_cities
+from semirep.model.projection import own_crs
 from semirep.model.roads.lattice import Lattice, lattice_nodes, lattice_of, no_lattice, sites_near
 from semirep.model.roads.network import Roads
 from semirep.model.service import Service
 from semirep.model.zone_index import index_zones
+from semirep.plural import count
 
 Constraint = Callable[[float, float], float]
 # An existing facility beyond both is a slip in its coordinates: diagonals of the map, and for places kilometres.
@@ -47,8 +49,18 @@ class Instance:
     existing: Sequence[Facility] = ()
     roads: Roads | None = None
     """If given, transport follows them, and the sites are a lattice beside them."""
+    notes: Sequence[str] = ()
+    """From `read_places`: what was read and assumed. They are shown in the report, and not saved."""
+
+    def __repr__(self) -> str:
+        parts = [count(len(self.cities), "city", "cities"), count(len(self.protected), "protected zone")]
+        parts.append(f"{count(self.facilities, 'facility', 'facilities')} to place")
+        parts += [f"{len(self.existing):,} existing"] * bool(self.existing) + ["by road"] * bool(self.roads)
+        return f"<Instance {brief(self.name)}: {', '.join(parts)}>"
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "name", str(self.name))
+        object.__setattr__(self, "crs", own_crs(self.crs))
         object.__setattr__(self, "protected", tuple(self.protected))
         check_polygon(self.region, "the region")
         if not all(isinstance(zone, Disc | Area) for zone in self.protected):

@@ -9,8 +9,8 @@ from semirep.analysis.decision.plans import Plan, PlannedFacility
 from semirep.analysis.decision.sites import Site
 from semirep.analysis.decision.stability import Stability
 from semirep.analysis.decision.verdicts import Verdict
-from semirep.inputs.maps.projection import Projection
 from semirep.model.instance import Instance
+from semirep.model.projection import Projection
 from semirep.plural import count
 
 NO_PROTECTED_LAND = "No protected land was given, so a site may lie in a park or a reserve: see problem.protected."

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from semirep import limits
 from semirep.errors import SemirepError, check_number
 from semirep.jit import Floats, solver_clock
@@ -55,12 +57,32 @@ class Result:
     history: tuple[Snapshot, ...] = ()
     stopped: bool = False
     """From the exact solver: the clock or the user ended it early."""
+    history_seconds: tuple[float, ...] = ()
+    """When each snapshot of `history` was taken."""
+
+    def __repr__(self) -> str:
+        proof = "" if self.proved_epsilon is None else f", proved to ε = {self.proved_epsilon:.2g}"
+        return f"<Result: {self.front!r} from {self.evaluations:,} evaluations in {self.seconds:.2g} s{proof}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """What a callback is shown between two steps of a run."""
+
+    evaluations: int
+    seconds: float
+    front: Front
+    """The feasible plans that the solver holds now. At first there may be none."""
+
+
+Callback = Callable[[Step], object]
 
 
 class Meter:
     """Counts a run's evaluations and seconds, and takes ten snapshots for each tenfold of evaluations."""
 
-    def __init__(self, budget: Budget, progress: Progress | None = None) -> None:
+    def __init__(self, budget: Budget, progress: Progress | None = None, callback: Callback | None = None) -> None:
+        self.callback = callback
         self.limit = int(budget.evaluations or limits.EVALUATIONS)
         self.evaluations = 0
         self.checkpoint = 100
@@ -70,6 +92,7 @@ class Meter:
         self._progress = progress
         self._told_to_stop = False
         self._history: list[Snapshot] = []
+        self._history_seconds: list[float] = []
         self._started = solver_clock()
 
     @property
@@ -113,9 +136,14 @@ class Meter:
             rows = current_rows()
             values = rows[rows[:, VIOLATION] == 0, TRANSPORT : REPULSION + 1]
             self._history.append(Snapshot(self.evaluations, values))
+            self._history_seconds.append(self.seconds)
             self.checkpoint = round(10 ** (math.floor(10 * math.log10(self.evaluations + 1) + 1) / 10))
         if self._progress and self._progress(max(self.share_spent, share_done)):
             self._told_to_stop = True
+        if self.callback and not self._told_to_stop:
+            self._told_to_stop = bool(
+                self.callback(Step(self.evaluations, self.seconds, Front.of_rows(current_rows())))
+            )
 
     def result(self, front: Front) -> Result:
         if not len(front):
@@ -126,7 +154,8 @@ class Meter:
             )
         earlier = [snapshot for snapshot in self._history if snapshot.evaluations < self.evaluations]
         history = (*earlier, Snapshot(self.evaluations, front.values))
-        return Result(front, self.evaluations, self.seconds, history=history)
+        times = (*self._history_seconds[: len(earlier)], self.seconds)
+        return Result(front, self.evaluations, times[-1], history=history, history_seconds=times)
 
 
 class Solver(ABC):
@@ -135,14 +164,40 @@ class Solver(ABC):
     is_its_own_reference: ClassVar[bool] = False
     """Then a run that is stopped early can be measured and kept at once."""
 
-    def solve(self, instance: Instance, budget: Budget, seed: int, progress: Progress | None = None) -> Result:
+    def solve(
+        self,
+        instance: Instance,
+        budget: Budget,
+        seed: int,
+        progress: Progress | None = None,
+        callback: Callback | None = None,
+    ) -> Result:
         check_number("seed", seed, 0, limits.SEED + limits.REPEATS, whole=True)
         self.check(budget, constrained=bool(instance.constraints), facilities=instance.facilities)
         instance.arrays  # noqa: B018  The index belongs to the instance, so it is built off the clock.
-        result = self.search(instance, Meter(budget, progress), int(seed))
-        if instance.roads is None:
-            return result
-        return replace(result, front=Front(instance.snapped(result.front.sites), result.front.values))
+        raised: list[Exception] = []
+
+        def placed(front: Front) -> Front:
+            return Front(instance.snapped(front.sites) if instance.roads else front.sites, front.values, instance.crs)
+
+        def shown(step: Step) -> object:
+            try:
+                return callback and callback(replace(step, front=placed(step.front)))
+            except Exception as error:  # it is the caller's own, and must not pass for the algorithm's
+                raised.append(error)
+                return True
+
+        try:
+            result = self.search(instance, Meter(budget, progress, shown if callback else None), int(seed))
+        finally:
+            if raised:
+                raise raised[0]
+        whole = None if result.whole_front is None else replace(result.whole_front, crs=instance.crs)
+        return replace(result, front=placed(result.front), whole_front=whole)
+
+    def begin_from(self, plans: Floats) -> None:
+        """A row of coordinates for each plan."""
+        raise SemirepError(f"{type(self).__name__} has no population, so it cannot use a start")
 
     def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
         """Refuse a job that this solver cannot do. `constrained`: the instance has analytic constraints."""
@@ -151,3 +206,9 @@ class Solver(ABC):
 
     @abstractmethod
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result: ...
+
+
+def evenly_chosen(plans: Floats, most: int) -> Floats:
+    """At most so many, the first and the last among them."""
+    chosen: Floats = plans[np.linspace(0, len(plans) - 1, min(most, len(plans))).round().astype(int)]
+    return chosen

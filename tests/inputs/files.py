@@ -8,7 +8,7 @@ import pyproj
 import rasterio
 import shapely
 
-from semirep.inputs.maps.projection import Projection
+from semirep.model.projection import Projection
 
 REGION = shapely.box(-1.6, 37.6, -0.9, 38.3).segmentize(0.01)
 

@@ -11,7 +11,7 @@ import shapely
 import semirep
 from semirep import SemirepError, limits
 from semirep.analysis.decision.verdicts import forbidden_by
-from semirep.inputs.maps.projection import Projection
+from semirep.model.projection import Projection
 from tests.inputs.files import allowed, raster
 from tests.jobs import job
 from tests.support import write_geojson

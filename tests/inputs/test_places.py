@@ -7,9 +7,9 @@ import shapely
 
 import semirep
 from semirep import Disc, SemirepError
-from semirep.inputs.maps.projection import Projection
 from semirep.inputs.maps.source import Source
 from semirep.inputs.places import Repulsion, read_places
+from semirep.model.projection import Projection
 from tests.inputs.files import POINTS, REGION, allowed, write_layer
 from tests.support import load, rows_of, write_geojson
 

@@ -17,6 +17,12 @@ class Gaps:
     neighbours: bool = False
     protected: bool = False
 
+    @classmethod
+    def of(cls, instance: Instance) -> "Gaps":
+        """As far as the instance alone shows it."""
+        is_real = instance.crs is not None
+        return cls(is_real and bool(instance.cities.demand.all()), is_real and not instance.protected)
+
 
 def near_the_border(instance: Instance, plan: Plan) -> dict[str, float]:
     """By label, the distance of each new facility to which a tenth of a town on the border would object."""

@@ -7,9 +7,9 @@ from importlib.resources import files
 
 import numpy as np
 
-from semirep.inputs.maps.projection import Projection
 from semirep.jit import Floats
 from semirep.model.compass import direction
+from semirep.model.projection import Projection
 
 
 def in_words(lon: float, lat: float) -> str:

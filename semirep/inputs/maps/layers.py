@@ -52,7 +52,15 @@ def read_layer(source: Source, *, several: bool = False) -> Layer:
     return Layer(layer.geometries, layer.attributes, list(dict.fromkeys(layer.notes)))
 
 
+def is_layer(source: Source) -> bool:
+    return source.data.features is not None or source.path.suffix.lower() in SUFFIXES
+
+
 def _features(source: Source) -> list[Features]:
+    if source.data.features is not None:
+        return [source.data.features]
+    if source.data.rows is not None:
+        raise SemirepError("a plain table has no shapes: give a GeoDataFrame or Shapely geometry")
     path, suffix = source.path, source.path.suffix.lower()
     if suffix != ".gdb" or not path.exists():
         refuse_other_formats(path, _SAVE_AS)

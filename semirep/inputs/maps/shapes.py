@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from semirep.inputs.maps.layers import STEP_DEGREES, in_steps
-from semirep.inputs.maps.projection import Projection
 from semirep.model.features import Area, Disc
+from semirep.model.projection import Projection
 
 
 def window_around(box: shapely.Geometry, projection: Projection) -> shapely.Geometry:

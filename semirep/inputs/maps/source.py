@@ -1,9 +1,11 @@
 """A user's file, with what they say of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from semirep.errors import SemirepError, brief, check_number
+from semirep.inputs.maps.features import Features
 
 
 @dataclass
@@ -43,6 +45,14 @@ class RasterRule:
 
 
 @dataclass(frozen=True)
+class InMemory:
+    """What stands in for a file: the rows of a table, with its header, or the features of a layer."""
+
+    rows: list[list[Any]] | None = None
+    features: Features | None = None
+
+
+@dataclass(frozen=True)
 class Source:
     path: Path
     layer: str | None = None
@@ -56,6 +66,8 @@ class Source:
     crs_key: str = "problem.crs"
     encoding_key: str = "problem.encoding"
     rule: RasterRule = RasterRule()
+    data: InMemory = field(default_factory=InMemory)
+    """If it holds anything, `path` is only a name for it."""
 
     def __post_init__(self) -> None:
         check_number("setback_km", self.setback_km, 0, 1000)

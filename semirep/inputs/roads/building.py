@@ -8,12 +8,12 @@ import shapely
 
 from semirep.errors import SemirepError, check_number
 from semirep.inputs.limited_reading import reading, under_file
-from semirep.inputs.maps.projection import Projection
 from semirep.inputs.maps.source import Source
 from semirep.inputs.roads import osm
 from semirep.inputs.roads.lines import Lines, read_line_layer
 from semirep.jit import Flags, Floats, Ints
 from semirep.model.cities import Cities
+from semirep.model.projection import Projection
 from semirep.model.roads.nearest import index_segments, nearest_segments
 from semirep.model.roads.network import Roads, lengths_of
 from semirep.plural import count

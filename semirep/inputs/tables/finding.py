@@ -12,12 +12,15 @@ from semirep.inputs.tables.vocabulary import Role
 from semirep.overrides import override
 
 
-def read_table(path: Path, roles: Sequence[Role], hints: Hints) -> Table:
+def read_table(file: Path | Sheet, roles: Sequence[Role], hints: Hints) -> Table:
     """The one sheet, or way of splitting, that has a header with the required roles."""
     required = [role for role in roles if role.required]
     found: list[tuple[Sheet | TextSheet, Header]] = []
     others: list[tuple[tuple[int, int], Columns]] = []
-    for source in read_sheets(path, hints.encoding, hints.sheet, hints.group):
+    if isinstance(file, Sheet) and (hints.sheet or hints.encoding):
+        raise SemirepError("a table in memory takes no sheet and no encoding")
+    sheets = [file] if isinstance(file, Sheet) else read_sheets(file, hints.encoding, hints.sheet, hints.group)
+    for source in sheets:
         head = source.split(HEAD_ROWS) if isinstance(source, TextSheet) else source
         for header in possible_headers(head.rows):
             columns = Columns(header, head.rows, hints.columns)

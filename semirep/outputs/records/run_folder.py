@@ -10,9 +10,9 @@ import numpy as np
 
 from semirep.analysis.repeats import MEASURES, Repeat, median_repeat, summary
 from semirep.errors import SemirepError, first_line
-from semirep.inputs.maps.projection import Projection
 from semirep.jit import Floats
-from semirep.model.front import Front
+from semirep.model.front import Front, columns_of
+from semirep.model.projection import Projection
 from semirep.outputs.records.description import RunDescription
 from semirep.outputs.records.writing import csv_text, json_text, write_whole
 
@@ -38,20 +38,15 @@ def write_run(
 ) -> Run:
     """Write the tables and the given files. After a failure, whatever had been written is removed again."""
     crs = description.instance["crs"]
-    facilities = description.instance.get("facilities", 1)
-    columns = [*_numbered(("x", "y"), facilities), "transport", "repulsion"]
-    if crs:
-        columns += _numbered(("lon", "lat"), facilities)
+    columns = columns_of(description.instance.get("facilities", 1), places=bool(crs))
     version = 2 if "facilities" in description.instance else 1
     projection = Projection.parse(crs) if crs else None
     metrics = summary(repeats)
     sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
     contents = {
         **files,
-        "front.csv": _numbers(columns, {"": _table(median_repeat(repeats).front, projection)}),
-        "fronts.csv": _numbers(
-            ["seed", *columns], {f"{each.seed},": _table(each.front, projection) for each in repeats}
-        ),
+        "front.csv": _numbers(columns, {"": median_repeat(repeats).front.table(projection)}),
+        "fronts.csv": _numbers(["seed", *columns], {f"{each.seed},": each.front.table(projection) for each in repeats}),
         "repeats.csv": csv_text(
             ["seed", *MEASURES], ([each.seed, *map(each.measures.get, MEASURES)] for each in repeats)
         ),
@@ -76,17 +71,6 @@ def write_run(
                     path.parent.rmdir()
         raise
     return Run(folder, description, repeats, metrics)
-
-
-def _numbered(names: tuple[str, str], facilities: int) -> list[str]:
-    return [f"{name}{number if facilities > 1 else ''}" for number in range(1, facilities + 1) for name in names]
-
-
-def _table(front: Front, projection: Projection | None) -> Floats:
-    columns = [front.sites, front.values]
-    if projection:
-        columns.append(projection.to_degrees(front.sites.reshape(-1, 2)).reshape(front.sites.shape))
-    return np.hstack(columns)
 
 
 def _numbers(header: list[str], tables: Mapping[str, Floats]) -> str:

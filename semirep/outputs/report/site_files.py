@@ -12,9 +12,9 @@ from semirep.analysis.decision.decision import Decision, Offer
 from semirep.analysis.decision.plans import Plan, PlannedFacility, assignment
 from semirep.analysis.decision.stability import Stability
 from semirep.analysis.decision.verdicts import Verdict
-from semirep.inputs.maps.projection import Projection
 from semirep.model.front import Front
 from semirep.model.instance import Instance
+from semirep.model.projection import Projection
 from semirep.outputs.records.writing import csv_text
 from semirep.outputs.wording import Wording
 
@@ -25,9 +25,8 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
     decision = advice.decision
     wording, cheapest = Wording.of(instance), decision.cheapest
     as_plans = instance.shares_demand or any(len(verdict.plan.sites) > 1 for verdict in decision.verdicts)
-    offers = [row for offer in decision.offers for row in _offer_rows(offer, cheapest, wording, instance.shares_demand)]
+    header, offers = shortlist_table(instance, decision)
     verdicts = [row for verdict in decision.verdicts for row in _verdict_rows(verdict, wording, as_plans)]
-    header = list(next(_offer_rows(Offer("", "", cheapest), cheapest, wording, instance.shares_demand)))
     files = {"shortlist.csv": csv_text(header, [list(row.values()) for row in offers])}
     if verdicts:
         files["candidates.csv"] = csv_text(list(verdicts[0]), [list(row.values()) for row in verdicts])
@@ -52,6 +51,14 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
         features = [_feature(kind, row) for kind, rows in layers.items() for row in rows]
         files["sites.geojson"] = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
     return files
+
+
+def shortlist_table(instance: Instance, decision: Decision) -> tuple[list[str], list[Row]]:
+    """Its columns, and its rows."""
+    wording, cheapest = Wording.of(instance), decision.cheapest
+    header = list(next(_offer_rows(Offer("", "", cheapest), cheapest, wording, instance.shares_demand)))
+    rows = [row for offer in decision.offers for row in _offer_rows(offer, cheapest, wording, instance.shares_demand)]
+    return header, rows
 
 
 def _site_columns(plan: Plan, facility: PlannedFacility, wording: Wording) -> Row:

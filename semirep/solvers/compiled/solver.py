@@ -6,21 +6,24 @@ from typing import Any
 import numpy as np
 
 from semirep.errors import SemirepError
+from semirep.jit import Floats
 from semirep.model.evaluation import row_width
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import Budget, Meter, Result, Solver
+from semirep.solvers.base import Budget, Meter, Result, Solver, evenly_chosen
 from semirep.solvers.compiled.abyss import AbyssSettings, AbyssState, advance_abyss
-from semirep.solvers.compiled.archive import Archive, empty_archive
+from semirep.solvers.compiled.archive import Archive, empty_archive, offer
 from semirep.solvers.compiled.nsga2 import advance_nsga2
 from semirep.solvers.compiled.reference_set import empty_refset
 from semirep.solvers.compiled.spea2 import Spea2Settings, advance_spea2
-from semirep.solvers.compiled.variation import Operators, Population, empty_population
+from semirep.solvers.compiled.variation import Operators, Population, empty_population, keep
 from semirep.solvers.evolutionary.abyss import AbYSS
 from semirep.solvers.evolutionary.nsga2 import NSGAII
 from semirep.solvers.evolutionary.operators import SBX, PolynomialMutation, Tournament
 from semirep.solvers.evolutionary.solver import PlatypusSolver
 from semirep.solvers.evolutionary.spea2 import SPEA2
+from semirep.solvers.genetics.ranking import nsga2_survivors
+from semirep.solvers.genetics.strength import spea2_survivors
 
 ALGORITHMS = (NSGAII, SPEA2, AbYSS)
 # Pairs of a site and a city between two looks at the clock: about 10 ms.
@@ -30,7 +33,11 @@ _SLICE = 5_000_000
 class CompiledSolver(Solver):
     def __init__(self, twin: PlatypusSolver) -> None:
         self.algorithm = twin.configured
+        self.start: Floats | None = None
         _check_operators(self.algorithm)
+
+    def begin_from(self, plans: Floats) -> None:
+        self.start = plans
 
     def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
         super().check(budget, constrained=constrained, facilities=facilities)
@@ -42,8 +49,12 @@ class CompiledSolver(Solver):
         operators = _operators_of(self.algorithm, instance.facilities)
         rng = np.random.default_rng(seed)
         longest = max(_SLICE // (len(instance.cities) * instance.facilities + 500), 1)
+        if meter.callback:  # it sees every generation
+            longest = 1
+        if self.start is not None:
+            _begin_from(self.start, self.algorithm, holder, instance, meter, rng)
         while not meter.spent:
-            goal = min(meter.checkpoint - meter.evaluations, meter.remaining, longest)
+            goal = min(max(meter.checkpoint - meter.evaluations, 1), meter.remaining, longest)
             meter.evaluations += advance(state, settings, instance.arrays, operators, rng, goal, meter.remaining)
             meter.observe(lambda: holder.rows[: holder.size[0]])
         return meter.result(Front.of_rows(holder.rows[: holder.size[0]]))
@@ -64,6 +75,33 @@ def _start(algorithm: Any, facilities: int) -> tuple[Callable[..., int], Any, An
     search = AbyssState(*refsets, empty_archive(algorithm.archive_size, width), frequency, rounds)
     steps = AbyssSettings(size, int(algorithm.improvement_rounds), int(algorithm.restart_after or -1))
     return advance_abyss, search, steps, search.archive
+
+
+def _begin_from(
+    plans: Floats,
+    algorithm: Any,
+    holder: Population | Archive,
+    instance: Instance,
+    meter: Meter,
+    rng: np.random.Generator,
+) -> None:
+    """As on Platypus, the plans fill AbYSS's archive, or with random ones the first population."""
+    if isinstance(holder, Archive):
+        rows = instance.scored(evenly_chosen(plans, algorithm.archive_size)[: meter.remaining])
+        for row in range(len(rows)):
+            offer(holder, rows, row)
+    else:
+        size = int(algorithm.population_size)
+        lower, upper = np.tile([instance.arrays.lower, instance.arrays.upper], instance.facilities)
+        everyone = np.vstack([evenly_chosen(plans, size), rng.uniform(lower, upper, (size, len(lower)))])
+        rows = instance.scored(everyone[: min(size, meter.remaining)])
+        if type(algorithm) is SPEA2:
+            chosen = spea2_survivors(rows, int(algorithm.archive_size), int(algorithm.k), bool(algorithm.normalise))
+        else:
+            chosen = nsga2_survivors(rows, size)
+        holder.rows[: len(rows)] = rows
+        keep(holder, *chosen, np.empty_like(rows))
+    meter.evaluations += len(rows)
 
 
 def _check_operators(algorithm: Any) -> None:

@@ -1,7 +1,10 @@
 """AbYSS: Nebro and others, IEEE Transactions on Evolutionary Computation 12(4), 2008."""
 
+import copy
+import math
 import operator
 import random
+from dataclasses import dataclass, field
 
 import platypus
 from platypus import Problem, Real, Solution
@@ -15,13 +18,23 @@ from semirep.solvers.evolutionary.solutions import RealSolution, signs_of
 from semirep.solvers.settings import check_ranges
 
 
+@dataclass
+class _Round:
+    """Its solutions pass from list to list as the budget pays, so a later `run` can take it up where it stopped."""
+
+    is_restart: bool
+    unevaluated: list[Solution]
+    finished: list[Member] = field(default_factory=list)
+    unimproved: list[Member] = field(default_factory=list)
+
+
 class AbYSS(Budgeted):
     """Archive-based hybrid scatter search, for any Platypus problem with real variables.
 
     With many variables some child nearly always improves RefSet1, so the pairs never run out, the archive is never
     fed back, and the front shrinks. Hence `restart_after` so many rounds; None is the published algorithm.
 
-    `result` holds the archive; or RefSet1, while nothing feasible is known.
+    `result` holds the archive; or RefSet1, while nothing feasible is known. A solution with a NaN is the worst of all.
     """
 
     def __init__(
@@ -56,33 +69,53 @@ class AbYSS(Budgeted):
         self.reference_set: ReferenceSet | None = None
         self.frequency = [[0] * subranges for _ in range(problem.nvars)]
         self._rounds = 0
+        self._round: _Round | None = None
         self._signs = signs_of(problem)
 
     @property
     def result(self) -> list[Solution]:
-        members = self.archive.members or (self.reference_set.best if self.reference_set else [])
-        return [member.solution for member in members]
+        archive, reference_set = self.archive, self.reference_set
+        if self._round:  # what it has found counts, but the search itself is left as it is
+            archive, reference_set = copy.deepcopy((archive, reference_set))
+            reference_set = self._take_in(self._round, reference_set, archive)
+        members = archive.members or (reference_set.best if reference_set else [])
+        return [member.solution for member in members if member.violation < math.inf]
 
     def step(self) -> None:
         """One round of combinations; or, when no pair is new, a restart (algorithm 10 of the thesis)."""
+        self._round = current = self._round or self._next_round()
+        evaluated = self.members(current.unevaluated)
+        del current.unevaluated[: len(evaluated)]
+        current.unimproved += evaluated
+        left = self.evaluation_limit - self.nfe
+        affordable = math.ceil(left / self.improvement_rounds) if self.improvement_rounds else None
+        improved = self.improve(current.unimproved[:affordable])
+        del current.unimproved[: len(improved)]
+        current.finished += improved
+        if not current.unevaluated and not current.unimproved:
+            self.reference_set, self._round = self._take_in(current, self.reference_set, self.archive), None
+
+    def _next_round(self) -> _Round:
         if self.reference_set and self._rounds != self.restart_after and (pairs := self.reference_set.new_pairs()):
             self._rounds += 1
-            children = [child for one, other in pairs for child in self.combine(one, other)]
-            for member in self.improve(self.members(children)):
-                self.reference_set.update(member)
-        else:
-            self._rounds = 0
-            sizes = self.refset1_size, self.refset2_size
-            self.reference_set = ReferenceSet(self.restart(), sizes, self.archive)
+            return _Round(False, [child for one, other in pairs for child in self.combine(one, other)])
+        self._rounds, inherited = 0, self.restart()
+        return _Round(True, [self.diversify() for _ in range(self.population_size - len(inherited))], inherited)
+
+    def _take_in(self, done: _Round, reference_set: ReferenceSet | None, archive: CrowdingArchive) -> ReferenceSet:
+        members = done.finished + done.unimproved
+        if done.is_restart or reference_set is None:
+            return ReferenceSet(members, (self.refset1_size, self.refset2_size), archive)
+        for member in members:
+            reference_set.update(member)
+        return reference_set
 
     def restart(self) -> list[Member]:
-        """RefSet1, then up to half a population from the archive's least crowded, then new solutions."""
+        """What a new population inherits: RefSet1, then up to half its size from the archive's least crowded."""
         population = list(self.reference_set.best) if self.reference_set else []
         present = {member.values for member in population}
         archived = [member for member in self.archive.least_crowded() if member.values not in present]
-        population += archived[: min(self.population_size // 2, self.population_size - len(population))]
-        fresh = [self.diversify() for _ in range(self.population_size - len(population))]
-        return population + self.improve(self.members(fresh))
+        return population + archived[: min(self.population_size // 2, self.population_size - len(population))]
 
     def diversify(self) -> Solution:
         """Each variable from a sub-range, chosen in inverse proportion to how often it was chosen before."""
@@ -112,12 +145,11 @@ class AbYSS(Budgeted):
         return members
 
     def members(self, solutions: list[Solution]) -> list[Member]:
-        return [
-            Member(
-                solution.constraint_violation,
-                tuple(map(operator.mul, self._signs, solution.objectives._data)),
-                tuple(solution.variables._data),
-                solution,
-            )
-            for solution in self.evaluated(solutions)
-        ]
+        members = []
+        for solution in self.evaluated(solutions):
+            violation = solution.constraint_violation
+            values = tuple(map(operator.mul, self._signs, solution.objectives._data))
+            if math.isnan(sum(values, violation)):
+                violation, values = math.inf, (0.0,) * len(values)
+            members.append(Member(violation, values, tuple(solution.variables._data), solution))
+        return members

@@ -24,17 +24,18 @@ class ReferenceSet:
             self.diverse.append(chosen := rest.pop(farthest))
             self.distances.append(distances.pop(farthest))
             distances = [min(d, math.dist(one.point, chosen.point)) for d, one in zip(distances, rest, strict=True)]
-        self._combined: dict[int, Member] = {}
+        self._combined: list[Member] = []
 
     def new_pairs(self) -> list[tuple[Member, Member]]:
         """Every pair within either set that has not been combined yet."""
+        combined = {id(member) for member in self._combined}
         pairs = [
             (one, other)
             for members in (self.best, self.diverse)
             for one, other in combinations(members, 2)
-            if id(one) not in self._combined or id(other) not in self._combined
+            if id(one) not in combined or id(other) not in combined
         ]
-        self._combined = {id(member): member for member in self.best + self.diverse}
+        self._combined = self.best + self.diverse
         return pairs
 
     def update(self, member: Member) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from platypus import Direction, FixedLengthArray, Problem, RandomGenerator, Solution
+from platypus import Direction, FixedLengthArray, Generator, Problem, RandomGenerator, Solution
 
 from semirep.jit import Floats
 
@@ -63,3 +63,19 @@ def scores_of(problem: Problem, solutions: Iterable[Solution]) -> Floats:
         flat += solution.objectives._data
     scores: Floats = np.array(flat, dtype=float).reshape(-1, 1 + problem.nobjs) * [1.0, *signs_of(problem)]
     return scores
+
+
+class StartingGenerator(Generator):
+    """Gives the plans first, and then what another generator gives."""
+
+    def __init__(self, plans: Floats, then: Generator) -> None:
+        self.waiting, self.then = plans.tolist()[::-1], then
+
+    def generate(self, problem: Problem) -> Solution:
+        return solution_at(problem, self.waiting.pop()) if self.waiting else self.then.generate(problem)
+
+
+def solution_at(problem: Problem, variables: list[float]) -> RealSolution:
+    solution = RealSolution(problem)
+    solution.variables[:] = variables
+    return solution

@@ -1,20 +1,34 @@
 """Any Platypus algorithm as a solver."""
 
 import copy
+import inspect
 import random
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from platypus import GDE3, Algorithm, DifferentialEvolution, GAOperator, PlatypusError, Problem, Real
+from platypus import (
+    GDE3,
+    IBEA,
+    Algorithm,
+    DifferentialEvolution,
+    GAOperator,
+    ParticleSwarm,
+    PlatypusError,
+    Problem,
+    Real,
+    SingleObjectiveAlgorithm,
+)
 
 from semirep.errors import SemirepError, check_number, first_line
+from semirep.jit import Floats
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import Meter, Result, Solver
+from semirep.solvers.base import Meter, Result, Solver, evenly_chosen
+from semirep.solvers.evolutionary.abyss import AbYSS
 from semirep.solvers.evolutionary.budgeted import Budgeted
 from semirep.solvers.evolutionary.problem import BatchEvaluator, LocationProblem, rows_of
-from semirep.solvers.evolutionary.solutions import RealGenerator
+from semirep.solvers.evolutionary.solutions import RealGenerator, StartingGenerator, solution_at
 from semirep.solvers.settings import check_settings, parameters_of
 
 OPERATORS = ("crossover", "mutation", "selection")
@@ -24,7 +38,9 @@ _MOST_IDLE_STEPS = 100
 
 class PlatypusSolver(Solver):
     def __init__(self, algorithm: type[Algorithm], settings: Mapping[str, Any]) -> None:
+        _refuse_unfit(algorithm)
         self.algorithm = algorithm
+        self.start: Floats | None = None
         self.settings = _under_its_names(algorithm, settings)
         check_settings("algorithm", algorithm, self.settings)
         stand_in = Problem(2, 2, 1)
@@ -39,6 +55,11 @@ class PlatypusSolver(Solver):
                 raise SemirepError("GDE3 can use only crossover=differential")
             check_number("algorithm.population_size", self.configured.population_size, variator.arity)
 
+    def begin_from(self, plans: Floats) -> None:
+        if not isinstance(self.configured, AbYSS) and not hasattr(self.configured, "generator"):
+            raise SemirepError(f"{self.algorithm.__name__} has no generator, so it cannot use a start")
+        self.start = plans
+
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         problem = LocationProblem(instance)
         with _seeded(seed), self._refusals():
@@ -47,6 +68,8 @@ class PlatypusSolver(Solver):
             algorithm.evaluator = BatchEvaluator(problem, meter)
             if isinstance(algorithm, Budgeted):
                 algorithm.evaluation_limit = meter.limit
+            if self.start is not None:
+                _begin_from(self.start, algorithm)
             idle = counted = 0
 
             def after_step(algorithm: Algorithm) -> None:
@@ -67,6 +90,32 @@ class PlatypusSolver(Solver):
         except (PlatypusError, TypeError, ValueError, IndexError, AttributeError, ZeroDivisionError) as error:
             name = self.algorithm.__name__
             raise SemirepError(f"{name} cannot run with these settings: {first_line(error)}") from error
+
+
+def _refuse_unfit(algorithm: type[Algorithm]) -> None:
+    """What no setting could make run."""
+    if issubclass(algorithm, IBEA):
+        reason = "cannot handle constraints, and forbidden land is one"
+    elif issubclass(algorithm, SingleObjectiveAlgorithm):
+        reason = "takes one objective, and there are two"
+    elif inspect.isabstract(algorithm) or algorithm is ParticleSwarm:
+        reason = "is a base for other algorithms, and none itself"
+    elif "algorithm" in parameters_of(algorithm):
+        reason = "wraps another algorithm, and is none itself"
+    else:
+        return
+    raise SemirepError(f"{algorithm.__name__} {reason}")
+
+
+def _begin_from(plans: Floats, algorithm: Algorithm) -> None:
+    """The plans fill AbYSS's archive, or come first in the first population."""
+    if isinstance(algorithm, AbYSS):
+        chosen = evenly_chosen(plans, algorithm.archive_size).tolist()
+        for member in algorithm.members([solution_at(algorithm.problem, plan) for plan in chosen]):
+            algorithm.archive.offer(member)
+    else:
+        size = getattr(algorithm, "population_size", None) or getattr(algorithm, "swarm_size", len(plans))
+        algorithm.generator = StartingGenerator(evenly_chosen(plans, size), algorithm.generator)
 
 
 def _under_its_names(algorithm: type[Algorithm], settings: Mapping[str, Any]) -> dict[str, Any]:

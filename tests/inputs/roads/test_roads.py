@@ -8,12 +8,12 @@ import shapely
 import semirep
 from semirep import Facility, SemirepError, limits
 from semirep.analysis.decision.verdicts import forbidden_by
-from semirep.inputs.maps.projection import Projection
 from semirep.inputs.maps.source import Source
 from semirep.inputs.roads.building import _pieces
 from semirep.inputs.roads.lines import read_line_layer
 from semirep.inputs.roads.osm import read_osm
 from semirep.model.front import nondominated
+from semirep.model.projection import Projection
 from semirep.model.roads.nearest import index_segments, nearest_segments
 from tests.inputs.roads.networks import osm, plain_distances, valley
 from tests.jobs import job

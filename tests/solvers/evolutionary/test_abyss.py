@@ -1,5 +1,6 @@
 """AbYSS on standard Platypus problems, and its parts."""
 
+import math
 import random
 
 import numpy as np
@@ -74,3 +75,37 @@ def test_diversification_remembers_the_subranges():
     algorithm = semirep.AbYSS(platypus.ZDT1())
     algorithm.frequency[0] = [10**6, 10**6, 0, 10**6]
     assert all(0.5 <= algorithm.diversify().variables[0] <= 0.75 for _ in range(20))
+
+
+def objectives_of(algorithm):
+    return sorted(tuple(solution.objectives) for solution in algorithm.result)
+
+
+@pytest.mark.parametrize("piece", [1, 50, 333])
+def test_a_run_in_pieces_is_the_whole_run(piece):
+    whole = abyss_values(platypus.ZDT1(), 6000)
+    random.seed(1)
+    algorithm = semirep.AbYSS(platypus.ZDT1())
+    while algorithm.nfe < 6000:
+        algorithm.run(min(piece, 6000 - algorithm.nfe))
+    assert objectives_of(algorithm) == sorted(map(tuple, whole))
+
+
+def test_a_saved_state_goes_on_as_the_original_does(tmp_path):
+    random.seed(3)
+    original = semirep.AbYSS(platypus.ZDT1())
+    original.run(1234)
+    platypus.save_state(tmp_path / "state", original)
+    original.run(2000)
+    loaded = platypus.load_state(tmp_path / "state")
+    loaded.run(2000)
+    assert objectives_of(loaded) == objectives_of(original)
+
+
+def test_nan_never_reaches_the_result():
+    problem = platypus.Problem(2, 2, function=lambda v: [v[0], math.nan if v[1] > 0.4 else 1 - v[0] + v[1]])
+    problem.types[:] = platypus.Real(0, 1)
+    values = abyss_values(problem, 3000)
+    assert len(values) > 50
+    assert np.isfinite(values).all()
+    assert np.median(values.sum(axis=1)) < 1.01

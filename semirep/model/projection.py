@@ -1,6 +1,8 @@
 """The local map on which places are solved: azimuthal equidistant, in kilometres."""
 
 import re
+import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -58,6 +60,22 @@ class Projection:
         cosines = _directions(points) @ _directions(np.array([[self.lon, self.lat]]))[0]
         angle = np.arccos(np.clip(cosines.min(), -1, 1))
         return float(1 / max(np.sinc(angle / np.pi), 1e-9) - 1)
+
+
+def own_crs(crs: object) -> str | None:
+    """Our own form is kept. Another projected system is a plane like any other, and degrees are refused."""
+    if not crs:
+        return None
+    with suppress(SemirepError):
+        return Projection.parse(crs).definition
+    import pyproj
+
+    with suppress(pyproj.exceptions.CRSError):
+        if pyproj.CRS(crs).is_projected:
+            remedy = "for longitudes and latitudes in the results, use read_places"
+            warnings.warn(f"crs {brief(crs)} is dropped, and the coordinates are a plane: {remedy}", stacklevel=4)
+            return None
+    raise SemirepError(f"an Instance is planar, and crs {brief(crs)} is no plane: for real places use read_places")
 
 
 def _directions(points: Floats) -> Floats:

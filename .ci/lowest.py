@@ -1,0 +1,9 @@
+"""Prints constraints that hold each declared dependency at its lower bound."""
+
+import re
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
+for requirement in project["dependencies"] + project["optional-dependencies"]["terrain"]:
+    print(re.sub(r">=([^,]+).*", r"==\1", requirement))

@@ -1,0 +1,1 @@
+"""semirep from Python, with neither Hydra nor MLflow."""

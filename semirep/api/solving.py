@@ -1,0 +1,101 @@
+"""Find a front, and measure it."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from semirep.analysis.indicators import Indicators
+from semirep.errors import SemirepError, brief
+from semirep.jit import Floats
+from semirep.model.front import Front
+from semirep.model.instance import Instance
+from semirep.solvers.base import Budget, Callback, Result
+from semirep.solvers.evolutionary.abyss import AbYSS
+from semirep.solvers.evolutionary.nsga2 import NSGAII
+from semirep.solvers.evolutionary.spea2 import SPEA2
+from semirep.solvers.exact.search import Exact
+from semirep.solvers.factory import make_solver
+from semirep.solvers.sampling import GridSearch, RandomSearch
+
+ALGORITHMS = {
+    "nsga2": NSGAII,
+    "spea2": SPEA2,
+    "abyss": AbYSS,
+    "exact": Exact,
+    "random": RandomSearch,
+    "grid": GridSearch,
+}
+
+
+def solve(
+    instance: Instance,
+    algorithm: str | type = "nsga2",
+    *,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    seed: int = 1,
+    engine: str = "platypus",
+    callback: Callback | None = None,
+    start: Front | ArrayLike | None = None,
+    **settings: Any,
+) -> Result:
+    """Find a front.
+
+    Args:
+        instance: The problem.
+        algorithm: nsga2, spea2, abyss, exact, random or grid; or any Platypus `Algorithm` class.
+        evaluations: The most plans to evaluate. With no limit, `exact` runs to its end and the others make 25,000.
+        seconds: The longest to run, compilation excluded.
+        seed: The same seed gives the same front.
+        engine: platypus; or compiled, for nsga2, spea2 and abyss.
+        callback: Called after each step with an object that has `evaluations`, `seconds` and `front`. A true
+            answer stops the run.
+        start: A `Front`, or rows of x and y in the instance's units, for the first population or AbYSS's archive.
+            Each costs an evaluation. Of more than fit, an even selection is taken.
+        settings: The keys of the algorithm's config, and Platypus operators as `crossover`, `mutation` and `selection`.
+
+    >>> from semirep import random_instance
+    >>> result = solve(random_instance(cities=10), "exact", points=5)
+    >>> len(result.front), result.proved_epsilon
+    (5, 0.0001)
+    """
+    if isinstance(algorithm, str) and algorithm not in ALGORITHMS:
+        raise SemirepError(f"algorithm must be one of {', '.join(ALGORITHMS)}, not {brief(algorithm)}")
+    target = ALGORITHMS[algorithm] if isinstance(algorithm, str) else algorithm
+    usual = evaluations is None and seconds is None and target is not Exact
+    budget = Budget() if usual else Budget(evaluations, seconds)
+    if callback is not None and not callable(callback):
+        raise SemirepError(f"callback must be a function, not {brief(callback)}")
+    solver = make_solver(target, settings, engine)
+    if start is not None:
+        solver.begin_from(_plans_of(start, instance))
+    return solver.solve(instance, budget, seed, callback=callback)
+
+
+def _plans_of(start: Front | ArrayLike, instance: Instance) -> Floats:
+    """A row a plan. A site beyond the box that is searched moves onto it."""
+    width = 2 * instance.facilities
+    try:
+        given = np.asarray(start.sites if isinstance(start, Front) else start, dtype=float)
+    except (TypeError, ValueError):
+        given = np.empty(0)
+    fits = given.shape[-1:] == (width,) or given.shape[-2:] == (instance.facilities, 2)
+    if not (fits and given.size and np.isfinite(given).all()):
+        raise SemirepError(f"start must be a Front, or rows of {width} numbers: x and y for each new facility")
+    lower, upper = np.tile([instance.arrays.lower, instance.arrays.upper], instance.facilities)
+    plans: Floats = np.clip(given.reshape(-1, width), lower, upper)
+    return plans
+
+
+def measure(front: Front, reference: Front) -> dict[str, float]:
+    """`gd`, `spread`, `hv`, `igd_plus` and `epsilon` of a front against a reference front.
+
+    All are pure numbers, on objectives scaled to the reference's ranges. Less is better, except for `hv`.
+
+    >>> from semirep import random_instance
+    >>> front = solve(random_instance(cities=10), "exact").front
+    >>> measure(front, front)["gd"]
+    0.0
+    """
+    return Indicators(reference.values).measure(front.values)

@@ -1,0 +1,98 @@
+"""Callbacks, starts, and every algorithm that Platypus ships."""
+
+import inspect
+
+import numpy as np
+import platypus
+import pytest
+
+import semirep
+from semirep import SemirepError
+from tests.support import assert_sound, case
+
+ON_BOTH = [(name, engine) for name in ("nsga2", "spea2", "abyss") for engine in ("platypus", "compiled")]
+OTHERS = [(name, "platypus") for name in ("random", "grid", "exact", platypus.GDE3)]
+INSTANCE = case("r025-1")
+
+
+@pytest.mark.parametrize(("algorithm", "engine"), ON_BOTH + OTHERS)
+def test_a_callback_sees_true_fronts_and_changes_nothing(algorithm, engine):
+    steps = []
+    watched = semirep.solve(INSTANCE, algorithm, evaluations=1500, engine=engine, callback=steps.append)
+    plain = semirep.solve(INSTANCE, algorithm, evaluations=1500, engine=engine)
+    assert np.array_equal(watched.front.sites, plain.front.sites)
+    assert len(steps) > 2
+    assert np.diff([(step.evaluations, step.seconds) for step in steps], axis=0).min() >= 0
+    for step in steps[1:]:
+        assert_sound(INSTANCE, step.front)
+
+
+@pytest.mark.parametrize("facilities", [1, 3])
+@pytest.mark.parametrize(("algorithm", "engine"), [*ON_BOTH, ("random", "platypus"), ("exact", "platypus")])
+def test_a_true_answer_stops_the_run(algorithm, engine, facilities):
+    instance, seen = INSTANCE.with_facilities(facilities), []
+
+    def enough(step):
+        seen.append(step.evaluations)
+        return step.evaluations >= 500 and len(step.front) > 0
+
+    result = semirep.solve(instance, algorithm, evaluations=10**7, engine=engine, callback=enough)
+    assert_sound(instance, result.front)
+    assert 500 <= seen[-1] <= result.evaluations < 10**6
+    assert result.stopped if algorithm == "exact" else result.evaluations == seen[-1]
+
+
+@pytest.mark.parametrize("engine", ["platypus", "compiled"])
+def test_a_callbacks_own_error_comes_through(engine):
+    with pytest.raises(ZeroDivisionError):
+        semirep.solve(INSTANCE, engine=engine, callback=lambda step: 1 / 0)
+
+
+@pytest.mark.parametrize("facilities", [1, 2])
+@pytest.mark.parametrize(("algorithm", "engine"), [*ON_BOTH, (platypus.GDE3, "platypus")])
+def test_a_run_from_a_good_front_keeps_it(algorithm, engine, facilities):
+    instance = INSTANCE.with_facilities(facilities)
+    good = semirep.solve(instance, evaluations=5000, engine="compiled").front.thinned(20)
+    result = semirep.solve(instance, algorithm, evaluations=200, engine=engine, start=good, seed=9)
+    assert result.evaluations == 200
+    assert_sound(instance, result.front)
+    assert all((result.front.values <= values * (1 + 1e-12)).all(axis=1).any() for values in good.values)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"start": [1, 2, 3]}, "rows of 2 numbers"),
+        ({"start": [[1, np.nan]]}, "rows of 2 numbers"),
+        ({"start": "here"}, "rows of 2 numbers"),
+        ({"start": [1, 2], "algorithm": "exact"}, "cannot use a start"),
+        ({"callback": 5}, "callback must be a function"),
+    ],
+)
+def test_bad_arguments_are_named(keywords, cause):
+    with pytest.raises(SemirepError, match=cause):
+        semirep.solve(INSTANCE, **keywords)
+
+
+SHIPPED = {
+    name: kind
+    for name, kind in vars(platypus).items()
+    if inspect.isclass(kind) and issubclass(kind, platypus.Algorithm)
+}
+NEEDS = {"EpsMOEA": "epsilons", "EpsNSGAII": "epsilons", "OMOPSO": "epsilons", "NSGAIII": "divisions_outer"}
+REFUSED = {
+    "IBEA": "cannot handle constraints",
+    **dict.fromkeys(["GeneticAlgorithm", "EvolutionaryStrategy", "SingleObjectiveAlgorithm"], "takes one objective"),
+    **dict.fromkeys(["Algorithm", "AbstractGeneticAlgorithm", "ParticleSwarm"], "is a base"),
+    **dict.fromkeys(["PeriodicAction", "AdaptiveTimeContinuation", "EpsilonProgressContinuation"], "none itself"),
+}
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_each_of_platypus_runs_or_is_refused_for_its_reason(name):
+    if cause := REFUSED.get(name) or NEEDS.get(name):
+        with pytest.raises(SemirepError, match=cause):
+            semirep.solve(INSTANCE, SHIPPED[name], evaluations=400)
+    if name not in REFUSED:
+        settings = {NEEDS[name]: 12 if name == "NSGAIII" else [0.1, 0.1]} if name in NEEDS else {}
+        assert_sound(INSTANCE, semirep.solve(INSTANCE, SHIPPED[name], evaluations=400, **settings).front)
