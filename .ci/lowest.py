@@ -5,5 +5,6 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
-for requirement in project["dependencies"] + project["optional-dependencies"]["terrain"]:
+extras = project["optional-dependencies"]
+for requirement in project["dependencies"] + extras["terrain"] + extras["tune"]:
     print(re.sub(r">=([^,]+).*", r"==\1", requirement))

@@ -17,7 +17,7 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-name: semirep # the folder under runs/, and the MLflow experiment
+name: ${semirep.default_name:} # the folder under runs/ and the MLflow experiment: MLFLOW_EXPERIMENT_NAME, or semirep
 engine: platypus # or compiled: the same nsga2, spea2 and abyss, many times faster
 seed: 1 # repeat r uses seed + r
 repeats: 1 # independent runs in this job

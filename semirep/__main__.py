@@ -2,13 +2,14 @@
 
 import os
 import sys
+from pathlib import Path
 
 import hydra
 from hydra.errors import HydraException
 
-from semirep.config.checks import refuse_password
 from semirep.config.setup import CONF, prepare_hydra
 from semirep.outputs.terminal import complain
+from semirep.runner.arguments import for_hydra
 from semirep.runner.command import Command, running_command
 from semirep.runner.dispatch import run_task
 from semirep.runner.failures import EXPECTED, JobFailed, one_line
@@ -36,15 +37,21 @@ def main() -> int:
             return 1
 
 
+def script() -> int:
+    """The `semirep` command. Like `python -m semirep`, it finds the user's own modules in the working folder."""
+    sys.path.insert(0, str(Path.cwd()))
+    return main()
+
+
 def _run_hydra(command: Command) -> None:
-    for argument in sys.argv[1:]:
-        if "tracking.uri" in argument:
-            refuse_password(argument)
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises its errors instead of printing them
     prepare_hydra()
+    given = sys.argv[1:]
     try:
+        sys.argv[1:] = for_hydra(given)
         hydra.main(str(CONF), "config", version_base="1.3")(run_task)()
     finally:
+        sys.argv[1:] = given
         if command.sweep:  # Hydra tells no callback when a sweep ends badly
             command.sweep.stop()
 

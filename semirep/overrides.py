@@ -3,9 +3,11 @@
 All three keep what stands in double quotes, and Hydra reads single quotes inside them.
 """
 
+import math
 import re
 from collections.abc import Mapping
 from pathlib import PurePath
+from typing import Any
 
 _PLAIN_TO_SHELLS = re.compile(r"[\w.:/+=-]+", re.ASCII)
 # Hydra would read these as something other than the text.
@@ -43,3 +45,27 @@ def _for_hydra(value: object) -> str:
     ):
         return value
     return "'" + value.replace("'", "\\'") + "'"
+
+
+def without_noise(value: Any) -> Any:
+    """Settings as they were meant: `range(0.1,0.4,0.1)` adds up binary fractions, and misses 0.3 in the last digit.
+
+    >>> without_noise({"rates": [0.1 + 0.2, 1 / 3]})
+    {'rates': [0.3, 0.3333333333333333]}
+    """
+    if isinstance(value, Mapping):
+        return {key: without_noise(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [without_noise(each) for each in value]
+    if isinstance(value, float) and math.isclose(value, short := float(f"{value:.10g}"), rel_tol=4e-15):
+        return short
+    return value
+
+
+def tidied(argument: str) -> str:
+    """
+    >>> tidied("mutation.probability=0.30000000000000004")
+    'mutation.probability=0.3'
+    """
+    key, _, value = argument.partition("=")
+    return f"{key}={without_noise(float(value))}" if re.fullmatch(r"-?\d+\.\d{12,}(e-\d+)?", value) else argument

@@ -99,6 +99,7 @@ def test_the_stored_run_and_store_serve_every_task_and_no_file_or_column_is_lost
     cli(tmp_path, "task=sync")
     (run,) = tracked_runs(tmp_path)
     assert run.data.metrics.items() >= load(old / "metrics.json").items()
+    assert run.data.metrics["hv_gap"] == load(old / "run.json")["reference"]["hv"] - run.data.metrics["hv"]
     assert len(client_for(tmp_path).list_artifacts(run.info.run_id)) >= 5
     assert "2 runs" in cli(tmp_path, "task=compare", "name=stored").stdout
 

@@ -20,6 +20,8 @@ class Repeat:
     measures: dict[str, float]
     history: Floats
     """Rows of evaluations and HV."""
+    history_seconds: Floats | None = None
+    """When each row was reached. Folders of release 1.0 do not say."""
 
     @classmethod
     def measured(cls, seed: int, result: Result, indicators: Indicators) -> "Repeat":
@@ -30,7 +32,7 @@ class Repeat:
         if result.proved_epsilon is not None:
             measures["proved_epsilon"] = result.proved_epsilon
         history = np.array([(made, indicators.hypervolume(values)) for made, values in result.history])
-        return cls(seed, result.front, measures, history)
+        return cls(seed, result.front, measures, history, np.array(result.history_seconds))
 
     def against(self, indicators: Indicators) -> "Repeat":
         """Measured against another reference. Of its history, only the end can be."""
@@ -61,3 +63,14 @@ def aligned_histories(repeats: Sequence[Repeat]) -> tuple[Floats, Floats]:
     """Common numbers of evaluations, and a row of HV at them for each repeat, interpolated between snapshots."""
     steps = max((repeat.history[:, 0] for repeat in repeats), key=lambda steps: steps[-1])
     return steps, np.array([np.interp(steps, *repeat.history.T) for repeat in repeats])
+
+
+def seconds_at(repeats: Sequence[Repeat], steps: Floats) -> Floats:
+    """The mean time to each number of evaluations; where it was not recorded, at an even pace."""
+    times = []
+    for repeat in repeats:
+        made = repeat.history[:, 0]
+        even = repeat.measures["seconds"] * made / max(made[-1], 1)
+        times.append(np.interp(steps, made, even if repeat.history_seconds is None else repeat.history_seconds))
+    mean: Floats = np.mean(times, axis=0)
+    return mean

@@ -26,6 +26,8 @@ def explain(error: BaseException) -> str:
             f"cannot parse {error.override}. Write KEY=VALUE, and put inner quotes around a value with accents, "
             "~, %, commas or brackets: \"problem.towns='Cádiz (2020).csv'\""
         )
+    if isinstance(error, MissingConfigException) and error.missing_cfg_file == "hydra/sweeper/optuna":
+        return "tuning needs hydra-optuna-sweeper: install semirep with the extra [tune]"
     if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
         group, _, option = error.missing_cfg_file.rpartition("/")
         return f"{group} has no option {option!r}; choose from {', '.join(error.options)}"

@@ -11,13 +11,25 @@ def config_text(config: dict[str, Any]) -> str:
     >>> OmegaConf.create(config_text({"town": r"\${oc.env:HOME}"})).town
     '\\${oc.env:HOME}'
     """
-    return OmegaConf.to_yaml(_escaped(config))
+    return OmegaConf.to_yaml(escaped(config))
 
 
-def _escaped(value: Any) -> Any:
+def escaped(value: Any) -> Any:
     """Text that looks like an interpolation must stay text."""
+    return _replaced(value, r"(\\*)\$\{", r"\1\1\\${")
+
+
+def unescaped(value: Any) -> Any:
+    r"""
+    >>> unescaped(escaped(texts := ["${a}", r"\${a}", r"\\${a}"])) == texts
+    True
+    """
+    return _replaced(value, r"(\\*)\1\\\$\{", r"\1${")
+
+
+def _replaced(value: Any, pattern: str, replacement: str) -> Any:
     if isinstance(value, dict):
-        return {key: _escaped(each) for key, each in value.items()}
+        return {key: _replaced(each, pattern, replacement) for key, each in value.items()}
     if isinstance(value, list):
-        return [_escaped(each) for each in value]
-    return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
+        return [_replaced(each, pattern, replacement) for each in value]
+    return re.sub(pattern, replacement, value) if isinstance(value, str) else value

@@ -5,7 +5,7 @@ from pathlib import Path
 from omegaconf import OmegaConf
 
 from semirep.config.schema import register_schemas
-from semirep.outputs.records.paths import RUNS, checked_name, fresh_stamp
+from semirep.outputs.records.paths import RUNS, checked_name, default_name, fresh_stamp
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel holds the folder inside the package, a clone beside it.
@@ -20,9 +20,10 @@ def prepare_hydra() -> None:
         return str(RUNS / checked_name(name) / stamp) if task == "solve" else "."
 
     OmegaConf.register_new_resolver("semirep.folder", folder, replace=True)
-    OmegaConf.register_new_resolver("semirep.example", _example, replace=True)
+    OmegaConf.register_new_resolver("semirep.default_name", default_name, replace=True)
+    OmegaConf.register_new_resolver("semirep.example", example_file, replace=True)
     OmegaConf.register_new_resolver("semirep.two_digits", "{:02}".format, replace=True)
 
 
-def _example(file: str) -> str:
+def example_file(file: str) -> str:
     return str(_PACKAGE / "examples" / "murcia" / file)

@@ -16,6 +16,7 @@ from semirep.config.saving import config_text
 from semirep.errors import SemirepError, brief, check_number
 from semirep.outputs.records.paths import checked_name
 from semirep.outputs.tracking.tracker import Tracking
+from semirep.overrides import without_noise
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class SolveConfig:
     job: Job
     folder: Path
     resume: bool
+    earlier_key: str | None
+    """The job's key in release 1.0, which kept a `range` value's rounding error."""
     tracking: Tracking
     overrides: list[str]
     hydra_files: dict[str, str]
@@ -71,13 +74,16 @@ def task_config(composed: DictConfig, hydra: HydraConf) -> TaskConfig:
 
 
 def _solve_config(config: dict[str, Any], hydra: HydraConf) -> SolveConfig:
+    typed, config = config, without_noise(config)
+    choices = hydra.runtime.choices
     on_cluster = hydra.mode == RunMode.MULTIRUN and {"SUBMITIT_EXECUTOR", "SLURM_JOB_ID"} <= os.environ.keys()
     without_address = config | {"tracking": config["tracking"] | {"uri": None}}
     return SolveConfig(
         name=checked_name(config["name"]),
-        job=job_of(config, hydra.runtime.choices),
+        job=job_of(config, choices),
         folder=_relative_if_inside(Path(hydra.runtime.output_dir)),
         resume=config["resume"],
+        earlier_key=job_of(typed, choices).key if config["resume"] and typed != config else None,
         tracking=Tracking(**config["tracking"], on_cluster=on_cluster),
         overrides=list(hydra.overrides.task),
         hydra_files={

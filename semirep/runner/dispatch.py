@@ -7,6 +7,7 @@ from pathlib import Path
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
+from semirep.outputs.records.sweep_folder import Status
 from semirep.outputs.reporter import Reporter
 from semirep.runner.command import current_command
 from semirep.runner.failures import EXPECTED, JobFailed, one_line
@@ -19,7 +20,9 @@ def run_task(composed: DictConfig) -> float | None:
     hydra, sweep = HydraConfig.get(), current_sweep()
     in_worker = current_command.get(None) is None
     if sweep:
-        reporter: Reporter = SweepReporter(sweep, hydra.job.num, list(hydra.overrides.task))
+        folder = str(Path(hydra.sweep.dir))
+        status = Status("running", list(hydra.overrides.task), 0.0, name=composed.name, sweep_folder=folder)
+        reporter: Reporter = SweepReporter(sweep, hydra.job.num, status)
     else:
         reporter = current_command.get().reporter
     try:

@@ -1,13 +1,17 @@
 """A sweep as a whole: its plan, one progress display, and the summary that ends it."""
 
+import logging
 import os
 import shutil
 import sys
 import threading
 from collections import Counter
 from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
 
 from semirep.config.sweeps import SweepConfig
+from semirep.outputs.records.paths import RUNS
 from semirep.outputs.records.sweep_folder import PLAN, Status, SweepFolder, essentials
 from semirep.outputs.terminal import complain, progress_bar, say, table
 from semirep.overrides import override
@@ -15,10 +19,14 @@ from semirep.plural import count
 from semirep.runner.interruption import workers_ignoring_ctrl_c
 from semirep.runner.sweep_reporter import SWEEP_VARIABLE
 
+# The summary says all that these would.
+_CHATTY_LOGGERS = ("optuna.storages", "hydra_plugins.hydra_optuna_sweeper")
+
 
 class Sweep:
     def __init__(self, config: SweepConfig) -> None:
         self.folder, self.jobs, self.name = SweepFolder(config.folder), config.jobs, config.name
+        self.is_tuning = config.is_tuning
         self.folder.write_plan(self.jobs)
         os.environ[SWEEP_VARIABLE] = str(config.folder.absolute())
         self._ended = threading.Event()
@@ -28,6 +36,9 @@ class Sweep:
         self._at_end.enter_context(workers_ignoring_ctrl_c())
         self._at_end.callback(shutil.rmtree, self.folder.references, ignore_errors=True)
         self._at_end.callback(_end_idle_workers)
+        for logger in map(logging.getLogger, _CHATTY_LOGGERS):
+            self._at_end.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.ERROR)
 
     def _statuses(self) -> dict[int, Status]:
         """A job that never reported was lost with its worker, or not begun."""
@@ -64,10 +75,7 @@ class Sweep:
         if self.folder.reported():
             return False
         with suppress(OSError):
-            for name in (PLAN, "multirun.yaml"):
-                (self.folder.path / name).unlink(missing_ok=True)
-            self.folder.jobs.rmdir()
-            self.folder.path.rmdir()
+            self._remove_own_folder()
         return True
 
     def summarise(self) -> bool:
@@ -87,11 +95,47 @@ class Sweep:
         say(*table([["job", "settings", "GD", "Δ", "HV", "seconds", ""], *rows], right=(0, 2, 3, 4, 5)))
         states = Counter(_cells(status)[-1] or "done" for status in statuses.values())
         say(f"{count(len(statuses), 'job')}: " + ", ".join(f"{number} {state}" for state, number in states.items()))
-        say(f"files: {self.folder.path}; task=compare {override('name', self.name)} makes tables and figures of them")
+        scored = {number: status.metrics["hv"] for number, status in statuses.items() if status.metrics}
+        if self.is_tuning and scored:
+            best = max(scored, key=lambda number: scored[number])
+            say(f"best: job {best}, with a mean HV of {scored[best]:.6f}: {labels[best]}")
+        homes = {(self._home(status), status.name or self.name): None for status in statuses.values() if status.metrics}
+        for folder, name in homes:
+            say(f"files: {folder}; task=compare {override('name', name)} makes tables and figures of them")
+        with suppress(OSError):
+            self._file_under_each_name(statuses)
         failures = {number: status for number, status in statuses.items() if status.state not in ("done", "skipped")}
         for number, status in failures.items():
             complain(f"error: job {number} ({labels[number]}): {status.message or 'it ended without a result'}")
         return not failures
+
+    def _home(self, status: Status) -> Path:
+        return Path(status.sweep_folder) if status.sweep_folder else self.folder.path
+
+    def _file_under_each_name(self, statuses: dict[int, Status]) -> None:
+        """Jobs can set their own `name`. A comparison looks under it for those that failed."""
+        homes = {self._home(status) for status in statuses.values()}
+        if homes == {self.folder.path}:
+            return
+        for home in homes:
+            folder = SweepFolder(home)
+            if home != self.folder.path:
+                folder.write_plan(self.jobs)
+            for number, status in statuses.items():
+                folder.report(number, status if self._home(status) == home else replace(status, state="elsewhere"))
+        if self.folder.path not in homes:
+            for number in statuses:
+                (self.folder.jobs / f"{number}.json").unlink()
+            self._remove_own_folder()
+            if self.folder.path.parent.parent == RUNS:
+                self.folder.path.parent.rmdir()
+
+    def _remove_own_folder(self) -> None:
+        """Raises OSError, and keeps the rest, if it holds more than a plan."""
+        for name in (PLAN, "multirun.yaml"):
+            (self.folder.path / name).unlink(missing_ok=True)
+        self.folder.jobs.rmdir()
+        self.folder.path.rmdir()
 
 
 def _cells(status: Status) -> list[str]:

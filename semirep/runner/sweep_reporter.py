@@ -22,9 +22,9 @@ def current_sweep() -> SweepFolder | None:
 class SweepReporter(Reporter):
     sweep: SweepFolder
 
-    def __init__(self, sweep: SweepFolder, number: int, overrides: list[str]) -> None:
+    def __init__(self, sweep: SweepFolder, number: int, status: Status) -> None:
         self.sweep, self.number = sweep, number
-        self.status = Status("running", overrides, share=0.0)
+        self.status = status
 
     def _report(self, status: Status) -> None:
         self.status = status

@@ -16,7 +16,7 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs.records.description import RunDescription, instance_facts, reference_facts
 from semirep.outputs.records.paths import RUNS
-from semirep.outputs.records.run_folder import check_vacant, finished_run, write_run
+from semirep.outputs.records.run_folder import Run, check_vacant, finished_run, write_run
 from semirep.outputs.records.shared_references import shared_reference
 from semirep.outputs.records.titles import run_title
 from semirep.outputs.reporter import Reporter
@@ -30,7 +30,7 @@ from semirep.version import __version__
 def solve(config: SolveConfig, reporter: Reporter) -> float:
     """Returns the mean HV."""
     started, job, folder = time.time(), config.job, config.folder
-    if config.resume and (done := finished_run(RUNS / config.name, job.key) or finished_run(folder, job.key)):
+    if config.resume and (done := _already_done(config)):
         reporter.finished(done.metrics, [f"already done: {done.folder}"], skipped=True)
         return done.metrics["hv"]
     check_vacant(folder)
@@ -53,6 +53,13 @@ def solve(config: SolveConfig, reporter: Reporter) -> float:
         reporter.kept = f"What was found so far is in {folder}."
         raise KeyboardInterrupt
     return run.metrics["hv"]
+
+
+def _already_done(config: SolveConfig) -> Run | None:
+    for key in filter(None, (config.job.key, config.earlier_key)):
+        if done := finished_run(RUNS / config.name, key) or finished_run(config.folder, key):
+            return done
+    return None
 
 
 def _repeats(job: Job, reporter: Reporter, show: Callable[[float, str], None]) -> tuple[list[Repeat], Reference, bool]:

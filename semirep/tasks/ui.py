@@ -15,4 +15,4 @@ def ui(config: UiConfig, reporter: Reporter) -> None:
     port = free_port(config.port)
     address = f"http://{HOST}:{port}{tracker.runs_table(config.name)}"
     reporter.kept = "The interface is closed."
-    serve(tracker, port, when_ready=lambda: say(f"The runs, best HV first: {address}", "Ctrl-C stops the server."))
+    serve(tracker, port, when_ready=lambda: say(f"The runs, least hv_gap first: {address}", "Ctrl-C stops the server."))

@@ -22,6 +22,10 @@ def test_the_runs_table_shows_who_won(tmp_path, page):
         page.goto(address)
         top = page.locator(".ag-row[row-index='0']", has_text=f"{load(best / 'metrics.json')['hv']:.7f}"[:-1])
         assert load(best / "run.json")["settings"]["algorithm"] in top.text_content()
+        page.goto(f"{address}&compareRunsMode=CHART")
+        charts = page.locator("[data-testid='experiment-view-compare-runs-card']")
+        charts.first.wait_for()
+        assert sorted(charts.locator("h4").all_text_contents()) == ["hv_gap", "hv_history", "seconds", "spread"]
         assert "in use" in cli(tmp_path, "task=ui", f"task.port={port}", code=1).stderr
         server.terminate()
         wait_for(lambda: closed(port))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from semirep.analysis.study.grouping import COMPARED, TITLES, Row, Study
-from semirep.analysis.study.statistics import LEVEL, PairwiseTest, Ranking, pairwise_tests, ranking
+from semirep.analysis.study.statistics import LEVEL, PairwiseTest, Ranking, pairwise_tests, ranking, repeats_needed
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,22 @@ def evidence(study: Study, measure: str) -> Evidence:
     elif len(contested) == 1:
         text = _on_one(contested[0], measure, tests[contested[0].label])
     else:
-        text = _on_each(contested, tests) + (" " + _across(study.columns, ranked) if ranked else "")
+        parts = [_on_each(contested, tests), _across(study.columns, ranked) if ranked else ""]
+        text = " ".join(filter(None, parts)) or "not tested."
+        text = text[0].lower() + text[1:]
     return Evidence(tests, ranked, f"{TITLES[measure][0].upper()}{TITLES[measure][1:]}: {text}")
+
+
+def too_few_repeats(study: Study, found: Evidence) -> list[str]:
+    """A sentence, if some pair was not tested. That is the same for every measure."""
+    rows = [row for row in study.rows if any(test.p is None for test in found.pairwise_tests[row.label])]
+    if not rows:
+        return []
+    needed = repeats_needed(max(len(row.cells) for row in rows))
+    short = [name for name in study.columns if any(0 < len(row.cells.get(name, ())) < needed for row in rows)]
+    of = "" if len(short) == len(study.columns) else f" of {_listed(short)}"
+    on = "" if len(rows) == len(study.rows) else f" on {_listed([row.label for row in rows])}"
+    return [f"There are too few repeats{of} for a test{on}: each setting needs {needed} (repeats={needed})."]
 
 
 def p_text(p: float) -> str:
@@ -58,24 +72,18 @@ def _on_one(row: Row, measure: str, tests: list[PairwiseTest]) -> str:
         "there is no clear difference from {}": [
             name for name, test in against.items() if test.p is not None and not test.winner
         ],
-        "there are too few repeats to tell it from {}": [name for name, test in against.items() if test.p is None],
     }
-    return (
-        f"{best} has the best mean; "
-        + "; ".join(text.format(_listed(names)) for text, names in groups.items() if names)
-        + "."
-    )
+    verdicts = [text.format(_listed(names)) for text, names in groups.items() if names]
+    return "; ".join([f"{best} has the best mean", *verdicts]) + "."
 
 
 def _on_each(rows: list[Row], tests: dict[str, list[PairwiseTest]]) -> str:
-    wins, unclear, untested = Counter[str](), list[str](), list[str]()
+    wins, unclear = Counter[str](), list[str]()
     for row in rows:
         victories = Counter(test.winner for test in tests[row.label])
         if champion := next((column for column in row.cells if victories[column] == len(row.cells) - 1), None):
             wins[champion] += 1
-        elif any(test.p is None for test in tests[row.label]):
-            untested.append(row.label)
-        else:
+        elif all(test.p is not None for test in tests[row.label]):
             unclear.append(row.label)
     parts = []
     if wins:
@@ -84,9 +92,7 @@ def _on_each(rows: list[Row], tests: dict[str, list[PairwiseTest]]) -> str:
         parts.append(", ".join([lead, *(f"{column} on {number}" for column, number in others)]))
     if unclear:
         parts.append(f"no setting is clearly best on {_listed(unclear)}")
-    if untested:
-        parts.append(f"there are too few repeats for a test on {_listed(untested)}")
-    return "; ".join(parts) + "."
+    return "; ".join(parts) + "." if parts else ""
 
 
 def _across(columns: list[str], ranked: Ranking) -> str:

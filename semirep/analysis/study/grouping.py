@@ -12,6 +12,7 @@ from semirep.analysis.repeats import Repeat, mean_and_deviation
 from semirep.analysis.study.labels import OF_THE_INSTANCE, column_labels, row_labels
 from semirep.jit import Floats
 from semirep.model.front import Front, nondominated
+from semirep.overrides import without_noise
 from semirep.plural import count
 
 # The measures of the thesis's tables, and what each is multiplied by so that less is better.
@@ -156,6 +157,7 @@ def places_in(line: TableLine, measure: str) -> dict[str, int]:
 
 
 def study_of(jobs: Sequence[FinishedJob]) -> Study:
+    jobs = [job._replace(settings=without_noise(job.settings)) for job in jobs]
     solvers = _solver_settings(jobs)
     distinct = {json.dumps(settings, sort_keys=True): settings for settings in solvers}
     first_seen = list(dict.fromkeys(settings.get("algorithm") for settings in solvers))

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import combinations
+from functools import cache
+from itertools import combinations, count
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from semirep.jit import Floats
 
 LEVEL = 0.05
 _FEWEST_REPEATS = 5
+# Up to so many runs in a pair, Mann–Whitney's p is counted. Beyond, the normal approximation is close.
+_MOST_COUNTED = 40
 
 
 class PairwiseTest(NamedTuple):
@@ -55,14 +58,40 @@ def pairwise_tests(samples: Mapping[str, Floats]) -> list[PairwiseTest]:
     pairs, found = list(combinations(samples, 2)), []
     for first, second in pairs:
         ours, theirs = samples[first], samples[second]
-        result = stats.mannwhitneyu(theirs, ours)
-        # Enough repeats are so many that a clean separation would stay significant after the correction.
-        clearest = 2 / math.comb(len(ours) + len(theirs), len(ours))
-        enough = min(len(ours), len(theirs)) >= _FEWEST_REPEATS and clearest * len(pairs) < LEVEL
-        p = float(np.nan_to_num(result.pvalue, nan=1.0)) if enough else None
-        found.append(PairwiseTest(first, second, float(result.statistic) / (len(ours) * len(theirs)), p, None))
+        a12 = float(stats.mannwhitneyu(theirs, ours, method="asymptotic").statistic) / (len(ours) * len(theirs))
+        p = mann_whitney(ours, theirs) if _are_enough(len(ours), len(theirs), len(pairs)) else None
+        found.append(PairwiseTest(first, second, a12, p, None))
     adjusted = iter(holm([test.p for test in found if test.p is not None]))
     return [test if test.p is None else test._replace(holm=next(adjusted)) for test in found]
+
+
+def mann_whitney(ours: Floats, theirs: Floats) -> float:
+    """The two-sided p. SciPy's exact method ignores ties, so the splits of the ranks are counted here."""
+    size, total = len(ours), len(ours) + len(theirs)
+    if total > _MOST_COUNTED:
+        return float(np.nan_to_num(stats.mannwhitneyu(ours, theirs, method="asymptotic").pvalue, nan=1.0))
+    ranks = (2 * stats.rankdata(np.concatenate([ours, theirs]))).astype(int)  # doubled, as tied ranks end in a half
+    ways = np.zeros((size + 1, ranks.sum() + 1))  # to choose so many ranks with such a sum
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] = ways[1:, rank:] + ways[:-1, :-rank]
+    from_middle = np.abs(np.arange(ways.shape[1]) - size * (total + 1))
+    return float(ways[size, from_middle >= from_middle[ranks[:size].sum()]].sum() / ways[size].sum())
+
+
+@cache
+def _are_enough(ours: int, theirs: int, pairs: int) -> bool:
+    """Whether a clean separation of so many repeats would stay significant after the correction."""
+    apart = np.split(np.arange(ours + theirs, dtype=float), [ours])
+    return min(ours, theirs) >= _FEWEST_REPEATS and mann_whitney(*apart) * pairs < LEVEL
+
+
+def repeats_needed(settings: int) -> int:
+    """
+    >>> [repeats_needed(settings) for settings in (2, 4, 5, 17)]
+    [5, 5, 6, 8]
+    """
+    return next(repeats for repeats in count(1) if _are_enough(repeats, repeats, math.comb(settings, 2)))
 
 
 def ranking(means: Floats) -> Ranking:

@@ -31,7 +31,7 @@ class Window:
     system: System
 
     def lonlat(self, cells: Floats) -> Floats:
-        return self.system.unchecked_wgs84(np.column_stack(self.transform * tuple(cells.T)))
+        return self.system.unchecked_wgs84(_transformed(self.transform, cells))
 
 
 def forbidden_by_rule(
@@ -117,7 +117,7 @@ def _near(region: shapely.Geometry, window: Window, projection: Projection) -> F
     from rasterio.features import rasterize
 
     def to_cells(points: Floats) -> Floats:
-        return np.column_stack(~window.transform * tuple(window.system.from_wgs84(projection.to_degrees(points)).T))
+        return _transformed(~window.transform, window.system.from_wgs84(projection.to_degrees(points)))
 
     size = region.envelope.length
     outline = shapely.transform(region.simplify(size / 4000).buffer(size / 1000).segmentize(size / 400), to_cells)
@@ -156,3 +156,9 @@ def _outline(cells: Flags, window: Window, projection: Projection) -> shapely.Ge
     in_steps = shapely.MultiPolygon(polygons).segmentize(max(0.5 / cell_km, 0.1))
     flat = shapely.transform(in_steps, lambda points: projection.to_km(window.lonlat(points)))
     return flat if flat.is_valid else shapely.make_valid(flat, method="structure", keep_collapsed=False)
+
+
+def _transformed(affine: Any, points: Floats) -> Floats:
+    """Written out, as the versions of `affine` disagree on the operator."""
+    x, y = points.T
+    return np.column_stack([affine.a * x + affine.b * y + affine.c, affine.d * x + affine.e * y + affine.f])

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from semirep.analysis.indicators import Indicators
 from semirep.analysis.repeats import aligned_histories
-from semirep.analysis.study.attainment import depth, share_attained, surfaces
+from semirep.analysis.study.attainment import LEVELS, depth, share_attained, surfaces
 from semirep.analysis.study.grouping import COMPARED, TITLES, Row
 from semirep.analysis.study.statistics import LEVEL, Ranking
 from semirep.jit import Floats
@@ -62,7 +62,7 @@ def instance_figures(row: Row, colours: Colours) -> Iterator[tuple[str, Figure]]
     close.set(title="close up: median, quartiles", xlabel=_ALONG, ylabel=_BEHIND, xticks=[], ylim=(0, ceiling))
     yield "attainment", figure
     if len(row.cells) > 1:
-        yield "differences", _differences(row, depths, ceiling, colours)
+        yield "differences", _differences(row, depths, colours)
 
 
 def _panels(count: int, row: Row, colours: Colours) -> tuple[Figure, list[Axes]]:
@@ -131,7 +131,7 @@ def _band(axes: Axes, along: Floats, quartiles: Sequence[Floats] | Floats, colou
     axes.plot(along, quartiles[1], color=colour, linewidth=1.2, marker="o" if len(along) == 1 else "")
 
 
-def _differences(row: Row, depths: Mapping[str, dict[int, Floats]], ceiling: float, colours: Colours) -> Figure:
+def _differences(row: Row, depths: Mapping[str, dict[int, Floats]], colours: Colours) -> Figure:
     """All pairs; or, of many settings, the one with the best HV against each of the next best."""
     pairs = list(combinations(row.cells, 2))
     if len(pairs) > _MOST_DIFFERENCES:
@@ -139,8 +139,12 @@ def _differences(row: Row, depths: Mapping[str, dict[int, Floats]], ceiling: flo
         best, *others = sorted(hv, key=lambda name: -hv[name].mean())
         pairs = [(best, other) for other in others[:_MOST_DIFFERENCES]]
     figure, panels = _panels(len(pairs), row, colours)
-    behind = np.linspace(0, ceiling, 150)
-    for axes, (first, second) in zip(panels, pairs, strict=True):
+    deepest = max(float(depths[name][LEVELS[-1]].max()) for pair in pairs for name in pair)
+    # A few runs lie far behind at the ends. On a square-root axis they fit without flattening the rest.
+    top = math.sqrt(max(1.05 * deepest, 1e-3))
+    behind = np.linspace(0, top, 200) ** 2
+    ticks = [float(f"{(share * top) ** 2:.1g}") for share in (0, 0.2, 0.4, 0.6, 0.8)]
+    for panel, (axes, (first, second)) in enumerate(zip(panels, pairs, strict=True)):
         lead = share_attained(depths[first], behind) - share_attained(depths[second], behind)
         ramp = matplotlib.colors.LinearSegmentedColormap.from_list("", [colours[second], "white", colours[first]])
         image = axes.imshow(
@@ -151,11 +155,12 @@ def _differences(row: Row, depths: Mapping[str, dict[int, Floats]], ceiling: flo
             origin="lower",
             aspect="auto",
             interpolation="nearest",
-            extent=(-1, 1, 0, ceiling),
+            extent=(-1, 1, 0, top),
         )
         axes.set_title(textwrap.fill(f"{first} minus {second}", 48), fontsize=9)
-        axes.set(xlabel=_ALONG, ylabel=_BEHIND, xticks=[])
-        figure.colorbar(image, ax=axes, ticks=[-100, 0, 100], fraction=0.04, pad=0.02)
+        axes.set(xlabel=_ALONG, ylabel="" if panel % 3 else _BEHIND, xticks=[])
+        axes.set_yticks(np.sqrt(ticks), [f"{tick:g}" for tick in ticks])
+        figure.colorbar(image, ax=axes, ticks=[-100, 0, 100], format="%g %%", fraction=0.1, pad=0.02)
     return figure
 
 

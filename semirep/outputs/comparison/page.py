@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from semirep.analysis.study.facility_counts import FacilityCounts
-from semirep.analysis.study.findings import Evidence, p_text
+from semirep.analysis.study.findings import Evidence, p_text, too_few_repeats
 from semirep.analysis.study.grouping import TITLES, Study, places_in
 from semirep.outputs.comparison.facility_counts import counts_csv, counts_figure
 from semirep.outputs.comparison.figures import colours_for, critical_difference, instance_figures
@@ -53,7 +53,8 @@ class Comparison:
     def findings(self) -> list[str]:
         if len(self.study.columns) == 1:
             return [f"Only one setting was run, {self.study.columns[0]}, so there is nothing to compare it with."]
-        return [self.evidence[measure].sentence for measure in ("hv", "gd", "spread", "seconds")]
+        sentences = [self.evidence[measure].sentence for measure in ("hv", "gd", "spread", "seconds")]
+        return sentences + too_few_repeats(self.study, self.evidence["hv"])
 
 
 def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Callable[[float, str], None]) -> Path:

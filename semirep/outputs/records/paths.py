@@ -1,5 +1,6 @@
 """Where things lie under `runs/`."""
 
+import os
 import secrets
 import time
 from pathlib import Path
@@ -17,6 +18,21 @@ def checked_name(name: str) -> str:
     if name.startswith(STORE.name) or name == "README.md" or len(name.encode()) > 200:
         raise SemirepError(f"name={brief(name)} is reserved or too long: choose another")
     return name
+
+
+def default_name() -> str:
+    """MLflow's own variable is obeyed. A slash in it, which a folder's name cannot hold, is written %2F."""
+    name = os.environ.get("MLFLOW_EXPERIMENT_NAME") or "semirep"
+    try:
+        return checked_name(name.replace("/", "%2F"))
+    except SemirepError:
+        raise SemirepError(
+            f"MLFLOW_EXPERIMENT_NAME is {brief(name)}, which no folder can be called: set name"
+        ) from None
+
+
+def experiment_name(name: str) -> str:
+    return name.replace("%2F", "/")
 
 
 def fresh_stamp() -> str:

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from semirep.analysis.repeats import MEASURES, Repeat, median_repeat, summary
+from semirep.analysis.repeats import MEASURES, Repeat, median_repeat, seconds_at, summary
 from semirep.errors import SemirepError, first_line
 from semirep.jit import Floats
 from semirep.model.front import Front, columns_of
@@ -41,7 +41,7 @@ def write_run(
     columns = columns_of(description.instance.get("facilities", 1), places=bool(crs))
     version = 2 if "facilities" in description.instance else 1
     projection = Projection.parse(crs) if crs else None
-    metrics = summary(repeats)
+    metrics = with_hv_gap(summary(repeats), description)
     sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
     contents = {
         **files,
@@ -54,6 +54,7 @@ def write_run(
             ["seed", "evaluations", "hv"],
             ((each.seed, int(made), hv) for each in repeats for made, hv in each.history.tolist()),
         ),
+        "timing.csv": csv_text(["seed", "evaluations", "seconds"], (row for each in repeats for row in _timing(each))),
         "run.json": json_text({"format": version, **asdict(description), "rows": sizes}),
         MARK: json_text(metrics),
     }
@@ -71,6 +72,19 @@ def write_run(
                     path.parent.rmdir()
         raise
     return Run(folder, description, repeats, metrics)
+
+
+def with_hv_gap(metrics: dict[str, float], description: RunDescription) -> dict[str, float]:
+    """The reference's HV less the run's. A search that was stopped is its own reference, so it has no gap."""
+    if description.reference.get("unfinished"):
+        return metrics
+    return metrics | {"hv_gap": description.reference["hv"] - metrics["hv"]}
+
+
+def _timing(repeat: Repeat) -> list[tuple[int, int, float]]:
+    made = repeat.history[:, 0]
+    rows = zip(made.tolist(), seconds_at([repeat], made).tolist(), strict=True)
+    return [(repeat.seed, int(evaluations), seconds) for evaluations, seconds in rows]
 
 
 def _numbers(header: list[str], tables: Mapping[str, Floats]) -> str:
@@ -100,6 +114,8 @@ def read_run(folder: Path) -> Run:
         description = RunDescription(**document)
         if not {"name", "hash", "cities", "crs"} <= description.instance.keys():
             raise ValueError("the instance is not described")
+        if not isinstance(description.reference["hv"], float):
+            raise ValueError("the reference is not described")
         runs, sites, snapshots = description.settings["repeats"], sizes["sites"], sizes["snapshots"]
         coordinates = 2 * int(description.instance.get("facilities", 1))
     with _naming_damage(folder, MARK) as path:
@@ -114,6 +130,10 @@ def read_run(folder: Path) -> Run:
     with _naming_damage(folder, "history.csv") as path:
         histories = _by_seed(path, snapshots, 2)
         repeats = [Repeat(seed, fronts[seed], measures[seed], histories[seed]) for seed in measures]
+    with _naming_damage(folder, "timing.csv") as path:
+        if path.exists():
+            rows = _by_seed(path, snapshots, 2)
+            repeats = [replace(each, history_seconds=rows[each.seed][:, 1]) for each in repeats]
     with _naming_damage(folder, "instance.json") as path:
         path.stat()
     return Run(folder, description, repeats, metrics)

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from semirep.outputs.records.writing import json_text, write_whole
+from semirep.overrides import tidied
 
 PLAN = "sweep.json"
 # Overrides that change where and whether a job runs, but not what it is.
@@ -17,12 +18,15 @@ _INCIDENTAL = ("resume", "name", "tracking", "hydra")
 @dataclass(frozen=True)
 class Status:
     state: str
-    """running, done, skipped or failed"""
+    """running, done, skipped or failed; or elsewhere, for a job of the same sweep under another name"""
     overrides: list[str]
     share: float = 1.0
     message: str = ""
     metrics: dict[str, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    name: str | None = None
+    sweep_folder: str | None = None
+    """The sweep's folder under that name, which a job can set for itself."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ class SweepFolder:
 
 def essentials(overrides: list[str]) -> list[str]:
     """The overrides that say what a job is."""
-    return [each for each in overrides if re.split("[./=]", each.lstrip("+~"))[0] not in _INCIDENTAL]
+    return [tidied(each) for each in overrides if re.split("[./=]", each.lstrip("+~"))[0] not in _INCIDENTAL]
 
 
 def unfinished_jobs(root: Path, finished_overrides: Iterable[list[str]]) -> list[str]:
@@ -75,6 +79,8 @@ def unfinished_jobs(root: Path, finished_overrides: Iterable[list[str]]) -> list
         sweep = SweepFolder(plan.parent)
         for number, overrides in enumerate(sweep.plan()):
             status, job = sweep.status(number), essentials(overrides)
+            if status and status.state == "elsewhere":
+                continue
             if status and status.state == "skipped":
                 finished.add(frozenset(job))
             elif status and status.state == "failed":

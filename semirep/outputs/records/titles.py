@@ -11,6 +11,7 @@ _IN_TITLE = (
     "problem.path",
     "problem.name",
     "experiment",
+    "saved",
     "repeats",
     "seed",
 )

@@ -103,7 +103,8 @@ class LocalStore:
             if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'experiments'").fetchone():
                 return
             locations = {str(row[0]) for row in database.execute("SELECT artifact_location FROM experiments")}
-            for old in locations:
+            # MLflow's own Default experiment has a folder inside ours.
+            for old in {location.removesuffix("/0") for location in locations}:
                 if old.startswith("file:") and old.endswith(f"/{_ARTIFACTS}") and old != self.artifacts_uri:
                     for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
                         database.execute(

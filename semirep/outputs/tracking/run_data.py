@@ -3,12 +3,12 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from semirep.analysis.repeats import aligned_histories
+from semirep.analysis.repeats import aligned_histories, seconds_at
 from semirep.errors import SemirepError, first_line
 from semirep.outputs.records.comparison_folder import COMPARISON
-from semirep.outputs.records.run_folder import Run
+from semirep.outputs.records.run_folder import Run, with_hv_gap
 
 ID_TAG = "semirep.id"
 _ARTIFACTS = (
@@ -24,6 +24,13 @@ _ARTIFACTS = (
 )
 
 
+class Measurement(NamedTuple):
+    name: str
+    value: float
+    time: float
+    step: int = 0
+
+
 @dataclass(frozen=True)
 class RunData:
     id: str
@@ -32,8 +39,7 @@ class RunData:
     started: float
     finished: float
     params: dict[str, str]
-    metrics: list[tuple[str, int, float]]
-    """Name, step and value."""
+    metrics: list[Measurement]
     tags: dict[str, str]
     files: list[Path]
 
@@ -41,7 +47,8 @@ class RunData:
 def run_data(run: Run, experiment: str) -> RunData:
     about = run.description
     steps, histories = aligned_histories(run.repeats)
-    curve = zip(steps.tolist(), histories.mean(axis=0).tolist(), strict=True)
+    times = about.started + seconds_at(run.repeats, steps)
+    curve = zip(histories.mean(axis=0).tolist(), times.tolist(), steps.astype(int).tolist(), strict=True)
     kind = "certified" if about.reference["certified"] else "uncertified"
     if about.reference["certified"] and "lattice_km" in about.instance:
         kind = "certified on a lattice"
@@ -54,8 +61,8 @@ def run_data(run: Run, experiment: str) -> RunData:
         started=about.started,
         finished=about.finished,
         params={key: _text(value) for key, value in about.settings.items()},
-        metrics=[(key, 0, value) for key, value in run.metrics.items()]
-        + [("hv_history", int(s), hv) for s, hv in curve],
+        metrics=[Measurement(name, value, about.finished) for name, value in with_hv_gap(run.metrics, about).items()]
+        + [Measurement("hv_history", *point) for point in curve],
         tags={
             "sweep": about.sweep or "none",
             "version": about.version,
@@ -79,7 +86,7 @@ def comparison_data(folder: Path, experiment: str) -> RunData:
             started=about["finished"],
             finished=about["finished"],
             params={"task": "compare", "reference": about["reference"]},
-            metrics=[("compared_runs", 0, about["runs"])],
+            metrics=[Measurement("compared_runs", about["runs"], about["finished"])],
             tags={
                 "version": about["version"],
                 "folder": str(folder),

@@ -14,9 +14,9 @@ from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
 from semirep.errors import SemirepError, first_line
-from semirep.outputs.records.paths import STORE
+from semirep.outputs.records.paths import STORE, experiment_name
 from semirep.outputs.tracking.local_store import LocalStore
-from semirep.outputs.tracking.run_data import ID_TAG, RunData
+from semirep.outputs.tracking.run_data import ID_TAG, Measurement, RunData
 
 _FIXED = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -29,17 +29,20 @@ _FIXED = {
 }
 # With MLflow's own values, a server that is down holds a job for four minutes.
 _UNLESS_SET = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
+# Once a server has answered, a sync waits out its 429s: as long as it asks, or about a minute in all.
+_RETRIES, _PATIENT_RETRIES = "MLFLOW_HTTP_REQUEST_MAX_RETRIES", "5"
 # When logging began, which a run's start time does not say; and how long it may take.
 _BEGUN_TAG, _LOGGING_SECONDS = "semirep.logging_began", 600
-# The runs table as a saved view of MLflow's: what shows who won, and nothing else.
+# The runs table and the charts as a saved view of MLflow's: what shows who won, and nothing else.
 _VIEW = {
     "selectedColumns": [
-        *(f"metrics.`{name}`" for name in ("hv", "gd", "spread", "seconds")),
+        *(f"metrics.`{name}`" for name in ("hv_gap", "hv", "gd", "spread", "seconds")),
         "params.`algorithm`",
         "tags.`instance`",
     ],
-    "orderByKey": "metrics.`hv`",
-    "orderByAsc": False,
+    "orderByKey": "metrics.`hv_gap`",
+    "orderByAsc": True,
+    "chartsSearchFilter": "^(hv_gap|hv_history|spread|seconds)$",
 }
 
 
@@ -68,6 +71,7 @@ class Tracker:
         self._uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{STORE}"
         self.is_server = self._uri.startswith(("http://", "https://"))
         self.store = LocalStore.at(self._uri)
+        self._sync_retries = os.environ.get(_RETRIES, _PATIENT_RETRIES)
         os.environ.update(_UNLESS_SET | dict(os.environ) | _FIXED)
 
     def __str__(self) -> str:
@@ -111,6 +115,7 @@ class Tracker:
         """Log the folders that the index lacks or has only in part. Returns how many, and how many it had."""
         logged = present = 0
         with self._client(repair=True) as client:
+            self._grow_patient(client)
             runs = {run.data.tags[ID_TAG]: run for run in _our_runs(client)}
             experiments: dict[str, str] = {}
             seen: set[str] = set()
@@ -120,12 +125,15 @@ class Tracker:
                 seen.add(data.id)
                 if data.experiment not in experiments:
                     experiments[data.experiment] = self._experiment(client, data.experiment, restore=True)
-                info = runs.pop(data.id).info if data.id in runs else None
+                run: Any = runs.pop(data.id, None)
+                info = run and run.info
                 if info and info.lifecycle_stage != "active":
                     # It may have come back with its experiment. If not, the user deleted it, and it stays so.
                     info = client.get_run(info.run_id).info
                 if info and (info.lifecycle_stage != "active" or _is_whole(client, info, data)):
                     present += 1
+                    if info.lifecycle_stage == "active":  # an earlier release may have logged fewer
+                        _log_metrics(client, info.run_id, [m for m in data.metrics if m.name not in run.data.metrics])
                 else:
                     self._log(client, data, experiments[data.experiment], info and info.run_id)
                     logged += 1
@@ -136,9 +144,19 @@ class Tracker:
                     client.set_terminated(run.info.run_id, "KILLED")
         return logged, present
 
+    def _grow_patient(self, client: Any) -> None:
+        """MLflow's retries do not tell a busy server from one that is down, so the first request has none."""
+        try:
+            client.search_experiments(max_results=1)
+        except Exception as error:
+            if not re.search(r"(code|too many) 429|REQUEST_LIMIT_EXCEEDED|RESOURCE_EXHAUSTED", str(error)):
+                raise
+        os.environ[_RETRIES] = self._sync_retries
+
     def _experiment(self, client: Any, name: str, *, restore: bool) -> str:
         from mlflow.exceptions import MlflowException
 
+        name = experiment_name(name)
         if (experiment := client.get_experiment_by_name(name)) is None:
             location = None if self.is_server else (self.store or LocalStore(STORE)).artifacts_uri
             try:
@@ -156,23 +174,22 @@ class Tracker:
 
     def _log(self, client: Any, data: RunData, experiment: str, run_id: str | None) -> None:
         """Logging the same values again changes nothing, so a run that was cut short can be completed."""
-        from mlflow.entities import Metric, Param
+        from mlflow.entities import Param
 
-        finished = int(data.finished * 1000)
         if run_id is None:
             tags = data.tags | {ID_TAG: data.id, _BEGUN_TAG: f"{time.time():.0f}"}
             run_id = client.create_run(experiment, int(data.started * 1000), tags, data.title[:250]).info.run_id
-        metrics = [Metric(_key(key), value, finished, step) for key, step, value in data.metrics]
+        _log_metrics(client, run_id, data.metrics)
         params = {_key(key): value[:6000] for key, value in data.params.items()}
-        client.log_batch(run_id, metrics, [Param(key, value) for key, value in params.items()], synchronous=True)
+        client.log_batch(run_id, [], [Param(key, value) for key, value in params.items()], synchronous=True)
         for file in data.files:
             client.log_artifact(run_id, str(file))
-        client.set_terminated(run_id, "FINISHED", finished)
+        client.set_terminated(run_id, "FINISHED", int(data.finished * 1000))
 
     def runs_table(self, name: str) -> str:
         """The path, on MLflow's server, of the named experiment's runs; or else of the one last added to."""
         with self._client() as client:
-            experiment = client.get_experiment_by_name(name)
+            experiment = client.get_experiment_by_name(experiment_name(name))
             if experiment and experiment.lifecycle_stage == "active":
                 number = experiment.experiment_id
             else:
@@ -206,6 +223,13 @@ def _create_store(uri: str, artifacts: str) -> None:
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
     SqlAlchemyStore(uri, artifacts).engine.dispose()  # type: ignore[no-untyped-call]
+
+
+def _log_metrics(client: Any, run_id: str, measurements: list[Measurement]) -> None:
+    from mlflow.entities import Metric
+
+    if metrics := [Metric(_key(name), value, int(when * 1000), step) for name, value, when, step in measurements]:
+        client.log_batch(run_id, metrics, synchronous=True)
 
 
 def _our_runs(client: Any) -> Iterator[Any]:

@@ -1,13 +1,14 @@
 import math
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 from semirep import Front
 from semirep.analysis.repeats import Repeat, median_repeat, summary
-from semirep.analysis.study.findings import evidence
+from semirep.analysis.study.findings import evidence, too_few_repeats
 from semirep.analysis.study.grouping import FinishedJob, places_in, study_of
-from semirep.analysis.study.statistics import pairwise_tests, ranking
+from semirep.analysis.study.statistics import mann_whitney, pairwise_tests, ranking
 
 
 def job(name, hvs, first_seed=1, cities=10, digest=None, **settings):
@@ -32,6 +33,38 @@ def test_mann_whitney_holm_and_a12_by_hand():
 def test_few_repeats_and_equal_samples_give_no_winner():
     assert pairwise_tests({"a": np.arange(3.0), "b": np.arange(3.0) + 9})[0][2:] == (1, None, None)
     assert pairwise_tests({"a": np.ones(9), "b": np.ones(9)})[0][2:] == (0.5, 1, 1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_mann_whitney_with_ties_against_every_split(seed):
+    values = np.random.default_rng(seed).integers(0, 5, 11).astype(float)
+
+    def lead(chosen):
+        return abs(np.sign(values[list(chosen), None] - np.delete(values, chosen)).sum())
+
+    leads = np.array([lead(chosen) for chosen in combinations(range(11), 5)])
+    assert mann_whitney(values[:5], values[5:]) == pytest.approx((leads >= lead(range(5))).mean())
+
+
+@pytest.mark.parametrize(("settings", "repeats"), [(4, 5), (17, 8), (17, 9), (30, 21)])
+def test_cleanly_separated_settings_with_a_tie_each_are_told_apart(settings, repeats):
+    samples = {str(number): 100.0 * number + np.maximum(np.arange(repeats), 1) for number in range(settings)}
+    assert all(test.winner == test.first for test in pairwise_tests(samples))
+
+
+def test_too_few_repeats_says_how_many_are_needed():
+    def said(*repeats):
+        study = study_of([job("A", range(count), algorithm=f"a{number}") for number, count in enumerate(repeats)])
+        return too_few_repeats(study, evidence(study, "hv"))
+
+    assert said(*[7] * 17) == ["There are too few repeats for a test: each setting needs 8 (repeats=8)."]
+    assert said(9, 9, 2) == ["There are too few repeats of a2 for a test: each setting needs 5 (repeats=5)."]
+    assert said(*[8] * 17) == []
+
+
+def test_a_value_from_a_range_shares_the_column_of_the_same_value_typed():
+    jobs = [job("A", [1], seed, mutation__probability=rate) for seed, rate in enumerate([0.1 + 0.2, 0.3, 1 / 3])]
+    assert study_of(jobs).columns == ["nsga2 mutation.probability=0.3", f"nsga2 mutation.probability={1 / 3}"]
 
 
 def test_friedman_by_hand():
@@ -89,7 +122,8 @@ def test_sentences_follow_the_data():
 
     assert sentence("hv", 50, 9) == "HV: y has the best mean; it is clearly better than x."
     assert sentence("gd", 0.5, 9) == "GD: x has the best mean; there is no clear difference from y."
-    assert "too few repeats" in sentence("hv", 50, 2)
+    assert sentence("hv", 50, 2) == "HV: y has the best mean."
+    assert sentence("hv", 50, 2, "AB").startswith("HV: by their means, y ranks best")
     assert "y is clearly best on 8 of 8" in sentence("hv", 50, 9, "ABCDEFGH")
     assert "y ranks best across instances (p = 0.008), clearly ahead" in sentence("hv", 50, 9, "ABCDEFGH")
 

@@ -7,12 +7,24 @@ import socket
 import sqlite3
 import sys
 import threading
+from collections import Counter
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import pytest
 
-from tests.support import SMALL, cli, client_for, complete_folders, free_port, started, tracked_runs, wait_for
+from tests.support import (
+    SMALL,
+    cli,
+    client_for,
+    complete_folders,
+    free_port,
+    load,
+    rows_of,
+    started,
+    tracked_runs,
+    wait_for,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -69,6 +81,37 @@ def test_a_moved_folder_that_lost_its_artifacts(root, original):
     assert sorted(original.rglob("*")) == before
 
 
+def test_the_default_experiment_follows_a_move(tmp_path):
+    (old := tmp_path / "old").mkdir()
+    cli(old, *SMALL, "name=Default")
+    new = old.rename(tmp_path / "new")
+    cli(new, *SMALL, "name=Default", "seed=2", "tracking=none")
+    assert_repaired(new)
+    assert not old.exists()
+
+
+def test_mlflows_variable_names_the_experiment_unless_name_does(tmp_path):
+    variable = {"MLFLOW_EXPERIMENT_NAME": "team/sites"}
+    for arguments in (["-m", "seed=1"], ["name=own"], ["task=compare"]):
+        cli(tmp_path, *arguments, *SMALL, env=variable)
+    assert "logged 0 folders; 3 were" in cli(tmp_path, "task=sync").stdout
+    names = {each.experiment_id: each.name for each in client_for(tmp_path).search_experiments()}
+    assert sorted(names[run.info.experiment_id] for run in tracked_runs(tmp_path)) == ["own", *["team/sites"] * 2]
+    assert "MLFLOW_EXPERIMENT_NAME" in cli(tmp_path, env={"MLFLOW_EXPERIMENT_NAME": ".."}, code=1).stderr
+
+
+def test_the_gap_and_the_times_of_the_history(tmp_path):
+    cli(tmp_path, "budget.evaluations=5000")
+    (run,), (folder,) = tracked_runs(tmp_path), complete_folders(tmp_path)
+    about, metrics = load(folder / "run.json"), load(folder / "metrics.json")
+    assert run.data.metrics["hv_gap"] == metrics["hv_gap"] == about["reference"]["hv"] - metrics["hv"] > 0
+    history = sorted(client_for(tmp_path).get_metric_history(run.info.run_id, "hv_history"), key=lambda m: m.step)
+    seconds = [float(row["seconds"]) for row in rows_of(folder / "timing.csv")]
+    assert seconds == sorted(set(seconds))
+    assert seconds[-1] == metrics["seconds"]
+    assert [point.timestamp / 1000 - about["started"] for point in history] == pytest.approx(seconds, abs=0.002)
+
+
 @contextmanager
 def mlflow_server(folder, port):
     """With no PATH, as in task=ui: a server that finds `docker` connects to the daemon."""
@@ -97,31 +140,55 @@ def test_a_real_server_that_is_down_and_then_up(tmp_path, tmp_path_factory):
     assert not [path for path in tmp_path.rglob("*") if path.is_file() and b"s3cr" in path.read_bytes()]
 
 
-def test_a_server_that_dies_in_the_middle_of_a_run(tmp_path, tmp_path_factory):
-    """A relay of our own passes requests on to a real server, and hangs up at the first metrics."""
-    port = free_port()
+@contextmanager
+def relay_to(port, answers):
+    """A relay of our own to a real server. `answers(request)` may deal with a request itself, and then says so."""
 
     class Relay(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
-            if "log-batch" not in self.path:
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            if not answers(self):
                 with closing(http.client.HTTPConnection("127.0.0.1", port)) as link:
-                    body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
                     link.request(self.command, self.path, body, {"Content-Type": "application/json"})
                     self.send_response((answer := link.getresponse()).status)
                     self.end_headers()
                     self.wfile.write(answer.read())
 
-        do_POST = do_GET
+        do_POST = do_PUT = do_GET
 
+    with http.server.HTTPServer(("127.0.0.1", 0), Relay) as relay:
+        threading.Thread(target=relay.serve_forever, daemon=True).start()
+        yield relay
+        relay.shutdown()
+
+
+def test_sync_waits_for_a_busy_server(tmp_path, tmp_path_factory):
+    cli(tmp_path, *SMALL, "tracking=none")
+    port, asked = free_port(), Counter()
+
+    def too_many(request):
+        asked[request.path] += 1
+        if busy := asked[request.path] <= (2 if "search" in request.path else 1):
+            request.send_response(429)
+            request.send_header("Retry-After", "0")
+            request.end_headers()
+        return busy
+
+    with mlflow_server(tmp_path_factory.mktemp("server"), port), relay_to(port, too_many) as relay:
+        assert_repaired(tmp_path, f"http://127.0.0.1:{port}", f"tracking.uri=http://127.0.0.1:{relay.server_port}")
+    assert any(path.endswith("map.png") and times == 2 for path, times in asked.items())
+
+
+def test_a_server_that_dies_in_the_middle_of_a_run(tmp_path, tmp_path_factory):
+    """The relay hangs up at the first metrics."""
+    port = free_port()
     with (
         mlflow_server(tmp_path_factory.mktemp("server"), port),
-        http.server.HTTPServer(("127.0.0.1", 0), Relay) as relay,
+        relay_to(port, lambda request: "log-batch" in request.path) as relay,
     ):
-        threading.Thread(target=relay.serve_forever, daemon=True).start()
         address = f"http://127.0.0.1:{port}"
         assert tracked_runs(address) == []
         assert_warned(tmp_path, "aborted", f"tracking.uri=http://127.0.0.1:{relay.server_port}")
-        relay.shutdown()
         assert [run.info.status for run in tracked_runs(address)] == ["RUNNING"]
         # To someone who lacks its folder, the run may still be under way; one from long ago is not.
         (stranger := tmp_path_factory.mktemp("stranger") / "runs").mkdir()

@@ -1,0 +1,46 @@
+"""Where a saved job's input files are now."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from semirep.config.setup import example_file
+from semirep.outputs.records.paths import RUNS
+
+_FILE_KEYS = ("path", "towns", "region", "protected", "locations", "neighbours", "roads", "existing")
+# What can be changed of an instance file.
+_KEPT_KEYS = ("name", "facilities")
+
+
+def with_inputs_found(saved: dict[str, Any], folder: Path, replaced: set[str]) -> list[str]:
+    """Mends the paths in a saved config. If files are gone it takes the folder's own instance, and returns a note."""
+    # Paths are relative to where the job was started, which holds its runs/.
+    starts = [parent.parent for parent in folder.absolute().parents if parent.name == RUNS.name] + [Path()]
+    missing: list[str] = []
+
+    def found(value: Any) -> Any:
+        if isinstance(value, list):
+            return [found(each) for each in value]
+        if isinstance(value, dict):
+            return value | {"path": found(value.get("path"))}
+        if not isinstance(value, str):
+            return value
+        if example := re.search(r"semirep[/\\]examples[/\\]murcia[/\\]([\w.]+)$", value):
+            return example_file(example[1])
+        for start in starts:
+            if (start / Path(value).expanduser()).exists():
+                return value if start.samefile(".") else str(start / Path(value).expanduser())
+        missing.append(value)
+        return value
+
+    if "candidates" in saved:
+        saved["candidates"] = found(saved["candidates"])
+        missing.clear()
+    problem = saved["problem"]
+    problem |= {key: found(problem[key]) for key in _FILE_KEYS if key in problem and f"problem.{key}" not in replaced}
+    changed = {key.split(".")[1] for key in replaced if key.startswith("problem.")}
+    if not missing or not changed <= set(_KEPT_KEYS) or not (folder / "instance.json").is_file():
+        return []
+    kept = {key: problem[key] for key in _KEPT_KEYS if key in problem}
+    saved["problem"] = {"kind": "file", "path": str(folder / "instance.json"), **kept}
+    return [f"{missing[0]} is not there, so the instance is the one saved in {folder}"]
