@@ -1,7 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
+CONSTRAINTS ?= constraints.txt
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint $(CONSTRAINTS) --editable
 export MLFLOW_DISABLE_TELEMETRY := true
 # Solvers use one thread; idle BLAS threads would only take cores from other workers and from the timings.
 export OMP_NUM_THREADS := 1

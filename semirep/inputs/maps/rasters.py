@@ -92,7 +92,7 @@ def _window_of(
     system, notes = system_for(source, declared or None, in_degrees=max(map(abs, raster.bounds)) <= 360)
     box = region.envelope
     outline = system.from_wgs84(projection.to_degrees(shapely.get_coordinates(box.segmentize(box.length / 200))))
-    cells = np.column_stack(~raster.transform * tuple(outline.T))
+    cells = _transformed(~raster.transform, outline)
     size = (raster.width, raster.height)
     # Two more cells give the slope its neighbours.
     first = np.clip(np.floor(np.nan_to_num(cells.min(axis=0))) - 2, 0, size).astype(int)
@@ -108,7 +108,8 @@ def _window_of(
         raster.read(1, window=spans, masked=True).astype(float).filled(np.nan) * raster.scales[0] + raster.offsets[0]
     )
     values[~(np.abs(values) < 1e30) | (values == -32768) | (values == -9999)] = np.nan  # voids that it does not declare
-    window = Window(values, raster.transform * raster.transform.translation(*first.tolist()), system)
+    whole, (left, top) = raster.transform, _transformed(raster.transform, first[None]).ravel().tolist()
+    window = Window(values, type(whole)(whole.a, whole.b, left, whole.d, whole.e, top), system)
     return window, notes + system.doubts(outline, source.crs_key)
 
 
