@@ -124,3 +124,15 @@ def test_the_stored_plans_open_whole_and_are_compared(tmp_path):
     for repeat in run.repeats:
         assert instance.evaluate(repeat.front.plans) == pytest.approx(repeat.front.values)
     assert "2 runs" in cli(tmp_path, "task=compare", "name=stored", "tracking=none").stdout
+
+
+def test_the_stored_job_by_road_opens_whole_and_runs_again_without_its_files(tmp_path):
+    folder = shutil.copytree(STORED / "format-2" / "by-road", tmp_path / "saved")
+    (repeat,), instance = read_run(folder).repeats, semirep.read_instance(folder / "instance.json")
+    assert (instance.cities.names[-1], instance.cities.demand[-1], instance.roads.spacing) == ("Abroad", 0, 0.25)
+    assert instance.evaluate(repeat.front.sites) == pytest.approx(repeat.front.values)
+    assert repeat.history_seconds[-1] == repeat.measures["seconds"]
+    cli(tmp_path, "--config-path", "saved/.hydra", "hydra.run.dir=again")
+    assert read_run(tmp_path / "again").repeats[0].front.values == pytest.approx(repeat.front.values)
+    for name in ("stability.csv", "timing.csv"):
+        assert rows_of(tmp_path / "again" / name)[0].keys() >= rows_of(folder / name)[0].keys()

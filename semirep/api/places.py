@@ -11,6 +11,7 @@ from semirep.inputs.in_memory import in_memory
 from semirep.model.instance import Instance
 
 _FILES = ("towns", "region", "protected", "locations", "neighbours", "roads", "existing")
+_TEXTS = ("name", "credit", "crs", "sheet", "encoding", "thousands")
 _POINT_COLUMNS = dict.fromkeys(("name", "x", "y", "lat_lon", "lon_lat"))
 _TOWN_COLUMNS = _POINT_COLUMNS | dict.fromkeys(("population", "demand", "radius", "half_km", "fade_km"))
 _HINTS: dict[str, Any] = {"where": {}, "crs": None, "sheet": None, "encoding": None, "thousands": None}
@@ -70,7 +71,12 @@ def _merged(defaults: dict[str, Any], given: Any, group: str) -> dict[str, Any]:
     for key, value in given.items():
         if defaults and key not in defaults:
             raise SemirepError(f"read_places has no setting {group}{key}, only {', '.join(sorted(defaults))}")
-        merged[key] = _merged(defaults[key], value, f"{group}{key}.") if isinstance(defaults.get(key), dict) else value
+        if isinstance(defaults.get(key), dict):
+            merged[key] = _merged(defaults[key], value, f"{group}{key}.")
+        elif value is not None and defaults and (key in _TEXTS or group.endswith("columns.")):
+            merged[key] = str(value)  # as Hydra's schema would, so that crs=25830 serves
+        else:
+            merged[key] = list(value) if isinstance(value, tuple) else value
     return merged
 
 
@@ -81,6 +87,6 @@ def _as_setting(key: str, value: Any) -> Any:
         return os.fspath(value)
     if isinstance(value, dict):
         return value | {"path": _as_setting(key, value.get("path"))}
-    if isinstance(value, list | tuple) and key == "protected":
+    if isinstance(value, list) and key == "protected":
         return [_as_setting(key, each) for each in value]
     return in_memory(key, value)

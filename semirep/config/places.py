@@ -114,7 +114,8 @@ def _name_of(towns: Path) -> str:
 
 
 def _repulsion(keys: Settings) -> Repulsion:
-    if not all(isinstance(town, dict) and town.keys() == {"name", "half_km", "fade_km"} for town in keys["by_town"]):
+    entries = keys["by_town"] if isinstance(keys["by_town"], list) else [None]
+    if not all(isinstance(town, dict) and town.keys() == {"name", "half_km", "fade_km"} for town in entries):
         raise SemirepError("each entry of problem.repulsion.by_town must have name, half_km and fade_km")
     by_town = {str(town["name"]): (town["half_km"], town["fade_km"]) for town in keys["by_town"]}
     return Repulsion(keys["half_km"], keys["fade_km"], by_town)

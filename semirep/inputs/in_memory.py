@@ -11,9 +11,11 @@ from semirep.inputs.maps.source import InMemory
 
 
 def in_memory(key: str, value: Any) -> InMemory:
+    if isinstance(value, list) and value and all(isinstance(each, shapely.Geometry) for each in value):
+        return InMemory(features=Features(key, value, [{} for _ in value], None))
     if isinstance(value, shapely.Geometry):
-        parts = [value] if shapely.get_dimensions(value) else shapely.get_parts(value).tolist()
-        return InMemory(features=Features(key, parts, [{} for _ in parts], None))
+        is_points = shapely.get_dimensions(value) == 0 and not value.is_empty
+        return in_memory(key, shapely.get_parts(value).tolist() if is_points else [value])
     is_layer = hasattr(type(value), "__geo_interface__") and hasattr(type(value), "geometry")
     if not is_layer and not hasattr(value, "itertuples"):
         raise SemirepError(

@@ -66,14 +66,9 @@ class Front:
         import pandas as pd
 
         projection = Projection.parse(self.crs) if self.crs else None
-        return pd.DataFrame(self.table(projection), columns=columns_of(self.plans.shape[1], places=bool(projection)))
-
-    def table(self, projection: Projection | None) -> Floats:
-        """The values under `columns_of`."""
-        columns = [self.sites, self.values]
-        if projection:
-            columns.append(projection.to_degrees(self.sites.reshape(-1, 2)).reshape(self.sites.shape))
-        return np.hstack(columns)
+        return pd.DataFrame(
+            table_of(self, projection), columns=columns_of(self.plans.shape[1], places=bool(projection))
+        )
 
     def thinned(self, points: int | None) -> "Front":
         """At most `points` plans, both ends among them, evenly spaced along the normalised front."""
@@ -99,6 +94,14 @@ def columns_of(facilities: int, *, places: bool) -> list[str]:
     plane = [f"{axis}{number}" for number in numbers for axis in ("x", "y")]
     globe = [f"{axis}{number}" for number in numbers for axis in ("lon", "lat")]
     return [*plane, "transport", "repulsion", *(globe if places else [])]
+
+
+def table_of(front: Front, projection: Projection | None) -> Floats:
+    """The values under `columns_of`."""
+    columns = [front.sites, front.values]
+    if projection:
+        columns.append(projection.to_degrees(front.sites.reshape(-1, 2)).reshape(front.sites.shape))
+    return np.hstack(columns)
 
 
 def ranges(values: Floats) -> Floats:

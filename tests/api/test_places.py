@@ -81,6 +81,17 @@ def test_a_layer_is_read_in_its_own_system():
     assert projected.region.area == pytest.approx(plain.region.area, rel=1e-3)
 
 
+@pytest.mark.parametrize("crs", [25830, "EPSG:25830", pyproj.CRS(25830)])
+def test_settings_take_pythons_own_forms(crs):
+    x, y = pyproj.Transformer.from_crs(4326, 25830, always_xy=True).transform(TOWNS.lon, TOWNS.lat)
+    towns = pd.DataFrame({"x": x, "y": y, 2021: TOWNS.population, "code": [1, 2, 3]})
+    settings = {"columns": {"population": 2021}, "where": {"code": (1, 3)}, "buffer_km": np.int64(1)}
+    instance = semirep.read_places(towns, [REGION], (PARK,), crs=crs, **settings)
+    plain = semirep.read_places(TOWNS.iloc[[0, 2]], REGION, PARK, buffer_km=1)
+    assert instance.city_discs == pytest.approx(plain.city_discs, abs=0.02)
+    assert instance.cities.weight.tolist() == [17000, 34000]
+
+
 def test_a_frames_index_and_decimals_are_read_as_they_are():
     instance = semirep.read_places(TOWNS.assign(population=[1.234, 2.5, 7]).set_index("name"))
     assert (instance.cities.names[0], instance.cities.weight.tolist()) == ("Mula", [1.234, 2.5, 7])
@@ -99,6 +110,9 @@ def test_a_frames_index_and_decimals_are_read_as_they_are():
         ({"facilities": 0}, "facilities"),
         ({"region": shapely.Point(-1, 38)}, "polygon"),
         ({"region": TOWNS}, "region"),
+        ({"region": shapely.Point()}, "region"),
+        ({"repulsion": {"by_town": 5}}, "by_town"),
+        ({"protected": {"setback_km": 1}}, "protected"),
     ],
 )
 def test_bad_input_is_named(keywords, cause):

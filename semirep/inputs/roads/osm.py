@@ -25,9 +25,11 @@ def read_osm(path: Path) -> Lines:
 
     ids, lonlat, line, joinable = array("q"), array("d"), array("q"), list[bool]()
     closed = cut = 0
+    kind = next(suffix[1:] for suffix in SUFFIXES if path.name.lower().endswith(suffix))
     try:
         # An absolute path, as the library would fetch a name that begins like an address.
-        extract = osmium.FileProcessor(existing(path).absolute()).with_locations()
+        file = osmium.io.File(str(existing(path).absolute()), kind)
+        extract = osmium.FileProcessor(file).with_locations()
         extract.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
         extract.with_filter(osmium.filter.TagFilter(*(("highway", kind) for kind in _HIGHWAYS)))
         way: Any

@@ -56,7 +56,8 @@ def map_figure(subject: Subject, stability: Stability | None = None) -> Figure:
         handles = draw_plans(axes, subject, front.plans, None, size=9)
     else:
         handles = draw_plans(axes, subject, front.plans, subject.reference.sites)
-        draw_labels(axes, {reason: front.sites[index] for index, reason in subject.landmarks.items()})
+        moved = [each.knee.sites[0] for each in (stability.scenarios if stability else ()) if each.knee]
+        draw_labels(axes, {reason: front.sites[index] for index, reason in subject.landmarks.items()}, moved)
     if instance.shares_demand:
         handles += _draw_one_plan(axes, subject)
     if stability:

@@ -1,6 +1,6 @@
 """What both pictures draw: the plans of a front, and labels for its landmarks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,15 +72,18 @@ def draw_plans(axes: Axes, subject: Subject, points: Floats, faint: Floats | Non
     return handles
 
 
-def draw_labels(axes: Axes, points: Mapping[str, Floats]) -> None:
-    """Each label points inwards, and moves on if the place is taken."""
+def draw_labels(axes: Axes, points: Mapping[str, Floats], marks: Sequence[Floats] = ()) -> None:
+    """Each label points inwards, goes below where it would hide a mark, and moves on if another has the place."""
     axes.autoscale_view()
     lower, upper = np.transpose([axes.get_xlim(), axes.get_ylim()])
+    marked = [(mark - lower) / (upper - lower) * 420 for mark in marks]
     taken: list[Floats] = []
     for text, point in points.items():
         share = (point - lower) / (upper - lower)
         across, up = (-1 if share[0] > 0.7 else 1), (-1 if share[1] > 0.9 else 1)
         offset = np.array([20.0, 18.0 * up] if across > 0 else [-8.0, 28.0 * up])
+        if share[1] > 0.1 and any((np.abs(share * 420 + offset - mark) < (40, 13)).all() for mark in marked):
+            offset[1], up = -26.0, -1
         while any((np.abs(share * 420 + offset - other) < (80, 13)).all() for other in taken):
             offset[1] += 14 * up
         taken.append(share * 420 + offset)

@@ -11,7 +11,7 @@ import numpy as np
 from semirep.analysis.repeats import MEASURES, Repeat, median_repeat, seconds_at, summary
 from semirep.errors import SemirepError, first_line
 from semirep.jit import Floats
-from semirep.model.front import Front, columns_of
+from semirep.model.front import Front, columns_of, table_of
 from semirep.model.projection import Projection
 from semirep.outputs.records.description import RunDescription
 from semirep.outputs.records.writing import csv_text, json_text, write_whole
@@ -45,8 +45,10 @@ def write_run(
     sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
     contents = {
         **files,
-        "front.csv": _numbers(columns, {"": median_repeat(repeats).front.table(projection)}),
-        "fronts.csv": _numbers(["seed", *columns], {f"{each.seed},": each.front.table(projection) for each in repeats}),
+        "front.csv": _numbers(columns, {"": table_of(median_repeat(repeats).front, projection)}),
+        "fronts.csv": _numbers(
+            ["seed", *columns], {f"{each.seed},": table_of(each.front, projection) for each in repeats}
+        ),
         "repeats.csv": csv_text(
             ["seed", *MEASURES], ([each.seed, *map(each.measures.get, MEASURES)] for each in repeats)
         ),

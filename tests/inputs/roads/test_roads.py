@@ -125,7 +125,7 @@ def test_the_rules_of_openstreetmap(tmp_path):
         ([6, 7], {"highway": "track"}),
         ([7, 8, 9, 10, 11], {"highway": "unclassified"}),
     ]
-    lines = read_osm(osm(tmp_path / "r.osm", nodes, ways))
+    lines = read_osm(osm(tmp_path / "R.OSM", nodes, ways))
     found = zip((lines.lonlat[lines.segments, 0] * 100).round().tolist(), lines.joinable.tolist(), strict=True)
     assert list(found) == [
         ([1, 2], True),

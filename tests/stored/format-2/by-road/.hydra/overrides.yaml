@@ -1,0 +1,14 @@
+- problem=places
+- problem.towns=towns.csv
+- problem.region=region.geojson
+- problem.roads=roads.geojson
+- problem.repulsion.half_km=2
+- problem.repulsion.fade_km=4
+- problem.buffer_km=0.5
+- problem.spacing_km=0.25
+- problem.name=valley
+- problem.neighbours=abroad.csv
+- name=stored
+- algorithm=exact
+- algorithm.points=10
+- tracking=none
