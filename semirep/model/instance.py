@@ -221,7 +221,8 @@ class Instance:
     def with_reach_scaled(self, factor: float) -> "Instance":
         """The same map, where people object so many times as far. The zones and the distances are not built again."""
         cities, arrays, twin = self.cities, self.arrays, copy.copy(self)
-        columns = {name: getattr(cities, name) for name in (*CITY_COLUMNS, "demand")} | {"beta": cities.beta / factor}
+        beta = np.clip(cities.beta / factor, math.ulp(0), limits.MAGNITUDE)
+        columns = {name: getattr(cities, name) for name in (*CITY_COLUMNS, "demand")} | {"beta": beta}
         object.__setattr__(twin, "cities", Cities(names=cities.names, **columns))
         unserved = twin._city_arrays(np.full(len(cities), NO_CEILING))
         vars(twin)["_straight_arrays"] = self._straight_arrays._replace(cities=unserved)
