@@ -62,20 +62,22 @@ def offer(archive: Archive, rows: Floats, row: int) -> None:
 @inline
 def _shift(archive: Archive, start: int, by: int) -> None:
     """Move the members from `start` on, and change the size with them."""
-    size = archive.size[0]
-    if by > 0:
-        for member in range(size - 1, start - 1, -1):
-            _move(archive, member, member + 1)
-    elif by < 0:
-        for member in range(start, size):
-            _move(archive, member, member + by)
+    size, width = archive.size[0], archive.rows.shape[1]
+    _slide(archive.rows.reshape(-1), start * width, size * width, by * width)
+    _slide(archive.crowding, start, size, by)
     archive.size[0] += by
 
 
 @inline
-def _move(archive: Archive, origin: int, place: int) -> None:
-    copy_row(archive.rows, origin, archive.rows, place)
-    archive.crowding[place] = archive.crowding[origin]
+def _slide(values: Floats, start: int, end: int, by: int) -> None:
+    """Slices that start at 0 need no test for a negative index, so the loops are vectorised."""
+    source, target = values[start:end], values[start + by : end + by]
+    if by > 0:
+        for place in range(len(source) - 1, -1, -1):
+            target[place] = source[place]
+    elif by < 0:
+        for place in range(len(source)):
+            target[place] = source[place]
 
 
 @inline
