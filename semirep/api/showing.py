@@ -17,7 +17,13 @@ if TYPE_CHECKING:
 
 
 def plot_map(instance: Instance, found: Result | Front) -> "Figure":
-    """`map.png` as a Matplotlib figure: the sites of a result or a front, from dark (cheapest) to light."""
+    """`map.png` as a Matplotlib figure: the sites of a result or a front, from dark (cheapest) to light.
+
+    >>> import semirep
+    >>> instance = semirep.random_instance(cities=10)
+    >>> plot_map(instance, semirep.solve(instance, "exact")).axes[0].get_xlabel()
+    'x'
+    """
     from semirep.outputs.pictures.map import map_figure
 
     return _figure(map_figure, instance, found)

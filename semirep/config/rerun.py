@@ -16,13 +16,13 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from omegaconf import OmegaConf
 
 from semirep.config.saving import escaped, unescaped
-from semirep.config.setup import CONF
+from semirep.config.setup import CONF, SAVED_JOB
 from semirep.config.stored_inputs import with_inputs_found
 from semirep.errors import SemirepError, first_line
 
 Keys = dict[str, Any]
 _GROUPS = ("problem", "algorithm", "norm", "crossover", "mutation", "selection", "budget")
-_SAVED = {"task", "problem", "algorithm", "budget"}
+_ALWAYS_SAVED = {"task", "problem", "algorithm", "budget"}
 
 
 def saved_config(folder: Path, name: str) -> Path | None:
@@ -30,15 +30,15 @@ def saved_config(folder: Path, name: str) -> Path | None:
     for path in (folder / f"{name.removesuffix('.yaml')}.yaml", folder / ".hydra" / "config.yaml"):
         if path.is_file():
             keys = _load(path)
-            return path if "defaults" not in keys and keys.keys() >= _SAVED else None
+            return path if "defaults" not in keys and keys.keys() >= _ALWAYS_SAVED else None
     return None
 
 
 def rerun_overrides(path: Path, given: list[str]) -> tuple[list[str], list[str]]:
     """What to put before the user's own overrides, and notes for the user."""
     saved, folder = _load(path), path.parent.parent
-    if not all(isinstance(saved[group], dict) for group in _SAVED):
-        raise SemirepError(f"{path} is damaged: {', '.join(sorted(_SAVED))} must each hold keys")
+    if not all(isinstance(saved[group], dict) for group in _ALWAYS_SAVED):
+        raise SemirepError(f"{path} is damaged: {', '.join(sorted(_ALWAYS_SAVED))} must each hold keys")
     _upgrade(saved)
     replaced = {re.split("[=@]", each.lstrip("+~"))[0] for each in given}
     choices, notes = _choices(saved, folder), list[str]()
@@ -57,17 +57,19 @@ def rerun_overrides(path: Path, given: list[str]) -> tuple[list[str], list[str]]
     }
     usual, _ = _composed(options)
     overrides = [f"{group}={option}" for group, option in options.items() if group not in replaced]
-    unspeakable: Keys = {}
+    overlay: Keys = {}  # what no override can say
     for keys, value, is_new in _differences(saved, usual):
         key = ".".join(map(str, keys))
         if any(key == each or key.startswith(f"{each}.") for each in replaced):
             continue
-        if (text := _spoken(value)) is not None and all(re.fullmatch(r"[A-Za-z_]\w*", str(k), re.ASCII) for k in keys):
+        if (text := _as_override(value)) is not None and all(
+            re.fullmatch(r"[A-Za-z_]\w*", str(k), re.ASCII) for k in keys
+        ):
             overrides.append(f"{'+' * is_new}{key}={text}")
         else:
-            _put(unspeakable, keys, escaped(value))
-    if unspeakable:
-        ConfigStore.instance().store("keys", unspeakable, group="saved", package="_global_")
+            _put(overlay, keys, escaped(value))
+    if overlay:
+        ConfigStore.instance().store("keys", overlay, group="saved", package="_global_", provider=SAVED_JOB)
         overrides.append("+saved=keys")
     return overrides, notes
 
@@ -116,7 +118,7 @@ def _option(group: str, option: str | None, saved: Keys) -> str:
         return "null"
     if not (CONF / group / f"{option}.yaml").exists():
         node = {"defaults": [saved["problem"].get("kind")]} if group == "problem" else escaped(saved[group])
-        ConfigStore.instance().store(option, node, group=group)
+        ConfigStore.instance().store(option, node, group=group, provider=SAVED_JOB)
     return option
 
 
@@ -137,7 +139,7 @@ def _differences(saved: Keys, usual: Keys, above: tuple[str, ...] = ()) -> Itera
             yield (*above, key), value, key not in usual
 
 
-def _spoken(value: Any) -> str | None:
+def _as_override(value: Any) -> str | None:
     """In the grammar of overrides; None for a list or a mapping, whose keys it may not allow."""
     if isinstance(value, dict | list):
         return "[]" if value == [] else None

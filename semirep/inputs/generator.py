@@ -12,7 +12,13 @@ from semirep.model.norms import Norm
 
 
 def random_instance(cities: int = 25, seed: int = 1, facilities: int = 1) -> Instance:
-    """Cities in the square [0, 10]², each with a disc as wide as its weight, and some protected discs."""
+    """Cities in the square [0, 10]², each with a disc as wide as its weight, and some protected discs.
+
+    `cities` is how many, `seed` chooses the instance, and `facilities` is how many to place.
+
+    >>> random_instance(cities=10, facilities=2)
+    <Instance 'random-10-1': 10 cities, 2 protected zones, 2 facilities to place>
+    """
     check_number("problem.cities", cities, 1, limits.CITIES, whole=True)
     check_number("problem.seed", seed, 0, limits.SEED, whole=True)
     # The size is part of the seed, so that instances of different sizes have nothing in common.

@@ -20,7 +20,16 @@ BETA_TIMES_FADE = 2 * math.log(9)
 class Cities:
     """The cities, as read-only columns. A single number stands for all of them.
 
-    `weight` is who can object, and `demand` what must be carried; it is the weight unless it is given.
+    Args:
+        x, y: Planar coordinates, in any one unit of length.
+        weight: How many can object, such as people.
+        alpha, beta: At a distance d, the share 1 / (1 + exp(alpha + beta · d)) objects. `beta` is per unit of length.
+        radius: No site may lie nearer to the city.
+        demand: What must be carried, such as tonnes; by default the weight.
+        names: By default c1, c2 and so on.
+
+    >>> Cities(x=[2, 8], y=[3, 6], weight=[300, 200], alpha=-2, beta=1.5)
+    <Cities: 2, of total weight 500>
     """
 
     x: Floats

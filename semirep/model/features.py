@@ -11,7 +11,7 @@ from semirep.errors import SemirepError, check_number
 
 @dataclass(frozen=True)
 class Disc:
-    """A protected disc. It is Euclidean whatever the norm."""
+    """A protected disc, in the instance's units. It is Euclidean whatever the norm."""
 
     x: float
     y: float
@@ -38,7 +38,7 @@ class Area:
 
 @dataclass(frozen=True)
 class Facility:
-    """A facility that is there already. It may stand anywhere near the map, and meets no new objections."""
+    """A facility that is there already, in the instance's units. It may stand near the map, and meets no objections."""
 
     x: float
     y: float

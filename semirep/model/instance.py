@@ -33,7 +33,15 @@ _FARTHEST_DIAGONALS, _FARTHEST_KM = 2, 100
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Instance:
-    """Cities in a region, with the land that is protected. Coordinates are planar."""
+    """Cities in a region, with the land that is protected. Coordinates are planar, in any one unit of length.
+
+    Sites may lie in the Shapely polygon `region`, outside the `protected` zones. `norm` measures distances. Transport
+    is in demand times length, and repulsion in weight. For longitudes and latitudes, use `read_places`.
+
+    >>> cities = Cities(x=[0], y=[0], weight=100, alpha=-5, beta=1)
+    >>> Instance(cities=cities, region=shapely.box(0, 0, 9, 9)).evaluate([3, 4]).round().tolist()
+    [[500.0, 50.0]]
+    """
 
     cities: Cities
     region: shapely.Geometry

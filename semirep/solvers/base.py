@@ -46,6 +46,8 @@ class Snapshot(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """What a run found, and what that cost."""
+
     front: Front
     evaluations: int
     seconds: float

@@ -3,7 +3,11 @@
 import shutil
 
 import pytest
+from hydra.errors import MissingConfigException
 
+from semirep.config.rerun import rerun_overrides
+from semirep.config.setup import prepare_hydra
+from tests.jobs import job
 from tests.support import ROOT, SMALL, cli, complete_folders, load
 
 STORED = ROOT / "tests" / "stored" / "format-1"
@@ -64,10 +68,10 @@ def test_the_users_own_options_and_files_may_be_gone(tmp_path, tmp_path_factory)
     assert "any ${x}.csv" in cli(tmp_path, "-cp", first, "problem.buffer_km=3", code=1).stderr
 
 
-@pytest.mark.parametrize("job", ["run", "sweeps/*/2", "sweeps/*/3"])
-def test_a_job_of_the_first_release_runs_again(tmp_path, job):
+@pytest.mark.parametrize("folder", ["run", "sweeps/*/2", "sweeps/*/3"])
+def test_a_job_of_the_first_release_runs_again(tmp_path, folder):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
-    old = sorted(tmp_path.glob(job))[0]
+    old = sorted(tmp_path.glob(folder))[0]
     new, _ = again(tmp_path, "--config-path", old / ".hydra", "tracking=none")
     assert new.parent.parent == tmp_path / "runs"
     assert load(new / "run.json")["key"] == load(old / "run.json")["key"]
@@ -84,3 +88,13 @@ def test_a_copied_and_edited_config_runs_and_a_wrong_path_is_named(tmp_path):
     assert cli(tmp_path, "-cp", "nowhere", code=1).stderr == "error: --config-path: there is no folder nowhere\n"
     (tmp_path / "copy" / "config.yaml").write_text(text[:40] + "[", "utf-8")
     assert "cannot be read" in cli(tmp_path, "-cp", "copy", code=1).stderr
+
+
+def test_a_saved_option_does_not_outlive_its_command(tmp_path):
+    shutil.copytree(STORED / "run", tmp_path / "run")
+    about = tmp_path / "run" / "run.json"
+    about.write_text(about.read_text("utf-8").replace('"algorithm": "nsga2"', '"algorithm": "own"'), "utf-8")
+    prepare_hydra()
+    assert "algorithm=own" in rerun_overrides(tmp_path / "run" / ".hydra" / "config.yaml", [])[0]
+    with pytest.raises(MissingConfigException, match="algorithm/own"):
+        job("algorithm=own")

@@ -35,6 +35,15 @@ class AbYSS(Budgeted):
     fed back, and the front shrinks. Hence `restart_after` so many rounds; None is the published algorithm.
 
     `result` holds the archive; or RefSet1, while nothing feasible is known. A solution with a NaN is the worst of all.
+
+    Args:
+        problem: What to solve.
+        population_size: The solutions from which the reference sets are built, at the start and at each restart.
+        refset1_size, refset2_size: How many of the best, and how many of the most distant, are combined in pairs.
+        archive_size: The most solutions in the result.
+        subranges: The parts of each variable's range among which new solutions are spread.
+        improvement_rounds: The mutations tried on each new solution.
+        crossover, mutation, evaluator: Platypus's; by default SBX and polynomial mutation, in this process.
     """
 
     def __init__(
