@@ -58,7 +58,9 @@ def pairwise_tests(samples: Mapping[str, Floats]) -> list[PairwiseTest]:
     pairs, found = list(combinations(samples, 2)), []
     for first, second in pairs:
         ours, theirs = samples[first], samples[second]
-        a12 = float(stats.mannwhitneyu(theirs, ours, method="asymptotic").statistic) / (len(ours) * len(theirs))
+        their_ranks = stats.rankdata(np.concatenate([theirs, ours]))[: len(theirs)]
+        wins = float(their_ranks.sum()) - math.comb(len(theirs) + 1, 2)  # Mann–Whitney's U
+        a12 = wins / (len(ours) * len(theirs))
         p = mann_whitney(ours, theirs) if _are_enough(len(ours), len(theirs), len(pairs)) else None
         found.append(PairwiseTest(first, second, a12, p, None))
     adjusted = iter(holm([test.p for test in found if test.p is not None]))

@@ -27,10 +27,11 @@ _FIXED = {
     "MLFLOW_ENABLE_AI_GATEWAY": "false",
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
 }
+_RETRIES = "MLFLOW_HTTP_REQUEST_MAX_RETRIES"
 # With MLflow's own values, a server that is down holds a job for four minutes.
-_UNLESS_SET = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
+_UNLESS_SET = {_RETRIES: "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
 # Once a server has answered, a sync waits out its 429s: as long as it asks, or about a minute in all.
-_RETRIES, _PATIENT_RETRIES = "MLFLOW_HTTP_REQUEST_MAX_RETRIES", "5"
+_PATIENT_RETRIES = "5"
 # When logging began, which a run's start time does not say; and how long it may take.
 _BEGUN_TAG, _LOGGING_SECONDS = "semirep.logging_began", 600
 # The runs table and the charts as a saved view of MLflow's: what shows who won, and nothing else.
