@@ -93,6 +93,7 @@ class Meter:
         self._seconds = budget.seconds or math.inf
         self._progress = progress
         self._told_to_stop = False
+        self._shown_instead: Floats | None = None
         self._history: list[Snapshot] = []
         self._history_seconds: list[float] = []
         self._started = solver_clock()
@@ -129,11 +130,22 @@ class Meter:
         finally:
             self.limit, self._seconds = whole
 
+    @contextmanager
+    def showing(self, rows: Floats) -> Iterator[None]:
+        """Within this, the history and the callback get these rows: a stage that solves another problem has none."""
+        self._shown_instead = rows
+        try:
+            yield
+        finally:
+            self._shown_instead = None
+
     def observe(self, current_rows: Callable[[], Floats], share_done: float = 0.0) -> None:
         """Call between steps. The rows are asked for only when a snapshot is due.
 
         `share_done` is for a solver that ends by itself, and can tell how far it is.
         """
+        if self._shown_instead is not None:
+            current_rows = self._shown_instead.view
         if self.evaluations >= self.checkpoint:
             rows = current_rows()
             values = rows[rows[:, VIOLATION] == 0, TRANSPORT : REPULSION + 1]

@@ -27,6 +27,20 @@ def test_a_callback_sees_true_fronts_and_changes_nothing(algorithm, engine):
         assert_sound(INSTANCE, step.front)
 
 
+@pytest.mark.parametrize(("algorithm", "engine"), [*ON_BOTH, ("random", "platypus"), ("exact", "platypus")])
+def test_with_several_facilities_only_whole_plans_are_shown(algorithm, engine):
+    instance, steps = INSTANCE.with_facilities(3), []
+    budget = 20_000 if algorithm == "exact" else 1500
+    result = semirep.solve(instance, algorithm, evaluations=budget, engine=engine, callback=steps.append)
+    assert {step.front.plans.shape[1] for step in steps} == {3}
+    shown = [step.front for step in steps if len(step.front)]
+    for front in shown[:: len(shown) // 10 + 1]:
+        assert_sound(instance, front)
+    # Three sites draw at least three times the objections of the quietest one.
+    quietest = semirep.solve(INSTANCE, "exact").front.repulsion.min()
+    assert np.concatenate([values[:, 1] for _, values in result.history]).min() > 2.9 * quietest
+
+
 @pytest.mark.parametrize("facilities", [1, 3])
 @pytest.mark.parametrize(("algorithm", "engine"), [*ON_BOTH, ("random", "platypus"), ("exact", "platypus")])
 def test_a_true_answer_stops_the_run(algorithm, engine, facilities):

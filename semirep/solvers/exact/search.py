@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from semirep import limits
 from semirep.errors import SemirepError, check_number
+from semirep.model.evaluation import rows_at
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.solvers.base import UNLIMITED, Budget, Meter, Result, Solver
@@ -80,7 +81,8 @@ def _plan_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front
     from semirep.solvers.exact.plans.proof import prove
     from semirep.solvers.exact.plans.search import search_plans
 
-    with meter.part(0.2):
+    no_plans = rows_at([], instance.facilities)
+    with meter.part(0.2), meter.showing(no_plans):
         sites, _ = _site_front(instance.with_facilities(1), meter, _SEED_EPSILON)
     if not len(sites):
         return sites, None
