@@ -80,7 +80,8 @@ def read_places(
         notes.append(f"no region given: sites may lie up to {reach:g} km beyond the outermost towns, also at sea")
     if neighbours:
         # So far off, fewer than two in a million would object even if people minded twice as far.
-        reach = 2 * (max(repulsion.half_km, 0) + 3 * repulsion.fade_km) + buffer_km
+        curves = [(repulsion.half_km, repulsion.fade_km), *repulsion.by_town.values()]
+        reach = 2 * max(max(half_km, 0) + 3 * fade_km for half_km, fade_km in curves) + buffer_km
         beyond = read_neighbours(*neighbours, read, projection, land, is_region=bool(outlines), reach_km=reach)
         notes += beyond.notes
         read = with_neighbours(read, beyond)
@@ -94,6 +95,9 @@ def read_places(
     if site_hectares:
         instance, note = with_room(instance, site_hectares)
         notes.append(note)
+    if len(protected) + bool(site_hectares) > 1:  # rules overlap, so what each removes does not add up
+        left = instance.land.area
+        notes.append(f"together these rules leave at most {left:,.1f} km² ({left / land.area:.1%} of the region)")
     if roads:
         network, road_notes = read_roads(roads, projection, land, cities)
         instance, notes = replace(instance, roads=network), notes + road_notes

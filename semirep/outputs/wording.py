@@ -34,7 +34,6 @@ class Wording:
     """For places the units are kilometres and people; other instances have none."""
 
     projection: Projection | None
-    total_weight: float
     decimals: int
     """Of a planar coordinate."""
     total_demand: float
@@ -57,7 +56,6 @@ class Wording:
         weight, demand = instance.cities.weight, instance.cities.demand
         return cls(
             projection=projection,
-            total_weight=float(weight.sum()),
             decimals=decimals,
             total_demand=float(demand.sum()),
             carries_people=bool(((demand == weight) | (demand == 0)).all()),
@@ -183,13 +181,17 @@ class Wording:
 
     def stability(self, stability: Stability) -> str:
         """One sentence."""
-        scales, most = [scenario.scale for scenario in stability.scenarios], stability.largest_move
+        scales = [scenario.scale for scenario in stability.scenarios]
         verdict = "depends" if stability.depends else "hardly depends"
         tried = f"{min(scales):g} to {max(scales):g}" if len(scales) > 1 else f"{scales[0]:g}"
+        distance = self.distance(stability.largest_move.moved)
+        knee = "stays where it is" if distance == self.distance(0) else f"moves by up to {distance}"
+        saving = f"an equally quiet {self.noun} would be up to {stability.largest_saving:.0%} cheaper"
+        if stability.largest_saving <= 0.005:
+            saving = f"no equally quiet {self.noun} would be clearly cheaper"
         return (
-            f"The choice {verdict} on how far people object: at {tried} times the "
-            f"assumed distances the knee moves by up to {self.distance(most.moved)}, and an equally quiet {self.noun} "
-            f"would be up to {stability.largest_saving:.0%} cheaper."
+            f"The choice {verdict} on how far people object: at {tried} times the assumed distances the knee {knee}, "
+            f"and {saving}."
         )
 
     def web_map(self, x: float, y: float) -> str:

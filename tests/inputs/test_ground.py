@@ -47,6 +47,13 @@ def test_neighbours_object_keep_their_buffer_and_are_not_served(region, tmp_path
     assert reasons(made.instance, 10.2, 60.195) == ["too near Over"]
 
 
+def test_a_far_neighbour_that_minds_from_afar_is_kept(region, tmp_path):
+    (tmp_path / "country.csv").write_text("name,lon,lat,pop\nOver,10.2,60.3,20\nSpa,10.2,62,9000\n")
+    assert "Spa" not in region("problem.neighbours=country.csv").instance.cities.names
+    made = region("problem.neighbours=country.csv", "problem.repulsion.by_town=[{name:Spa,half_km:200,fade_km:50}]")
+    assert made.instance.seen_from(*made.instance.city_discs[-1, :2] - (0, 200))[1][-1] == pytest.approx(4500)
+
+
 def test_one_national_table_serves_for_both(region, tmp_path):
     (tmp_path / "all.csv").write_text("name,lon,lat,size,part\nHome,10.05,60.05,10,a\nOver,10.2,60.3,20,b\n")
     both = [
@@ -110,6 +117,9 @@ def test_classes_heights_and_cells_without_data(region):
     assert allowed(made.instance, (10.33, 60.04), (10.25, 60.15 - 1e-8), (10.25, 60.1501)) == [True, False, True]
     said = "\n".join(made.notes)
     assert "classes [7, 8], which removes 31.0 km² (6.2% of the region)" in said
+    left = shapely.box(10, 60, 10.4, 60.2).difference(shapely.box(10.2, 60.05, 10.3, 60.15)).segmentize(0.01)
+    on_the_globe = abs(GEOD.geometry_area_perimeter(shapely.orient_polygons(left))[0]) / 1e6
+    assert f"together these rules leave at most {on_the_globe:.1f} km² (87.5% of the region)" in said
     assert "no data for 7.76 km² of the region, which stay allowed" in said
 
 

@@ -28,12 +28,17 @@ def describe(instance: Instance, x: float, y: float) -> Site:
     return Site(float(x), float(y), cities.names[town], float(np.hypot(east, north)), direction(east, north))
 
 
-def most_affected(instance: Instance, sites: Floats, count: int = 5) -> list[tuple[int, float, float]]:
-    """The cities with the most objections to some sites: index, distance to the nearest, and those objections."""
+def seen_by_cities(instance: Instance, sites: Floats) -> tuple[Floats, Floats]:
+    """Each city's distance to the nearest of some sites, and its objections to them all."""
     distances, opposed = np.full(len(instance.cities), math.inf), np.zeros(len(instance.cities))
     for x, y in sites.tolist():
         to_site, against_site = instance.seen_from(x, y)
         distances, opposed = np.minimum(distances, to_site), opposed + against_site
+    return distances, opposed
+
+
+def most_affected(distances: Floats, opposed: Floats, count: int = 5) -> list[tuple[int, float, float]]:
+    """The cities with the most objections: index, distance and those objections."""
     top = np.argpartition(-opposed, min(count, len(opposed) - 1))[:count]
     return [(int(city), float(distances[city]), float(opposed[city])) for city in top[np.argsort(-opposed[top])]]
 

@@ -11,7 +11,7 @@ from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision
 from semirep.analysis.decision.gaps import near_the_border
 from semirep.analysis.decision.plans import Plan, assignment, plan_of
-from semirep.analysis.decision.sites import most_affected
+from semirep.analysis.decision.sites import most_affected, seen_by_cities
 from semirep.jit import Floats, Ints
 from semirep.model.front import Front
 from semirep.model.instance import Instance
@@ -140,6 +140,7 @@ def _details(
     instance: Instance, wording: Wording, plan: Plan, title: str, cheapest: Plan, spokes: Ints
 ) -> dict[str, Any]:
     cities, positions = instance.cities, [wording.position(x, y) for x, y in plan.sites.tolist()]
+    distances, objections = seen_by_cities(instance, plan.sites)
     affected = [
         (
             cities.names[city],
@@ -147,7 +148,7 @@ def _details(
             wording.repulsion(opposed),
             f"{opposed / cities.weight[city]:.1%}",
         )
-        for city, distance, opposed in most_affected(instance, plan.sites)
+        for city, distance, opposed in most_affected(distances, objections)
         if cities.weight[city] > 0
     ]
     is_cheapest = plan.sites.tobytes() == cheapest.sites.tobytes()
@@ -163,7 +164,7 @@ def _details(
         "transport": wording.transport(plan.transport),
         "mean": wording.distance(plan.transport / wording.total_demand),
         "repulsion": wording.repulsion(plan.repulsion),
-        "share": f"{plan.repulsion / wording.total_weight:.2%}",
+        "share": _share_opposed(instance, objections),
         "against": "it is the cheapest" if is_cheapest else wording.against(plan, cheapest),
         "saving": wording.saving(plan),
         "affected": affected,
@@ -174,6 +175,14 @@ def _details(
             [*wording.facility_cells(each), wording.position(each.site.x, each.site.y)] for each in plan.shown
         ]
     return details
+
+
+def _share_opposed(instance: Instance, objections: Floats) -> str:
+    """With neighbours, a share of all people would only say how far their table reaches."""
+    is_neighbour = instance.cities.demand == 0
+    if is_neighbour.any() and objections.any():
+        return f"{objections[is_neighbour].sum() / objections.sum():.0%} of them among the neighbours"
+    return f"{objections.sum() / instance.cities.weight.sum():.2%} of all"
 
 
 def _towns_served(instance: Instance, plan: Plan) -> list[str]:

@@ -7,7 +7,7 @@ import shapely
 from semirep import Area, Disc, Front
 from semirep.analysis.decision.decision import decide
 from semirep.analysis.decision.shortlist import ShortlistSettings, shortlist
-from semirep.analysis.decision.sites import describe, most_affected
+from semirep.analysis.decision.sites import describe, most_affected, seen_by_cities
 from semirep.solvers.reference import reference_for
 from tests.support import plain_objectives, square
 
@@ -54,4 +54,4 @@ def test_a_site_is_described_by_its_towns():
     instance = square(names=["West", "East"], weight=[1, 3], alpha=-2, beta=1)
     site = describe(instance, 8, 4)
     assert (site.town, site.town_distance, site.direction) == ("East", 2, "S")
-    assert most_affected(instance, np.array([[8.0, 4]]))[0] == pytest.approx((1, 2, 1.5))
+    assert most_affected(*seen_by_cities(instance, np.array([[8.0, 4]])))[0] == pytest.approx((1, 2, 1.5))

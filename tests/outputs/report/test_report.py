@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 
 import semirep
 from tests.jobs import job
@@ -143,3 +144,12 @@ def test_a_report_for_a_council(folder):
     assert download == codecs.BOM_UTF8 + (folder / "shortlist.csv").read_bytes()
     assert all(words in page for words in ("No protected land was given", "nobody beyond it is counted", "The choice"))
     assert f"{float(offers[0]['transport']):,.0f}" not in page
+
+
+def test_with_neighbours_the_report_says_how_many_objections_are_theirs(tmp_path):
+    # The two are equally near to every site, and the neighbour has three times the people.
+    cities = semirep.Cities(x=[0, 0], y=[0, 0], weight=[100, 300], demand=[100, 0], alpha=-5, beta=1)
+    instance = semirep.Instance(cities=cities, region=shapely.box(1, 1, 9, 2))
+    semirep.write_report(instance, tmp_path / "report.html", scales=())
+    shares = re.findall('"share": ?"([^"]*)"', (tmp_path / "report.html").read_text("utf-8"))
+    assert set(shares) == {"75% of them among the neighbours"}
