@@ -9,15 +9,15 @@ from typing import Any
 from semirep.errors import SemirepError, brief
 from semirep.inputs.in_memory import in_memory
 from semirep.model.instance import Instance
+from semirep.overrides import PLACES_FILE_KEYS
 
-_FILES = ("towns", "region", "protected", "locations", "neighbours", "roads", "existing")
 _TEXTS = ("name", "credit", "crs", "sheet", "encoding", "thousands")
 _POINT_COLUMNS = dict.fromkeys(("name", "x", "y", "lat_lon", "lon_lat"))
 _TOWN_COLUMNS = _POINT_COLUMNS | dict.fromkeys(("population", "demand", "radius", "half_km", "fade_km"))
 _HINTS: dict[str, Any] = {"where": {}, "crs": None, "sheet": None, "encoding": None, "thousands": None}
 # The same as conf/problem/places.yaml, which only Hydra can compose.
 DEFAULTS: dict[str, Any] = {
-    **dict.fromkeys((*_FILES, "name", "facilities", "join", "spacing_km", "credit")),
+    **dict.fromkeys((*PLACES_FILE_KEYS, "name", "facilities", "join", "spacing_km", "credit")),
     **_HINTS,
     "add_repeats": False,
     "site_hectares": 0.0,
@@ -55,7 +55,7 @@ def read_places(towns: Any, region: Any = None, protected: Any = None, **setting
     from semirep.config.places import places_of
 
     problem = _merged(DEFAULTS, {"towns": towns, "region": region, "protected": protected, **settings}, "")
-    problem |= {key: _as_setting(key, problem[key]) for key in _FILES}
+    problem |= {key: _as_setting(key, problem[key]) for key in PLACES_FILE_KEYS}
     instance, notes = places_of(problem)
     for note in notes:
         if note.startswith("warning: "):

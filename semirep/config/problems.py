@@ -13,7 +13,8 @@ from semirep.errors import SemirepError
 from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance
 from semirep.inputs.limited_reading import user_path
-from semirep.model.instance import Constraint, Instance, check_facilities
+from semirep.model.checks import check_facilities
+from semirep.model.instance import Constraint, Instance
 from semirep.model.norms import Norm
 
 

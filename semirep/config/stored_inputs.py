@@ -6,8 +6,9 @@ from typing import Any
 
 from semirep.config.setup import example_file
 from semirep.outputs.records.paths import RUNS
+from semirep.overrides import PLACES_FILE_KEYS
 
-_FILE_KEYS = ("path", "towns", "region", "protected", "locations", "neighbours", "roads", "existing")
+_FILE_KEYS = ("path", *PLACES_FILE_KEYS)
 # What can be changed of an instance file.
 _KEPT_KEYS = ("name", "facilities")
 

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number, first_line
-from semirep.jit import Flags, Floats, Ints, Singles
+from semirep.jit import Flags, Floats, Ints
+from semirep.model.checks import check_facilities, check_near_the_map, checked_plans
 from semirep.model.cities import CITY_COLUMNS, Cities
 from semirep.model.city_arrays import NO_CEILING, CityArrays, city_arrays
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, X, evaluate_rows, rows_at
@@ -27,8 +28,6 @@ from semirep.model.zone_index import index_zones
 from semirep.plural import count
 
 Constraint = Callable[[float, float], float]
-# An existing facility beyond both is a slip in its coordinates: diagonals of the map, and for places kilometres.
-_FARTHEST_DIAGONALS, _FARTHEST_KM = 2, 100
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,14 +86,7 @@ class Instance:
         if not self.existing:
             return
         points = np.vstack([np.reshape(self.region.bounds, (2, 2)), self.city_discs[:, :2]])
-        lower, upper = points.min(axis=0), points.max(axis=0)
-        farthest = max(_FARTHEST_DIAGONALS * math.dist(lower, upper), _FARTHEST_KM if self.crs else 0)
-        for name, site in zip(self.existing_names, self.existing_sites, strict=True):
-            if (away := math.dist(site, np.clip(site, lower, upper))) > farthest:
-                distance = f"{away:,.0f} km" if self.crs else f"{away:.3g}"
-                raise SemirepError(
-                    f"the existing facility {brief(name)} lies {distance} off the map: check its coordinates"
-                )
+        check_near_the_map(self.existing_names, self.existing_sites, points, in_km=self.crs is not None)
 
     @property
     def existing_sites(self) -> Floats:
@@ -184,16 +176,8 @@ class Instance:
         near, towns = sites_near(lattice, sites), lattice.distances.shape[1]
         table[:, :towns] = lattice.distances[near]
         if (off_lattice := (lattice.sites[near] != sites).any(axis=1)).any():
-            table[off_lattice, :towns] = self._search_roads(sites[off_lattice])
+            table[off_lattice, :towns] = self.roads.between(sites[off_lattice], self._road_users)
         return table
-
-    def _search_roads(self, sites: Floats) -> Singles:
-        """From the sites or from the towns, whichever are fewer."""
-        assert self.roads
-        at_sites, at_towns = self.roads.joins(sites), self.roads.joins(self._road_users)
-        if len(sites) < len(at_towns.segment):
-            return self.roads.distances(at_sites, at_towns).T
-        return self.roads.distances(at_towns, at_sites)
 
     def repulsion_at(self, sites: Floats) -> Floats:
         """Of each site by itself."""
@@ -214,7 +198,7 @@ class Instance:
     @cached_property
     def _existing_service(self) -> Service:
         nearest, least = np.full(len(self.cities), -1), np.full(len(self.cities), NO_CEILING)
-        by_road = self._search_roads(self.existing_sites) if self.roads and self.existing else None
+        by_road = self.roads.between(self.existing_sites, self._road_users) if self.roads and self.existing else None
         for number, site in enumerate(self.existing_sites):
             lengths = self.journeys(site[None])[0] if by_road is None else by_road[number]
             nearer = np.flatnonzero(lengths < least[: len(lengths)])
@@ -259,7 +243,7 @@ class Instance:
 
         `sites` is one plan or several, in the shape of `Front.plans` or of `Front.sites`.
         """
-        plans = _checked_plans(sites, self.facilities)
+        plans = checked_plans(sites, self.facilities)
         if self.roads is None:
             return self.scored(plans, plans.shape[1])[:, TRANSPORT : REPULSION + 1]
         # Each site is valued where it stands, on the lattice or off it.
@@ -274,7 +258,7 @@ class Instance:
 
     def allows(self, sites: ArrayLike) -> Flags:
         """For rows (x, y), whether each site is feasible; for plans, whether all of a plan's sites are."""
-        plans = _checked_plans(sites, 1 if np.shape(sites)[-1:] == (2,) else self.facilities)
+        plans = checked_plans(sites, 1 if np.shape(sites)[-1:] == (2,) else self.facilities)
         allowed: Flags = self._scored(self._straight_arrays, plans, plans.shape[1])[:, VIOLATION] == 0
         if self.roads:
             near = self.roads.joins(plans.reshape(-1, 2), self.roads.access).segment >= 0
@@ -308,20 +292,3 @@ class Instance:
         distances, shares = np.empty((2, len(self.cities)))
         measure_cities(self._straight_arrays.cities, float(x), float(y), distances, shares)
         return distances, shares * self.cities.weight
-
-
-def check_facilities(facilities: object) -> None:
-    check_number("problem.facilities", facilities, 1, limits.FACILITIES, whole=True)
-
-
-def _checked_plans(sites: ArrayLike, facilities: int) -> Floats:
-    """In the shape (plans, sites, 2). Given in that shape, a plan may have any number of sites."""
-    points = np.asarray(sites, dtype=float)
-    if np.isfinite(points).all():
-        if points.ndim == 3 and points.shape[1] > 0 and points.shape[2] == 2:
-            return points
-        flat = points.ndim in (1, 2) and points.shape[-1] == 2 * facilities
-        if flat or points.shape == (facilities, 2) or not points.size:
-            return points.reshape(-1, facilities, 2)
-    each = f", {facilities} for each plan" if facilities > 1 else ""
-    raise SemirepError(f"sites must be pairs of finite coordinates (x, y){each}")

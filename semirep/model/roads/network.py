@@ -55,6 +55,13 @@ class Roads:
         found = nearest_segments(index, points, reach)
         return found._replace(segment=np.where(found.segment >= 0, joinable[found.segment], -1))
 
+    def between(self, sites: Floats, towns: Floats) -> Singles:
+        """A row a site and a column a town. The searches start from whichever are fewer."""
+        at_sites, at_towns = self.joins(sites), self.joins(towns)
+        if len(sites) < len(towns):
+            return self.distances(at_sites, at_towns).T
+        return self.distances(at_towns, at_sites)
+
     def distances(self, origins: Nearest, targets: Nearest) -> Singles:
         """A row a target and a column an origin: both legs, and the shortest way between them."""
         from scipy.sparse.csgraph import dijkstra

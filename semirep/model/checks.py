@@ -1,0 +1,42 @@
+"""What an instance refuses of facilities and of sites."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from semirep import limits
+from semirep.errors import SemirepError, brief, check_number
+from semirep.jit import Floats
+
+# An existing facility beyond both is a slip in its coordinates: diagonals of the map, and for places kilometres.
+_FARTHEST_DIAGONALS, _FARTHEST_KM = 2, 100
+
+
+def check_near_the_map(names: list[str], sites: Floats, map_points: Floats, *, in_km: bool) -> None:
+    """For existing facilities. The map is the box around `map_points`."""
+    lower, upper = map_points.min(axis=0), map_points.max(axis=0)
+    farthest = max(_FARTHEST_DIAGONALS * math.dist(lower, upper), _FARTHEST_KM if in_km else 0)
+    for name, site in zip(names, sites, strict=True):
+        if (away := math.dist(site, np.clip(site, lower, upper))) > farthest:
+            distance = f"{away:,.0f} km" if in_km else f"{away:.3g}"
+            raise SemirepError(
+                f"the existing facility {brief(name)} lies {distance} off the map: check its coordinates"
+            )
+
+
+def check_facilities(facilities: object) -> None:
+    check_number("problem.facilities", facilities, 1, limits.FACILITIES, whole=True)
+
+
+def checked_plans(sites: ArrayLike, facilities: int) -> Floats:
+    """In the shape (plans, sites, 2). Given in that shape, a plan may have any number of sites."""
+    points = np.asarray(sites, dtype=float)
+    if np.isfinite(points).all():
+        if points.ndim == 3 and points.shape[1] > 0 and points.shape[2] == 2:
+            return points
+        flat = points.ndim in (1, 2) and points.shape[-1] == 2 * facilities
+        if flat or points.shape == (facilities, 2) or not points.size:
+            return points.reshape(-1, facilities, 2)
+    each = f", {facilities} for each plan" if facilities > 1 else ""
+    raise SemirepError(f"sites must be pairs of finite coordinates (x, y){each}")
