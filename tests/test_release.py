@@ -14,6 +14,7 @@ from omegaconf import OmegaConf
 import semirep
 from semirep.config.setup import CONF
 from semirep.outputs.records.run_folder import read_run
+from tests.jobs import job
 from tests.support import ROOT, cli, client_for, complete_folders, load, rows_of, tracked_runs
 
 STORED = ROOT / "tests" / "stored"
@@ -61,12 +62,12 @@ def test_sweeps_of_the_first_release_are_resumed_and_share_their_columns(tmp_pat
     shutil.copytree(STORED / "format-1" / "sweeps", tmp_path / "runs" / "released")
     for name in ("instance.json", "sites.csv"):
         shutil.copy(STORED / "format-1" / name, tmp_path)
-    job = ["-m", "name=released", "problem=file", "problem.path=instance.json", "budget.evaluations=150"]
-    job += ["tracking=none", "resume=true"]
+    sweep = ["-m", "name=released", "problem=file", "problem.path=instance.json", "budget.evaluations=150"]
+    sweep += ["tracking=none", "resume=true"]
     algorithms = ["nsga2", "spea2", "abyss", "exact", "random", "grid", "gde3"]
     reported = ["candidates.path=sites.csv", "shortlist.max_repulsion=1", "mutation=uniform"]
-    assert "14 jobs: 7 skipped, 7 done" in cli(tmp_path, *job, "seed=1,2", f"algorithm={','.join(algorithms)}").stdout
-    assert "2 jobs: 1 skipped, 1 done" in cli(tmp_path, *job, "seed=1,2", *reported).stdout
+    assert "14 jobs: 7 skipped, 7 done" in cli(tmp_path, *sweep, "seed=1,2", f"algorithm={','.join(algorithms)}").stdout
+    assert "2 jobs: 1 skipped, 1 done" in cli(tmp_path, *sweep, "seed=1,2", *reported).stdout
     assert len(complete_folders(tmp_path)) == 16
 
     assert cli(tmp_path, "task=compare", "name=released", "tracking=none").stderr == ""
@@ -136,3 +137,19 @@ def test_the_stored_job_by_road_opens_whole_and_runs_again_without_its_files(tmp
     assert read_run(tmp_path / "again").repeats[0].front.values == pytest.approx(repeat.front.values)
     for name in ("stability.csv", "timing.csv"):
         assert rows_of(tmp_path / "again" / name)[0].keys() >= rows_of(folder / name)[0].keys()
+
+
+def test_jobs_of_format_2_keep_their_keys_and_their_instance_files(monkeypatch, tmp_path):
+    """`resume` finds a finished job by its key, and a comparison finds its row by the instance's hash."""
+    for name, stored in (("plans.json", "run/instance.json"), ("roads.json", "by-road/instance.json")):
+        shutil.copy(STORED / "format-2" / stored, tmp_path / name)
+    shutil.copy(STORED / "format-2" / "proposed.csv", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    folders = complete_folders(STORED / "format-2" / "sweeps")
+    from_files = [folder for folder in folders if load(folder / "run.json")["settings"]["problem"] == "file"]
+    assert len(from_files) == 5
+    for folder in from_files:
+        described = read_run(folder).description
+        again = job(*described.overrides)
+        assert (again.key, again.instance_hash) == (described.key, described.instance["hash"])
+        assert again.instance_text == (folder / "instance.json").read_text("utf-8")

@@ -1,0 +1,6 @@
+- name=released
+- problem=file
+- problem.path=plans.json
+- budget.evaluations=150
+- algorithm=nsga2
+- tracking=none

@@ -1,0 +1,52 @@
+name: released
+engine: platypus
+seed: 1
+repeats: 1
+resume: false
+reference: certified
+constraints: {}
+report: null
+shortlist:
+  sites: 5
+  max_transport: null
+  max_repulsion: null
+candidates:
+  sheet: null
+  encoding: null
+  thousands: null
+  path: null
+  crs: null
+  columns:
+    name: null
+    x: null
+    'y': null
+    lat_lon: null
+    lon_lat: null
+    plan: null
+  where: {}
+stability:
+  scales:
+  - 0.25
+  - 0.5
+  - 2.0
+task:
+  name: solve
+problem:
+  kind: file
+  name: null
+  facilities: null
+  path: plans.json
+norm: null
+algorithm:
+  _target_: semirep.solvers.exact.search.Exact
+  points: 100
+  epsilon: 0.0001
+crossover: null
+mutation: null
+selection: null
+budget:
+  evaluations: 150
+  seconds: null
+tracking:
+  enabled: false
+  uri: null

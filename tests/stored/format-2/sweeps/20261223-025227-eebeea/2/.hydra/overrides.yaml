@@ -1,0 +1,6 @@
+- name=released
+- problem=file
+- problem.path=roads.json
+- budget.evaluations=150
+- algorithm=nsga2
+- tracking=none

@@ -1,0 +1,8 @@
+- name=released
+- problem=file
+- problem.path=plans.json
+- budget.evaluations=150
+- candidates.path=proposed.csv
+- stability.scales=[3]
+- norm=lp
+- tracking=none

@@ -1,0 +1,6 @@
+- name=released
+- problem=places
+- problem.towns=idle.csv
+- problem.columns.demand=tonnes
+- budget.evaluations=150
+- tracking=none
