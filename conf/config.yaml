@@ -4,6 +4,7 @@ defaults:
   - task: solve
   - problem: random
   - norm: null # the instance's own
+  - curve: null # who objects how far; null is the instance's own
   - budget: standard
   # Each algorithm chooses the operators that it uses, so these come before it.
   - crossover: null
@@ -31,7 +32,7 @@ shortlist:
   max_transport: null # also offer the least opposed site that costs no more than this
   max_repulsion: null # also offer the cheapest site with no more repulsion than this
 stability:
-  scales: [0.25, 0.5, 2.0] # with a report, solve again with every half_km and fade_km times these; [] for none
+  scales: [0.25, 0.5, 2.0] # with a report, solve again with people objecting so many times as far; [] for none
 candidates:
   path: null # a table or point layer of proposed sites to judge
   crs: null # its coordinate system, if it is projected and does not say so

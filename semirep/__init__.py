@@ -7,6 +7,8 @@ from semirep.errors import SemirepError
 from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance, write_instance
 from semirep.model.cities import Cities
+from semirep.model.curves.power import PowerCurve
+from semirep.model.curves.table import TableCurve
 from semirep.model.features import Area, Disc, Facility
 from semirep.model.front import Front
 from semirep.model.instance import Instance
@@ -24,8 +26,10 @@ __all__ = [
     "Front",
     "Instance",
     "Norm",
+    "PowerCurve",
     "Result",
     "SemirepError",
+    "TableCurve",
     "__version__",
     "measure",
     "plot_front",

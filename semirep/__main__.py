@@ -8,7 +8,7 @@ import hydra
 from hydra.errors import HydraException
 
 from semirep.config.setup import CONF, prepare_hydra
-from semirep.outputs.terminal import complain
+from semirep.outputs.text.terminal import complain
 from semirep.runner.arguments import for_hydra
 from semirep.runner.command import Command, running_command
 from semirep.runner.dispatch import run_task

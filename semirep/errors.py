@@ -1,7 +1,8 @@
-"""The one exception that is the user's to mend, and the check of a number that raises it."""
+"""The one exception that is the user's to mend, and the checks that raise it."""
 
 import math
 from numbers import Integral, Real
+from typing import Any
 
 
 class SemirepError(ValueError):
@@ -29,9 +30,21 @@ def check_number(
         raise SemirepError(f"{name} must be at most {high:,}, not {brief(value)}")
 
 
+def whole(number: Any) -> Any:
+    """Return 1e5 as an integer. Anything else is left for `check_number` to judge."""
+    return int(number) if isinstance(number, float) and number.is_integer() else number
+
+
+def check_type(name: str, value: object, kind: type, hint: str = "") -> None:
+    if not isinstance(value, kind):
+        article = "an" if kind.__name__[0] in "AEIOU" else "a"
+        wanted = f"{article} {kind.__name__}, {hint}" if hint else f"{article} {kind.__name__}"
+        raise SemirepError(f"{name} must be {wanted}, not {brief(value)}")
+
+
 def brief(value: object) -> str:
     """A value as it may stand in a one-line message."""
-    text = str(value) if isinstance(value, Real) else repr(value)
+    text = str(value) if isinstance(value, Real) else " ".join(repr(value).splitlines())
     return text if len(text) <= 60 else text[:57] + "..."
 
 

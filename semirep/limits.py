@@ -21,6 +21,8 @@ EVALUATIONS = 10**12
 SEED = 2**63 - 1 - REPEATS
 # The exponent of the lp norm. Beyond it, rounding spoils the slopes that the proof rests on.
 NORM_EXPONENT = 1e15
+CURVE_POINTS = 10_000
+CURVE_EXPONENT = 100
 SMALLEST_EPSILON = 1e-6
 # Sums of products of three such numbers still fit a float.
 MAGNITUDE = 1e30

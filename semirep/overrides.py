@@ -9,8 +9,6 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
-# The keys of `problem=places` that name files.
-PLACES_FILE_KEYS = ("towns", "region", "protected", "locations", "neighbours", "roads", "existing")
 _PLAIN_TO_SHELLS = re.compile(r"[\w.:/+=-]+", re.ASCII)
 # Hydra would read these as something other than the text.
 _NOT_TEXT = re.compile(r"null|true|false|nan|[+-]?inf|[+-]?[\d._]+(e[+-]?\d+)?", re.IGNORECASE)

@@ -1,6 +1,8 @@
 """Plain, slow versions of the model to test against, and a way to run the command."""
 
 import csv
+import importlib
+import io
 import json
 import os
 import signal
@@ -8,15 +10,17 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import shapely
 
 import semirep
 from semirep import Cities, Disc, Instance
+from semirep.__main__ import main
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -63,13 +67,22 @@ def plain_distances(instance, sites):
     return dx + dy if norm.kind == "rectangular" else norm.k * (dx**norm.p + dy**norm.p) ** (1 / norm.p)
 
 
+def plain_shares(instance, d):
+    curve = instance.curve
+    with np.errstate(over="ignore", divide="ignore"):
+        if curve is None:
+            return 1 / (1 + np.exp(instance.cities.alpha + instance.cities.beta * d))
+        if curve.kind == "power":
+            return np.minimum(1, (curve.within / d) ** curve.exponent)
+    return np.interp(d, *np.transpose(curve.points))
+
+
 def plain_objectives(instance, plans):
     """Of rows x, y, or x1, y1, x2, y2 and so on."""
     cities = instance.cities
     d = plain_distances(instance, plans.reshape(-1, 2)).reshape(len(plans), -1, len(cities))
     today = plain_distances(instance, instance.existing_sites).min(axis=0, initial=np.inf)
-    with np.errstate(over="ignore"):
-        opposed = 1 / (1 + np.exp(cities.alpha + cities.beta * d))
+    opposed = plain_shares(instance, d)
     return np.column_stack([np.minimum(d.min(axis=1), today) @ cities.demand, opposed.sum(axis=1) @ cities.weight])
 
 
@@ -100,7 +113,35 @@ def environment(**more):
     return kept | {"MLFLOW_DISABLE_TELEMETRY": "true", "OPENBLAS_NUM_THREADS": "1"} | more
 
 
-def cli(folder, *arguments, code=0, env=None, **options):
+def cli(folder, *arguments, code=0):
+    """Run the command in this process, which saves its imports. `spawned` runs it in a process of its own."""
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        chdir(folder),
+        patch.object(sys, "argv", ["semirep", *map(str, arguments)]),
+        patch.object(sys, "path", [str(Path(folder).absolute()), *sys.path]),
+        patch.dict(os.environ, environment(), clear=True),
+        redirect_stdout(out),
+        redirect_stderr(err),
+    ):
+        importlib.invalidate_caches()
+        try:
+            status = main()
+        except SystemExit as ended:
+            status = ended.code or 0
+        finally:
+            forget_modules_in(folder)
+    return checked(subprocess.CompletedProcess(arguments, status, out.getvalue(), err.getvalue()), code)
+
+
+def forget_modules_in(folder):
+    """A user's own module is read anew by each command."""
+    for name in (path.stem for path in Path().glob("*.py")):
+        if Path(getattr(sys.modules.get(name), "__file__", None) or "/").parent == Path(folder).absolute():
+            del sys.modules[name]
+
+
+def spawned(folder, *arguments, code=0, env=None, **options):
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)],
         cwd=folder,
@@ -110,6 +151,10 @@ def cli(folder, *arguments, code=0, env=None, **options):
         timeout=600,
         **options,
     )
+    return checked(done, code)
+
+
+def checked(done, code):
     done.stderr = "".join(line for line in done.stderr.splitlines(True) if not line.startswith("Compiling"))
     assert done.returncode == code, done.stdout + done.stderr
     assert "Traceback" not in done.stderr

@@ -7,6 +7,7 @@ import re
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 from omegaconf import OmegaConf
@@ -153,3 +154,27 @@ def test_jobs_of_format_2_keep_their_keys_and_their_instance_files(monkeypatch, 
         again = job(*described.overrides)
         assert (again.key, again.instance_hash) == (described.key, described.instance["hash"])
         assert again.instance_text == (folder / "instance.json").read_text("utf-8")
+
+
+def test_a_served_town_with_no_demand_is_no_neighbour_and_keeps_its_job_key(tmp_path):
+    """Format 2 could not tell the two apart. Its folders are read as they were written."""
+    (old,) = (
+        path
+        for path in complete_folders(STORED / "format-2" / "sweeps")
+        if load(path / "run.json")["settings"]["problem"] == "places"
+    )
+    stored = semirep.read_instance(old / "instance.json")
+    assert stored.cities.served.tolist() == [True, False, True]
+    semirep.write_instance(replace(stored, cities=stored.cities.changed(served=True)), tmp_path / "marked.json")
+    assert load(tmp_path / "marked.json")["format"] == 3
+    marked = job("problem=file", f"problem.path={tmp_path}/marked.json", "budget.evaluations=150")
+    assert marked.instance.cities.served.all()
+    assert marked.key == load(old / "run.json")["key"]
+
+    shutil.copy(STORED / "format-2" / "idle.csv", tmp_path)
+    (tmp_path / "tip.csv").write_text("lon,lat\n-1.35,38.3\n")
+    keys = ["problem=places", "problem.towns=idle.csv", "problem.columns.demand=tonnes", "problem.existing=tip.csv"]
+    said = cli(tmp_path, *keys, "algorithm=exact", "stability.scales=[]", "tracking=none", "hydra.run.dir=new").stdout
+    assert "idle: 3 towns, 0 protected zones" in said
+    assert "Northam" in {row["town"] for row in rows_of(tmp_path / "new" / "assignments.csv")}
+    assert "among the neighbours" not in (tmp_path / "new" / "report.html").read_text("utf-8")

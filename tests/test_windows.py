@@ -7,14 +7,14 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from semirep.inputs.files.source import Source
 from semirep.inputs.maps.layers import read_layer
-from semirep.inputs.maps.source import Source
 from semirep.outputs.records import writing
 from semirep.outputs.records.comparison_folder import COMPARISON, comparison_folders, replace_folder
 from semirep.outputs.tracking.local_store import file_uri
 from tests.inputs.files import REGION, write_layer
 from tests.jobs import job
-from tests.support import SMALL, cli
+from tests.support import SMALL, spawned
 
 
 def test_a_shapefiles_parts_may_differ_in_case(tmp_path):
@@ -75,7 +75,7 @@ def test_a_comparison_that_excel_holds_open_stays_and_the_new_one_goes_beside_it
 
 
 def test_a_legacy_console_gets_words_for_the_greek_letters(tmp_path):
-    output = cli(
+    output = spawned(
         tmp_path, SMALL[1], "algorithm=exact", "tracking=none", "problem.name='Łódź'", env={"PYTHONIOENCODING": "ascii"}
     ).stdout
     assert all(words in output for words in ("spread 0.", "proved epsilon = 0.0001", "odz: "))

@@ -6,7 +6,7 @@ defaults:
 kind: places
 name: null # what tables and reports call it; null takes it from the towns' file or folder
 facilities: null # how many to place, up to 50; null is 1
-towns: ??? # required: a table or a layer with coordinates and population
+towns: null # required: a table or a layer with coordinates and population
 locations: null # a second file with the coordinates or shapes of the towns
 join: null # the column that both files share; or a list of two, the towns' first
 add_repeats: false # true adds up rows that repeat a place, which are otherwise refused if there are many

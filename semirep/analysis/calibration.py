@@ -10,7 +10,7 @@ from scipy import optimize, special, stats
 
 from semirep.errors import SemirepError
 from semirep.jit import Flags, Floats
-from semirep.model.cities import BETA_TIMES_FADE
+from semirep.model.curves.logistic import BETA_TIMES_FADE
 from semirep.model.norms import Norm
 
 _Z = 1.959964

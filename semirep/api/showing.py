@@ -3,14 +3,16 @@
 import os
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-from semirep.errors import SemirepError, check_number
+from semirep.analysis.decision.settings import USUAL_SCALES, ShortlistSettings, StabilitySettings
+from semirep.api.checks import check_instance, front_in
+from semirep.errors import SemirepError
+from semirep.inputs.files.limited_reading import checked_path
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.solvers.base import Result
-from semirep.solvers.reference import Reference, good_front, reference_for
+from semirep.solvers.reference import Reference, reference_for
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,7 +42,7 @@ def shortlist(
     instance: Instance,
     found: Result | Front,
     *,
-    sites: int = 5,
+    sites: int = ShortlistSettings.sites,
     max_transport: float | None = None,
     max_repulsion: float | None = None,
 ) -> Any:
@@ -61,11 +63,11 @@ def shortlist(
     import pandas as pd
 
     from semirep.analysis.decision.decision import decide
-    from semirep.analysis.decision.shortlist import ShortlistSettings
     from semirep.outputs.report.site_files import shortlist_table
 
     settings = ShortlistSettings(sites, max_transport, max_repulsion)
-    header, rows = shortlist_table(instance, decide(instance, _fronts(instance, found)[1].front, settings))
+    _, reference = _fronts(instance, found)
+    header, rows = shortlist_table(instance, decide(instance, reference.front, settings))
     return pd.DataFrame(rows, columns=header)
 
 
@@ -73,41 +75,34 @@ def write_report(
     instance: Instance,
     path: str | os.PathLike[str],
     *,
-    sites: int = 5,
+    sites: int = ShortlistSettings.sites,
     max_transport: float | None = None,
     max_repulsion: float | None = None,
-    scales: Sequence[float] = (0.25, 0.5, 2.0),
+    scales: Sequence[float] = USUAL_SCALES,
 ) -> None:
     """Find the certified front, and write `report.html` on it to `path`.
 
     `sites`, `max_transport` and `max_repulsion` are those of `shortlist`. To see how sure that is, the instance is
     solved again with the distances at which people object multiplied by each of `scales`.
     """
-    from semirep.analysis.decision.advice import Advice
-    from semirep.analysis.decision.decision import decide
-    from semirep.analysis.decision.gaps import Gaps
-    from semirep.analysis.decision.shortlist import ShortlistSettings
-    from semirep.analysis.decision.stability import stability_of
+    from semirep.analysis.decision.advice import advise
     from semirep.outputs.records.writing import write_whole
-    from semirep.outputs.report.page import report_page
-    from semirep.outputs.report.site_files import site_files
+    from semirep.outputs.report.files import report_files
 
-    settings = ShortlistSettings(sites, max_transport, max_repulsion)
-    for scale in scales:
-        check_number("each of scales", scale, 1e-3, 1e3)
+    check_instance(instance)
+    file, settings = checked_path(path), ShortlistSettings(sites, max_transport, max_repulsion)
+    stability = StabilitySettings(cast(list[float], scales))
     reference = reference_for(instance)
-    decision = decide(instance, reference.front, settings)
-    front_of = partial(good_front, known_sites=reference.front.sites)
-    advice = Advice(decision, stability_of(instance, decision, sorted(set(scales) - {1}), front_of), Gaps.of(instance))
-    download = site_files(instance, reference.front.thinned(100), advice)["shortlist.csv"]
-    write_whole(Path(path), report_page(instance, reference, advice, list(instance.notes), download))
+    advice = advise(instance, reference, settings, stability)
+    write_whole(file, report_files(instance, reference.front.thinned(100), reference, advice)["report.html"])
 
 
 def _fronts(instance: Instance, found: Result | Front) -> tuple[Front, Reference]:
     """The front, and the fullest one that is at hand."""
-    front = found.front if isinstance(found, Result) else found
-    if not isinstance(front, Front) or not len(front) or front.plans.shape[1] != instance.facilities:
-        raise SemirepError("give a result or a front of this instance, with at least one site")
+    check_instance(instance)
+    front = front_in("found", found)
+    if front.plans.shape[1] != instance.facilities:
+        raise SemirepError("give a result or a front of this instance: that one has another number of facilities")
     if isinstance(found, Result) and found.whole_front is not None:
         return front, Reference(found.whole_front, found.proved_epsilon, unfinished=found.stopped)
     return front, Reference(front, None)
@@ -117,8 +112,9 @@ def _figure(draw: Any, instance: Instance, found: Result | Front) -> "Figure":
     from semirep.outputs.figure_style import house_style, rendered
     from semirep.outputs.pictures.marks import Subject
 
+    front, reference = _fronts(instance, found)
     with house_style():
-        figure: Figure = draw(Subject.of(instance, *_fronts(instance, found)))
+        figure: Figure = draw(Subject.of(instance, front, reference))
     # A notebook then shows it, though pyplot was never imported.
     figure._repr_png_ = partial(rendered, figure, dpi=90)  # type: ignore[attr-defined]
     return figure

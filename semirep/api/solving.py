@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from semirep.analysis.indicators import Indicators
+from semirep.api.checks import check_instance, front_in
 from semirep.errors import SemirepError, brief
 from semirep.jit import Floats
 from semirep.model.front import Front
@@ -37,7 +38,7 @@ def solve(
     seed: int = 1,
     engine: str = "platypus",
     callback: Callback | None = None,
-    start: Front | ArrayLike | None = None,
+    start: Result | Front | ArrayLike | None = None,
     **settings: Any,
 ) -> Result:
     """Find a front.
@@ -60,6 +61,7 @@ def solve(
     >>> len(result.front), result.proved_epsilon
     (5, 0.0001)
     """
+    check_instance(instance)
     if isinstance(algorithm, str) and algorithm not in ALGORITHMS:
         raise SemirepError(f"algorithm must be one of {', '.join(ALGORITHMS)}, not {brief(algorithm)}")
     target = ALGORITHMS[algorithm] if isinstance(algorithm, str) else algorithm
@@ -73,9 +75,10 @@ def solve(
     return solver.solve(instance, budget, seed, callback=callback)
 
 
-def _plans_of(start: Front | ArrayLike, instance: Instance) -> Floats:
+def _plans_of(start: Result | Front | ArrayLike, instance: Instance) -> Floats:
     """A row a plan. A site beyond the box that is searched moves onto it."""
     width = 2 * instance.facilities
+    start = start.front if isinstance(start, Result) else start
     try:
         given = np.asarray(start.sites if isinstance(start, Front) else start, dtype=float)
     except (TypeError, ValueError):
@@ -88,14 +91,17 @@ def _plans_of(start: Front | ArrayLike, instance: Instance) -> Floats:
     return plans
 
 
-def measure(front: Front, reference: Front) -> dict[str, float]:
+def measure(front: Result | Front, reference: Result | Front) -> dict[str, float]:
     """`gd`, `spread`, `hv`, `igd_plus` and `epsilon` of a front against a reference front.
 
     All are pure numbers, on objectives scaled to the reference's ranges. Less is better, except for `hv`.
+    Either may be a result. Of a result of `exact`, the whole front is the reference, as it is for the command.
 
     >>> from semirep import random_instance
     >>> front = solve(random_instance(cities=10), "exact").front
     >>> measure(front, front)["gd"]
     0.0
     """
-    return Indicators(reference.values).measure(front.values)
+    if isinstance(reference, Result) and reference.whole_front is not None:
+        reference = reference.whole_front
+    return Indicators(front_in("reference", reference).values).measure(front_in("front", front).values)

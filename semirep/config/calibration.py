@@ -1,17 +1,17 @@
 """What `task=calibrate` is given, and the config that it writes for `task=solve`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from semirep.config.places import hints_of
 from semirep.config.problems import instance_of
 from semirep.config.saving import config_text
 from semirep.errors import SemirepError
-from semirep.inputs.limited_reading import user_path
+from semirep.inputs.files.limited_reading import user_path
 from semirep.inputs.measurements import COLUMNS
-from semirep.inputs.places import Repulsion
+from semirep.inputs.places.settings import PointTable, Repulsion
+from semirep.inputs.places.sources import hints_of
 from semirep.inputs.tables.table import Hints
 from semirep.model.instance import Instance
 from semirep.model.norms import Norm
@@ -38,10 +38,7 @@ class CalibrateConfig:
         """An `experiment` file that sets what was fitted."""
         problem = dict(self._places)
         if repulsion:
-            towns = [
-                {"name": name, "half_km": half, "fade_km": fade} for name, (half, fade) in repulsion.by_town.items()
-            ]
-            problem["repulsion"] = {"half_km": repulsion.half_km, "fade_km": repulsion.fade_km, "by_town": towns}
+            problem["repulsion"] = asdict(repulsion)
         defaults: list[Any] = []
         keys: dict[str, Any] = {}
         if problem:
@@ -66,7 +63,11 @@ def calibrate_config(config: Mapping[str, Any]) -> CalibrateConfig:
         survey=user_path(task["survey"]) if task["survey"] else None,
         by_town=task["by_town"],
         roads=user_path(task["roads"]) if task["roads"] else None,
-        hints=hints_of("task", task),
-        instance=instance_of(config)[0] if task["roads"] and problem["kind"] != "random" else None,
+        hints=hints_of(
+            "task",
+            task["columns"],
+            PointTable(sheet=task["sheet"], encoding=task["encoding"], thousands=task["thousands"]),
+        ),
+        instance=instance_of(config) if task["roads"] and problem["kind"] != "random" else None,
         _places=problem if problem["kind"] == "places" else {},
     )

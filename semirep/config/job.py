@@ -7,19 +7,29 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from semirep import limits
-from semirep.analysis.decision.gaps import Gaps
-from semirep.analysis.decision.shortlist import ShortlistSettings
-from semirep.config.places import table_of
-from semirep.config.problems import code_digest, instance_of, whole
-from semirep.config.schema import USUAL_SCALES
+from semirep.analysis.decision.settings import ShortlistSettings, StabilitySettings
+from semirep.config.problems import code_digest, instance_of
 from semirep.config.targets import solver_of
-from semirep.errors import SemirepError, check_number
-from semirep.inputs.candidates import Candidates, read_candidates
+from semirep.errors import SemirepError, check_number, whole
 from semirep.inputs.instance_file import instance_text, map_text
+from semirep.inputs.places.candidates import Candidates, read_candidates
+from semirep.inputs.places.settings import CandidateTable, filled
+from semirep.inputs.places.sources import source_of, table_of
 from semirep.model.instance import Instance
 from semirep.solvers.base import Budget, Solver
 
-_RECORDED = ("problem", "norm", "constraints", "algorithm", "engine", "crossover", "mutation", "selection", "budget")
+_RECORDED = (
+    "problem",
+    "norm",
+    "curve",
+    "constraints",
+    "algorithm",
+    "engine",
+    "crossover",
+    "mutation",
+    "selection",
+    "budget",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +40,6 @@ class Job:
     """Equal for an instance under any name."""
     map_hash: str
     """Equal also for any number of facilities."""
-    notes: list[str]
     algorithm: str
     """The option chosen from that group."""
     solver: Solver
@@ -39,10 +48,14 @@ class Job:
     shortlist: ShortlistSettings | None
     """None if there is to be no report."""
     candidates: Candidates | None
-    stability_scales: list[float]
-    gaps: Gaps
+    stability: StabilitySettings
     settings: Mapping[str, object]
     """For the record: flat, under the config's names. A group's own name holds the option chosen from it."""
+
+    @property
+    def notes(self) -> list[str]:
+        """What was read and assumed."""
+        return list(self.instance.notes)
 
     def stopped_after(self, repeats: int) -> "Job":
         """For the record of a job that the user stopped. Its key differs, so `resume` does not take it for done."""
@@ -76,19 +89,19 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
         raise SemirepError("a job is always measured against its own reference front; reference= is for task=compare")
     config["budget"]["evaluations"] = whole(config["budget"]["evaluations"])
     budget, solver = Budget(**config["budget"]), solver_of(_with_mutation_rate(config, facilities=1))
-    shortlist, proposed = ShortlistSettings(**config["shortlist"]), config["candidates"]
+    shortlist, proposed = ShortlistSettings(**config["shortlist"]), filled(CandidateTable, config["candidates"])
     solver.check(budget, constrained=bool(config["constraints"]), facilities=1)
-    scales = config["stability"]["scales"]
-    for scale in scales:
-        check_number("each of stability.scales", scale, 1e-3, 1e3)
-    own_scales = tuple(scales) != USUAL_SCALES
-    needs_report = proposed["path"] is not None or shortlist != ShortlistSettings() or (own_scales and bool(scales))
+    stability = StabilitySettings(**config["stability"])
+    own_scales = stability != StabilitySettings()
+    needs_report = (
+        proposed.path is not None or shortlist != ShortlistSettings() or (own_scales and bool(stability.scales))
+    )
     if needs_report and config["report"] is False:
         raise SemirepError(
             "shortlist, stability and candidates are part of the report, so they cannot go with report=false"
         )
 
-    instance, notes = instance_of(config)
+    instance = instance_of(config)
     config = _with_mutation_rate(config, instance.facilities)
     config["problem"] = config["problem"] | {"facilities": instance.facilities}
     if instance.facilities > 1:
@@ -101,9 +114,10 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     if reported and own_scales:  # the usual ones are left out, so that the first release's jobs keep their keys
         recorded.append("stability")
     candidates = None
-    if table := table_of("candidates.path", proposed["path"], "candidates", proposed, None):
+    source = source_of("candidates.path", proposed.path) if proposed.path else None
+    if table := table_of("candidates.path", source, "candidates", proposed):
         candidates = read_candidates(*table, instance)
-        notes += candidates.notes
+        instance = replace(instance, notes=(*instance.notes, *candidates.notes))
         recorded.append("candidates")
     settings = {group: choices[group] for group in recorded if choices.get(group)}
     settings |= _flat({group: config[group] for group in recorded if config.get(group) is not None})
@@ -114,23 +128,15 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
         instance_text=text,
         instance_hash=map_hash if instance.facilities == 1 else _digest(f"{map_hash} {instance.facilities}"),
         map_hash=map_hash,
-        notes=notes,
         algorithm=str(choices.get("algorithm")),
         solver=solver,
         budget=budget,
         seeds=range(config["seed"], config["seed"] + config["repeats"]),
         shortlist=shortlist if reported else None,
         candidates=candidates,
-        stability_scales=sorted(set(scales) - {1}),
-        gaps=_gaps(config["problem"], instance),
+        stability=stability,
         settings=settings,
     )
-
-
-def _gaps(problem: Mapping[str, Any], instance: Instance) -> Gaps:
-    if problem["kind"] == "places":
-        return Gaps(neighbours=not problem["neighbours"], protected=not problem["protected"])
-    return Gaps.of(instance)
 
 
 def _with_mutation_rate(config: Mapping[str, Any], facilities: int) -> dict[str, Any]:

@@ -9,7 +9,6 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from semirep.config.schema import GROUPS
 from semirep.errors import SemirepError, first_line
-from semirep.solvers.evolutionary.solver import OPERATORS
 
 _OPEN_KEYS = ("constraints.", "task.columns.")
 
@@ -52,7 +51,7 @@ def _unknown_key(key: str, cause: BaseException) -> str:
     group, _, last = key.rpartition(".")
     known = list(getattr(getattr(cause, "object_type", None), "__dataclass_fields__", ()))
     known = [name for name in known if name not in ("_target_", "kind")]
-    if group in ("norm", *OPERATORS) and not known:
+    if group in ("norm", "curve", "crossover", "mutation", "selection") and not known:
         return f"{key} is not a setting of this job: it has no {group}, or none with that key"
     owner = f"the chosen {group}" if group in GROUPS else group or "semirep"
     refusal = f"{key} is not a setting of {owner}"

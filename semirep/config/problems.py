@@ -1,27 +1,32 @@
-"""From the `problem`, `norm`, `constraints` and `candidates` keys to an instance and proposed sites."""
+"""From the `problem`, `norm`, `curve` and `constraints` keys to an instance."""
 
 import functools
 import hashlib
 import inspect
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from semirep.config.places import Settings, places_of
+from semirep.config.curves import curve_of
 from semirep.config.targets import located
-from semirep.errors import SemirepError
+from semirep.errors import SemirepError, whole
+from semirep.inputs.files.limited_reading import user_path
 from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance
-from semirep.inputs.limited_reading import user_path
+from semirep.inputs.places.reading import read_places
+from semirep.inputs.places.settings import PlacesSettings, filled
 from semirep.model.checks import check_facilities
-from semirep.model.instance import Constraint, Instance
+from semirep.model.constraints import Constraint
+from semirep.model.instance import Instance
 from semirep.model.norms import Norm
 
 
-def instance_of(config: Settings) -> tuple[Instance, list[str]]:
-    """The instance, and what was read and assumed on the way."""
-    problem, notes = config["problem"], list[str]()
+def instance_of(config: Mapping[str, Any]) -> Instance:
+    problem = config["problem"]
     changes: dict[str, Any] = {"norm": Norm(**config["norm"])} if config.get("norm") else {}
+    if config.get("curve") is not None:
+        changes["curve"] = curve_of(config["curve"])
     if problem["facilities"] is not None:
         changes["facilities"] = whole(problem["facilities"])
         check_facilities(changes["facilities"])
@@ -31,15 +36,11 @@ def instance_of(config: Settings) -> tuple[Instance, list[str]]:
     elif problem["kind"] == "file":
         instance = read_instance(user_path(problem["path"]), constraints)
     elif problem["kind"] == "places":
-        instance, notes = places_of(problem)
+        settings = filled(PlacesSettings, {key: value for key, value in problem.items() if key != "kind"})
+        instance = read_places(settings, changes.pop("curve", None))
     else:
         raise SemirepError("choose the kind of problem with problem=random, file, places or murcia")
-    return replace(instance, name=problem["name"] or instance.name, constraints=constraints, **changes), notes
-
-
-def whole(number: Any) -> Any:
-    """1e5 as an integer. Anything else is left for the range check to judge."""
-    return int(number) if isinstance(number, float) and number.is_integer() else number
+    return replace(instance, name=problem["name"] or instance.name, constraints=constraints, **changes)
 
 
 def _constraint(name: str, keys: Any) -> Constraint:
@@ -54,7 +55,7 @@ def _constraint(name: str, keys: Any) -> Constraint:
     return cast(Constraint, function)
 
 
-def code_digest(config: Settings) -> str:
+def code_digest(config: Mapping[str, Any]) -> str:
     """Of the files that define the constraints: editing one makes another problem."""
     digest = hashlib.sha256()
     for name, keys in config["constraints"].items():

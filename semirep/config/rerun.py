@@ -17,11 +17,11 @@ from omegaconf import OmegaConf
 
 from semirep.config.saving import escaped, unescaped
 from semirep.config.setup import CONF, SAVED_JOB
-from semirep.config.stored_inputs import with_inputs_found
+from semirep.config.stored_inputs import with_curve_found, with_inputs_found
 from semirep.errors import SemirepError, first_line
 
 Keys = dict[str, Any]
-_GROUPS = ("problem", "algorithm", "norm", "crossover", "mutation", "selection", "budget")
+_GROUPS = ("problem", "algorithm", "norm", "curve", "crossover", "mutation", "selection", "budget")
 _ALWAYS_SAVED = {"task", "problem", "algorithm", "budget"}
 
 
@@ -46,6 +46,9 @@ def rerun_overrides(path: Path, given: list[str]) -> tuple[list[str], list[str]]
         notes = with_inputs_found(saved, folder, replaced)
     if notes:  # its input files are gone
         choices["problem"] = "file"
+    if not replaced & {"curve", "curve.name"} and (of_the_curve := with_curve_found(saved, folder)):
+        choices["curve"] = "table"
+        notes += of_the_curve
 
     # An algorithm brings its operators and its budget, so those are named only where the job had others.
     options = {group: _option(group, choices[group], saved) for group in ("problem", "algorithm")}

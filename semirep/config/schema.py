@@ -1,18 +1,12 @@
-"""The type of every key. Defaults and comments stand in `conf/`, whose files name their schema."""
+"""The type of every key. The files in `conf/` name their schema, and explain each key."""
 
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from hydra.core.config_store import ConfigStore
 
-USUAL_SCALES = (0.25, 0.5, 2.0)
-
-
-@dataclass
-class TableHints:
-    sheet: str | None
-    encoding: str | None
-    thousands: str | None
+from semirep.analysis.decision.settings import ShortlistSettings, StabilitySettings
+from semirep.inputs.places.settings import CandidateTable, PlacesSettings
 
 
 @dataclass
@@ -31,18 +25,21 @@ class Ui(Task):
 
 
 @dataclass
-class Calibrate(TableHints, Task):
+class Calibrate(Task):
     survey: str | None
     by_town: bool
     roads: str | None
     columns: dict[str, str]
+    sheet: str | None
+    encoding: str | None
+    thousands: str | None
 
 
 @dataclass
 class Problem:
     kind: str
     name: str | None
-    # Keys that came after the first release have their defaults here too: users' copies of the YAML files lack them.
+    # It has a default here too, as users' copies of the YAML files may lack it.
     facilities: int | float | None = field(default=None, kw_only=True)
 
 
@@ -58,78 +55,8 @@ class FileProblem(Problem):
 
 
 @dataclass
-class Repulsion:
-    half_km: float
-    fade_km: float
-    by_town: list[Any]
-
-
-@dataclass
-class PointColumns:
-    name: str | None
-    x: str | None
-    y: str | None
-    lat_lon: str | None = field(default=None, kw_only=True)
-    lon_lat: str | None = field(default=None, kw_only=True)
-
-
-@dataclass
-class TownColumns(PointColumns):
-    population: str | None
-    demand: str | None = field(default=None, kw_only=True)
-    radius: str | None
-    half_km: str | None
-    fade_km: str | None
-
-
-@dataclass
-class CandidateColumns(PointColumns):
-    plan: str | None = None
-
-
-@dataclass
-class PointHints:
-    sheet: str | None = None
-    encoding: str | None = None
-    thousands: str | None = None
-    crs: str | None = None
-    columns: PointColumns = field(default_factory=lambda: PointColumns(None, None, None))
-    where: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass
-class TownHints(PointHints):
-    columns: TownColumns = field(default_factory=lambda: TownColumns(*[None] * 7))
-
-
-@dataclass
-class OtherTables:
-    neighbours: TownHints = field(default_factory=TownHints)
-    locations: PointHints = field(default_factory=PointHints)
-    existing: PointHints = field(default_factory=PointHints)
-
-
-@dataclass
-class Places(TableHints, Problem):
-    towns: Any
-    region: Any
-    protected: Any
-    locations: Any = field(default=None, kw_only=True)
-    join: Any = field(default=None, kw_only=True)
-    add_repeats: bool = field(default=False, kw_only=True)
-    neighbours: Any = field(default=None, kw_only=True)
-    roads: Any = field(default=None, kw_only=True)
-    access_km: float = field(default=1.0, kw_only=True)
-    spacing_km: float | None = field(default=None, kw_only=True)
-    site_hectares: float = field(default=0.0, kw_only=True)
-    existing: Any = field(default=None, kw_only=True)
-    tables: OtherTables = field(default_factory=OtherTables, kw_only=True)
-    credit: str | None
-    buffer_km: float
-    repulsion: Repulsion
-    columns: TownColumns
-    where: dict[str, Any]
-    crs: str | None
+class Places(PlacesSettings):
+    kind: str = "places"
 
 
 @dataclass
@@ -249,26 +176,6 @@ class Tracking:
 
 
 @dataclass
-class Shortlist:
-    sites: int
-    max_transport: float | None
-    max_repulsion: float | None
-
-
-@dataclass
-class Candidates(TableHints):
-    path: str | None
-    crs: str | None
-    columns: CandidateColumns
-    where: dict[str, Any]
-
-
-@dataclass
-class Stability:
-    scales: list[float] = field(default_factory=lambda: list(USUAL_SCALES))
-
-
-@dataclass
 class Config:
     name: str
     engine: str
@@ -278,13 +185,14 @@ class Config:
     reference: str
     constraints: dict[str, Any]
     report: bool | None
-    shortlist: Shortlist
-    candidates: Candidates
-    stability: Stability = field(default_factory=Stability)
+    shortlist: ShortlistSettings = field(default_factory=ShortlistSettings)
+    candidates: CandidateTable = field(default_factory=CandidateTable)
+    stability: StabilitySettings = field(default_factory=StabilitySettings)
     # Each group's type depends on the option chosen from it.
     task: Any = None
     problem: Any = None
     norm: Any = None
+    curve: Any = None
     algorithm: Any = None
     crossover: Any = None
     mutation: Any = None

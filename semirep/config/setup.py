@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from hydra._internal.core_plugins.structured_config_source import StructuredConfigSource
 from hydra.core.config_store import ConfigStore
 from omegaconf import OmegaConf
 
@@ -17,6 +18,7 @@ SAVED_JOB = "saved job"
 
 def prepare_hydra() -> None:
     register_schemas()
+    _share_the_config_store()
     _forget_saved_jobs()
     stamp = fresh_stamp()  # once, so that all jobs of a sweep agree on it
 
@@ -27,6 +29,14 @@ def prepare_hydra() -> None:
     OmegaConf.register_new_resolver("semirep.default_name", default_name, replace=True)
     OmegaConf.register_new_resolver("semirep.example", example_file, replace=True)
     OmegaConf.register_new_resolver("semirep.two_digits", "{:02}".format, replace=True)
+
+
+def _share_the_config_store() -> None:
+    """Hydra copies every schema whenever it looks at its sources, which `--help` does a hundred times.
+
+    That is needless, as the store copies a schema anyway when it is loaded.
+    """
+    StructuredConfigSource.__deepcopy__ = lambda source, _: source  # type: ignore[attr-defined]
 
 
 def _forget_saved_jobs() -> None:

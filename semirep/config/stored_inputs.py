@@ -1,14 +1,18 @@
-"""Where a saved job's input files are now."""
+"""Where a saved job's input files and its own curve are now."""
 
 import re
 from pathlib import Path
 from typing import Any
 
+from semirep.config.curves import curve_of
 from semirep.config.setup import example_file
+from semirep.errors import SemirepError
+from semirep.inputs.instance_file import read_unconstrained
+from semirep.inputs.places.settings import FILE_KEYS
+from semirep.model.curves.table import TableCurve
 from semirep.outputs.records.paths import RUNS
-from semirep.overrides import PLACES_FILE_KEYS
 
-_FILE_KEYS = ("path", *PLACES_FILE_KEYS)
+_FILE_KEYS = ("path", *FILE_KEYS)
 # What can be changed of an instance file.
 _KEPT_KEYS = ("name", "facilities")
 
@@ -45,3 +49,17 @@ def with_inputs_found(saved: dict[str, Any], folder: Path, replaced: set[str]) -
     kept = {key: problem[key] for key in _KEPT_KEYS if key in problem}
     saved["problem"] = {"kind": "file", "path": str(folder / "instance.json"), **kept}
     return [f"{missing[0]} is not there, so the instance is the one saved in {folder}"]
+
+
+def with_curve_found(saved: dict[str, Any], folder: Path) -> list[str]:
+    """If the user's function can no longer be loaded, takes the table that was sampled from it, and returns a note."""
+    keys = saved.get("curve")
+    if not isinstance(keys, dict) or keys.get("kind") != "function":
+        return []
+    try:
+        curve_of(keys)
+    except SemirepError:
+        if isinstance(stored := read_unconstrained(folder / "instance.json").curve, TableCurve):
+            saved["curve"] = {"kind": "table", "points": [list(point) for point in stored.points]}
+            return [f"{keys.get('name')} cannot be loaded, so the curve is the table saved in {folder}"]
+    return []

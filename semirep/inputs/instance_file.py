@@ -1,7 +1,7 @@
-"""The instance file: JSON, in format 1 or 2. docs/formats.md describes it."""
+"""The instance file: JSON, in format 1, 2 or 3. docs/formats.md describes it."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,25 +10,30 @@ import numpy as np
 import shapely
 
 from semirep import limits
-from semirep.errors import SemirepError, brief, check_number
-from semirep.inputs.limited_reading import read_json, reading
+from semirep.errors import SemirepError, brief, check_number, check_type
+from semirep.inputs.files.limited_reading import checked_path, read_json, reading
 from semirep.inputs.maps.geojson import geometry_of
 from semirep.model.cities import CITY_COLUMNS, Cities
+from semirep.model.constraints import Constraint
+from semirep.model.curves.kinds import curve_from, keys_of
 from semirep.model.features import Area, Disc, Facility
-from semirep.model.instance import Constraint, Instance
+from semirep.model.instance import Instance
 from semirep.model.norms import Norm
 from semirep.model.projection import Projection
 from semirep.model.roads.network import Roads
 
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 _OPTIONAL_KEYS = ("name", "norm", "protected", "crs", "constraints")
-_KEYS_OF_FORMAT_2 = ("facilities", "existing", "roads")
+# The format that brought each later key: of the file, and of a city.
+_LATER_KEYS = {"facilities": 2, "existing": 2, "roads": 2, "curve": 3}
+_LATER_CITY_KEYS = {"demand": 2, "served": 3}
 
 
 def read_instance(path: str | PathLike[str], constraints: Mapping[str, Constraint] | None = None) -> Instance:
     """Read an instance file. It holds no code: if it names analytic constraints, pass them under those names."""
-    with reading(Path(path)):
-        return _instance_of(read_json(Path(path)), Path(path).stem, constraints or {})
+    file = checked_path(path)
+    with reading(file):
+        return _instance_of(read_json(file), file.stem, constraints or {})
 
 
 def read_unconstrained(path: Path) -> Instance:
@@ -40,25 +45,23 @@ def read_unconstrained(path: Path) -> Instance:
 
 def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
     """Write an instance file, at full precision."""
-    Path(path).write_text(instance_text(instance), encoding="utf-8")
+    check_type("instance", instance, Instance)
+    checked_path(path).write_text(instance_text(instance), encoding="utf-8")
 
 
 def instance_text(instance: Instance) -> str:
     """One line for each city and zone, so that the file can be read and edited."""
-    names = (*CITY_COLUMNS, "demand") if _has_own_demand(instance) else CITY_COLUMNS
-    columns = [getattr(instance.cities, name).tolist() for name in names]
-    keys = ("name", *names)
-    cities = (dict(zip(keys, row, strict=True)) for row in zip(instance.cities.names, *columns, strict=True))
     head: dict[str, Any] = {"format": format_of(instance), "name": instance.name}
     head |= {"facilities": instance.facilities} if instance.facilities > 1 else {}
     head["norm"] = {"kind": instance.norm.kind} | instance.norm.parameters
+    head |= {"curve": keys_of(instance.curve)} if instance.curve else {}
     head |= {"crs": instance.crs} if instance.crs else {}
     head |= {"constraints": list(instance.constraints)} if instance.constraints else {}
     head["region"] = shapely.geometry.mapping(instance.region)
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     members = [f'"{key}": {encode(value)}' for key, value in head.items()]
     lists: dict[str, Iterable[dict[str, Any]]] = {
-        "cities": cities,
+        "cities": _city_documents(instance.cities),
         "protected": map(_zone_document, instance.protected),
     }
     if instance.existing:
@@ -73,16 +76,31 @@ def instance_text(instance: Instance) -> str:
 
 def format_of(instance: Instance) -> int:
     """The oldest that can hold it."""
-    return 2 if instance.shares_demand or instance.roads or _has_own_demand(instance) else 1
+    cities = instance.cities
+    if instance.curve or (cities.served & (cities.demand == 0)).any():
+        return 3
+    return 2 if instance.shares_demand or instance.roads or _has_own_demand(cities) else 1
 
 
 def map_text(text: str) -> str:
-    """An instance's text without its first lines, which hold the format, the name and the number of facilities."""
-    return text[text.index('\n "norm"') :]
+    """Return the part of an instance's text that decides the value of a plan. It is hashed, so it must never change.
+
+    The first lines hold the format, the name and the number of facilities. `served` matters only to the report.
+    """
+    return text[text.index('\n "norm"') :].replace(', "served": true}', "}")
 
 
-def _has_own_demand(instance: Instance) -> bool:
-    return bool((instance.cities.demand != instance.cities.weight).any())
+def _has_own_demand(cities: Cities) -> bool:
+    return bool((cities.demand != cities.weight).any())
+
+
+def _city_documents(cities: Cities) -> Iterator[dict[str, Any]]:
+    """A city with no demand is a neighbour, unless it is marked as served."""
+    keys = (*cities.columns, "demand") if _has_own_demand(cities) else cities.columns
+    rows = zip(*(getattr(cities, key).tolist() for key in keys), strict=True)
+    for name, row, is_marked in zip(cities.names, rows, (cities.served & (cities.demand == 0)).tolist(), strict=True):
+        document = dict(zip(("name", *keys), (name, *row), strict=True))
+        yield document | {"served": True} if is_marked else document
 
 
 def _facility_document(facility: Facility) -> dict[str, Any]:
@@ -102,14 +120,18 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
     if type(version) not in (int, float):
         raise SemirepError('not an instance file: it has no "format" number')
     if version not in FORMATS:
-        raise SemirepError(f"it has format {brief(version)}, and this semirep reads formats 1 and 2: upgrade semirep")
-    _check_keys("the file", document, ("format", "region", "cities"), _OPTIONAL_KEYS + _KEYS_OF_FORMAT_2)
+        raise SemirepError(f"it has format {brief(version)}, and this semirep reads formats 1 to 3: upgrade semirep")
+    _check_keys("the file", document, ("format", "region", "cities"), (*_OPTIONAL_KEYS, *_LATER_KEYS))
     cities = _list(document, "cities")
-    newer = [key for key in _KEYS_OF_FORMAT_2 if key in document]
-    if any(isinstance(city, dict) and "demand" in city for city in cities):
-        newer.append("demand")
-    if version == 1 and newer:
-        raise SemirepError(f'it has format 1, and {newer[0]!r} needs "format": 2')
+    needed = {key: since for key, since in _LATER_KEYS.items() if key in document}
+    for key, since in _LATER_CITY_KEYS.items():
+        if since > version and any(isinstance(city, dict) and key in city for city in cities):
+            needed[key] = since
+    for key, since in needed.items():
+        if since > version:
+            raise SemirepError(f'it has format {version}, and {key!r} needs "format": {since}')
+    if "curve" in document:
+        check_type("curve", document["curve"], dict)
     facilities = document.get("facilities", 1)
     check_number("facilities", facilities, 1, limits.FACILITIES, whole=True)
     norm = document.get("norm", {"kind": "euclidean"})
@@ -124,7 +146,8 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
         name=_text("name", document.get("name", name)),
         norm=Norm(**norm),
         region=geometry_of(document["region"]),
-        cities=_cities_of(cities),
+        cities=_cities_of(cities, has_curve="curve" in document),
+        curve=curve_from(document["curve"]) if "curve" in document else None,
         protected=[_zone_of(number, zone) for number, zone in enumerate(_list(document, "protected"), 1)],
         crs=None if crs is None else Projection.parse(crs).definition,
         constraints=constraints,
@@ -134,19 +157,26 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
     )
 
 
-def _cities_of(cities: list[Any]) -> Cities:
-    usual = {"name", *CITY_COLUMNS}
+def _cities_of(cities: list[Any], *, has_curve: bool) -> Cities:
+    """Under a curve, the cities need no alpha and beta."""
+    keys: tuple[str, ...] = CITY_COLUMNS
+    if has_curve and not any(isinstance(city, dict) and city.keys() & {"alpha", "beta"} for city in cities):
+        keys = tuple(key for key in keys if key not in ("alpha", "beta"))
+    usual = {"name", *keys}
     for number, city in enumerate(cities, 1):
         if not isinstance(city, dict) or city.keys() != usual:
-            _check_keys(f"city {number}", city, CITY_COLUMNS, ("name", "demand"))
-    columns = {name: [city[name] for city in cities] for name in CITY_COLUMNS}
+            _check_keys(f"city {number}", city, keys, ("name", *_LATER_CITY_KEYS))
+            if not isinstance(city.get("served", True), bool):
+                raise SemirepError(f"city {number}: served must be true or false, not {brief(city['served'])}")
+    columns = {name: [city[name] for city in cities] for name in keys}
     columns["demand"] = [city.get("demand", city["weight"]) for city in cities]
     for name, column in columns.items():
         if not set(map(type, column)) <= {int, float}:
             number, value = next(pair for pair in enumerate(column, 1) if type(pair[1]) not in (int, float))
             raise SemirepError(f"city {number}: {name} must be a number, not {brief(value)}")
     names = [_text("a city's name", city.get("name", f"c{number}")) for number, city in enumerate(cities, 1)]
-    return Cities(names=names, **columns)
+    served = [city.get("served", demand != 0) for city, demand in zip(cities, columns["demand"], strict=True)]
+    return Cities(names=names, served=served, **columns)
 
 
 def _zone_of(number: int, zone: Any) -> Disc | Area:

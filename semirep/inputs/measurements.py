@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semirep.errors import SemirepError
-from semirep.inputs.limited_reading import reading
+from semirep.inputs.files.limited_reading import reading
 from semirep.inputs.tables.finding import read_table
 from semirep.inputs.tables.numerals import degrees
 from semirep.inputs.tables.table import Hints, Table
@@ -102,7 +102,7 @@ def _distances(table: Table) -> Floats:
 
 
 def _by_name(table: Table, end: str, instance: Instance) -> Floats:
-    served = instance.cities.demand > 0
+    served = instance.cities.served
     towns = {plain(name) for name, is_served in zip(instance.cities.names, served, strict=True) if is_served}
     # A neighbour's name counts only where no town has it.
     names = [

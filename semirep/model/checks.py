@@ -1,6 +1,7 @@
 """What an instance refuses of facilities and of sites."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,9 +30,28 @@ def check_facilities(facilities: object) -> None:
     check_number("problem.facilities", facilities, 1, limits.FACILITIES, whole=True)
 
 
-def checked_plans(sites: ArrayLike, facilities: int) -> Floats:
-    """In the shape (plans, sites, 2). Given in that shape, a plan may have any number of sites."""
-    points = np.asarray(sites, dtype=float)
+def checked_sequence(name: str, given: Any, kind: Any, rule: str) -> tuple[Any, ...]:
+    """Return the items as a tuple. `rule` completes "each NAME …"."""
+    try:
+        items = tuple(given)
+    except TypeError:
+        raise SemirepError(f"{name} must be a list, not {brief(given)}") from None
+    if not all(isinstance(item, kind) for item in items):
+        raise SemirepError(f"each {name} {rule}")
+    return items
+
+
+def checked_plans(sites: ArrayLike, facilities: int, *, lone_sites: bool = False) -> Floats:
+    """Return the shape (plans, sites, 2). Given in that shape, a plan may have any number of sites.
+
+    With `lone_sites`, each row of x and y is a plan by itself.
+    """
+    try:
+        points = np.asarray(sites, dtype=float)
+    except (TypeError, ValueError):
+        points = np.array(math.nan)
+    if lone_sites and points.shape[-1:] == (2,):
+        facilities = 1
     if np.isfinite(points).all():
         if points.ndim == 3 and points.shape[1] > 0 and points.shape[2] == 2:
             return points

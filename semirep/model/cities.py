@@ -1,7 +1,7 @@
 """The cities of an instance, checked once when they are made."""
 
-import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,10 +13,6 @@ from semirep.jit import Flags, Floats
 CITY_COLUMNS = ("x", "y", "weight", "alpha", "beta", "radius")
 
 
-# β times the distance over which the share opposed falls from 90 % to 10 %.
-BETA_TIMES_FADE = 2 * math.log(9)
-
-
 class Cities:
     """The cities, as read-only columns. A single number stands for all of them.
 
@@ -24,9 +20,12 @@ class Cities:
         x, y: Planar coordinates, in any one unit of length.
         weight: How many can object, such as people.
         alpha, beta: At a distance d, the share 1 / (1 + exp(alpha + beta · d)) objects. `beta` is per unit of length.
+            Both may be left out if the instance has a `curve`.
         radius: No site may lie nearer to the city.
         demand: What must be carried, such as tonnes; by default the weight.
         names: By default c1, c2 and so on.
+        served: Whether a city uses the facilities. One that does not is a neighbour: it objects, and has no demand.
+            By default, those with a demand are served.
 
     >>> Cities(x=[2, 8], y=[3, 6], weight=[300, 200], alpha=-2, beta=1.5)
     <Cities: 2, of total weight 500>
@@ -39,6 +38,7 @@ class Cities:
     beta: Floats
     radius: Floats
     demand: Floats
+    served: Flags
 
     def __init__(
         self,
@@ -46,17 +46,23 @@ class Cities:
         x: ArrayLike,
         y: ArrayLike,
         weight: ArrayLike,
-        alpha: ArrayLike,
-        beta: ArrayLike,
+        alpha: ArrayLike | None = None,
+        beta: ArrayLike | None = None,
         radius: ArrayLike = 0.0,
         demand: ArrayLike | None = None,
         names: Sequence[str] | None = None,
+        served: ArrayLike | None = None,
     ) -> None:
         count = np.size(x)
         check_number("the number of cities", count, 1, limits.CITIES)
         self.names = tuple(f"c{city + 1}" for city in range(count)) if names is None else tuple(map(str, names))
         if len(self.names) != count:
             raise SemirepError(f"there are {len(self.names)} names for {count} cities")
+        if (alpha is None) != (beta is None):
+            raise SemirepError("alpha and beta go together: give both, or neither and the instance a curve")
+        self.has_own_curves = alpha is not None
+        if not self.has_own_curves:
+            alpha, beta = 0.0, 1.0  # nothing reads these
         columns = (x, y, weight, alpha, beta, radius, weight if demand is None else demand)
         for name, given in zip((*CITY_COLUMNS, "demand"), columns, strict=True):
             try:
@@ -74,6 +80,25 @@ class Cities:
             raise SemirepError("every city has weight 0, so all sites are equally good")
         if self.demand.sum() < 1 / limits.MAGNITUDE:
             raise SemirepError("every city has demand 0, so there is nobody to serve")
+        try:
+            self.served = np.broadcast_to(np.array(self.demand if served is None else served, dtype=bool), count)
+        except ValueError:
+            raise SemirepError(f"served must be true or false for each of the {count} cities") from None
+        self._require(self.served | (self.demand == 0), "demand", "0 for a city that is not served")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of the columns that every instance file holds for these cities."""
+        return tuple(name for name in CITY_COLUMNS if self.has_own_curves or name not in ("alpha", "beta"))
+
+    @property
+    def points(self) -> Floats:
+        """Rows of x and y."""
+        return np.column_stack([self.x, self.y])
+
+    def changed(self, **columns: Any) -> "Cities":
+        """Return the same cities with other values in some columns."""
+        return Cities(**{name: getattr(self, name) for name in (*self.columns, "demand", "names", "served")} | columns)
 
     def _require(self, holds: Flags, column: str, what: str) -> None:
         if not holds.all():

@@ -1,4 +1,4 @@
-"""The cities and the norm, laid out as the kernels read them."""
+"""The cities as customers, laid out as the kernels read them."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from semirep.jit import Floats
 
-# Cities are padded with weightless ones to whole vectors, so that no loop ends in a slow scalar tail.
+# Columns are padded to whole vectors, so that no loop ends in a slow scalar tail.
 _LANES = 16
 # The ceiling of a city that has no facility yet: beyond any distance, and still safe to compute with.
 NO_CEILING = 1e100
@@ -15,18 +15,21 @@ NO_CEILING = 1e100
 class CityArrays(NamedTuple):
     x: Floats
     y: Floats
-    weight: Floats
-    alpha: Floats
-    beta: Floats
     demand: Floats
     ceiling: Floats  # no city travels farther than this: the distance to its nearest existing facility
-    kind: int  # with a and b, the packed norm
-    a: float
-    b: float
 
 
-def city_arrays(columns: tuple[Floats, ...], norm: tuple[int, float, float]) -> CityArrays:
-    """From the columns in the order of the fields. Each starts on a cache line, which saves a tenth of the time."""
+def city_arrays(x: Floats, y: Floats, demand: Floats, ceiling: Floats) -> CityArrays:
+    cities = CityArrays(*padded_columns(x, y, demand, ceiling))
+    cities.demand[len(x) :] = 0
+    return cities
+
+
+def padded_columns(*columns: Floats) -> Floats:
+    """Return a row for each column, padded with its first value.
+
+    Each row starts on a cache line, which saves a tenth of the time.
+    """
     count = len(columns[0])
     padded = count + -count % _LANES
     size = len(columns) * padded
@@ -35,6 +38,4 @@ def city_arrays(columns: tuple[Floats, ...], norm: tuple[int, float, float]) -> 
     table = memory[start : start + size].reshape(-1, padded)
     table[:, :count] = columns
     table[:, count:] = table[:, :1]
-    x, y, weight, alpha, beta, demand, ceiling = table
-    weight[count:] = demand[count:] = 0
-    return CityArrays(x, y, weight, alpha, beta, demand, ceiling, *norm)
+    return table

@@ -36,6 +36,10 @@ class Area:
         check_polygon(self.geometry, f"protected area {self.name}".strip())
 
 
+class Margin(Area):
+    """A strip along the borders that is too narrow for the facility. It is forbidden, but is no protected land."""
+
+
 @dataclass(frozen=True)
 class Facility:
     """A facility that is there already, in the instance's units. It may stand near the map, and meets no objections."""

@@ -1,33 +1,51 @@
 """One location problem, checked once when it is made."""
 
 import copy
-import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
 from semirep import limits
-from semirep.errors import SemirepError, brief, check_number, first_line
+from semirep.errors import SemirepError, brief, check_number, check_type
 from semirep.jit import Flags, Floats, Ints
-from semirep.model.checks import check_facilities, check_near_the_map, checked_plans
-from semirep.model.cities import CITY_COLUMNS, Cities
-from semirep.model.city_arrays import NO_CEILING, CityArrays, city_arrays
-from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, X, evaluate_rows, rows_at
+from semirep.model.checks import check_facilities, check_near_the_map, checked_plans, checked_sequence
+from semirep.model.cities import Cities
+from semirep.model.city_arrays import NO_CEILING, city_arrays
+from semirep.model.constraints import Constraints, excess
+from semirep.model.context import Context
+from semirep.model.curves.base import Curve
+from semirep.model.curves.kinds import as_curve
+from semirep.model.curves.logistic import LogisticCurve
+from semirep.model.evaluation import (
+    REPULSION,
+    TRANSPORT,
+    VIOLATION,
+    InstanceArrays,
+    SearchBox,
+    X,
+    evaluate_rows,
+    rows_at,
+)
 from semirep.model.features import Area, Disc, Facility, check_polygon
 from semirep.model.norms import Norm
-from semirep.model.objectives import measure_cities
 from semirep.model.projection import own_crs
-from semirep.model.roads.lattice import Lattice, lattice_nodes, lattice_of, no_lattice, sites_near
+from semirep.model.residents.base import Residents
+from semirep.model.residents.towns import TownResidents
+from semirep.model.roads.lattice import lattice_beside
 from semirep.model.roads.network import Roads
-from semirep.model.service import Service
+from semirep.model.service import Service, service_by_existing
+from semirep.model.sites.base import SiteSpace
+from semirep.model.sites.continuous import ContinuousMap
 from semirep.model.zone_index import index_zones
 from semirep.plural import count
 
-Constraint = Callable[[float, float], float]
+# Plans are valued in batches of about so many journeys, as a site space may have to measure and hold them all.
+_JOURNEYS_AT_ONCE = 20_000_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,10 +64,13 @@ class Instance:
     region: shapely.Geometry
     protected: Sequence[Disc | Area] = ()
     norm: Norm = field(default_factory=Norm)
+    curve: Curve | None = None
+    """The share that objects at each distance: a `PowerCurve`, a `TableCurve`, or a function, which is sampled into a
+    table. By default each city has the logistic curve of its own `alpha` and `beta`."""
     name: str = "instance"
     crs: str | None = None
     """For places, the projection whose kilometres the coordinates are in."""
-    constraints: Mapping[str, Constraint] = field(default_factory=dict)
+    constraints: Constraints = field(default_factory=dict)
     """Named functions g(x, y); a site is allowed only where each is at most 0."""
     facilities: int = 1
     """How many to place."""
@@ -58,6 +79,7 @@ class Instance:
     """If given, transport follows them, and the sites are a lattice beside them."""
     notes: Sequence[str] = ()
     """From `read_places`: what was read and assumed. They are shown in the report, and not saved."""
+    context: Context = field(default_factory=Context)
 
     def __repr__(self) -> str:
         parts = [count(len(self.cities), "city", "cities"), count(len(self.protected), "protected zone")]
@@ -66,27 +88,39 @@ class Instance:
         return f"<Instance {brief(self.name)}: {', '.join(parts)}>"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "name", str(self.name))
-        object.__setattr__(self, "crs", own_crs(self.crs))
-        object.__setattr__(self, "protected", tuple(self.protected))
+        check_type("cities", self.cities, Cities)
+        check_type("norm", self.norm, Norm, 'as in Norm("euclidean")')
+        check_type("constraints", self.constraints, Mapping, "of names and functions")
+        if not all(map(callable, self.constraints.values())):
+            raise SemirepError("each constraint must be a function of x and y")
+        if self.roads is not None:
+            check_type("roads", self.roads, Roads, "which read_places makes from a file")
         check_polygon(self.region, "the region")
-        if not all(isinstance(zone, Disc | Area) for zone in self.protected):
-            raise SemirepError("each protected zone must be a Disc or an Area")
+        check_facilities(self.facilities)
+        self._set(
+            name=str(self.name),
+            crs=own_crs(self.crs),
+            facilities=int(self.facilities),
+            protected=checked_sequence("protected", self.protected, Disc | Area, "zone must be a Disc or an Area"),
+            existing=checked_sequence("existing", self.existing, Facility, "facility must be a Facility"),
+        )
         vertices = int(shapely.get_num_coordinates([self.region, *self.areas]).sum())
         check_number("the number of polygon vertices", vertices, high=limits.VERTICES)
-        check_facilities(self.facilities)
-        object.__setattr__(self, "facilities", int(self.facilities))
-        object.__setattr__(self, "existing", tuple(self.existing))
-        self._check_existing()
-
-    def _check_existing(self) -> None:
-        if not all(isinstance(facility, Facility) for facility in self.existing):
-            raise SemirepError("each existing facility must be a Facility")
+        if self.curve is not None:
+            self._set(curve=as_curve(self.curve, self.norm.length(*np.ptp(self._map_points, axis=0))))
+        elif not self.cities.has_own_curves:
+            raise SemirepError("nothing says who objects: give the cities alpha and beta, or the instance a curve")
         check_number("the number of existing facilities", len(self.existing), high=limits.EXISTING)
-        if not self.existing:
-            return
-        points = np.vstack([np.reshape(self.region.bounds, (2, 2)), self.city_discs[:, :2]])
-        check_near_the_map(self.existing_names, self.existing_sites, points, in_km=self.crs is not None)
+        if self.existing:
+            check_near_the_map(self.existing_names, self.existing_sites, self._map_points, in_km=self.crs is not None)
+
+    def _set(self, **values: Any) -> None:
+        """Set fields, or values that are otherwise computed when first asked for."""
+        vars(self).update(values)
+
+    @property
+    def _map_points(self) -> Floats:
+        return np.vstack([np.reshape(self.region.bounds, (2, 2)), self.cities.points])
 
     @property
     def existing_sites(self) -> Floats:
@@ -128,67 +162,35 @@ class Instance:
         return self.region.difference(shapely.union_all(self.areas)) if self.areas else self.region
 
     @cached_property
-    def arrays(self) -> InstanceArrays:
-        """The instance as the kernels read it."""
-        straight = self._straight_arrays
-        lattice = self._lattice(straight) if self.roads else straight.lattice
-        cities = self._city_arrays(self._existing_service.distance)
-        return straight._replace(cities=cities, lattice=lattice)
+    def residents(self) -> Residents:
+        """Who objects, and by which curve."""
+        cities = self.cities
+        curve = self.curve or LogisticCurve(cities.alpha, cities.beta)
+        return TownResidents(cities.x, cities.y, cities.weight, curve, self.norm)
 
     @cached_property
-    def _straight_arrays(self) -> InstanceArrays:
-        """With neither roads nor existing facilities."""
+    def map(self) -> ContinuousMap:
+        """All allowed land, with journeys by the norm."""
         if self.land.is_empty:
             raise SemirepError(f"{self.name} has no feasible site: protected areas cover the whole region")
-        zones = index_zones(self.land, np.vstack([self.city_discs, self.protected_discs]))
-        left, bottom, right, top = self.land.bounds
-        cities = self._city_arrays(np.full(len(self.cities), NO_CEILING))
-        return InstanceArrays(cities, zones, (left, bottom), (right, top), no_lattice())
+        cities, zones = self.cities, index_zones(self.land, np.vstack([self.city_discs, self.protected_discs]))
+        unserved = city_arrays(cities.x, cities.y, cities.demand, np.full(len(cities), NO_CEILING))
+        return ContinuousMap(self.land, zones, self.constraints, unserved, self.residents)
 
-    def _city_arrays(self, ceiling: Floats) -> CityArrays:
-        cities = self.cities
-        given = (cities.x, cities.y, cities.weight, cities.alpha, cities.beta, cities.demand, ceiling)
-        return city_arrays(given, self.norm.packed)
-
-    def _lattice(self, straight: InstanceArrays) -> Lattice:
-        assert self.roads
-        grid, nodes, allowed = lattice_nodes(
-            self.roads, straight.zones, np.array(straight.lower), np.array(straight.upper)
-        )
-        for name in self.constraints:
-            allowed[allowed] = [self.excess(name, x, y) == 0 for x, y in nodes[allowed].tolist()]
-        lattice = lattice_of(self.roads, grid, nodes, allowed, self._road_users)
-        return lattice._replace(repulsion=self.repulsion_at(lattice.sites))
-
-    @property
-    def _road_users(self) -> Floats:
-        """The cities up to the last with a demand. Neighbours come after them, and need no search."""
-        return self.city_discs[: np.flatnonzero(self.cities.demand)[-1] + 1, :2]
-
-    def journeys(self, sites: Floats) -> Floats:
-        """How far each city travels to each site: a row a site. By road, the trailing cities with no demand get 0."""
-        table = np.zeros((len(sites), len(self.cities)))
+    @cached_property
+    def site_space(self) -> SiteSpace:
+        """The sites among which a solver chooses, and the cities' journeys to them."""
         if self.roads is None:
-            for (x, y), row in zip(sites.tolist(), table, strict=True):
-                measure_cities(self._straight_arrays.cities, x, y, row, np.empty(len(row)))
-            return table
-        lattice = self.arrays.lattice
-        near, towns = sites_near(lattice, sites), lattice.distances.shape[1]
-        table[:, :towns] = lattice.distances[near]
-        if (off_lattice := (lattice.sites[near] != sites).any(axis=1)).any():
-            table[off_lattice, :towns] = self.roads.between(sites[off_lattice], self._road_users)
-        return table
+            return self.map
+        last_served = np.flatnonzero(self.cities.served)[-1]
+        return lattice_beside(self.roads, self.map, self.cities.points[: last_served + 1])
 
-    def repulsion_at(self, sites: Floats) -> Floats:
-        """Of each site by itself."""
-        evaluate_rows(self._straight_arrays, rows := rows_at(sites, 1))
-        return rows[:, REPULSION].copy()
-
-    def snapped(self, sites: Floats) -> Floats:
-        """The sites that these points stand for, in the same shape: by road, the nearest of the lattice."""
-        if self.roads is None:
-            return sites
-        return self.arrays.lattice.sites[sites_near(self.arrays.lattice, sites)].reshape(sites.shape)
+    @cached_property
+    def arrays(self) -> InstanceArrays:
+        """The instance as the kernels read it."""
+        cities, space, (left, bottom, right, top) = self.cities, self.site_space, self.land.bounds
+        customers = city_arrays(cities.x, cities.y, cities.demand, self._existing_service.distance)
+        return InstanceArrays(customers, space.arrays, SearchBox((left, bottom), (right, top)))
 
     @property
     def landscape(self) -> InstanceArrays:
@@ -197,40 +199,14 @@ class Instance:
 
     @cached_property
     def _existing_service(self) -> Service:
-        nearest, least = np.full(len(self.cities), -1), np.full(len(self.cities), NO_CEILING)
-        by_road = self.roads.between(self.existing_sites, self._road_users) if self.roads and self.existing else None
-        for number, site in enumerate(self.existing_sites):
-            lengths = self.journeys(site[None])[0] if by_road is None else by_road[number]
-            nearer = np.flatnonzero(lengths < least[: len(lengths)])
-            nearest[nearer], least[nearer] = number, lengths[nearer]
-        return Service(nearest, least, least)
+        batches = np.array_split(self.existing_sites, len(self.existing) * len(self.cities) // _JOURNEYS_AT_ONCE + 1)
+        journeys = (row for batch in batches if len(batch) for row in self.site_space.journeys(batch))
+        return service_by_existing(journeys, len(self.cities))
 
     @property
     def nearest_existing(self) -> Ints:
         """For each city, the index of its nearest existing facility; −1 if there is none."""
         return self._existing_service.nearest
-
-    def with_reach_scaled(self, factor: float) -> "Instance":
-        """The same map, where people object so many times as far. The zones and the distances are not built again."""
-        cities, arrays, twin = self.cities, self.arrays, copy.copy(self)
-        beta = np.clip(cities.beta / factor, math.ulp(0), limits.MAGNITUDE)
-        columns = {name: getattr(cities, name) for name in (*CITY_COLUMNS, "demand")} | {"beta": beta}
-        object.__setattr__(twin, "cities", Cities(names=cities.names, **columns))
-        unserved = twin._city_arrays(np.full(len(cities), NO_CEILING))
-        vars(twin)["_straight_arrays"] = self._straight_arrays._replace(cities=unserved)
-        lattice = arrays.lattice._replace(repulsion=twin.repulsion_at(arrays.lattice.sites))
-        vars(twin)["arrays"] = arrays._replace(
-            cities=twin._city_arrays(self._existing_service.distance), lattice=lattice
-        )
-        return twin
-
-    def with_facilities(self, facilities: int) -> "Instance":
-        """The same map with another number of facilities to place."""
-        check_facilities(facilities)
-        twin = copy.copy(self)
-        vars(twin).update(arrays=self.arrays, _straight_arrays=self._straight_arrays)  # built once for both
-        object.__setattr__(twin, "facilities", int(facilities))
-        return twin
 
     @property
     def transport_today(self) -> float | None:
@@ -238,57 +214,76 @@ class Instance:
         cities = self.arrays.cities
         return float(cities.demand @ cities.ceiling) if self.existing else None
 
+    def with_reach_scaled(self, factor: float) -> "Instance":
+        """The same map, where people object so many times as far. The zones and the journeys are not built again."""
+        check_number("the factor", factor, 0, above=True)
+        arrays, twin = self.arrays, copy.copy(self)
+        if self.curve:
+            twin._set(curve=self.curve.scaled(factor))
+        else:
+            own_curves = LogisticCurve(self.cities.alpha, self.cities.beta)
+            twin._set(cities=self.cities.changed(beta=own_curves.scaled(factor).beta))
+        residents = replace(self.residents, curve=self.residents.curve.scaled(factor))
+        on_map = replace(self.map, residents=residents)
+        space = self.site_space.with_map(on_map)
+        twin._set(residents=residents, map=on_map, site_space=space, arrays=arrays._replace(sites=space.arrays))
+        return twin
+
+    def with_facilities(self, facilities: int) -> "Instance":
+        """The same map with another number of facilities to place."""
+        check_facilities(facilities)
+        arrays, twin = self.arrays, copy.copy(self)  # in this order, so that all is built once for both
+        twin._set(facilities=int(facilities), arrays=arrays)
+        return twin
+
+    def journeys(self, sites: Floats) -> Floats:
+        """How far each city travels to each site: a row a site. A neighbour's journey may be given as 0."""
+        table, known = np.zeros((len(sites), len(self.cities))), self.site_space.journeys(sites)[:, : len(self.cities)]
+        table[:, : known.shape[1]] = known
+        return table
+
+    def repulsion_at(self, sites: Floats) -> Floats:
+        """Return the repulsion that each site would cause on its own."""
+        return self.map.repulsion_at(np.reshape(sites, (-1, 2)))
+
+    def snapped(self, sites: Floats) -> Floats:
+        """Return the sites that a solver's points stand for, in the same shape."""
+        return self.site_space.snapped(sites)
+
     def evaluate(self, sites: ArrayLike) -> Floats:
-        """Transport and repulsion, a row for each plan.
+        """Transport and repulsion, a row for each plan. Each site is valued where it stands, allowed or not.
 
         `sites` is one plan or several, in the shape of `Front.plans` or of `Front.sites`.
         """
         plans = checked_plans(sites, self.facilities)
-        if self.roads is None:
-            return self.scored(plans, plans.shape[1])[:, TRANSPORT : REPULSION + 1]
-        # Each site is valued where it stands, on the lattice or off it.
-        values, ceiling = np.empty((len(plans), 2)), self._existing_service.distance
-        step = max(20_000_000 // (plans.shape[1] * len(self.cities)), 1)
+        rows = rows_at(plans, plans.shape[1])
+        step = max(_JOURNEYS_AT_ONCE // (plans.shape[1] * len(self.cities)), 1)
         for start in range(0, len(plans), step):
-            batch = plans[start : start + step]
-            journeys = self.journeys(batch.reshape(-1, 2)).reshape(*batch.shape[:2], -1)
-            values[start : start + step, 0] = np.minimum(journeys.min(axis=1), ceiling) @ self.cities.demand
-        values[:, 1] = self.repulsion_at(plans).reshape(plans.shape[:2]).sum(axis=1)
-        return values
+            space = self.site_space.including(plans[start : start + step].reshape(-1, 2))
+            evaluate_rows(self.arrays._replace(sites=space.arrays), rows[start : start + step])
+        return rows[:, TRANSPORT : REPULSION + 1]
 
     def allows(self, sites: ArrayLike) -> Flags:
         """For rows (x, y), whether each site is feasible; for plans, whether all of a plan's sites are."""
-        plans = checked_plans(sites, 1 if np.shape(sites)[-1:] == (2,) else self.facilities)
-        allowed: Flags = self._scored(self._straight_arrays, plans, plans.shape[1])[:, VIOLATION] == 0
-        if self.roads:
-            near = self.roads.joins(plans.reshape(-1, 2), self.roads.access).segment >= 0
-            allowed &= near.reshape(plans.shape[:2]).all(axis=1)
-        return allowed
+        plans = checked_plans(sites, self.facilities, lone_sites=True)
+        points = plans.reshape(-1, 2)
+        each = self.map.allows(points) & self.site_space.reaches(points)
+        return np.asarray(each.reshape(plans.shape[:2]).all(axis=1))
 
     def scored(self, sites: ArrayLike, facilities: int | None = None) -> Floats:
         """Plans of so many sites as the rows of `evaluation`, the analytic constraints counted in their violation."""
-        return self._scored(self.arrays, sites, facilities or self.facilities)
-
-    def _scored(self, arrays: InstanceArrays, sites: ArrayLike, facilities: int) -> Floats:
+        facilities = facilities or self.facilities
         rows = rows_at(sites, facilities)
-        evaluate_rows(arrays, rows)
-        for name in () if arrays.by_road else self.constraints:  # the lattice holds only sites that meet them
-            excesses = [self.excess(name, x, y) for x, y in rows[:, X:].reshape(-1, 2).tolist()]
-            rows[:, VIOLATION] += np.reshape(excesses, (-1, facilities)).sum(axis=1)
+        evaluate_rows(self.arrays, rows)
+        if self.constraints and (more := self.site_space.unchecked_violation(rows[:, X:].reshape(-1, 2))) is not None:
+            rows[:, VIOLATION] += more.reshape(-1, facilities).sum(axis=1)
         return rows
 
     def excess(self, constraint: str, x: float, y: float) -> float:
         """By how much a site breaks an analytic constraint."""
-        try:
-            value = self.constraints[constraint](x, y)
-            if isinstance(value, bool | np.bool_) or np.isnan(value := float(value)):
-                raise ValueError(f"it returned {value}, not a number that is at most 0 where sites are allowed")
-        except Exception as error:
-            raise SemirepError(f"constraint {constraint} failed at ({x:g}, {y:g}): {first_line(error)}") from error
-        return min(max(value, 0.0), limits.MAGNITUDE)
+        return excess(self.constraints, constraint, x, y)
 
     def seen_from(self, x: float, y: float) -> tuple[Floats, Floats]:
-        """Each city's distance from a site, and how much of its weight objects to it."""
-        distances, shares = np.empty((2, len(self.cities)))
-        measure_cities(self._straight_arrays.cities, float(x), float(y), distances, shares)
-        return distances, shares * self.cities.weight
+        """Each city's distance from a site, and how many of its people object to it."""
+        distances = self.map.journeys(np.array([[x, y]]))[0, : len(self.cities)]
+        return distances, self.residents.by_city(self.residents.objections_to(float(x), float(y)))

@@ -1,15 +1,33 @@
 """How far a site is from a city, as people feel it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
-from semirep.jit import inline
+from semirep.jit import by_type, inline
 from semirep.model.elementary import power
 
-L2B, RECTANGULAR, LP = range(3)
 PARAMETERS = {"l2b": ("b1", "b2"), "euclidean": (), "rectangular": (), "lp": ("k", "p")}
+
+
+class L2b(NamedTuple):
+    b1: float
+    b2: float
+
+
+class Rectangular(NamedTuple):
+    """It has no parameters."""
+
+
+class Lp(NamedTuple):
+    k: float
+    p: float
+
+
+NormArrays = L2b | Rectangular | Lp
 
 
 @dataclass(frozen=True)
@@ -44,11 +62,23 @@ class Norm:
         return {name: getattr(self, name) for name in PARAMETERS[self.kind]}
 
     @property
-    def packed(self) -> tuple[int, float, float]:
-        """The first three arguments of `distance`."""
+    def arrays(self) -> NormArrays:
+        """The norm as the kernels read it."""
         if self.kind == "lp":
-            return LP, self.k, self.p
-        return (L2B if self.kind == "l2b" else RECTANGULAR), self.b1, self.b2
+            return Lp(self.k, self.p)
+        return L2b(self.b1, self.b2) if self.kind == "l2b" else Rectangular()
+
+    @property
+    def packed(self) -> tuple[int, float, float]:
+        """A number for the kind, and two parameters."""
+        return (2, self.k, self.p) if self.kind == "lp" else (int(self.kind == "rectangular"), self.b1, self.b2)
+
+    def length(self, dx: float, dy: float) -> float:
+        """Return the length of one step. It is plain Python, so nothing is compiled for it."""
+        shorter, longer = sorted((abs(dx), abs(dy)))
+        if self.kind == "lp":
+            return float(self.k * longer * (1 + (shorter / (longer or 1)) ** self.p) ** (1 / self.p))
+        return math.sqrt(self.b1 * dx * dx + self.b2 * dy * dy) if self.kind == "l2b" else shorter + longer
 
     def __str__(self) -> str:
         if self == Norm("euclidean"):
@@ -58,24 +88,42 @@ class Norm:
 
 
 @inline
-def distance(kind: int, a: float, b: float, dx: float, dy: float) -> float:
-    if kind == L2B:
-        return math.sqrt(a * dx * dx + b * dy * dy)
-    dx, dy = abs(dx), abs(dy)
-    if kind == RECTANGULAR:
-        return dx + dy
-    # With the longer leg taken out of the root, no power overflows.
-    longer, shorter = (dx, dy) if dx > dy else (dy, dx)
-    return a * longer * power(1.0 + power(shorter / (longer + 1e-300), b), 1.0 / b)
+def _l2b_distance(norm: L2b, dx: float, dy: float) -> float:
+    return math.sqrt(norm.b1 * dx * dx + norm.b2 * dy * dy)
 
 
 @inline
-def slope(kind: int, a: float, b: float, dx: float, dy: float, inverse: float) -> tuple[float, float]:
-    """A subgradient of the norm at (dx, dy), where its value is 1 / inverse."""
-    if kind == L2B:
-        return a * dx * inverse, b * dy * inverse
-    if kind == RECTANGULAR:
-        return math.copysign(1.0, dx), math.copysign(1.0, dy)
-    along_x = a * power(min(a * abs(dx) * inverse, 1.0), b - 1.0)
-    along_y = a * power(min(a * abs(dy) * inverse, 1.0), b - 1.0)
+def _l2b_slope(norm: L2b, dx: float, dy: float, inverse: float) -> tuple[float, float]:
+    return norm.b1 * dx * inverse, norm.b2 * dy * inverse
+
+
+@inline
+def _rectangular_distance(norm: Rectangular, dx: float, dy: float) -> float:
+    return abs(dx) + abs(dy)
+
+
+@inline
+def _rectangular_slope(norm: Rectangular, dx: float, dy: float, inverse: float) -> tuple[float, float]:
+    return math.copysign(1.0, dx), math.copysign(1.0, dy)
+
+
+@inline
+def _lp_distance(norm: Lp, dx: float, dy: float) -> float:
+    dx, dy = abs(dx), abs(dy)
+    # With the longer leg taken out of the root, no power overflows.
+    longer, shorter = (dx, dy) if dx > dy else (dy, dx)
+    return norm.k * longer * power(1.0 + power(shorter / (longer + 1e-300), norm.p), 1.0 / norm.p)
+
+
+@inline
+def _lp_slope(norm: Lp, dx: float, dy: float, inverse: float) -> tuple[float, float]:
+    along_x = norm.k * power(min(norm.k * abs(dx) * inverse, 1.0), norm.p - 1.0)
+    along_y = norm.k * power(min(norm.k * abs(dy) * inverse, 1.0), norm.p - 1.0)
     return math.copysign(along_x, dx), math.copysign(along_y, dy)
+
+
+distance: Callable[..., float] = by_type({L2b: _l2b_distance, Rectangular: _rectangular_distance, Lp: _lp_distance})
+"""distance(norm, dx, dy) is the length of a step."""
+
+slope: Callable[..., tuple[float, float]] = by_type({L2b: _l2b_slope, Rectangular: _rectangular_slope, Lp: _lp_slope})
+"""slope(norm, dx, dy, inverse) is a subgradient of the norm at (dx, dy), where its value is 1 / inverse."""

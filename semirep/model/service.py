@@ -1,5 +1,6 @@
 """Which facility each city uses: the nearest, and of equally near ones an existing one, or else the first."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,3 +30,12 @@ def service_of(journeys: Floats, ceiling: Floats) -> Service:
             nearest[city] = site if is_nearer else nearest[city]
             first[city] = length if is_nearer else first[city]
     return Service(nearest, first, second)
+
+
+def service_by_existing(journeys: Iterable[Floats], cities: int) -> Service:
+    """As `service_of`, from one facility's journeys at a time. A facility cannot close, so no second one is sought."""
+    nearest, least = np.full(cities, -1), np.full(cities, NO_CEILING)
+    for number, lengths in enumerate(journeys):
+        nearer = np.flatnonzero(lengths[:cities] < least[: len(lengths)])
+        nearest[nearer], least[nearer] = number, lengths[nearer]
+    return Service(nearest, least, least)

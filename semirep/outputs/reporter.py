@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 from semirep.outputs.records.sweep_folder import SweepFolder
-from semirep.outputs.terminal import complain, progress_bar, say
+from semirep.outputs.text.terminal import complain, progress_bar, say
 
 
 class Reporter:

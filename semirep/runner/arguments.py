@@ -5,7 +5,7 @@ from pathlib import Path
 
 from semirep.config.checks import refuse_password
 from semirep.errors import SemirepError
-from semirep.outputs.terminal import say
+from semirep.outputs.text.terminal import say
 
 
 def for_hydra(arguments: list[str]) -> list[str]:

@@ -11,7 +11,7 @@ from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
 from semirep.config.sweeps import sweep_config
-from semirep.outputs.terminal import complain
+from semirep.outputs.text.terminal import complain
 from semirep.runner.failures import JobFailed
 from semirep.runner.interruption import StoppableReporter, ended_soon_after_ctrl_c
 from semirep.runner.process import prepared_process, restored_environment

@@ -5,10 +5,11 @@ from contextlib import chdir, nullcontext, suppress
 from pathlib import Path
 
 from hydra.core.hydra_config import HydraConfig
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from semirep.outputs.records.sweep_folder import Status
 from semirep.outputs.reporter import Reporter
+from semirep.outputs.tracking.helper import helper_started
 from semirep.runner.command import current_command
 from semirep.runner.failures import EXPECTED, JobFailed, one_line
 from semirep.runner.process import prepared_process
@@ -25,8 +26,14 @@ def run_task(composed: DictConfig) -> float | None:
         reporter: Reporter = SweepReporter(sweep, hydra.job.num, status)
     else:
         reporter = current_command.get().reporter
+    # A sweep imports MLflow only once for all its jobs, so a helper would save it little.
+    logs_once = not sweep and composed.task.name == "solve" and OmegaConf.select(composed, "tracking.enabled")
     try:
-        with prepared_process() if in_worker else nullcontext(), chdir(hydra.runtime.cwd):
+        with (
+            prepared_process() if in_worker else nullcontext(),
+            chdir(hydra.runtime.cwd),
+            helper_started() if logs_once else nullcontext(),
+        ):
             return _run_recipe(composed, reporter)
     except Exception as error:
         if not isinstance(reporter, SweepReporter):

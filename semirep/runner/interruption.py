@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from semirep.outputs.reporter import Reporter
-from semirep.outputs.terminal import complain
+from semirep.outputs.text.terminal import complain
 
 EXIT_CODE = 130
 _GRACE_SECONDS = 1.0

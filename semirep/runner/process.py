@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from semirep.outputs.terminal import prepared_terminal
+from semirep.outputs.text.terminal import prepared_terminal
 
 
 @contextmanager

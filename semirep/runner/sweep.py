@@ -13,7 +13,7 @@ from pathlib import Path
 from semirep.config.sweeps import SweepConfig
 from semirep.outputs.records.paths import RUNS
 from semirep.outputs.records.sweep_folder import PLAN, Status, SweepFolder, essentials
-from semirep.outputs.terminal import complain, progress_bar, say, table
+from semirep.outputs.text.terminal import complain, progress_bar, say, table
 from semirep.overrides import override
 from semirep.plural import count
 from semirep.runner.interruption import workers_ignoring_ctrl_c

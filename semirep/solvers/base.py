@@ -192,7 +192,7 @@ class Solver(ABC):
         raised: list[Exception] = []
 
         def placed(front: Front) -> Front:
-            return Front(instance.snapped(front.sites) if instance.roads else front.sites, front.values, instance.crs)
+            return Front(instance.snapped(front.sites), front.values, instance.crs)
 
         def shown(step: Step) -> object:
             try:

@@ -1,5 +1,8 @@
 """The front against which every indicator is measured."""
 
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +13,8 @@ from semirep.model.instance import Instance
 from semirep.solvers.base import UNLIMITED, Budget, Meter, Result, Solver
 from semirep.solvers.exact.search import Exact, unproved_front
 from semirep.solvers.sampling import DenseSample
+
+_MOST_THREADS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +38,7 @@ def reference_for(instance: Instance, known_sites: Floats | None = None) -> Refe
     if not instance.constraints:
         result = Exact(points=None).solve(instance, UNLIMITED, 0)
         return Reference(result.front, result.proved_epsilon)
-    if instance.roads:  # its lattice holds only sites that meet the constraints
+    if instance.site_space.finite_sites is not None:  # they all meet the constraints
         return Reference(unproved_front(instance), None)
     known = np.empty((0, 2)) if known_sites is None else known_sites.reshape(-1, 2)
     front = DenseSample(known).solve(instance.with_facilities(1), UNLIMITED, 0).front
@@ -45,9 +50,19 @@ def reference_for(instance: Instance, known_sites: Floats | None = None) -> Refe
     return Reference(front, None)
 
 
-def good_front(instance: Instance, known_sites: Floats) -> Front:
-    """About as good as the reference, without the cost of its proof."""
-    return reference_for(instance, known_sites).front if instance.constraints else unproved_front(instance)
+def good_fronts(instances: Sequence[Instance], known_sites: Floats) -> list[Front]:
+    """Return a front for each that is about as good as its reference, without the cost of the proof.
+
+    The kernels release Python's lock, so threads solve them side by side. Users' constraints are called from one only.
+    """
+    if any(instance.constraints for instance in instances):
+        return [reference_for(instance, known_sites).front for instance in instances]
+    ended = threading.Event()
+    with ThreadPoolExecutor(min(len(instances), _MOST_THREADS) or 1) as threads:
+        try:
+            return list(threads.map(lambda instance: unproved_front(instance, lambda _: ended.is_set()), instances))
+        finally:
+            ended.set()  # after Ctrl-C or an error, the other searches stop at their next step
 
 
 def reference_in(result: Result, solver: Solver, budget: Budget, *, interrupted: bool = False) -> Reference | None:

@@ -8,13 +8,13 @@ import numpy as np
 from semirep.analysis.calibration import Estimate, NormFit, RepulsionFit, euclidean_fit, fit_norm, fit_repulsion
 from semirep.config.calibration import CalibrateConfig
 from semirep.errors import SemirepError
-from semirep.inputs.limited_reading import reading
+from semirep.inputs.files.limited_reading import reading
 from semirep.inputs.measurements import Roads, Survey, read_roads, read_survey
-from semirep.inputs.places import Repulsion
+from semirep.inputs.places.settings import Repulsion
 from semirep.outputs.records.paths import RUNS, fresh_stamp
 from semirep.outputs.records.writing import json_text, write_whole
 from semirep.outputs.reporter import Reporter
-from semirep.outputs.terminal import say, table
+from semirep.outputs.text.terminal import say, table
 from semirep.overrides import quoted
 
 
@@ -25,7 +25,7 @@ def calibrate(config: CalibrateConfig, reporter: Reporter) -> None:
         survey = read_survey(config.survey, config.hints)
         with reading(config.survey):
             overall, by_town = _fit_survey(survey, config.by_town, reporter)
-        repulsion = Repulsion(*_kilometres(overall), {town: _kilometres(fit) for town, fit in by_town.items()})
+        repulsion = Repulsion(overall.half_km.value, overall.fade_km.value, [_entry(*each) for each in by_town.items()])
         towns = {town: _documented(fit) for town, fit in by_town.items()}
         record["repulsion"] = _documented(overall) | {"by_town": towns}
     if config.roads:
@@ -90,8 +90,8 @@ def _fit_roads(roads: Roads, reporter: Reporter) -> dict[str, NormFit]:
     return fits
 
 
-def _kilometres(fit: RepulsionFit) -> tuple[float, float]:
-    return fit.half_km.value, fit.fade_km.value
+def _entry(town: str, fit: RepulsionFit) -> dict[str, Any]:
+    return {"name": town, "half_km": fit.half_km.value, "fade_km": fit.fade_km.value}
 
 
 def _documented_norm(fit: NormFit) -> dict[str, Any]:

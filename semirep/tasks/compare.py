@@ -14,7 +14,7 @@ from semirep.outputs.records.paths import RUNS, experiment_folders
 from semirep.outputs.records.run_folder import MARK, Run, read_run, run_folders
 from semirep.outputs.records.sweep_folder import unfinished_jobs
 from semirep.outputs.reporter import Reporter
-from semirep.outputs.terminal import say
+from semirep.outputs.text.terminal import say
 from semirep.outputs.tracking.run_data import comparison_data
 from semirep.plural import count
 from semirep.solvers.reference import Reference, reference_for

@@ -4,26 +4,23 @@ import time
 import uuid
 from collections.abc import Callable
 
-from semirep.analysis.decision.advice import Advice
-from semirep.analysis.decision.decision import decide
-from semirep.analysis.decision.stability import stability_of
+from semirep.analysis.decision.advice import Advice, advise
 from semirep.analysis.indicators import Indicators
 from semirep.analysis.repeats import Repeat, median_repeat
 from semirep.config.job import Job
 from semirep.config.tasks import SolveConfig
 from semirep.errors import SemirepError
 from semirep.model.front import Front
-from semirep.model.instance import Instance
 from semirep.outputs.records.description import RunDescription, instance_facts, reference_facts
 from semirep.outputs.records.paths import RUNS
 from semirep.outputs.records.run_folder import Run, check_vacant, finished_run, write_run
 from semirep.outputs.records.shared_references import shared_reference
 from semirep.outputs.records.titles import run_title
 from semirep.outputs.reporter import Reporter
-from semirep.outputs.summary import summary_lines
+from semirep.outputs.text.summary import summary_lines
 from semirep.outputs.tracking.run_data import run_data
 from semirep.solvers.base import Result
-from semirep.solvers.reference import Reference, good_front, reference_for, reference_in
+from semirep.solvers.reference import Reference, reference_for, reference_in
 from semirep.version import __version__
 
 
@@ -47,7 +44,7 @@ def solve(config: SolveConfig, reporter: Reporter) -> float:
     run = write_run(folder, _description(job, config.overrides, reference, title, reporter, started), repeats, files)
 
     reporter.kept = f"The result is complete in {folder}; task=sync logs it to MLflow."
-    reporter.finished(run.metrics, summary_lines(run, job.instance, reference, advice, job.gaps))
+    reporter.finished(run.metrics, summary_lines(run, job.instance, reference, advice))
     config.tracking.log(run_data(run, config.name), reporter.warn)
     if interrupted:
         reporter.kept = f"What was found so far is in {folder}."
@@ -111,18 +108,10 @@ def _usual_reference(job: Job, found: Front, reporter: Reporter) -> Reference:
 
 
 def _advice(job: Job, reference: Reference) -> Advice | None:
-    def front_of(instance: Instance) -> Front:
-        return good_front(instance, reference.front.sites)
-
-    def front_for(facilities: int) -> Front:
-        return reference_for(job.instance.with_facilities(facilities), reference.front.sites).front
-
     if job.shortlist is None:
         return None
     proposals = job.candidates.proposals if job.candidates else []
-    decision = decide(job.instance, reference.front, job.shortlist, proposals, front_for)
-    scales = [] if reference.unfinished else job.stability_scales  # whoever stopped one search wants no more
-    return Advice(decision, stability_of(job.instance, decision, scales, front_of), job.gaps)
+    return advise(job.instance, reference, job.shortlist, job.stability, proposals)
 
 
 def _files(
@@ -136,12 +125,9 @@ def _files(
         **pictures(job.instance, front, reference, title, advice.stability if advice else None),
     }
     if advice:
-        from semirep.outputs.report.page import report_page
-        from semirep.outputs.report.site_files import site_files
+        from semirep.outputs.report.files import report_files
 
-        tables = site_files(job.instance, front, advice)
-        files |= tables
-        files["report.html"] = report_page(job.instance, reference, advice, job.notes, tables["shortlist.csv"])
+        files |= report_files(job.instance, front, reference, advice)
     return files
 
 

@@ -8,7 +8,7 @@ from semirep.outputs.records.comparison_folder import COMPARISON, comparison_fol
 from semirep.outputs.records.paths import RUNS, experiment_folders
 from semirep.outputs.records.run_folder import read_run, run_folders
 from semirep.outputs.reporter import Reporter
-from semirep.outputs.terminal import say
+from semirep.outputs.text.terminal import say
 from semirep.outputs.tracking.run_data import RunData, comparison_data, run_data
 from semirep.outputs.tracking.tracker import Tracker
 from semirep.plural import count

@@ -2,7 +2,7 @@
 
 from semirep.config.tasks import UiConfig
 from semirep.outputs.reporter import Reporter
-from semirep.outputs.terminal import say
+from semirep.outputs.text.terminal import say
 from semirep.outputs.tracking.server import HOST, free_port, serve
 from semirep.outputs.tracking.tracker import Tracker
 

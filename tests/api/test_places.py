@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
@@ -14,12 +14,12 @@ from omegaconf import OmegaConf
 
 import semirep
 from semirep import SemirepError
-from semirep.api.places import DEFAULTS
-from semirep.config.schema import OtherTables
+from semirep.analysis.decision.settings import ShortlistSettings, StabilitySettings
 from semirep.config.setup import CONF
 from semirep.inputs.instance_file import instance_text
+from semirep.inputs.places.settings import CandidateTable, PlacesSettings, filled
 from tests.jobs import job
-from tests.support import ROOT, cli, complete_folders, environment, square, write_geojson
+from tests.support import ROOT, cli, complete_folders, environment, load, square, write_geojson
 
 MURCIA = ROOT / "semirep" / "examples" / "murcia"
 TOWNS = pd.DataFrame(
@@ -43,9 +43,22 @@ def layer(geometries, crs, **columns):
 
 
 def test_the_keywords_and_defaults_are_the_configs():
-    keys = OmegaConf.to_container(OmegaConf.load(CONF / "problem" / "places.yaml"))
-    keys |= {"towns": None, "tables": OmegaConf.to_container(OmegaConf.structured(OtherTables))}
-    assert {key: value for key, value in keys.items() if key not in ("defaults", "kind")} == DEFAULTS
+    """Each default stands in its dataclass. The YAML files repeat it beside their comments."""
+
+    def in_file(name):
+        return OmegaConf.to_container(OmegaConf.load(CONF / name))
+
+    places, top = in_file("problem/places.yaml"), in_file("config.yaml")
+    keys = {key: value for key, value in places.items() if key not in ("defaults", "kind")}
+    assert keys.keys() == asdict(PlacesSettings()).keys()
+    assert filled(PlacesSettings, keys) == PlacesSettings()
+    for group, kind in {
+        "shortlist": ShortlistSettings,
+        "stability": StabilitySettings,
+        "candidates": CandidateTable,
+    }.items():
+        assert top[group].keys() == asdict(kind()).keys()
+        assert filled(kind, top[group]) == kind()
 
 
 def test_paths_give_the_commands_instance():
@@ -133,6 +146,33 @@ def test_the_front_and_the_shortlist_are_the_commands(tmp_path, facilities):
     assert ours.columns.tolist() == theirs.columns.tolist()
     numbers = ["lon", "lat", "transport", "repulsion"]
     assert ours[numbers].to_numpy() == pytest.approx(theirs[numbers].to_numpy(), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "keywords"),
+    [
+        ("problem.site_hectares=20", {"site_hectares": 20}),
+        (
+            "problem.protected=far.geojson problem.neighbours=towns.csv",
+            {"protected": "far.geojson", "neighbours": "towns.csv"},
+        ),
+        ("curve=power curve.within=2 problem.credit=us", {"curve": semirep.PowerCurve(2, 2), "credit": "us"}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_notes_and_the_report_are_the_commands(tmp_path, monkeypatch, overrides, keywords):
+    monkeypatch.chdir(tmp_path)
+    TOWNS.to_csv("towns.csv", index=False)
+    write_geojson(tmp_path / "far.geojson", shapely.box(5, 45, 6, 46))
+    keys = ["problem=places", "problem.towns=towns.csv", "stability.scales=[2]", "algorithm=exact", "tracking=none"]
+    cli(tmp_path, *keys, *overrides.split(), "hydra.run.dir=job")
+    instance = semirep.read_places("towns.csv", **keywords)
+    semirep.write_report(instance, "report.html", scales=[2])
+    assert list(instance.notes) == load("job/run.json")["notes"]
+    page = (tmp_path / "report.html").read_text("utf-8")
+    is_the_same = page == (tmp_path / "job" / "report.html").read_text("utf-8")
+    assert is_the_same
+    assert ("No protected land was given" in page) == ("protected" not in keywords)
 
 
 def test_the_pictures_the_report_and_what_objects_print(tmp_path):

@@ -1,6 +1,7 @@
 """Callbacks, starts, and every algorithm that Platypus ships."""
 
 import inspect
+from dataclasses import replace
 
 import numpy as np
 import platypus
@@ -86,6 +87,46 @@ def test_a_run_from_a_good_front_keeps_it(algorithm, engine, facilities):
 def test_bad_arguments_are_named(keywords, cause):
     with pytest.raises(SemirepError, match=cause):
         semirep.solve(INSTANCE, **keywords)
+
+
+def built(**changes):
+    return replace(INSTANCE, **changes)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: semirep.solve("x.json"), "instance must be an Instance, as read_instance"),
+        (lambda: built(norm="euclidean"), r'norm must be a Norm, as in Norm\("euclidean"\)'),
+        (lambda: built(cities=[(1, 2)]), "cities must be a Cities"),
+        (lambda: built(protected=semirep.Disc(1, 1, 1)), "protected must be a list"),
+        (lambda: built(existing=[(1, 2)]), "must be a Facility"),
+        (lambda: built(constraints=[abs]), "constraints must be a Mapping"),
+        (lambda: built(constraints={"a": 5}), "must be a function"),
+        (lambda: built(roads="roads.gpkg"), "roads must be a Roads"),
+        (lambda: built(curve="power"), "curve must be a PowerCurve"),
+        (lambda: built(cities=semirep.Cities(x=1, y=1, weight=1)), "nothing says who objects"),
+        (lambda: INSTANCE.evaluate("here"), "pairs of finite coordinates"),
+        (lambda: INSTANCE.allows([[1, 2], [3]]), "pairs of finite coordinates"),
+        (lambda: semirep.measure([[1, 2]], [[1, 2]]), "must be a result or a front"),
+        (lambda: semirep.plot_map("x.json", None), "must be an Instance"),
+        (lambda: semirep.plot_front(INSTANCE, None), "must be a result or a front"),
+        (lambda: semirep.shortlist(None, None), "must be an Instance"),
+        (lambda: semirep.write_report("report.html", INSTANCE), "must be an Instance"),
+        (lambda: semirep.write_report(INSTANCE, "report.html", scales=2), "must be a list"),
+        (lambda: semirep.write_instance("x.json", INSTANCE), "must be an Instance"),
+        (lambda: semirep.read_instance(None), "path must be the name of a file"),
+    ],
+)
+def test_wrong_types_are_named(call, cause):
+    with pytest.raises(SemirepError, match=cause):
+        call()
+
+
+def test_results_are_measured_like_their_fronts():
+    result, exact = semirep.solve(INSTANCE, evaluations=300), semirep.solve(INSTANCE, "exact")
+    assert semirep.measure(result, exact) == semirep.measure(result.front, exact.whole_front)
+    assert semirep.measure(exact, result) == semirep.measure(exact.front, result.front)
 
 
 SHIPPED = {

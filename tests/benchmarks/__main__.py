@@ -3,6 +3,17 @@
 import importlib
 import sys
 
-for part in sys.argv[1:] or ["speed", "plans", "ground", "command", "growth", "engines", "limits", "planners"]:
+for part in sys.argv[1:] or [
+    "speed",
+    "plans",
+    "ground",
+    "curves",
+    "waiting",
+    "command",
+    "growth",
+    "engines",
+    "limits",
+    "planners",
+]:
     print(f"\n== {part}")
     importlib.import_module(f"tests.benchmarks.{part}").main()

@@ -26,7 +26,6 @@ def main():
             )
         warm, bare = (statistics.median(each.seconds for each in runs) for runs in (ours, stock))
         print(f"warm command {warm:.1f} s, stock Platypus {bare:.1f} s: {verdict(warm <= bare)}")
-        print(f"--help {cost(folder, '--help')}")
 
         with started(
             folder, "engine=compiled", "problem.cities=200000", "norm=lp", "algorithm.population_size=10000"

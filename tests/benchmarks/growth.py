@@ -5,9 +5,9 @@ import tempfile
 from dataclasses import replace
 
 import semirep
-from semirep.inputs.maps.source import Source
-from semirep.inputs.places import read_places
+from semirep.inputs.files.source import Source
 from tests.benchmarks.timing import SHARED, cost, verdict
+from tests.inputs.files import read_places
 
 SOLVERS = [(name, engine) for engine in ("platypus", "compiled") for name in ("nsga2", "spea2", "abyss")]
 SOLVERS += [(name, "platypus") for name in ("exact", "random", "grid")]

@@ -9,9 +9,9 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 from python_calamine import CalamineWorkbook
 
-from semirep.inputs.maps.source import Source
+from semirep.inputs.files.source import Source
+from semirep.inputs.places.towns import read_towns
 from semirep.inputs.tables.table import Hints
-from semirep.inputs.towns import read_towns
 from tests.benchmarks.timing import SHARED, cost, place, verdict
 from tests.support import QUIET_CHROMIUM
 

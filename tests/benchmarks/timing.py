@@ -19,12 +19,12 @@ class Cost(NamedTuple):
         return f"{self.seconds:6.1f} s {self.megabytes:6.0f} MB"
 
 
-def cost(folder, *arguments, command=COMMAND, code=0):
+def cost(folder, *arguments, command=COMMAND, code=0, env=None):
     """Of a whole process. The CPU time includes its workers; the memory is the largest one's."""
     with tempfile.TemporaryFile("w+") as output:
         started = time.perf_counter()
         process = subprocess.Popen(
-            [*command, *map(str, arguments)], cwd=folder, env=environment(), stdout=output, stderr=output
+            [*command, *map(str, arguments)], cwd=folder, env=environment(**env or {}), stdout=output, stderr=output
         )
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(status)

@@ -75,7 +75,7 @@ def test_the_mutation_follows_the_number_of_variables(mutation):
 
 def test_each_key_has_a_comment():
     for path in CONF.rglob("*.yaml"):
-        if path.parent.name in ("algorithm", "crossover", "mutation", "selection", "budget", "norm", "conf"):
+        if path.parent.name in ("algorithm", "crossover", "mutation", "selection", "budget", "norm", "curve", "conf"):
             for line in path.read_text("utf-8").partition("\nhydra:")[0].splitlines():
                 assert "#" in line or not re.match(r"\s*(?!_target_|kind)\w+: \S", line), f"{path}: {line}"
 
@@ -145,6 +145,21 @@ def test_the_key_follows_settings_and_content_but_not_paths(tmp_path):
         ("problem.facilities=1.5", "problem.facilities must be a whole number"),
         ("problem=murcia problem.facilities=51", "problem.facilities must be at most 50"),
         ("problem.facilities=2 algorithm=grid", "algorithm=grid places one facility"),
+        ("curve=table", "curve.points must be given"),
+        ("curve=table curve.points=[[0,0.5],[1,0.6]]", "the curve rises from 0.5 at the distance 0 to 0.6 at 1"),
+        ("curve=table curve.points=[[0,100],[1,60]]", r"leaves \[0, 1\].*write 60 % as 0.6"),
+        ("curve=table curve.points=[[1,1],[1,0]]", "must increase.*For a step, use 1 and 1.001"),
+        ("curve=table curve.points=[1,0]", "pairs of a distance and a share"),
+        ("curve=table curve.points=[[-1,1]]", "a distance in curve.points must be at least 0"),
+        ("curve=power curve.within=0", "curve.within must be above 0"),
+        ("curve=power curve.exponent=-1", "curve.exponent must be above 0"),
+        ("curve=power +curve.colour=1", "has no key 'colour'"),
+        ("curve.within=1", "curve.within is not a setting of this job"),
+        ("curve=function curve.name=nowhere.share", "cannot load nowhere.share"),
+        ("curve=function curve.name=share", "as in my_module.share"),
+        ("curve=function curve.name=math.pi", "is no function"),
+        ("curve=function curve.name=math.log", "math.log failed at the distance 0: ValueError"),
+        ("problem=places", "problem.towns must be given"),
         ("reference=union", "task=compare"),
     ],
 )

@@ -15,13 +15,10 @@ import zipfile
 from pathlib import Path
 
 import semirep
-from semirep.inputs.join import Locations
-from semirep.inputs.maps.source import Source
+from semirep.inputs.files.source import Source
 from semirep.inputs.measurements import read_roads, read_survey
-from semirep.inputs.places import read_places
-from semirep.inputs.roads.building import RoadSettings
 from semirep.inputs.tables.table import Hints
-from tests.inputs.files import SHEET, workbook
+from tests.inputs.files import SHEET, read_places, workbook
 from tests.inputs.roads.networks import osm
 from tests.support import ROOT
 
@@ -72,10 +69,10 @@ def targets(folder):
         as_towns(folder / "towns.kmz")
 
     def as_joined(path):
-        read_places(Source(path), locations=Locations(Source(awkward / "join_geo.csv"), Hints(), "code", "code"))
+        read_places(Source(path), locations=awkward / "join_geo.csv", join="code")
 
     def as_roads(path):
-        semirep.solve(read_places(Source(towns), roads=RoadSettings(Source(path), 5, 1))[0], "exact")
+        semirep.solve(read_places(Source(towns), roads=path, access_km=5, spacing_km=1)[0], "exact")
 
     extract = osm(
         folder / "r.osm", {1: (-1.1, 38), 2: (-1.3, 38.1), 3: (-1.2, 38.1)}, [([1, 2, 3], {"highway": "primary"})]

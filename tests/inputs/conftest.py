@@ -1,6 +1,6 @@
 import pytest
 
-from semirep.inputs.maps.source import Source
+from semirep.inputs.files.source import Source
 
 
 @pytest.fixture

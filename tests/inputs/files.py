@@ -8,6 +8,8 @@ import pyproj
 import rasterio
 import shapely
 
+from semirep.inputs.places import reading
+from semirep.inputs.places.settings import PlacesSettings, filled
 from semirep.model.projection import Projection
 
 REGION = shapely.box(-1.6, 37.6, -0.9, 38.3).segmentize(0.01)
@@ -104,3 +106,11 @@ def raster(path, values, crs="EPSG:4326", corner=(9.9, 60.3), cell=0.005, **opti
         **options,
     ) as file:
         file.write(values, 1)
+
+
+def read_places(towns, region=None, protected=(), **settings):
+    """The instance and its notes, from `Source`s."""
+    files = {"towns": towns.as_setting(), "region": region and region.as_setting()}
+    files["protected"] = [each.as_setting() for each in protected]
+    instance = reading.read_places(filled(PlacesSettings, files | settings))
+    return instance, list(instance.notes)

@@ -12,8 +12,8 @@ import shapely
 
 import semirep
 from semirep import SemirepError
+from semirep.inputs.files.source import Source
 from semirep.inputs.maps.layers import read_layer
-from semirep.inputs.maps.source import Source
 from semirep.model.projection import Projection
 from tests import shells
 from tests.inputs.files import POINTS, REGION, SHEET, workbook, write_layer

@@ -11,12 +11,12 @@ import shapely
 
 import semirep
 from semirep import SemirepError, limits
+from semirep.inputs.files.source import Source
 from semirep.inputs.maps.layers import read_layer
-from semirep.inputs.maps.source import Source
+from semirep.inputs.places.towns import read_towns
 from semirep.inputs.tables.table import Hints
-from semirep.inputs.towns import read_towns
 from tests.inputs.files import REGION, workbook, write_layer
-from tests.support import CASES, SMALL, cli, free_port, started, write_geojson
+from tests.support import CASES, SMALL, free_port, spawned, started, write_geojson
 
 
 @pytest.fixture
@@ -105,9 +105,9 @@ def test_no_task_opens_a_connection(tmp_path, address):
     }
     env |= dict.fromkeys(("http_proxy", "https_proxy", "HTTPS_PROXY"), address) | {"no_proxy": "", "NO_PROXY": ""}
     region = write_layer(tmp_path / "r.gpkg", [REGION], "EPSG:23030")
-    cli(tmp_path, "problem=murcia", f"problem.region={region}", SMALL[0], env=env | {"PROJ_NETWORK": "ON"})
-    cli(tmp_path, "task=compare", env=env)
-    cli(tmp_path, "task=sync", env=env)
+    spawned(tmp_path, "problem=murcia", f"problem.region={region}", SMALL[0], env=env | {"PROJ_NETWORK": "ON"})
+    spawned(tmp_path, "task=compare", env=env)
+    spawned(tmp_path, "task=sync", env=env)
     with started(tmp_path, "task=ui", f"task.port={port}", env=env) as server:
         assert "http://127.0.0.1" in server.stdout.readline()
     assert not (tmp_path / "connections").exists()

@@ -7,10 +7,9 @@ import shapely
 
 import semirep
 from semirep import Disc, SemirepError
-from semirep.inputs.maps.source import Source
-from semirep.inputs.places import Repulsion, read_places
+from semirep.inputs.files.source import Source
 from semirep.model.projection import Projection
-from tests.inputs.files import POINTS, REGION, allowed, write_layer
+from tests.inputs.files import POINTS, REGION, allowed, read_places, write_layer
 from tests.support import load, rows_of, write_geojson
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -99,7 +98,11 @@ def test_repulsion_in_kilometres_with_a_towns_own_values(tmp_path):
     (path := tmp_path / "t.csv").write_text(
         "name,lon,lat,pop,radius_km,half_km,fade_km\nA,0,1,9,,,\nB,1,1,9,5,3,4\nC,1,2,9,,,\n"
     )
-    cities = read_places(Source(path), repulsion=Repulsion(8, 10, {"C": (1, 2)}), buffer_km=1)[0].cities
+    cities = read_places(
+        Source(path),
+        repulsion={"half_km": 8, "fade_km": 10, "by_town": [{"name": "C", "half_km": 1, "fade_km": 2}]},
+        buffer_km=1,
+    )[0].cities
     half, fade = np.array([8, 3, 1]), np.array([10, 4, 2])
     assert cities.radius.tolist() == [1, 5, 1]
     for distance, share in [(half - fade / 2, 0.9), (half, 0.5), (half + fade / 2, 0.1)]:

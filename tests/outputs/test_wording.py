@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from semirep.analysis.decision.stability import Outcome, Scenario, Stability
-from semirep.outputs.wording import Wording
+from semirep.outputs.text.wording import Wording
 from tests.jobs import job
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import semirep
 from semirep.outputs.records.run_folder import read_run
-from tests.support import ROOT, cli, complete_folders, load, plain_distances, rows_of
+from tests.support import ROOT, cli, complete_folders, load, plain_distances, rows_of, spawned
 
 STORED = ROOT / "tests" / "stored" / "format-2"
 JOB = ["problem=places", "problem.towns=towns.csv", "problem.columns.demand=tonnes", "problem.existing=existing.csv"]
@@ -96,6 +96,7 @@ def test_bad_input_gets_one_line(work, file, content, cause):
     assert cause in line
 
 
+@pytest.mark.slow
 def test_a_sweep_of_facilities_shares_its_references_and_is_compared(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "from semirep.solvers.exact.search import Exact\n"
@@ -103,7 +104,7 @@ def test_a_sweep_of_facilities_shares_its_references_and_is_compared(tmp_path):
         "Exact.search = lambda *given: print(given[1].facilities, file=open('searches', 'a')) or search(*given)\n"
     )
     sweep = ["-m", "problem.cities=10", "problem.facilities=1,2", "budget.evaluations=500", "tracking=none"]
-    cli(tmp_path, *sweep, "algorithm=nsga2,abyss", env={"PYTHONPATH": str(tmp_path)})
+    spawned(tmp_path, *sweep, "algorithm=nsga2,abyss", env={"PYTHONPATH": str(tmp_path)})
     assert (tmp_path / "searches").read_text().split() == ["1", "2"]
     cli(tmp_path, "problem.cities=10", "problem.facilities=2", "algorithm=exact", "seed=5", "tracking=none")
     references = [load(folder / "run.json")["reference"] for folder in complete_folders(tmp_path)]

@@ -1,10 +1,16 @@
-"""All that a planner is told beside the front."""
+"""All that a planner is told beside the front. The command and the Python API both ask here."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from semirep.analysis.decision.decision import Decision
+from semirep.analysis.decision.decision import Decision, decide
 from semirep.analysis.decision.gaps import Gaps
-from semirep.analysis.decision.stability import Stability
+from semirep.analysis.decision.settings import ShortlistSettings, StabilitySettings
+from semirep.analysis.decision.stability import Stability, stability_of
+from semirep.jit import Floats
+from semirep.model.front import Front
+from semirep.model.instance import Instance
+from semirep.solvers.reference import Reference, reference_for
 
 
 @dataclass(frozen=True)
@@ -12,3 +18,18 @@ class Advice:
     decision: Decision
     stability: Stability | None
     gaps: Gaps
+
+
+def advise(
+    instance: Instance,
+    reference: Reference,
+    shortlist: ShortlistSettings,
+    stability: StabilitySettings,
+    proposals: Sequence[tuple[str, Floats]] = (),
+) -> Advice:
+    def front_for(facilities: int) -> Front:
+        return reference_for(instance.with_facilities(facilities), reference.front.sites).front
+
+    decision = decide(instance, reference.front, shortlist, proposals, front_for)
+    scales = [] if reference.unfinished else stability.other_scales  # whoever stopped one search wants no more
+    return Advice(decision, stability_of(instance, decision, scales, reference.front.sites), Gaps.of(instance))

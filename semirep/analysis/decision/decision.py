@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from semirep.analysis.decision.plans import Plan, plan_of, sifted
-from semirep.analysis.decision.shortlist import ShortlistSettings, shortlist, within_caps
+from semirep.analysis.decision.settings import ShortlistSettings
+from semirep.analysis.decision.shortlist import Reason, Reasons, shortlist, within_caps
 from semirep.analysis.decision.verdicts import Verdict, better_plan, forbidden_by
 from semirep.jit import Floats
 from semirep.model.front import Front
@@ -22,8 +23,12 @@ _EPSILON = 1e-4
 @dataclass(frozen=True)
 class Offer:
     letter: str
-    reason: str
+    reasons: Reasons
     plan: Plan
+
+    @property
+    def is_knee(self) -> bool:
+        return Reason.KNEE in self.reasons
 
 
 @dataclass(frozen=True)
@@ -66,8 +71,8 @@ def shortlisted(instance: Instance, front: Front, settings: ShortlistSettings) -
     if len(useful):
         apart = _APART * math.dist(instance.arrays.lower, instance.arrays.upper)
         picks = shortlist(useful, settings, resolution=resolution_of(instance, useful), apart=apart)
-        for letter, (index, reason) in zip(string.ascii_uppercase, picks.items(), strict=False):
-            offers.append(Offer(letter, reason, plan_of(instance, useful.plans[index])))
+        for letter, (index, reasons) in zip(string.ascii_uppercase, picks.items(), strict=False):
+            offers.append(Offer(letter, reasons, plan_of(instance, useful.plans[index])))
     return offers, useful, not needs_all.all()
 
 

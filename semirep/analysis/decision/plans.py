@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from semirep.analysis.decision.shortlist import landmarks
+from semirep.analysis.decision.shortlist import Reason, Reasons, landmarks
 from semirep.analysis.decision.sites import Site, describe
 from semirep.jit import Flags, Floats, Ints
 from semirep.model.front import Front
@@ -80,7 +80,7 @@ def plan_of(instance: Instance, sites: Floats) -> Plan:
 
 
 def assignment(instance: Instance, plan: Plan) -> tuple[Ints, Floats]:
-    """For each city, its index into the plan's facilities, or −1 if it has no demand; and its distance."""
+    """For each city, its index into the plan's facilities, or −1 if it is a neighbour; and its distance."""
     service = _service(instance, plan.sites)
     return _served_by(instance, service, len(plan.sites)), service.distance
 
@@ -91,16 +91,16 @@ def _service(instance: Instance, sites: Floats) -> Service:
 
 def _served_by(instance: Instance, service: Service, count: int) -> Ints:
     served_by = np.where(service.nearest >= 0, service.nearest, count + instance.nearest_existing)
-    served_by[instance.cities.demand == 0] = -1
+    served_by[~instance.cities.served] = -1
     return served_by
 
 
-def landmarks_of(instance: Instance, front: Front) -> tuple[Front, Flags, dict[int, str]]:
+def landmarks_of(instance: Instance, front: Front) -> tuple[Front, Flags, dict[int, Reasons]]:
     """As `sifted`, with the ends and the knee of the plans that need all their facilities; or else the cheapest."""
     front, needs_all = sifted(instance, front)
     useful = np.flatnonzero(needs_all)
     if not len(useful):
-        return front, needs_all, {0: "cheapest"}
+        return front, needs_all, {0: (Reason.CHEAPEST,)}
     return front, needs_all, {int(useful[index]): why for index, why in landmarks(front.values[useful]).items()}
 
 

@@ -1,26 +1,28 @@
 """A few plans to put before a decision maker, out of a front of thousands."""
 
 import math
-from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
-from semirep.errors import check_number
+from semirep.analysis.decision.settings import ShortlistSettings
 from semirep.jit import Floats, Ints
 from semirep.model.front import Front, ranges
 
 
-@dataclass(frozen=True)
-class ShortlistSettings:
-    sites: int = 5
-    max_transport: float | None = None
-    max_repulsion: float | None = None
+class Reason(Enum):
+    """Why a plan is offered."""
 
-    def __post_init__(self) -> None:
-        check_number("shortlist.sites", self.sites, 3, 20, whole=True)
-        for name in ("max_transport", "max_repulsion"):
-            if getattr(self, name) is not None:
-                check_number(f"shortlist.{name}", getattr(self, name), 0)
+    CHEAPEST = auto()
+    KNEE = auto()
+    LEAST_OPPOSED = auto()
+    BEST_OF_ANOTHER_AREA = auto()
+    IN_BETWEEN = auto()
+    CHEAPEST_UNDER_THE_CAP = auto()
+    LEAST_OPPOSED_UNDER_THE_CAP = auto()
+
+
+Reasons = tuple[Reason, ...]
 
 
 def knee(values: Floats) -> int:
@@ -32,12 +34,12 @@ def knee(values: Floats) -> int:
     return int(np.argmin(((values - values.min(axis=0)) / ranges(values)).sum(axis=1)))
 
 
-def landmarks(values: Floats) -> dict[int, str]:
+def landmarks(values: Floats) -> dict[int, Reasons]:
     """The two ends and the knee, by index. One site may be several of them."""
-    return _merged([(0, "cheapest"), (knee(values), "knee"), (len(values) - 1, "least opposed")])
+    return _merged([(0, Reason.CHEAPEST), (knee(values), Reason.KNEE), (len(values) - 1, Reason.LEAST_OPPOSED)])
 
 
-def shortlist(front: Front, settings: ShortlistSettings, *, resolution: float, apart: float) -> dict[int, str]:
+def shortlist(front: Front, settings: ShortlistSettings, *, resolution: float, apart: float) -> dict[int, Reasons]:
     """Indices into the front, by rising transport, each with the reason for offering it.
 
     Differences of repulsion under `resolution` do not count, and sites less than `apart` are in one area.
@@ -47,11 +49,11 @@ def shortlist(front: Front, settings: ShortlistSettings, *, resolution: float, a
     bend = knee(values)
     for end in (0, last):
         bend = end if abs(values[bend, 1] - values[end, 1]) < resolution else bend
-    picks = [(0, "cheapest"), (bend, "knee"), (last, "least opposed")]
+    picks = [(0, Reason.CHEAPEST), (bend, Reason.KNEE), (last, Reason.LEAST_OPPOSED)]
 
     scaled = (values - values.min(axis=0)) / ranges(values)
     others = _best_of_other_areas(plans[:, 0], scaled, [0, bend, last], apart) if plans.shape[1] == 1 else []
-    for indices, reason in ((others, "best of another area"), (range(len(values)), "in between")):
+    for indices, reason in ((others, Reason.BEST_OF_ANOTHER_AREA), (range(len(values)), Reason.IN_BETWEEN)):
         pool, compared = np.array(indices, dtype=int), set[int]()
         while len(chosen := sorted({index for index, _ in picks})) < settings.sites:
             for index in set(chosen) - compared:
@@ -83,13 +85,13 @@ def within_caps(front: Front, settings: ShortlistSettings) -> Ints:
     return np.flatnonzero((front.values <= caps).all(axis=1))
 
 
-def _capped(front: Front, settings: ShortlistSettings, resolution: float) -> list[tuple[int, str]]:
+def _capped(front: Front, settings: ShortlistSettings, resolution: float) -> list[tuple[int, Reason]]:
     allowed, picks = within_caps(front, settings), []
     if len(allowed) and settings.max_repulsion is not None:
-        picks.append((int(allowed[0]), "cheapest under the cap"))
+        picks.append((int(allowed[0]), Reason.CHEAPEST_UNDER_THE_CAP))
     if len(allowed) and settings.max_transport is not None:
         picks.append(
-            (int(allowed[_least_opposed(front.repulsion[allowed], resolution)]), "least opposed under the cap")
+            (int(allowed[_least_opposed(front.repulsion[allowed], resolution)]), Reason.LEAST_OPPOSED_UNDER_THE_CAP)
         )
     return picks
 
@@ -99,8 +101,8 @@ def _least_opposed(repulsion: Floats, resolution: float) -> int:
     return int(np.argmax((repulsion - repulsion[-1] < resolution) | (repulsion == repulsion[-1])))
 
 
-def _merged(picks: list[tuple[int, str]]) -> dict[int, str]:
-    return {index: ", ".join(why for other, why in picks if other == index) for index, _ in sorted(picks)}
+def _merged(picks: list[tuple[int, Reason]]) -> dict[int, Reasons]:
+    return {index: tuple(why for other, why in picks if other == index) for index in sorted(dict(picks))}
 
 
 def areas(sites: Floats, apart: float) -> Ints:

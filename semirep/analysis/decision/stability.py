@@ -1,16 +1,19 @@
 """Whether the shortlist holds if people object nearer or farther than was assumed."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from semirep.analysis.decision.decision import Decision, Offer, resolution_of, shortlisted
 from semirep.analysis.decision.plans import Plan
-from semirep.analysis.decision.shortlist import ShortlistSettings, separation
+from semirep.analysis.decision.settings import ShortlistSettings
+from semirep.analysis.decision.shortlist import separation
+from semirep.jit import Floats
 from semirep.model.front import Front
 from semirep.model.instance import Instance
+from semirep.solvers.reference import good_fronts
 
 # The choice depends on the assumption if the knee moves by this share of the map's diagonal, or if an equally
 # quiet plan would be cheaper than it by the second.
@@ -62,18 +65,17 @@ class Stability:
 
 
 def stability_of(
-    instance: Instance, decision: Decision, scales: Sequence[float], solve: Callable[[Instance], Front]
+    instance: Instance, decision: Decision, scales: Sequence[float], known_sites: Floats
 ) -> Stability | None:
     if not scales or not decision.offers:
         return None
-    knee = next(place for place, offer in enumerate(decision.offers) if "knee" in offer.reason)
+    knee = next(place for place, offer in enumerate(decision.offers) if offer.is_knee)
     usual, scenarios = decision.offers[knee].plan, []
-    for scale in scales:
-        scaled = instance.with_reach_scaled(scale)
-        front = solve(scaled)
+    variants = [instance.with_reach_scaled(scale) for scale in scales]
+    for scale, scaled, front in zip(scales, variants, good_fronts(variants, known_sites), strict=True):
         outcomes = [_outcome(scaled, front, offer) for offer in decision.offers]
         offers = shortlisted(scaled, front, ShortlistSettings(sites=3))[0]
-        own = next((offer.plan for offer in offers if "knee" in offer.reason), None)
+        own = next((offer.plan for offer in offers if offer.is_knee), None)
         moved = 0.0
         if own:
             moved = float(max(separation(own.sites[None], usual.sites)[0], separation(usual.sites[None], own.sites)[0]))

@@ -42,8 +42,7 @@ def forbidden_by(instance: Instance, x: float, y: float) -> list[str]:
         else:
             inside, kind = shapely.intersects_xy(zone.geometry, x, y), "area"
         reasons += [f"protected: {zone.name or f'{kind} {number}'}"] if inside else []
-    if instance.roads and (away := instance.roads.joins(np.array([[x, y]])).distance[0]) > instance.roads.access:
-        reasons.append(f"{away:.1f} km from a road, where {instance.roads.access:g} km is allowed")
+    reasons += instance.site_space.why_out_of_reach(x, y)
     reasons += [f"constraint {name}" for name in instance.constraints if instance.excess(name, x, y) > 0]
     return list(dict.fromkeys(reasons)) or ["just across a border"]
 

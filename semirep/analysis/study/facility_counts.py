@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from semirep.analysis.decision.plans import landmarks_of
+from semirep.analysis.decision.shortlist import Reason
 from semirep.analysis.study.grouping import Row
 from semirep.jit import Flags
 from semirep.model.front import Front
@@ -29,6 +30,6 @@ def facility_counts(instance: Instance, rows: list[Row]) -> FacilityCounts:
     fronts = []
     for row in rows:
         front, needs_all, landmarks = landmarks_of(instance.with_facilities(row.facilities), row.best_front())
-        knee = next((index for index, reason in landmarks.items() if "knee" in reason), None)
+        knee = next((index for index, reasons in landmarks.items() if Reason.KNEE in reasons), None)
         fronts.append(CountFront(row.facilities, front, needs_all, knee))
     return FacilityCounts(instance, fronts)

@@ -48,7 +48,8 @@ class Row:
     map_hash: str = ""
     """Equal for instances that differ only in their number of facilities."""
     proved_epsilon: float | None = None
-    by_road: bool = False
+    on_lattice: bool = False
+    """Whether the proof covers only a lattice of sites."""
 
     def values(self, measure: str) -> dict[str, Floats]:
         return {column: np.array([each.measures[measure] for each in cell]) for column, cell in self.cells.items()}

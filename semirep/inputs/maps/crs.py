@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from semirep.errors import SemirepError, brief, first_line
-from semirep.inputs.maps.source import Source
+from semirep.inputs.files.source import Source
 from semirep.jit import Floats
 
 _WGS84 = re.compile(r"(urn:ogc:def:crs:)?(EPSG::?4326|OGC:(1\.3)?:?CRS84)", re.IGNORECASE)

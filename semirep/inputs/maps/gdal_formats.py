@@ -18,11 +18,11 @@ import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, first_line
-from semirep.inputs.decoding import decode_cells
-from semirep.inputs.limited_reading import check_size, chunks, existing, open_zip, unpacked
-from semirep.inputs.maps.features import Features, check_geometry_bytes
+from semirep.inputs.files.decoding import decode_cells
+from semirep.inputs.files.features import Features, check_geometry_bytes
+from semirep.inputs.files.limited_reading import check_size, chunks, existing, open_zip, unpacked
+from semirep.inputs.files.other_formats import what_a_zip_holds
 from semirep.inputs.maps.kml import kml, zipped_kml
-from semirep.inputs.other_formats import what_a_zip_holds
 
 _GDB_FILE = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]", re.IGNORECASE)
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")

@@ -8,8 +8,8 @@ import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError, first_line
-from semirep.inputs.limited_reading import check_size, existing
-from semirep.inputs.maps.features import Features, check_geometry_bytes
+from semirep.inputs.files.features import Features, check_geometry_bytes
+from semirep.inputs.files.limited_reading import check_size, existing
 
 
 def read_geoparquet(path: Path) -> Features:

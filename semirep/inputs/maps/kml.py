@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
-from semirep.inputs.limited_reading import check_size, chunks, open_zip, unpacked
-from semirep.inputs.maps.features import check_geometry_bytes
+from semirep.inputs.files.features import check_geometry_bytes
+from semirep.inputs.files.limited_reading import check_size, chunks, open_zip, unpacked
 
 _KML_TAGS = frozenset(
     [

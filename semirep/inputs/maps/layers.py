@@ -9,14 +9,14 @@ import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
-from semirep.inputs.limited_reading import read_json
+from semirep.inputs.files.features import Features
+from semirep.inputs.files.limited_reading import read_json
+from semirep.inputs.files.other_formats import refuse_other_formats
+from semirep.inputs.files.source import Source
 from semirep.inputs.maps.crs import system_for
-from semirep.inputs.maps.features import Features
 from semirep.inputs.maps.gdal_formats import GDAL_SUFFIXES, read_with_gdal
 from semirep.inputs.maps.geojson import geometry_of
 from semirep.inputs.maps.geoparquet import read_geoparquet
-from semirep.inputs.maps.source import Source
-from semirep.inputs.other_formats import refuse_other_formats
 from semirep.overrides import override
 from semirep.plural import count
 

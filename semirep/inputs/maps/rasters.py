@@ -10,9 +10,9 @@ import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError, first_line
+from semirep.inputs.files.source import RasterRule, Source
 from semirep.inputs.maps.crs import System, system_for
 from semirep.inputs.maps.shapes import MARGIN_KM
-from semirep.inputs.maps.source import RasterRule, Source
 from semirep.jit import Flags, Floats
 from semirep.model.projection import Projection
 

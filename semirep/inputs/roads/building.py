@@ -1,16 +1,15 @@
 """Tidy a file's roads into one connected network, and say what was done."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from semirep.errors import SemirepError, check_number
-from semirep.inputs.limited_reading import reading, under_file
-from semirep.inputs.maps.source import Source
-from semirep.inputs.roads import osm
-from semirep.inputs.roads.lines import Lines, read_line_layer
+from semirep.errors import SemirepError
+from semirep.inputs.files.limited_reading import reading, under_file
+from semirep.inputs.files.source import Source
+from semirep.inputs.maps.lines import Lines, read_line_layer
+from semirep.inputs.osm import roads as osm
 from semirep.jit import Flags, Floats, Ints
 from semirep.model.cities import Cities
 from semirep.model.projection import Projection
@@ -23,25 +22,19 @@ _SHORTEST_PIECE_KM, _FAR_FROM_A_ROAD_KM = 5, 2
 _USUAL_SITES, _USUAL_DISTANCES = 200_000, 100_000_000
 
 
-@dataclass(frozen=True)
-class RoadSettings:
-    source: Source
-    access_km: float = 1.0
-    spacing_km: float | None = None
-
-    def __post_init__(self) -> None:
-        check_number("problem.access_km", self.access_km, 0, 1e4, above=True)
-        if self.spacing_km is not None:
-            check_number("problem.spacing_km", self.spacing_km, 0.001, 1e4)
-
-
 def read_roads(
-    settings: RoadSettings, projection: Projection, region: shapely.Geometry, cities: Cities
-) -> tuple[Roads, list[str]]:
+    source: Source,
+    access_km: float,
+    spacing_km: float | None,
+    projection: Projection,
+    region: shapely.Geometry,
+    cities: Cities,
+    all_notes: list[str],
+) -> Roads:
     served = np.flatnonzero(cities.demand)
-    towns, path = np.column_stack([cities.x, cities.y])[served], settings.source.path
+    towns, path = np.column_stack([cities.x, cities.y])[served], source.path
     with reading(path):
-        lines = _read_lines(settings.source)
+        lines = _read_lines(source)
         nodes = projection.to_km(lines.lonlat).round(6)  # millimetres keep the instance file short
         segments, joinable = _near_the_map(nodes, lines, region, towns)
         piece, length_of = _pieces(nodes, segments)
@@ -50,8 +43,8 @@ def read_roads(
         kept = np.isin(piece[segments[:, 0]], used)
         numbers, ends = np.unique(np.concatenate([segments[kept], links]), return_inverse=True)
         joinable = np.concatenate([joinable[kept], np.zeros(len(links), dtype=bool)])
-        spacing = settings.spacing_km or _usual_spacing(region, len(towns))
-        roads = Roads(nodes[numbers], ends.reshape(-1, 2), joinable, settings.access_km, spacing, lines.credit)
+        spacing = spacing_km or _usual_spacing(region, len(towns))
+        roads = Roads(nodes[numbers], ends.reshape(-1, 2), joinable, access_km, spacing, lines.credit)
 
     pieces = int(np.count_nonzero(length_of))
     notes = list(lines.notes)
@@ -69,9 +62,10 @@ def read_roads(
         notes.append(
             f"warning: far from a road, and joined to one in a straight line: {count(len(far), 'town')}, such as {some}"
         )
-    notes.append(f"sites lie on a lattice of {1000 * spacing:,.0f} m, within {settings.access_km:g} km of a road")
+    notes.append(f"sites lie on a lattice of {1000 * spacing:,.0f} m, within {access_km:g} km of a road")
     headline = f"{path.name}: {length_of.sum():,.1f} km of road in {count(pieces, 'piece')}"
-    return roads, [f"{headline}, {lines.credit}".removesuffix(", "), *under_file(path, notes)]
+    all_notes += [f"{headline}, {lines.credit}".removesuffix(", "), *under_file(path, notes)]
+    return roads
 
 
 def _read_lines(source: Source) -> Lines:

@@ -11,9 +11,9 @@ from typing import Any
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, first_line
-from semirep.inputs.decoding import decode
-from semirep.inputs.limited_reading import chunks, open_zip, unpacked
-from semirep.inputs.other_formats import refuse_other_formats
+from semirep.inputs.files.decoding import decode
+from semirep.inputs.files.limited_reading import chunks, open_zip, unpacked
+from semirep.inputs.files.other_formats import refuse_other_formats
 
 Rows = Sequence[Sequence[Any]]
 HEAD_ROWS = 60

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from semirep.errors import SemirepError, brief
-from semirep.inputs.limited_reading import under_file
+from semirep.inputs.files.limited_reading import under_file
 from semirep.inputs.tables.columns import Columns
 from semirep.inputs.tables.headers import Header, text_of
 from semirep.inputs.tables.numerals import is_missing, marks_shown, readings
@@ -38,6 +38,8 @@ class Table:
         self.left_out: dict[str, list[int]] = {}
         self.decimal_marks: set[int] = set()
         """As `marks_shown`, over the columns read so far."""
+        self.pair_order: str | None = None
+        """lat_lon or lon_lat, if one column holds both coordinates."""
         body = [(number, row) for number, row in enumerate(sheet.rows, sheet.first_row)][header.end :]
         if sheet.is_text:
             _check_alignment(body, header)

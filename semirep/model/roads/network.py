@@ -55,6 +55,14 @@ class Roads:
         found = nearest_segments(index, points, reach)
         return found._replace(segment=np.where(found.segment >= 0, joinable[found.segment], -1))
 
+    def reaches(self, points: Floats) -> Flags:
+        """Return whether each point is near enough to a road to be a site."""
+        return self.joins(points, self.access).segment >= 0
+
+    def why_out_of_reach(self, x: float, y: float) -> list[str]:
+        away = self.joins(np.array([[x, y]])).distance[0]
+        return [f"{away:.1f} km from a road, where {self.access:g} km is allowed"] if away > self.access else []
+
     def between(self, sites: Floats, towns: Floats) -> Singles:
         """A row a site and a column a town. The searches start from whichever are fewer."""
         at_sites, at_towns = self.joins(sites), self.joins(towns)

@@ -13,7 +13,7 @@ from semirep.analysis.study.facility_counts import CountFront, FacilityCounts
 from semirep.outputs import palette
 from semirep.outputs.figure_style import in_millions
 from semirep.outputs.records.writing import csv_text
-from semirep.outputs.wording import Wording
+from semirep.outputs.text.wording import Wording
 from semirep.plural import count
 
 

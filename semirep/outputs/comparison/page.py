@@ -45,7 +45,7 @@ class Comparison:
             return "an uncertified sample"
         worst = max(row.proved_epsilon or 0 for row in self.study.rows)
         certified = "the certified front" + (f" (ε up to {worst:.2g})" if worst > Exact.epsilon else "")
-        if any(row.by_road for row in self.study.rows):
+        if any(row.on_lattice for row in self.study.rows):
             certified += " (by road, on a lattice of sites)"
         return certified + (f" (an uncertified sample for {', '.join(uncertified)})" if uncertified else "")
 

@@ -18,7 +18,7 @@ def front_figure(subject: Subject) -> Figure:
     if wording.today is not None:
         handles += axes.plot(wording.today, 0, "s", color=palette.EXISTING, zorder=5, label="today")
     axes.margins(0.06, 0.09)
-    draw_labels(axes, {reason: front.values[index] for index, reason in subject.landmarks.items()})
+    draw_labels(axes, subject.labelled(front.values))
     figure.legend(handles=handles, loc="lower center", ncols=3, frameon=False)
     for axis, values in ((axes.xaxis, faint.transport), (axes.yaxis, faint.repulsion)):
         if wording.projection and np.ptp(values) > 10:

@@ -12,6 +12,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from semirep.analysis.decision.plans import assignment, plan_of
+from semirep.analysis.decision.shortlist import Reason
 from semirep.analysis.decision.sites import largest_towns
 from semirep.analysis.decision.stability import Stability
 from semirep.jit import Floats
@@ -57,7 +58,7 @@ def map_figure(subject: Subject, stability: Stability | None = None) -> Figure:
     else:
         handles = draw_plans(axes, subject, front.plans, subject.reference.sites)
         moved = [each.knee.sites[0] for each in (stability.scenarios if stability else ()) if each.knee]
-        draw_labels(axes, {reason: front.sites[index] for index, reason in subject.landmarks.items()}, moved)
+        draw_labels(axes, subject.labelled(front.sites), moved)
     if instance.shares_demand:
         handles += _draw_one_plan(axes, subject)
     if stability:
@@ -80,7 +81,7 @@ def map_figure(subject: Subject, stability: Stability | None = None) -> Figure:
 def _draw_one_plan(axes: Axes, subject: Subject) -> list[Any]:
     """The knee, with a line from each town to its facility. Returns entries for a legend."""
     instance, cities = subject.instance, subject.instance.cities
-    index = next((index for index, reason in subject.landmarks.items() if "knee" in reason), 0)
+    index = next((index for index, reasons in subject.landmarks.items() if Reason.KNEE in reasons), 0)
     plan = plan_of(instance, subject.front.plans[index])
     served_by, sites = assignment(instance, plan)[0], np.vstack([plan.sites, instance.existing_sites])
     largest = np.argsort(-cities.demand, kind="stable")[:_MOST_SPOKES]
@@ -93,7 +94,7 @@ def _draw_one_plan(axes: Axes, subject: Subject) -> list[Any]:
     )
 
     style: dict[str, Any] = {"markeredgecolor": "white", "zorder": 7, "clip_on": False}
-    label = f"{'knee' if 'knee' in subject.landmarks[index] else 'cheapest'}, with shares of demand"
+    label = f"{'knee' if Reason.KNEE in subject.landmarks[index] else 'cheapest'}, with shares of demand"
     size = 13 if len(plan.sites) > 1 else 8
     handles = axes.plot(*plan.sites.T, "o", color=palette.PLAN, markersize=size, label=label, **style)
     if instance.existing:

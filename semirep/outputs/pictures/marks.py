@@ -11,11 +11,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from semirep.analysis.decision.plans import landmarks_of
+from semirep.analysis.decision.shortlist import Reasons
 from semirep.jit import Flags, Floats
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs import palette
-from semirep.outputs.wording import Wording
+from semirep.outputs.text.wording import Wording, reasons_text
 from semirep.solvers.reference import Reference
 
 _RAMP = LinearSegmentedColormap.from_list("sites", palette.RAMP)
@@ -31,9 +32,13 @@ class Subject:
     front: Front
     needs_all: Flags
     """For each plan, whether it needs all its facilities."""
-    landmarks: dict[int, str]
+    landmarks: dict[int, Reasons]
     reference: Front
     reference_label: str
+
+    def labelled(self, points: Floats) -> dict[str, Floats]:
+        """Return the landmarks among `points`, which has a row for each plan, by their labels."""
+        return {reasons_text(reasons): points[index] for index, reasons in self.landmarks.items()}
 
     @classmethod
     def of(cls, instance: Instance, front: Front, reference: Reference) -> "Subject":

@@ -14,12 +14,14 @@ class InstanceFacts(TypedDict):
     hash: str
     cities: int
     crs: str | None
-    # Only in format 2:
+    # From format 2 on:
     facilities: NotRequired[int]
     existing: NotRequired[int]
     map_hash: NotRequired[str]
     lattice_km: NotRequired[float]
     """By road: the step of the lattice that the proof covers."""
+    # From format 3 on:
+    format: NotRequired[int]
 
 
 class ReferenceFacts(TypedDict):
@@ -55,6 +57,8 @@ def instance_facts(instance: Instance, instance_hash: str, map_hash: str) -> Ins
     facts = InstanceFacts(name=instance.name, hash=instance_hash, cities=len(instance.cities), crs=instance.crs)
     if format_of(instance) > 1:
         facts.update({"facilities": instance.facilities, "existing": len(instance.existing), "map_hash": map_hash})
+    if format_of(instance) > 2:
+        facts["format"] = format_of(instance)
     if instance.roads:
         facts["lattice_km"] = instance.roads.spacing
     return facts

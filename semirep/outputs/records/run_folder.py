@@ -10,13 +10,13 @@ import numpy as np
 
 from semirep.analysis.repeats import MEASURES, Repeat, median_repeat, seconds_at, summary
 from semirep.errors import SemirepError, first_line
+from semirep.inputs.instance_file import FORMATS
 from semirep.jit import Floats
 from semirep.model.front import Front, columns_of, table_of
 from semirep.model.projection import Projection
 from semirep.outputs.records.description import RunDescription
 from semirep.outputs.records.writing import csv_text, json_text, write_whole
 
-FORMATS = (1, 2)
 MARK = "metrics.json"
 
 
@@ -39,7 +39,7 @@ def write_run(
     """Write the tables and the given files. After a failure, whatever had been written is removed again."""
     crs = description.instance["crs"]
     columns = columns_of(description.instance.get("facilities", 1), places=bool(crs))
-    version = 2 if "facilities" in description.instance else 1
+    version = description.instance.get("format", 2 if "facilities" in description.instance else 1)
     projection = Projection.parse(crs) if crs else None
     metrics = with_hv_gap(summary(repeats), description)
     sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
@@ -111,7 +111,7 @@ def read_run(folder: Path) -> Run:
     with _naming_damage(folder, "run.json") as path:
         document = json.loads(path.read_text("utf-8"))
         if (version := document.pop("format")) not in FORMATS:
-            raise SemirepError(f"{folder} has format {version}, and this semirep reads formats 1 and 2")
+            raise SemirepError(f"{folder} has format {version}, and this semirep reads formats 1 to 3")
         sizes = document.pop("rows")
         description = RunDescription(**document)
         if not {"name", "hash", "cities", "crs"} <= description.instance.keys():

@@ -1,7 +1,7 @@
 """The title of a run, on its pictures and in MLflow."""
 
+from semirep.inputs.places.settings import FILE_KEYS
 from semirep.outputs.records.sweep_folder import essentials
-from semirep.overrides import PLACES_FILE_KEYS
 
 # What the title of a run says anyway, or need not say.
 _IN_TITLE = (
@@ -16,7 +16,7 @@ _IN_TITLE = (
     "repeats",
     "seed",
 )
-_FILE_KEYS = (*(f"problem.{key}" for key in (*PLACES_FILE_KEYS, "join", "tables", "columns")), "candidates", "report")
+_FILE_KEYS = (*(f"problem.{key}" for key in (*FILE_KEYS, "join", "tables", "columns")), "candidates", "report")
 
 
 def run_title(algorithm: str, instance: str, overrides: list[str], seeds: range) -> str:

@@ -1,9 +1,8 @@
 """What the report says that its figures rest on."""
 
 from semirep.jit import Floats
-from semirep.model.cities import BETA_TIMES_FADE
 from semirep.model.instance import Instance
-from semirep.outputs.wording import Wording
+from semirep.outputs.text.wording import Wording
 from semirep.plural import count
 
 
@@ -14,22 +13,21 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
         low, high = wording.distance(values.min()), wording.distance(values.max())
         return low if low == high else f"{low} to {high}, by town"
 
-    served = cities.demand > 0
+    served = cities.served
     people = float(cities.weight[served].sum())
     weight = count(people, "person", "people") if instance.crs else f"a weight of {people:.6g}"
     carried = "everyone's distance" if wording.carries_people else "each town's demand times its distance"
     destination = "the nearest facility, new or existing" if instance.shares_demand else "the site"
     lines = [
         f"{count(served.sum(), 'town')} with {weight}. Transport is the sum of {carried} from {destination}.",
-        f"Half of a town objects to a site at {span(-cities.alpha / cities.beta)}. The share falls from 90 % to 10 % "
-        f"over {span(BETA_TIMES_FADE / cities.beta)}. Repulsion is the sum of those who object.",
+        f"{instance.residents.curve.described(wording.length)} Repulsion is the sum of those who object.",
         f"No site lies within {span(cities.radius)} of a town's centre, outside the region, "
         f"or in a protected zone ({len(instance.protected):,} given).",
         f"Distances follow the norm {instance.norm}"
         + (f", on the projection {instance.crs}." if instance.crs else "."),
     ]
     if not served.all():
-        lines.append(f"{count((~served).sum(), 'more town')}, such as neighbours, may object but are not served.")
+        lines.append(f"{count((~served).sum(), 'neighbouring town')} may object, without being served.")
     if roads := instance.roads:
         lines.append(
             "Transport follows the roads, in both directions and whatever their speed or slope; the norm measures only "

@@ -19,7 +19,7 @@ from semirep.outputs import palette
 from semirep.outputs.html_page import page
 from semirep.outputs.report.assumptions import assumptions
 from semirep.outputs.report.map_data import MOST_DISCS, map_data
-from semirep.outputs.wording import NO_PROTECTED_LAND, Wording
+from semirep.outputs.text.wording import NO_PROTECTED_LAND, Wording, reasons_text
 from semirep.plural import count
 from semirep.solvers.reference import Reference
 
@@ -28,8 +28,9 @@ _PLANS, _SITES, _SPOKES = 400, 1500, 1000
 _MOST_TOWNS_NAMED = 40
 
 
-def report_page(instance: Instance, reference: Reference, advice: Advice, notes: list[str], shortlist_csv: str) -> str:
+def report_page(instance: Instance, reference: Reference, advice: Advice, shortlist_csv: str) -> str:
     wording, decision, stability = Wording.of(instance), advice.decision, advice.stability
+    notes = list(instance.notes)
     on_front, others = _titled_plans(instance, reference.front, decision, wording)
     # The entries are the front, then the proposals, then the plans that beat proposals of another size.
     titled = [*on_front, *((verdict.name, verdict.plan) for verdict in decision.verdicts), *others]
@@ -39,10 +40,10 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, notes:
         spokes = spokes[: _SPOKES * 3 * _PLANS // len(titled)]
     plans = [_details(instance, wording, plan, title, decision.cheapest, spokes) for title, plan in titled]
     offers = [
-        {"index": first_with[offer.plan.sites.tobytes()], "letter": offer.letter, "reason": offer.reason}
+        {"index": first_with[offer.plan.sites.tobytes()], "letter": offer.letter, "isKnee": offer.is_knee}
         | {
             "warning": wording.border_warning(near)
-            if advice.gaps.neighbours and (near := near_the_border(instance, offer.plan))
+            if advice.gaps.lacks_neighbours and (near := near_the_border(instance, offer.plan))
             else ""
         }
         for offer in decision.offers
@@ -81,7 +82,7 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, notes:
         **map_data(instance),
     }
     warnings = [note.removeprefix("warning: ") for note in notes if note.startswith("warning")]
-    if advice.gaps.protected:
+    if advice.gaps.lacks_protected_land:
         warnings.append(NO_PROTECTED_LAND)
     if not decision.caps_met:
         warnings.append(f"No {wording.noun} that could be shortlisted is within the caps that were asked for.")
@@ -128,7 +129,7 @@ def _titled_plans(
     for plan in (*(plan_of(instance, sites) for sites in along), *better):
         found[plan.sites.tobytes()] = f"A {'plan' if len(plan.sites) > 1 else 'site'} on the front", plan
     for offer in decision.offers:
-        found[offer.plan.sites.tobytes()] = f"{offer.letter}: {offer.reason}", offer.plan
+        found[offer.plan.sites.tobytes()] = f"{offer.letter}: {reasons_text(offer.reasons)}", offer.plan
     titled = sorted(found.values(), key=lambda entry: entry[1].transport)
     return (
         [(title, plan) for title, plan in titled if len(plan.sites) == instance.facilities],
@@ -179,7 +180,7 @@ def _details(
 
 def _share_opposed(instance: Instance, objections: Floats) -> str:
     """With neighbours, a share of all people would only say how far their table reaches."""
-    is_neighbour = instance.cities.demand == 0
+    is_neighbour = ~instance.cities.served
     if is_neighbour.any() and objections.any():
         return f"{objections[is_neighbour].sum() / objections.sum():.0%} of them among the neighbours"
     return f"{objections.sum() / instance.cities.weight.sum():.2%} of all"

@@ -200,7 +200,7 @@ const land = [
   },
 ];
 Promise.all([draw("map", land, [], true), draw("front", [], [], false)]).then(() => {
-  choose((data.offers.find((offer) => offer.reason.includes("knee")) ?? { index: 0 }).index);
+  choose((data.offers.find((offer) => offer.isKnee) ?? { index: 0 }).index);
   byId("along").addEventListener("input", (event) => choose(Number(event.target.value)));
   byId("closer").addEventListener("click", zoomToSite);
   byId("whole").addEventListener("click", () => PICTURES.forEach((id) => show(id, data.ranges[id])));

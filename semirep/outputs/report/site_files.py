@@ -16,7 +16,7 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
 from semirep.outputs.records.writing import csv_text
-from semirep.outputs.wording import Wording
+from semirep.outputs.text.wording import Wording, reasons_text
 
 Row = dict[str, Any]
 
@@ -56,7 +56,7 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
 def shortlist_table(instance: Instance, decision: Decision) -> tuple[list[str], list[Row]]:
     """Its columns, and its rows."""
     wording, cheapest = Wording.of(instance), decision.cheapest
-    header = list(next(_offer_rows(Offer("", "", cheapest), cheapest, wording, instance.shares_demand)))
+    header = list(next(_offer_rows(Offer("", (), cheapest), cheapest, wording, instance.shares_demand)))
     rows = [row for offer in decision.offers for row in _offer_rows(offer, cheapest, wording, instance.shares_demand)]
     return header, rows
 
@@ -81,7 +81,7 @@ def _service_columns(plan: Plan, facility: PlannedFacility, wording: Wording) ->
 def _offer_rows(offer: Offer, cheapest: Plan, wording: Wording, as_plans: bool) -> Iterator[Row]:
     plan = offer.plan
     for facility in plan.shown:
-        row = {"site": offer.letter, "reason": offer.reason, **_site_columns(plan, facility, wording)}
+        row = {"site": offer.letter, "reason": reasons_text(offer.reasons), **_site_columns(plan, facility, wording)}
         row["extra_transport"] = plan.transport - cheapest.transport
         row["less_repulsion"] = cheapest.repulsion - plan.repulsion
         yield row | _service_columns(plan, facility, wording) if as_plans else row

@@ -1,5 +1,6 @@
 """MLflow as an index of the run folders. No other module knows MLflow, and this one imports it late."""
 
+import importlib
 import json
 import os
 import re
@@ -15,6 +16,7 @@ from urllib.parse import quote, unquote, urlsplit
 
 from semirep.errors import SemirepError, first_line
 from semirep.outputs.records.paths import STORE, experiment_name
+from semirep.outputs.tracking.helper import logged_by_helper
 from semirep.outputs.tracking.local_store import LocalStore
 from semirep.outputs.tracking.run_data import ID_TAG, Measurement, RunData
 
@@ -57,14 +59,31 @@ class Tracking:
         """The folder is complete by now, so a failing tracker costs a warning and nothing else."""
         if not self.enabled:
             return
-        tracker = Tracker(self.uri)
-        if tracker.store and self.on_cluster:
+        if self.on_cluster and Tracker(self.uri).store:
             warn("SQLite is not safe on a cluster's shared disk, so jobs wrote only folders; task=sync logs them")
             return
-        try:
-            tracker.log(data)
-        except SemirepError as error:
+        errors = logged_by_helper(self.uri, data)
+        for error in log_errors(self.uri, data) if errors is None else errors:
             warn(f"{error}. The result is on disk; task=sync logs it later")
+
+
+def log_errors(uri: str | None, data: RunData) -> list[str]:
+    """Log a folder, and return what went wrong."""
+    try:
+        Tracker(uri).log(data)
+    except SemirepError as error:
+        return [str(error)]
+    return []
+
+
+def import_mlflow() -> None:
+    """Import ahead what logging to the local store takes."""
+    _set_environment()
+    importlib.import_module("mlflow.store.tracking.sqlalchemy_store")
+
+
+def _set_environment() -> None:
+    os.environ.update(_UNLESS_SET | dict(os.environ) | _FIXED)
 
 
 class Tracker:
@@ -73,7 +92,7 @@ class Tracker:
         self.is_server = self._uri.startswith(("http://", "https://"))
         self.store = LocalStore.at(self._uri)
         self._sync_retries = os.environ.get(_RETRIES, _PATIENT_RETRIES)
-        os.environ.update(_UNLESS_SET | dict(os.environ) | _FIXED)
+        _set_environment()
 
     def __str__(self) -> str:
         return str(self.store.path) if self.store else self._without_password(self._uri)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from semirep.jit import Floats, Ints, kernel, leaf
-from semirep.model.evaluation import InstanceArrays, X, copy_row, evaluate_rows
+from semirep.model.evaluation import InstanceArrays, SearchBox, X, copy_row, evaluate_rows
 from semirep.solvers.compiled.archive import Archive, archive_dominates, offer
 from semirep.solvers.compiled.reference_set import RefSet, build, copy_new_pairs, update
 from semirep.solvers.compiled.variation import Operators, bounds_of, cross, mutate
@@ -48,10 +48,10 @@ def advance_abyss(
         search.rounds[0] = 0 if restarting else search.rounds[0] + 1
         if restarting:
             inherited, count = _inherit(search, rows[: settings.population_size]), settings.population_size
-            _diversify(rows[inherited:count], search.frequency, arrays, rng)
+            _diversify(rows[inherited:count], search.frequency, arrays.box, rng)
         else:
             for pair in range(0, count, 2):
-                cross(rows, pair, arrays, operators, rng)
+                cross(rows, pair, arrays.box, operators, rng)
         count = min(count, inherited + limit - made)
         fresh = rows[inherited:count]
         evaluate_rows(arrays, fresh)
@@ -88,7 +88,7 @@ def _inherit(search: AbyssState, population: Floats) -> int:
 
 
 @leaf
-def _diversify(rows: Floats, frequency: Ints, arrays: InstanceArrays, rng: Generator) -> None:
+def _diversify(rows: Floats, frequency: Ints, box: SearchBox, rng: Generator) -> None:
     """Each coordinate from a sub-range, chosen in inverse proportion to how often it was chosen before."""
     subranges = frequency.shape[1]
     for row in range(len(rows)):
@@ -101,7 +101,7 @@ def _diversify(rows: Floats, frequency: Ints, arrays: InstanceArrays, rng: Gener
                 chosen += 1
                 left -= 1 / (1 + frequency[variable, chosen])
             frequency[variable, chosen] += 1
-            lower, upper = bounds_of(arrays, variable)
+            lower, upper = bounds_of(box, variable)
             rows[row, X + variable] = min(lower + (chosen + rng.random()) / subranges * (upper - lower), upper)
 
 
@@ -112,7 +112,7 @@ def _improve(
     """One round of the (1 + 1) search from each row (algorithm 7). Returns the evaluations made."""
     for row in range(len(rows)):
         copy_row(rows, row, mutants, row)
-        mutate(mutants, row, arrays, operators, rng)
+        mutate(mutants, row, arrays.box, operators, rng)
     evaluate_rows(arrays, mutants[: len(rows)])
     for row in range(len(rows)):
         if dominates(mutants, row, rows, row):

@@ -23,7 +23,7 @@ def advance_nsga2(
     made, spare = 0, np.empty((size, population.rows.shape[1]))
     while made < goal:
         parents, offspring = population.size[0], min(size, limit - made)
-        breed(population, offspring, arrays, operators, rng)
+        breed(population, offspring, arrays.box, operators, rng)
         evaluate_rows(arrays, population.rows[parents : parents + offspring])
         survivors, fitness = nsga2_survivors(population.rows[: parents + offspring], size)
         keep(population, survivors, fitness, spare)

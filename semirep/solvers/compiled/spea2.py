@@ -32,7 +32,7 @@ def advance_spea2(
     made, spare = 0, np.empty((settings.archive_size, archive.rows.shape[1]))
     while made < goal:
         parents, offspring = archive.size[0], min(settings.population_size, limit - made)
-        breed(archive, offspring, arrays, operators, rng)
+        breed(archive, offspring, arrays.box, operators, rng)
         evaluate_rows(arrays, archive.rows[parents : parents + offspring])
         everyone = archive.rows[: parents + offspring]
         survivors, fitness = spea2_survivors(everyone, settings.archive_size, settings.k, settings.normalise)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from semirep.jit import Floats, Ints, inline, leaf
-from semirep.model.evaluation import InstanceArrays, X, copy_row
+from semirep.model.evaluation import SearchBox, X, copy_row
 from semirep.solvers.genetics.ranking import dominates
 from semirep.solvers.genetics.sbx_and_mutation import MOST_REMUTATIONS, compiled_polynomial_step, compiled_sbx_children
 
@@ -36,29 +36,29 @@ def empty_population(capacity: int, width: int) -> Population:
 
 
 @inline
-def bounds_of(arrays: InstanceArrays, variable: int) -> tuple[float, float]:
+def bounds_of(box: SearchBox, variable: int) -> tuple[float, float]:
     """The variables are x and y in turn."""
-    return (arrays.lower[1], arrays.upper[1]) if variable & 1 else (arrays.lower[0], arrays.upper[0])
+    return (box.lower[1], box.upper[1]) if variable & 1 else (box.lower[0], box.upper[0])
 
 
 @leaf
-def breed(population: Population, count: int, arrays: InstanceArrays, operators: Operators, rng: Generator) -> None:
+def breed(population: Population, count: int, box: SearchBox, operators: Operators, rng: Generator) -> None:
     """Put `count` new plans behind the parents: random ones while there are no parents."""
     rows, parents = population.rows, population.size[0]
     if parents == 0:
         for row in range(count):
             for variable in range(rows.shape[1] - X):
-                lower, upper = bounds_of(arrays, variable)
+                lower, upper = bounds_of(box, variable)
                 rows[row, X + variable] = min(lower + rng.random() * (upper - lower), upper)
         return
     for child in range(parents, parents + count, 2):
         mother, father = _tournament(population, operators, rng), _tournament(population, operators, rng)
         copy_row(rows, mother, rows, child)
         copy_row(rows, father, rows, child + 1)
-        cross(rows, child, arrays, operators, rng)
+        cross(rows, child, box, operators, rng)
         for sibling in range(child, child + 2):
             for _ in range(1 + MOST_REMUTATIONS):
-                mutate(rows, sibling, arrays, operators, rng)
+                mutate(rows, sibling, box, operators, rng)
                 if not (
                     operators.no_copies and (_same_plan(rows, sibling, mother) or _same_plan(rows, sibling, father))
                 ):
@@ -93,23 +93,23 @@ def _tournament(population: Population, operators: Operators, rng: Generator) ->
 
 
 @inline
-def cross(rows: Floats, row: int, arrays: InstanceArrays, operators: Operators, rng: Generator) -> None:
+def cross(rows: Floats, row: int, box: SearchBox, operators: Operators, rng: Generator) -> None:
     """SBX, in place, on a row and the next."""
     if rng.random() >= operators.crossover_probability:
         return
     for variable in range(rows.shape[1] - X):
         one, other = rows[row, X + variable], rows[row + 1, X + variable]
         if rng.random() < 0.5 and one != other:
-            (lower, upper), index = bounds_of(arrays, variable), operators.crossover_index
+            (lower, upper), index = bounds_of(box, variable), operators.crossover_index
             low, high = compiled_sbx_children(min(one, other), max(one, other), lower, upper, index, rng.random())
             rows[row, X + variable], rows[row + 1, X + variable] = (low, high) if rng.random() < 0.5 else (high, low)
 
 
 @inline
-def mutate(rows: Floats, row: int, arrays: InstanceArrays, operators: Operators, rng: Generator) -> None:
+def mutate(rows: Floats, row: int, box: SearchBox, operators: Operators, rng: Generator) -> None:
     for variable in range(rows.shape[1] - X):
         if rng.random() < operators.mutation_probability:
-            (lower, upper), index = bounds_of(arrays, variable), operators.mutation_index
+            (lower, upper), index = bounds_of(box, variable), operators.mutation_index
             rows[row, X + variable] = compiled_polynomial_step(
                 rows[row, X + variable], lower, upper, index, rng.random()
             )

@@ -1,18 +1,13 @@
-"""The allowed part of a box, and allowed sites on the borders near a point."""
+"""The allowed part of a box."""
 
 import math
 
-import numpy as np
-
 from semirep.jit import Floats, inline, leaf
-from semirep.model.evaluation import InstanceArrays, X, Y, row_width
-from semirep.model.roads.lattice import site_near
-from semirep.model.zones import Zones, column_and_row, edge_ends, nearest_edge, on_land, share_along
+from semirep.model.nearest_allowed import beside_disc, beside_edge
+from semirep.model.zones import Zones, column_and_row, edge_ends, on_land
 from semirep.solvers.exact.planes import Box
 
 MOST_CORNERS = 8
-# A site on a border is put this many roundings inside it, so that any other program also finds it allowed.
-NUDGE = 32
 _NO_EDGE, _SEVERAL_EDGES = -1, -2
 
 
@@ -44,7 +39,7 @@ def outline(zones: Zones, box: Box, polygon: Floats, spare: Floats) -> tuple[int
         nx, ny = (y1 - y2) / length, (x2 - x1) / length
         offset = nx * (x1 - box.x) + ny * (y1 - box.y) - 2 * zones.rounding
         corners = _clip(polygon, corners, nx, ny, offset, spare)
-        border_x, border_y = _beside_edge(zones, edge, box.x, box.y)
+        border_x, border_y = beside_edge(zones, edge, box.x, box.y)
 
     for row in range(first_row, last_row + 1):
         cells = row * zones.grid.columns
@@ -54,7 +49,7 @@ def outline(zones: Zones, box: Box, polygon: Floats, spare: Floats) -> tuple[int
             nx, ny, offset = _chord(zones, disc, box)
             if offset > -(abs(nx) * box.half_width + abs(ny) * box.half_height):
                 corners = _clip(polygon, corners, nx, ny, offset, spare)
-                border_x, border_y = _beside_disc(zones, disc, box.x, box.y)
+                border_x, border_y = beside_disc(zones, disc, box.x, box.y)
     return corners, border_x, border_y
 
 
@@ -122,79 +117,3 @@ def _clip(polygon: Floats, corners: int, nx: float, ny: float, offset: float, sp
     for corner in range(kept):
         polygon[corner, 0], polygon[corner, 1] = spare[corner, 0], spare[corner, 1]
     return kept
-
-
-@inline
-def _beside_edge(zones: Zones, edge: int, x: float, y: float) -> tuple[float, float]:
-    x1, y1, x2, y2 = edge_ends(zones, edge)
-    inwards = NUDGE * zones.rounding / math.hypot(x2 - x1, y2 - y1)
-    keep_off_ends = min(2 * inwards, 0.5)
-    share = min(max(share_along(zones, edge, x, y), keep_off_ends), 1.0 - keep_off_ends)
-    return x1 + share * (x2 - x1) + inwards * (y1 - y2), y1 + share * (y2 - y1) + inwards * (x2 - x1)
-
-
-@inline
-def _beside_disc(zones: Zones, disc: int, x: float, y: float) -> tuple[float, float]:
-    centre_x, centre_y, radius = zones.discs[disc, 0], zones.discs[disc, 1], zones.discs[disc, 2]
-    d = math.sqrt((x - centre_x) ** 2 + (y - centre_y) ** 2)
-    nx, ny = ((x - centre_x) / d, (y - centre_y) / d) if d > 0 else (1.0, 0.0)
-    radius += NUDGE * zones.rounding + 1e-15 * radius
-    return centre_x + radius * nx, centre_y + radius * ny
-
-
-@leaf
-def push_out(zones: Zones, x: float, y: float) -> tuple[float, float]:
-    """The point itself if it is allowed, else an allowed point on a border near it, else NaN."""
-    for _ in range(4):
-        column, row = column_and_row(zones.grid, x, y)
-        cell = row * zones.grid.columns + column
-        inside = -1
-        for disc in range(zones.disc_start[cell], zones.disc_start[cell + 1]):
-            if (x - zones.discs[disc, 0]) ** 2 + (y - zones.discs[disc, 1]) ** 2 < zones.discs[disc, 2] ** 2:
-                inside = disc
-        if inside >= 0:
-            x, y = _beside_disc(zones, inside, x, y)
-        elif on_land(zones, column, row, x, y):
-            return x, y
-        else:
-            x, y = _beside_edge(zones, nearest_edge(zones, zones.nearest_shore[cell], x, y)[0], x, y)
-    return math.nan, math.nan
-
-
-@inline
-def settle(arrays: InstanceArrays, x: float, y: float) -> tuple[float, float]:
-    """The site that stands for a point: by road the nearest of the lattice, and otherwise as `push_out`."""
-    if not len(arrays.lattice.sites):
-        return push_out(arrays.zones, x, y)
-    site = site_near(arrays.lattice, x, y)
-    return arrays.lattice.sites[site, 0], arrays.lattice.sites[site, 1]
-
-
-def allowed_near(arrays: InstanceArrays, points: Floats) -> Floats:
-    """Rows, not yet evaluated, for the points that are allowed or can be moved onto a border."""
-    rows = np.empty((len(points), row_width(1)))
-    return rows[: _fill_allowed(arrays, points, rows)]
-
-
-def pushed_out(arrays: InstanceArrays, plans: Floats) -> Floats:
-    """The plans whose sites are all allowed or can be moved onto a border."""
-    sites = plans.reshape(-1, 2).copy()
-    _settle_all(arrays, sites)
-    moved: Floats = sites.reshape(plans.shape)
-    return moved[~np.isnan(moved).any(axis=(1, 2))]
-
-
-@leaf
-def _fill_allowed(arrays: InstanceArrays, points: Floats, rows: Floats) -> int:
-    count = 0
-    for point in range(len(points)):
-        if not math.isnan(points[point, 0]):
-            rows[count, X], rows[count, Y] = settle(arrays, points[point, 0], points[point, 1])
-            count += not math.isnan(rows[count, X])
-    return count
-
-
-@leaf
-def _settle_all(arrays: InstanceArrays, sites: Floats) -> None:
-    for site in range(len(sites)):
-        sites[site, 0], sites[site, 1] = settle(arrays, sites[site, 0], sites[site, 1])

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from semirep.jit import Flags, Floats, Ints, inline, leaf
-from semirep.model.city_arrays import NO_CEILING
+from semirep.model.city_arrays import NO_CEILING, CityArrays
 from semirep.model.evaluation import InstanceArrays
+from semirep.model.sites.continuous import MapArrays
 from semirep.solvers.exact.borders import MOST_CORNERS, outline
 from semirep.solvers.exact.planes import Box, lower_planes
 
@@ -53,24 +54,27 @@ def split(shapes: Floats) -> Floats:
 
 
 def bounded(arrays: InstanceArrays, shapes: Floats) -> Boxes:
+    assert isinstance(arrays.sites, MapArrays)
     count = len(shapes)
     boxes = Boxes(shapes, np.empty((count, 2)), np.empty(count, np.int64), np.empty((count, MOST_CORNERS, 2)))
     has_ceilings = bool(arrays.cities.ceiling.min() < NO_CEILING)
-    _bound_all(arrays, has_ceilings, boxes, *np.empty((2, 2 * MOST_CORNERS, 2)))
+    _bound_all(arrays.sites, arrays.cities, has_ceilings, boxes, *np.empty((2, 2 * MOST_CORNERS, 2)))
     return boxes
 
 
 @leaf
-def _bound_all(arrays: InstanceArrays, has_ceilings: bool, boxes: Boxes, polygon: Floats, spare: Floats) -> None:
+def _bound_all(
+    space: MapArrays, cities: CityArrays, has_ceilings: bool, boxes: Boxes, polygon: Floats, spare: Floats
+) -> None:
     # Centres are rounded when boxes are split, so each box is taken a little larger and no crack opens.
-    overlap = 8 * arrays.zones.rounding
+    overlap = 8 * space.zones.rounding
     for index in range(len(boxes.shape)):
         shape = boxes.shape[index]
         box = Box(shape[0], shape[1], shape[2] + overlap, shape[3] + overlap)
-        corners, boxes.border[index, 0], boxes.border[index, 1] = outline(arrays.zones, box, polygon, spare)
+        corners, boxes.border[index, 0], boxes.border[index, 1] = outline(space.zones, box, polygon, spare)
         boxes.links[index] = 0
         if corners > 0:
-            transport, repulsion = lower_planes(arrays.cities, box, has_ceilings)
+            transport, repulsion = lower_planes(space.residents, cities, box, has_ceilings)
             for corner in range(corners):
                 dx, dy = polygon[corner, 0], polygon[corner, 1]
                 polygon[corner, 0] = transport.level + transport.along_x * dx + transport.along_y * dy

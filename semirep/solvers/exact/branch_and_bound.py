@@ -8,8 +8,8 @@ from semirep.jit import Floats
 from semirep.model.evaluation import evaluate_rows
 from semirep.model.instance import Instance
 from semirep.solvers.base import Meter
-from semirep.solvers.exact.borders import allowed_near
 from semirep.solvers.exact.boxes import Boxes, bounded, joined, promising, slice_size, split, whole_map
+from semirep.solvers.exact.settling import allowed_near
 from semirep.solvers.exact.staircase import Staircase, Tolerance
 
 # Beyond _POLISH_BOXES open boxes the search still proves ε, but no longer solves the ends to rounding. Beyond
@@ -23,6 +23,7 @@ class BranchAndBound:
     def __init__(self, instance: Instance, meter: Meter, epsilon: float) -> None:
         self.arrays, self.meter, self.epsilon = instance.arrays, meter, epsilon
         self.staircase = Staircase(instance)
+        self.rounding = instance.map.zones.rounding
         self.fine = True
         self.slice = slice_size(self.arrays)
         self.dropped: list[tuple[Tolerance, Floats]] = []
@@ -41,7 +42,7 @@ class BranchAndBound:
             boxes = self.prune(boxes)
             if self.meter.spent or len(boxes.links) > _MOST_BOXES or self.meter.remaining < 4 * len(boxes.links):
                 break
-            tiny = np.maximum(boxes.shape[:, 2], boxes.shape[:, 3]) < 8 * self.arrays.zones.rounding
+            tiny = np.maximum(boxes.shape[:, 2], boxes.shape[:, 3]) < 8 * self.rounding
             too_small.append(boxes.take(tiny))
             boxes = self.branch(boxes.take(~tiny))
             if not len(boxes.links):

@@ -2,15 +2,14 @@
 
 from typing import NamedTuple
 
-from semirep.jit import inline, leaf, summation
+from semirep.jit import by_type, inline, leaf, summation
 from semirep.model.city_arrays import CityArrays
-from semirep.model.norms import L2B, LP, RECTANGULAR, distance, slope
-from semirep.model.objectives import share_opposed
+from semirep.model.curves.kinds import line_under
+from semirep.model.norms import L2b, Lp, NormArrays, Rectangular, distance, slope
+from semirep.model.residents.towns import TownArrays
 
 # The sums lose about 1e-15 of their value, times the exponent where that is large.
 ROUNDING = 1e-12
-# The largest value of q(1 − q)|1 − 2q|, which is 1 / (6√3), rounded up.
-_SHARPEST_BEND = 0.0963
 
 
 class Box(NamedTuple):
@@ -28,47 +27,50 @@ class Plane(NamedTuple):
     along_y: float
 
 
+class Tangent(NamedTuple):
+    """The norm around one point, seen from a box's centre: the step (dx, dy), its length d, and the subgradient g."""
+
+    dx: float
+    dy: float
+    d: float
+    inverse: float  # 1 / d
+    gx: float
+    gy: float
+
+
 @leaf
-def lower_planes(cities: CityArrays, box: Box, has_ceilings: bool) -> tuple[Plane, Plane]:
-    """The planes below transport and below repulsion."""
-    if cities.kind == L2B and not has_ceilings:  # the usual case gets a shorter loop
-        return _sum_over_cities(cities, L2B, box, False)
-    if cities.kind == L2B:
-        return _sum_over_cities(cities, L2B, box, True)
-    if cities.kind == RECTANGULAR:
-        return _sum_over_cities(cities, RECTANGULAR, box, True)
-    return _sum_over_cities(cities, LP, box, True)
+def _town_planes(towns: TownArrays, cities: CityArrays, box: Box, has_ceilings: bool) -> tuple[Plane, Plane]:
+    if has_ceilings:
+        return _sum_over_towns(towns, cities, box, True)
+    return _sum_over_towns(towns, cities, box, False)  # the usual case gets a shorter loop
 
 
 @summation
-def _sum_over_cities(cities: CityArrays, kind: int, box: Box, has_ceilings: bool) -> tuple[Plane, Plane]:
-    a, b = cities.a, cities.b
-    reach = distance(kind, a, b, box.half_width, box.half_height)
+def _sum_over_towns(towns: TownArrays, cities: CityArrays, box: Box, has_ceilings: bool) -> tuple[Plane, Plane]:
+    """A town's distance changes by at most g·δ + bulge, so its share is at least level − fall · (g·δ + bulge)."""
+    norm = towns.norm
+    reach = distance(norm, box.half_width, box.half_height)
     half_inverse_reach = 0.5 / (reach + 1e-200)
     transport = transport_x = transport_y = repulsion = repulsion_x = repulsion_y = 0.0
     for city in range(len(cities.x)):
-        weight, dx, dy = cities.weight[city], box.x - cities.x[city], box.y - cities.y[city]
-        d = distance(kind, a, b, dx, dy)
+        people, dx, dy = towns.people[city], box.x - cities.x[city], box.y - cities.y[city]
+        d = distance(norm, dx, dy)
         inverse = 1.0 / (d + 1e-200)
-        gx, gy = slope(kind, a, b, dx, dy, inverse)
+        gx, gy = slope(norm, dx, dy, inverse)
         length, rise = _distance_line(d, cities.ceiling[city], reach, half_inverse_reach) if has_ceilings else (d, 1.0)
         transport += cities.demand[city] * length
         transport_x += cities.demand[city] * rise * gx
         transport_y += cities.demand[city] * rise * gy
-        if kind == L2B:
-            # √(d² + 2d g·δ + ‖δ‖²) ≤ d + g·δ + ‖δ‖² / 2d, as the root is concave; and ≤ d + ‖δ‖ always.
-            bulge = 0.5 * reach * reach * inverse
-            bulge = bulge if bulge < 2.0 * reach else 2.0 * reach
-        else:
-            bulge = _bulge_at_corners(kind, a, b, box, dx, dy, d, gx, gy)
-        level, fall = _logistic_line(cities.alpha[city], cities.beta[city], d, reach, bulge)
-        repulsion += weight * level
-        repulsion_x -= weight * fall * gx
-        repulsion_y -= weight * fall * gy
-    return (
-        Plane(transport - ROUNDING * abs(transport), transport_x, transport_y),
-        Plane(repulsion - ROUNDING * abs(repulsion), repulsion_x, repulsion_y),
-    )
+        level, fall = line_under(towns.curve, city, d, reach)
+        repulsion += people * (level - fall * _bulge(norm, box, reach, Tangent(dx, dy, d, inverse, gx, gy)))
+        repulsion_x -= people * fall * gx
+        repulsion_y -= people * fall * gy
+    return _lowered(transport, transport_x, transport_y), _lowered(repulsion, repulsion_x, repulsion_y)
+
+
+@inline
+def _lowered(level: float, along_x: float, along_y: float) -> Plane:
+    return Plane(level - ROUNDING * abs(level), along_x, along_y)
 
 
 @inline
@@ -86,33 +88,26 @@ def _distance_line(d: float, ceiling: float, reach: float, half_inverse_reach: f
 
 
 @inline
-def _bulge_at_corners(
-    kind: int, a: float, b: float, box: Box, dx: float, dy: float, d: float, gx: float, gy: float
-) -> float:
-    """How far the norm rises above its tangent in the box. The gap is convex, so it is largest at a corner."""
-    w, h = box.half_width, box.half_height
-    north_east = distance(kind, a, b, dx + w, dy + h) - gx * w - gy * h
-    north_west = distance(kind, a, b, dx - w, dy + h) + gx * w - gy * h
-    south_east = distance(kind, a, b, dx + w, dy - h) - gx * w + gy * h
-    south_west = distance(kind, a, b, dx - w, dy - h) + gx * w + gy * h
-    return max(north_east, north_west, south_east, south_west) - d
+def _bulge_of_l2b(norm: L2b, box: Box, reach: float, tangent: Tangent) -> float:
+    """√(d² + 2d g·δ + ‖δ‖²) ≤ d + g·δ + ‖δ‖² / 2d, as the root is concave; and it is at most d + ‖δ‖ always."""
+    bulge = 0.5 * reach * reach * tangent.inverse
+    return bulge if bulge < 2.0 * reach else 2.0 * reach
 
 
 @inline
-def _logistic_line(alpha: float, beta: float, d: float, reach: float, bulge: float) -> tuple[float, float]:
-    """(level, fall) such that a city's share opposed is at least level − fall · g·δ all over the box.
+def _bulge_at_corners(norm: NormArrays, box: Box, reach: float, tangent: Tangent) -> float:
+    """The gap between a norm and its tangent is convex, so it is largest at a corner."""
+    w, h = box.half_width, box.half_height
+    dx, dy, d, _, gx, gy = tangent
+    north_east = distance(norm, dx + w, dy + h) - gx * w - gy * h
+    north_west = distance(norm, dx - w, dy + h) + gx * w - gy * h
+    south_east = distance(norm, dx + w, dy - h) - gx * w + gy * h
+    south_west = distance(norm, dx - w, dy - h) + gx * w + gy * h
+    return max(north_east, north_west, south_east, south_west) - d
 
-    Let σ be the share at a distance, q = σ(d), and e the change of distance within the box, so that
-    |e| ≤ reach and e ≤ g·δ + bulge. By Taylor, σ(d + e) ≥ q − βq(1 − q)·e − ½·reach²·max(−σ″, 0). Here
-    σ″ = β²σ(1 − σ)(1 − 2σ) is not negative where σ ≤ ½. Elsewhere σ(1 − σ) ≤ q(1 − q)·exp(β·reach), and
-    exp(t) ≤ 1 + 2t for t ≤ 1. For a larger β·reach, the share at the farthest distance is the better bound.
-    """
-    swing = beta * reach
-    steep = swing > 1.0
-    q = share_opposed(alpha, beta, d + reach if steep else d)
-    variance = q * (1.0 - q)
-    bend = variance * (1.0 + 2.0 * swing)
-    bend = bend if bend < _SHARPEST_BEND else _SHARPEST_BEND
-    bend = 0.0 if steep | (alpha + beta * d >= swing) else bend
-    fall = 0.0 if steep else beta * variance
-    return q - fall * bulge - 0.5 * swing * swing * bend, fall
+
+_bulge = by_type({L2b: _bulge_of_l2b, Rectangular: _bulge_at_corners, Lp: _bulge_at_corners})
+"""How far the norm rises above its tangent, anywhere in the box."""
+
+lower_planes = by_type({TownArrays: _town_planes})
+"""lower_planes(residents, cities, box, has_ceilings) returns the planes below transport and below repulsion."""

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 from semirep import limits
 from semirep.errors import SemirepError, check_number
+from semirep.jit import Floats
 from semirep.model.evaluation import rows_at
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import UNLIMITED, Budget, Meter, Result, Solver
+from semirep.solvers.base import UNLIMITED, Budget, Meter, Progress, Result, Solver
 from semirep.solvers.exact.branch_and_bound import BranchAndBound
 
 # For plans, the front of one facility only gives the search its first sites.
@@ -43,8 +44,8 @@ class Exact(Solver):
 
 
 def _site_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
-    if instance.roads:
-        return _lattice_front(instance, meter, epsilon)
+    if (sites := instance.site_space.finite_sites) is not None:
+        return _front_of_finite_sites(instance, sites, meter, epsilon)
     search = BranchAndBound(instance, meter, epsilon)
     unsettled = search.run()
     if not len(search.staircase.rows) and not len(unsettled.links):
@@ -58,17 +59,18 @@ def _site_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front
     return front, proved if proved == epsilon else _rounded_up(proved)
 
 
-def _lattice_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
-    """By road, going through the sites gives the front outright. A budget that is too small gets an even share."""
-    sites = instance.arrays.lattice.sites
+def _front_of_finite_sites(
+    instance: Instance, sites: Floats, meter: Meter, epsilon: float
+) -> tuple[Front, float | None]:
+    """Going through all the sites gives the front outright. A budget that is too small gets an even share of them."""
     chosen = sites[:: math.ceil(len(sites) / meter.remaining)]
     meter.evaluations += len(chosen)
     return Front.of_rows(instance.scored(chosen)), epsilon if len(chosen) == len(sites) else None
 
 
-def unproved_front(instance: Instance) -> Front:
+def unproved_front(instance: Instance, progress: Progress | None = None) -> Front:
     """The search alone, for where a proof is not needed or not possible."""
-    meter = Meter(UNLIMITED)
+    meter = Meter(UNLIMITED, progress)
     sites, _ = _site_front(instance.with_facilities(1), meter, 1e-3 if instance.facilities == 1 else _SEED_EPSILON)
     if instance.facilities == 1:
         return sites

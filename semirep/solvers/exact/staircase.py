@@ -8,8 +8,7 @@ import numpy as np
 from semirep.jit import Floats, leaf
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X, Y, copy_row, row_width
 from semirep.model.instance import Instance
-from semirep.model.norms import distance
-from semirep.solvers.exact.borders import NUDGE
+from semirep.model.nearest_allowed import NUDGE
 
 # Repulsions under this share of the total weight are ties. Without a floor, a steep β never ends.
 FLOOR = 1e-18
@@ -34,14 +33,13 @@ class Ties(NamedTuple):
 class Staircase:
     def __init__(self, instance: Instance) -> None:
         self.rows = np.empty((0, row_width(instance.facilities)))
-        self._weight = float(instance.cities.weight.sum())
+        self._weight = float(instance.residents.people.sum())
         self._demand = float(instance.cities.demand.sum())
-        self._zones = instance.arrays.zones
         # Sites keep a nudge away from borders, so they cannot match a bound more closely than that.
-        nudge = 4 * NUDGE * self._zones.rounding
-        self._blur = distance(*instance.norm.packed, nudge, nudge)
+        nudge = 4 * NUDGE * instance.map.zones.rounding
+        self._blur = instance.norm.length(nudge, nudge)
         self._corners: dict[tuple[float, bool], Floats] = {}
-        self._steepest = float(instance.cities.beta.max())
+        self._steepest = instance.residents.curve.steepness
 
     def add(self, rows: Floats) -> int:
         """Merge evaluated sites in. Returns how many of them were kept."""

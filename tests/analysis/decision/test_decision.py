@@ -6,7 +6,8 @@ import shapely
 
 from semirep import Area, Disc, Front
 from semirep.analysis.decision.decision import decide
-from semirep.analysis.decision.shortlist import ShortlistSettings, shortlist
+from semirep.analysis.decision.settings import ShortlistSettings
+from semirep.analysis.decision.shortlist import Reason, shortlist
 from semirep.analysis.decision.sites import describe, most_affected, seen_by_cities
 from semirep.solvers.reference import reference_for
 from tests.support import plain_objectives, square
@@ -18,21 +19,30 @@ FRONT = Front(np.column_stack([[0, 0.5, 1, 20, 20.5, 50, 50.5, 51, 51.5], np.zer
 
 def test_shortlist_has_the_ends_the_knee_and_each_other_area():
     picks = shortlist(FRONT, ShortlistSettings(), resolution=1, apart=3)
-    assert picks == {0: "cheapest", 2: "knee", 4: "best of another area", 6: "least opposed"}
+    assert picks == {
+        0: (Reason.CHEAPEST,),
+        2: (Reason.KNEE,),
+        4: (Reason.BEST_OF_ANOTHER_AREA,),
+        6: (Reason.LEAST_OPPOSED,),
+    }
 
 
 def test_caps():
-    assert shortlist(FRONT, ShortlistSettings(max_repulsion=160), resolution=1, apart=3)[3] == "cheapest under the cap"
-    assert (
-        shortlist(FRONT, ShortlistSettings(max_transport=35), resolution=1, apart=3)[5] == "least opposed under the cap"
+    assert shortlist(FRONT, ShortlistSettings(max_repulsion=160), resolution=1, apart=3)[3] == (
+        Reason.CHEAPEST_UNDER_THE_CAP,
+    )
+    assert shortlist(FRONT, ShortlistSettings(max_transport=35), resolution=1, apart=3)[5] == (
+        Reason.LEAST_OPPOSED_UNDER_THE_CAP,
     )
     assert max(shortlist(FRONT, ShortlistSettings(max_transport=500), resolution=1, apart=3)) == 6
-    assert "cap" not in "".join(shortlist(FRONT, ShortlistSettings(max_transport=5), resolution=1, apart=3).values())
+    assert shortlist(FRONT, ShortlistSettings(max_transport=5), resolution=1, apart=3) == shortlist(
+        FRONT, ShortlistSettings(), resolution=1, apart=3
+    )
 
 
 def test_a_front_with_no_noticeable_difference_is_one_offer():
     assert shortlist(FRONT.take(np.arange(6, 9)), ShortlistSettings(), resolution=1, apart=3) == {
-        0: "cheapest, knee, least opposed"
+        0: (Reason.CHEAPEST, Reason.KNEE, Reason.LEAST_OPPOSED)
     }
 
 

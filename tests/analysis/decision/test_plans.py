@@ -4,8 +4,8 @@ import pytest
 from semirep import Facility
 from semirep.analysis.decision.decision import decide
 from semirep.analysis.decision.plans import assignment, plan_of
-from semirep.analysis.decision.shortlist import ShortlistSettings
-from semirep.outputs.wording import Wording
+from semirep.analysis.decision.settings import ShortlistSettings
+from semirep.outputs.text.wording import Wording
 from semirep.solvers.reference import reference_for
 from tests.support import plain_distances, plans_case, square
 

@@ -3,9 +3,8 @@ import pytest
 import shapely
 
 from semirep import SemirepError
-from semirep.inputs.maps.source import Source
-from semirep.inputs.places import read_places
-from tests.inputs.files import POINTS, REGION, allowed, write_layer
+from semirep.inputs.files.source import Source
+from tests.inputs.files import POINTS, REGION, allowed, read_places, write_layer
 from tests.support import write_geojson
 
 

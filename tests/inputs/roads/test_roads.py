@@ -8,10 +8,10 @@ import shapely
 import semirep
 from semirep import Facility, SemirepError, limits
 from semirep.analysis.decision.verdicts import forbidden_by
-from semirep.inputs.maps.source import Source
+from semirep.inputs.files.source import Source
+from semirep.inputs.maps.lines import read_line_layer
+from semirep.inputs.osm.roads import read_osm
 from semirep.inputs.roads.building import _pieces
-from semirep.inputs.roads.lines import read_line_layer
-from semirep.inputs.roads.osm import read_osm
 from semirep.model.front import nondominated
 from semirep.model.projection import Projection
 from semirep.model.roads.nearest import index_segments, nearest_segments
@@ -82,7 +82,7 @@ def test_every_algorithm_returns_lattice_sites_valued_by_road(made, algorithm, e
 
 def test_the_proof_holds_against_all_pairs_of_the_lattice(made):
     instance = replace(made.instance, facilities=2, roads=replace(made.instance.roads, spacing=0.7))
-    sites = instance.arrays.lattice.sites
+    sites = instance.site_space.finite_sites
     values = instance.evaluate(sites[np.array(list(combinations_with_replacement(range(len(sites)), 2)))])
     result = semirep.solve(instance, "exact", points=None)
     assert epsilon_against(instance, result.front, values[nondominated(values)]) <= min(result.proved_epsilon, 0.003)
@@ -187,8 +187,8 @@ def test_andorra_by_road_matches_the_known_front(shared):
 
 def test_gozo_is_served_and_may_hold_a_site(shared):
     instance = real(shared, "malta", "problem.spacing_km=0.2")
-    lattice = instance.arrays.lattice
-    on_gozo = lattice.sites[Projection.parse(instance.crs).to_degrees(lattice.sites)[:, 1] > 36.03]
+    sites = instance.site_space.finite_sites
+    on_gozo = sites[Projection.parse(instance.crs).to_degrees(sites)[:, 1] > 36.03]
     assert len(on_gozo) > 500
     expected = plain_distances(instance.roads, on_gozo[0], instance.city_discs[:, :2])
     assert instance.journeys(on_gozo[:1])[0] == pytest.approx(expected, rel=1e-5)

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from semirep import SemirepError
-from semirep.inputs.maps.source import Source
+from semirep.inputs.files.source import Source
+from semirep.inputs.places.towns import read_towns
 from semirep.inputs.tables.table import Hints
-from semirep.inputs.towns import read_towns
 from tests.inputs.files import SHEET, TOWNS, workbook
 
 HEADERS = [

@@ -5,7 +5,7 @@ import resource
 
 import pytest
 
-from tests.support import COMMAND, SMALL, cli, complete_folders, environment
+from tests.support import COMMAND, SMALL, complete_folders, environment, spawned
 
 pytestmark = pytest.mark.slow
 
@@ -17,7 +17,7 @@ def contents(root):
 def test_a_write_that_fails_halfway(root):
     before = contents(root)
     small_files = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))  # noqa: E731
-    assert "map.png: File too large" in cli(root, *SMALL, code=1, preexec_fn=small_files).stderr
+    assert "map.png: File too large" in spawned(root, *SMALL, code=1, preexec_fn=small_files).stderr
     assert contents(root) == before
 
 
@@ -41,5 +41,7 @@ def test_a_full_or_read_only_disk(root, mount, cause, program):
 
 def test_a_finished_folder_is_never_overwritten(root):
     before = contents(root)
-    assert "already holds" in cli(root, *SMALL, "seed=2", f"hydra.run.dir={complete_folders(root)[0]}", code=1).stderr
+    assert (
+        "already holds" in spawned(root, *SMALL, "seed=2", f"hydra.run.dir={complete_folders(root)[0]}", code=1).stderr
+    )
     assert contents(root) == before

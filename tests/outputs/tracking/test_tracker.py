@@ -15,12 +15,12 @@ import pytest
 
 from tests.support import (
     SMALL,
-    cli,
     client_for,
     complete_folders,
     free_port,
     load,
     rows_of,
+    spawned,
     started,
     tracked_runs,
     wait_for,
@@ -31,7 +31,7 @@ pytestmark = pytest.mark.slow
 
 def assert_warned(root, cause, *arguments, **options):
     before = len(complete_folders(root))
-    (warning,) = cli(root, *SMALL, *arguments, **options).stderr.splitlines()
+    (warning,) = spawned(root, *SMALL, *arguments, **options).stderr.splitlines()
     assert cause in warning
     assert "task=sync" in warning
     assert len(complete_folders(root)) == before + 1
@@ -39,7 +39,7 @@ def assert_warned(root, cause, *arguments, **options):
 
 
 def assert_repaired(root, where=None, *arguments):
-    cli(root, "task=sync", *arguments)
+    spawned(root, "task=sync", *arguments)
     runs = tracked_runs(where or root)
     assert [run.info.status for run in runs] == ["FINISHED"] * len(complete_folders(root))
     for run in runs:
@@ -60,7 +60,7 @@ def test_a_locked_store(root):
     with closing(sqlite3.connect(root / "runs" / "mlflow.db")) as holder:
         holder.execute("BEGIN EXCLUSIVE")
         assert_warned(root, "locked")
-        assert "locked" in cli(root, "task=sync", code=1).stderr
+        assert "locked" in spawned(root, "task=sync", code=1).stderr
     assert_repaired(root)
     assert not list(root.glob("runs/*corrupt*"))
 
@@ -74,7 +74,7 @@ def test_a_deleted_experiment(root):
 def test_a_moved_folder_that_lost_its_artifacts(root, original):
     shutil.rmtree(root / "runs" / ".artifacts")
     before = sorted(original.rglob("*"))
-    cli(root, "task=compare", "tracking=none")
+    spawned(root, "task=compare", "tracking=none")
     shutil.rmtree(root / "runs" / "semirep" / "comparison")
     assert_repaired(root)
     assert all(run.info.artifact_uri.startswith(root.as_uri()) for run in tracked_runs(root))
@@ -83,9 +83,9 @@ def test_a_moved_folder_that_lost_its_artifacts(root, original):
 
 def test_the_default_experiment_follows_a_move(tmp_path):
     (old := tmp_path / "old").mkdir()
-    cli(old, *SMALL, "name=Default")
+    spawned(old, *SMALL, "name=Default")
     new = old.rename(tmp_path / "new")
-    cli(new, *SMALL, "name=Default", "seed=2", "tracking=none")
+    spawned(new, *SMALL, "name=Default", "seed=2", "tracking=none")
     assert_repaired(new)
     assert not old.exists()
 
@@ -93,15 +93,15 @@ def test_the_default_experiment_follows_a_move(tmp_path):
 def test_mlflows_variable_names_the_experiment_unless_name_does(tmp_path):
     variable = {"MLFLOW_EXPERIMENT_NAME": "team/sites"}
     for arguments in (["-m", "seed=1"], ["name=own"], ["task=compare"]):
-        cli(tmp_path, *arguments, *SMALL, env=variable)
-    assert "logged 0 folders; 3 were" in cli(tmp_path, "task=sync").stdout
+        spawned(tmp_path, *arguments, *SMALL, env=variable)
+    assert "logged 0 folders; 3 were" in spawned(tmp_path, "task=sync").stdout
     names = {each.experiment_id: each.name for each in client_for(tmp_path).search_experiments()}
     assert sorted(names[run.info.experiment_id] for run in tracked_runs(tmp_path)) == ["own", *["team/sites"] * 2]
-    assert "MLFLOW_EXPERIMENT_NAME" in cli(tmp_path, env={"MLFLOW_EXPERIMENT_NAME": ".."}, code=1).stderr
+    assert "MLFLOW_EXPERIMENT_NAME" in spawned(tmp_path, env={"MLFLOW_EXPERIMENT_NAME": ".."}, code=1).stderr
 
 
 def test_the_gap_and_the_times_of_the_history(tmp_path):
-    cli(tmp_path, "budget.evaluations=5000")
+    spawned(tmp_path, "budget.evaluations=5000")
     (run,), (folder,) = tracked_runs(tmp_path), complete_folders(tmp_path)
     about, metrics = load(folder / "run.json"), load(folder / "metrics.json")
     assert run.data.metrics["hv_gap"] == metrics["hv_gap"] == about["reference"]["hv"] - metrics["hv"] > 0
@@ -132,10 +132,10 @@ def test_a_real_server_that_is_down_and_then_up(tmp_path, tmp_path_factory):
     secret = {"MLFLOW_TRACKING_URI": address.replace("//", "//me:s3cr%40et@")}
     assert "s3cr" not in assert_warned(tmp_path, "refused", env=secret)
     with mlflow_server(tmp_path_factory.mktemp("server"), port):
-        done = cli(tmp_path, "-m", "seed=2", *SMALL, env=secret)
+        done = spawned(tmp_path, "-m", "seed=2", *SMALL, env=secret)
         assert done.stderr == ""
         assert_repaired(tmp_path, address, f"tracking.uri={address}")
-        assert "s3cr" not in done.stdout + str(tracked_runs(address)) + cli(tmp_path, "task=ui", env=secret).stdout
+        assert "s3cr" not in done.stdout + str(tracked_runs(address)) + spawned(tmp_path, "task=ui", env=secret).stdout
     assert not (tmp_path / "runs" / "mlflow.db").exists()
     assert not [path for path in tmp_path.rglob("*") if path.is_file() and b"s3cr" in path.read_bytes()]
 
@@ -163,7 +163,7 @@ def relay_to(port, answers):
 
 
 def test_sync_waits_for_a_busy_server(tmp_path, tmp_path_factory):
-    cli(tmp_path, *SMALL, "tracking=none")
+    spawned(tmp_path, *SMALL, "tracking=none")
     port, asked = free_port(), Counter()
 
     def too_many(request):
@@ -193,7 +193,7 @@ def test_a_server_that_dies_in_the_middle_of_a_run(tmp_path, tmp_path_factory):
         # To someone who lacks its folder, the run may still be under way; one from long ago is not.
         (stranger := tmp_path_factory.mktemp("stranger") / "runs").mkdir()
         old = client_for(address).create_run("0", tags={"semirep.id": "gone", "semirep.logging_began": "1"})
-        cli(stranger.parent, "task=sync", f"tracking.uri={address}")
+        spawned(stranger.parent, "task=sync", f"tracking.uri={address}")
         assert client_for(address).get_run(old.info.run_id).info.status == "KILLED"
         client_for(address).delete_run(old.info.run_id)
         assert [run.info.status for run in tracked_runs(address)] == ["RUNNING"]
@@ -209,9 +209,9 @@ def test_awkward_paths_and_names(tmp_path):
     (work := tmp_path / "año 100%25 sí? #1").mkdir()
     (work / "Cádiz 50%?.csv").write_text("lon,lat,pop\n-6.3,36.5,100\n-6.1,36.6,50\n")
     name = "name='mi año %41 ¿qué?'"
-    assert cli(work, name, "problem=places", "problem.towns='Cádiz 50%?.csv'", SMALL[0]).stderr == ""
-    assert cli(work, name, "task=compare").stderr == ""
-    assert "logged 0 folders; 2 were" in cli(work, "task=sync").stdout
+    assert spawned(work, name, "problem=places", "problem.towns='Cádiz 50%?.csv'", SMALL[0]).stderr == ""
+    assert spawned(work, name, "task=compare").stderr == ""
+    assert "logged 0 folders; 2 were" in spawned(work, "task=sync").stdout
     assert list(tmp_path.iterdir()) == [work]
     assert len(list(work.glob("runs/.artifacts/*/artifacts/map.png"))) == 1
     assert (work / "runs" / "mi año %41 ¿qué?" / "comparison" / "index.html").exists()

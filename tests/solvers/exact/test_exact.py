@@ -130,7 +130,11 @@ def test_planes_lie_below_the_objectives(norm, x, y, size, seed):
         instance = replace(instance, existing=[Facility(*np.random.default_rng(seed).uniform(0, 10, 2))])
     half = 10**size * np.array([1, 0.6])
     steps = np.vstack([rng.uniform(-1, 1, (200, 2)), [(1, 1), (1, -1), (-1, 1), (-1, -1), (0, 0)]]) * half
-    planes = np.array(lower_planes(instance.arrays.cities, Box(x, y, *half.tolist()), bool(instance.existing)))
+    planes = np.array(
+        lower_planes(
+            instance.residents.arrays, instance.arrays.cities, Box(x, y, *half.tolist()), bool(instance.existing)
+        )
+    )
     values = plain_objectives(instance, np.array([x, y]) + steps)
     assert (planes[:, 0] + steps @ planes[:, 1:].T <= values + 1e-13).all()
 

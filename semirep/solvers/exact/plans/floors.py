@@ -7,10 +7,11 @@ import numpy as np
 
 from semirep.jit import Floats, leaf
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, evaluate_rows, row_width, rows_at
+from semirep.model.sites.finite import FiniteArrays
 from semirep.solvers.base import Meter
-from semirep.solvers.exact.borders import allowed_near
 from semirep.solvers.exact.boxes import Boxes, bounded, slice_size, split, whole_map
 from semirep.solvers.exact.planes import ROUNDING
+from semirep.solvers.exact.settling import allowed_near
 
 # Beyond so many open boxes the floor is left as it is. Of each level, the centres of the lowest are tried as sites.
 _MOST_BOXES, _TRIED = 100_000, 150
@@ -33,8 +34,8 @@ class Floor(NamedTuple):
 
 def floor_of(arrays: InstanceArrays, weights: WeightedSum, cap: float, tolerance: float, meter: Meter) -> Floor:
     """No allowed site whose repulsion is at most `cap` has a smaller sum. Out of budget, the floor is only lower."""
-    if arrays.by_road:
-        return _floor_of_lattice(arrays, weights, cap, meter)
+    if isinstance(arrays.sites, FiniteArrays):
+        return _floor_of_finite_sites(arrays, arrays.sites, weights, cap, meter)
     shapes, floors = whole_map(arrays), np.zeros(1)  # neither objective is ever negative
     settled, least, tried = math.inf, math.inf, [np.empty((0, row_width(1)))]
     step = slice_size(arrays) // 4
@@ -53,15 +54,17 @@ def floor_of(arrays: InstanceArrays, weights: WeightedSum, cap: float, tolerance
         least = min(least, weights.of(tried[-1]).min(initial=math.inf))
 
         is_open = floors < least * (1 - 2 * ROUNDING) - tolerance
-        is_open &= shapes[:, 2:].max(axis=1) >= 8 * arrays.zones.rounding
+        is_open &= shapes[:, 2:].max(axis=1) >= 8 * arrays.sites.zones.rounding
         settled = min(settled, floors[~is_open].min(initial=math.inf))
         shapes, floors = shapes[is_open], floors[is_open]
     rows = np.concatenate(tried)
     return Floor(min(settled, floors.min(initial=math.inf)), rows[np.argsort(weights.of(rows))])
 
 
-def _floor_of_lattice(arrays: InstanceArrays, weights: WeightedSum, cap: float, meter: Meter) -> Floor:
-    rows = rows_at(arrays.lattice.sites[arrays.lattice.repulsion <= cap], 1)
+def _floor_of_finite_sites(
+    arrays: InstanceArrays, space: FiniteArrays, weights: WeightedSum, cap: float, meter: Meter
+) -> Floor:
+    rows = rows_at(space.lookup.sites[space.repulsion <= cap], 1)
     if meter.spent or meter.remaining < len(rows):
         return Floor(0.0, rows[:0])
     evaluate_rows(arrays, rows)

@@ -8,8 +8,8 @@ from numpy.random import Generator
 
 from semirep.jit import Floats, inline, kernel, leaf
 from semirep.model.city_arrays import CityArrays
-from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, X, copy_row, open_at, values_at
-from semirep.solvers.exact.borders import settle
+from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, X, copy_row
+from semirep.model.sites.kinds import open_at, settle, values_at
 
 
 class Steps(NamedTuple):
@@ -28,7 +28,9 @@ def polish(arrays: InstanceArrays, parents: Floats, weights: Floats, steps: Step
         copy_row(parents, parent, plan, 0)
         sites = plan[0, X:]
         for site in range(facilities):
-            repulsions[site] = open_at(arrays, cities.ceiling, sites[2 * site], sites[2 * site + 1], lengths[site])
+            repulsions[site] = open_at(
+                arrays.sites, cities, cities.ceiling, sites[2 * site], sites[2 * site + 1], lengths[site]
+            )
         first = int(rng.random() * facilities)
         for turn in range(facilities):
             site = (first + turn) % facilities
@@ -36,7 +38,7 @@ def polish(arrays: InstanceArrays, parents: Floats, weights: Floats, steps: Step
             x, y, transport = _walk(arrays, others, sites[2 * site], sites[2 * site + 1], weights[parent], steps, rng)
             if x != sites[2 * site] or y != sites[2 * site + 1]:
                 sites[2 * site], sites[2 * site + 1] = x, y
-                repulsions[site] = open_at(arrays, cities.ceiling, x, y, lengths[site])
+                repulsions[site] = open_at(arrays.sites, cities, cities.ceiling, x, y, lengths[site])
                 plan[0, VIOLATION], plan[0, TRANSPORT], plan[0, REPULSION] = 0.0, transport, _sum(repulsions)
                 copy_row(plan, 0, found, count)
                 count += 1
@@ -68,7 +70,7 @@ def _walk(
     arrays: InstanceArrays, ceiling: Floats, x: float, y: float, weights: Floats, steps: Steps, rng: Generator
 ) -> tuple[float, float, float]:
     """The best site met, and the plan's transport with it. A step that fails is next tried backwards."""
-    transport, repulsion = values_at(arrays, ceiling, x, y)
+    transport, repulsion = values_at(arrays.sites, arrays.cities, ceiling, x, y)
     least, length = weights[0] * transport + weights[1] * repulsion, steps.length
     dx = dy = 0.0
     failures = 2
@@ -76,10 +78,10 @@ def _walk(
         if failures == 2:
             angle, failures = 2 * math.pi * rng.random(), 0
             dx, dy = math.cos(angle), math.sin(angle)
-        new_x, new_y = settle(arrays, x + length * dx, y + length * dy)
+        new_x, new_y = settle(arrays.sites, x + length * dx, y + length * dy)
         new_transport = value = math.inf
         if not math.isnan(new_x):
-            new_transport, repulsion = values_at(arrays, ceiling, new_x, new_y)
+            new_transport, repulsion = values_at(arrays.sites, arrays.cities, ceiling, new_x, new_y)
             value = weights[0] * new_transport + weights[1] * repulsion
         if value < least:
             x, y, transport, least, length, failures = new_x, new_y, new_transport, value, 1.5 * length, 2

@@ -8,11 +8,11 @@ from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X
 from semirep.model.front import Front, nondominated, ranges
 from semirep.model.instance import Instance
 from semirep.solvers.base import Meter
-from semirep.solvers.exact.borders import pushed_out
 from semirep.solvers.exact.boxes import slice_size
 from semirep.solvers.exact.plans.polish import Steps, polish
 from semirep.solvers.exact.plans.site_table import SiteTable, site_table, spaced
 from semirep.solvers.exact.plans.swaps import costs_of, descend, empty_bins, explore
+from semirep.solvers.exact.settling import pushed_out
 from semirep.solvers.exact.staircase import Staircase
 
 _BINS, _MOST_EXPLORED = 1000, 1200

@@ -8,16 +8,16 @@ import numpy as np
 
 from semirep.jit import Floats, Ints, Singles, leaf
 from semirep.model.city_arrays import CityArrays, city_arrays
-from semirep.model.evaluation import REPULSION, VIOLATION, InstanceArrays, X
+from semirep.model.evaluation import REPULSION, VIOLATION, X
 from semirep.model.instance import Instance
-from semirep.model.objectives import open_site
-from semirep.model.roads.lattice import site_near
+from semirep.model.sites.base import SiteSpace
 from semirep.solvers.base import Meter
-from semirep.solvers.exact.borders import allowed_near
 from semirep.solvers.exact.boxes import slice_size
+from semirep.solvers.exact.settling import allowed_near
 
 # Beyond so many cities, near ones count as one, so that the table's size does not grow with theirs.
 _MOST_GROUPS = 800
+_JOURNEYS_AT_ONCE = 100_000
 _LATTICE_SITES, _MOST_SITES, _MOST_LATTICE_POINTS = 2000, 4000, 200_000
 
 
@@ -32,7 +32,8 @@ class SiteTable:
     group_of: Ints
     """For each city. It means nothing for one with no demand."""
     spacing: float
-    arrays: InstanceArrays
+    space: SiteSpace
+    cities: CityArrays
 
     def extended(self, rows: Floats) -> "SiteTable":
         """With more sites, given as evaluated rows."""
@@ -46,10 +47,10 @@ class SiteTable:
 
     def cost_at(self, sites: Floats) -> Singles:
         cost = np.zeros((len(sites), len(self.groups.x)), np.float32)
-        if self.arrays.by_road:
-            _add_road_costs(self.arrays, self.group_of, sites, 1 / self.unit, cost)
-        else:
-            _fill_costs(self.groups, sites, 1 / self.unit, cost, np.empty(len(self.groups.x)))
+        step = max(_JOURNEYS_AT_ONCE // len(self.group_of), 1)
+        for start in range(0, len(sites), step):
+            journeys = self.space.journeys(sites[start : start + step])
+            _add_costs(self.cities, self.group_of, journeys, 1 / self.unit, cost[start : start + step])
         return cost
 
 
@@ -58,8 +59,7 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
     groups, group_of = _grouped_cities(instance)
     lower, upper = np.array(instance.arrays.lower), np.array(instance.arrays.upper)
     size = upper - lower
-    area = len(instance.arrays.lattice.sites) * instance.roads.spacing**2 if instance.roads else instance.land.area
-    spacing = math.sqrt(max(area / _LATTICE_SITES, size.prod() / _MOST_LATTICE_POINTS))
+    spacing = math.sqrt(max(instance.site_space.area / _LATTICE_SITES, size.prod() / _MOST_LATTICE_POINTS))
     spacing = max(spacing, size.max() / _LATTICE_SITES)
     # It reaches beyond the map, so that the borders get sites too.
     axes = [np.arange(low - spacing / 2, high + spacing, spacing) for low, high in zip(lower, upper, strict=True)]
@@ -69,7 +69,17 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
 
     unit = float(groups.demand.sum()) * math.dist(lower, upper)
     cost = np.empty((0, len(groups.x)), np.float32)
-    table = SiteTable(np.empty((0, 2)), np.empty(0), cost, unit, groups, group_of, spacing, instance.arrays)
+    table = SiteTable(
+        np.empty((0, 2)),
+        np.empty(0),
+        cost,
+        unit,
+        groups,
+        group_of,
+        spacing,
+        instance.site_space,
+        instance.arrays.cities,
+    )
     step = slice_size(instance.arrays)
     for start in range(0, len(sites), step):
         if start and meter.spent:
@@ -104,8 +114,7 @@ def _grouped_cities(instance: Instance) -> tuple[CityArrays, Ints]:
     )
     group_of = np.zeros(len(cities), np.int64)
     group_of[served] = group
-    nobody, any_beta = np.zeros(len(total)), np.ones(len(total))
-    return city_arrays((x, y, nobody, nobody, any_beta, total, ceiling), instance.norm.packed), group_of
+    return city_arrays(x, y, total, ceiling), group_of
 
 
 def _split_into_groups(points: Floats, demand: Floats) -> Ints:
@@ -129,17 +138,8 @@ def _split_into_groups(points: Floats, demand: Floats) -> Ints:
 
 
 @leaf
-def _fill_costs(groups: CityArrays, sites: Floats, scale: float, cost: Singles, lengths: Floats) -> None:
-    for site in range(len(sites)):
-        open_site(groups, groups.ceiling, sites[site, 0], sites[site, 1], lengths)
-        for group in range(len(lengths)):
-            cost[site, group] = groups.demand[group] * lengths[group] * scale
-
-
-@leaf
-def _add_road_costs(arrays: InstanceArrays, group_of: Ints, sites: Floats, scale: float, cost: Singles) -> None:
-    for site in range(len(sites)):
-        distances = arrays.lattice.distances[site_near(arrays.lattice, sites[site, 0], sites[site, 1])]
-        for city in range(len(distances)):
-            length = min(distances[city], arrays.cities.ceiling[city])
-            cost[site, group_of[city]] += arrays.cities.demand[city] * length * scale
+def _add_costs(cities: CityArrays, group_of: Ints, journeys: Floats, scale: float, cost: Singles) -> None:
+    for site in range(len(journeys)):
+        for city in range(min(journeys.shape[1], len(group_of))):
+            length = min(journeys[site, city], cities.ceiling[city])
+            cost[site, group_of[city]] += cities.demand[city] * length * scale

@@ -1,0 +1,38 @@
+"""The keys of `shortlist` and `stability`, with their defaults. Hydra's schema and the Python API both use them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from semirep.errors import SemirepError, brief, check_number
+
+USUAL_SCALES = (0.25, 0.5, 2.0)
+
+
+@dataclass
+class ShortlistSettings:
+    sites: int = 5
+    max_transport: float | None = None
+    max_repulsion: float | None = None
+
+    def __post_init__(self) -> None:
+        check_number("shortlist.sites", self.sites, 3, 20, whole=True)
+        for name in ("max_transport", "max_repulsion"):
+            if getattr(self, name) is not None:
+                check_number(f"shortlist.{name}", getattr(self, name), 0)
+
+
+@dataclass
+class StabilitySettings:
+    scales: list[float] = field(default_factory=lambda: list(USUAL_SCALES))
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.scales, Iterable):
+            raise SemirepError(f"stability.scales must be a list of numbers, not {brief(self.scales)}")
+        self.scales = list(self.scales)
+        for scale in self.scales:
+            check_number("each of stability.scales", scale, 1e-3, 1e3)
+
+    @property
+    def other_scales(self) -> list[float]:
+        """In rising order, and without 1, which is the job itself."""
+        return sorted(set(self.scales) - {1})

@@ -1,0 +1,29 @@
+"""From the keys of the group `curve` to a repulsion curve."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from semirep.config.targets import located
+from semirep.errors import SemirepError, brief
+from semirep.model.curves.base import Curve
+from semirep.model.curves.kinds import curve_from
+from semirep.model.curves.sampling import ShareFunction
+
+
+def curve_of(keys: Any) -> Curve | ShareFunction | None:
+    """Return None for the cities' own logistic curves. A function is sampled later, when the map is known."""
+    if not isinstance(keys, Mapping):
+        raise SemirepError(f"choose the curve with curve=logistic, power, table or function, not {brief(keys)}")
+    own_keys = {"logistic": set(), "function": {"name"}}.get(str(keys.get("kind")))
+    if own_keys is None:
+        return curve_from(keys)
+    if unknown := keys.keys() - own_keys - {"kind"}:
+        raise SemirepError(f"the {keys['kind']} curve has no key {min(unknown)}")
+    if not own_keys:
+        return None
+    if not isinstance(name := keys.get("name"), str) or "." not in name:
+        raise SemirepError(f"curve.name must be a module and a function, as in my_module.share, not {brief(name)}")
+    function = located("curve.name", {"_target_": name})
+    if not callable(function):
+        raise SemirepError(f"curve.name={name} is no function")
+    return function

@@ -1,0 +1,79 @@
+"""A user's file, with what they say of it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from semirep.errors import SemirepError, brief, check_number
+from semirep.inputs.files.features import Features
+
+
+@dataclass
+class SharedCrs:
+    """`problem.crs`, which is for whichever files declare none. Their readers mark it, so that it is never ignored."""
+
+    definition: str
+    used: bool = False
+
+
+@dataclass(frozen=True)
+class RasterRule:
+    """A cell is forbidden if it breaks any part."""
+
+    slope_above: float | None = None
+    above: float | None = None
+    below: float | None = None
+    classes: list[float] | None = None
+
+    def __post_init__(self) -> None:
+        if self.classes is not None and not (isinstance(self.classes, list) and self.classes):
+            raise SemirepError(f"classes must be a list of numbers, not {brief(self.classes)}")
+        for each in self.classes or []:
+            check_number("each of classes", each)
+        for name, value in self.parts.items():
+            if name != "classes":
+                check_number(name, value)
+        check_number("slope_above", self.slope_above or 0, 0, 90)
+
+    @property
+    def parts(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def __str__(self) -> str:
+        words = {"slope_above": "slope above {}°", "above": "above {}", "below": "below {}", "classes": "classes {}"}
+        return " or ".join(words[name].format(value) for name, value in self.parts.items())
+
+
+@dataclass(frozen=True)
+class InMemory:
+    """What stands in for a file: the rows of a table, with its header, or the features of a layer."""
+
+    rows: list[list[Any]] | None = None
+    features: Features | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    layer: str | None = None
+    crs: str | None = None
+    """For this very file."""
+    setback_km: float = 0.0
+    encoding: str | None = None
+    shared_crs: SharedCrs | None = None
+    key: str = "problem.towns"
+    """The setting that names the file."""
+    crs_key: str = "problem.crs"
+    encoding_key: str = "problem.encoding"
+    rule: RasterRule = RasterRule()
+    data: InMemory = field(default_factory=InMemory)
+    """If it holds anything, `path` is only a name for it."""
+
+    def __post_init__(self) -> None:
+        check_number("setback_km", self.setback_km, 0, 1000)
+
+    def as_setting(self, **changes: object) -> object:
+        """As it is written in the config: its path, or a mapping if more is said of it."""
+        own = {"layer": self.layer, "crs": self.crs, "setback_km": self.setback_km, "encoding": self.encoding}
+        said = {name: value for name, value in (own | changes).items() if value} | self.rule.parts
+        return {"path": self.path, **said} if said else self.path

@@ -1,0 +1,1 @@
+"""What semirep reads from an OpenStreetMap extract."""

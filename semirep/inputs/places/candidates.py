@@ -1,0 +1,68 @@
+"""The sites and plans that a user proposes."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from semirep import limits
+from semirep.errors import SemirepError, brief, check_number
+from semirep.inputs.files.limited_reading import reading
+from semirep.inputs.files.source import Source
+from semirep.inputs.points.located_table import LocatedTable, leave_out_notes, names_in
+from semirep.inputs.tables.table import Hints, Table
+from semirep.inputs.tables.vocabulary import PLAN
+from semirep.jit import Floats
+from semirep.model.instance import Instance
+from semirep.model.projection import Projection
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    names: list[str]
+    sites: Floats
+    """In the instance's plane."""
+    notes: list[str]
+    plans: list[str] | None = None
+    """The plan that each site is part of, where a column groups them."""
+
+    @property
+    def proposals(self) -> list[tuple[str, Floats]]:
+        """Each plan with its sites; or each site by itself."""
+        if self.plans is None:
+            return [(name, site[None]) for name, site in zip(self.names, self.sites, strict=True)]
+        return [(plan, self.sites[np.array(self.plans) == plan]) for plan in dict.fromkeys(self.plans)]
+
+
+def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candidates:
+    """For places they are given on the globe; for any other instance, as its own x and y."""
+    with reading(source.path):
+        may_be_grouped = instance.shares_demand or "plan" in hints.columns
+        points = LocatedTable.read(source, [PLAN] if may_be_grouped else [], hints)
+        leave_out_notes(points.table, ["x", "y"])
+        points.leave_out_unplaced()
+        check_number("the number of candidates", len(points.table), 1, limits.CANDIDATES)
+        if instance.crs is None and source.crs:
+            raise SemirepError("this instance is not on the globe, so candidates.crs cannot be used")
+        if instance.crs is None:
+            sites = points.planar()
+            points.table.require(np.hypot(*sites.T) <= limits.MAGNITUDE, "x", "is too far away")
+        else:
+            projection, lonlat = Projection.parse(instance.crs), points.located()
+            sites = projection.to_km(lonlat)
+            inside = [
+                shapely.contains_xy(instance.region, projection.to_km(each)).any() for each in (lonlat, lonlat[:, ::-1])
+            ]
+            if inside == [False, True]:
+                raise SemirepError(f"no candidate is in the region. {points.swap_advice()}")
+        plans = _plans(points.table) if "plan" in points.table.cells else None
+    return Candidates(names_in(points.table), sites, points.table.described(source.path, "candidate"), plans)
+
+
+def _plans(table: Table) -> list[str]:
+    plans = table.texts("plan")
+    table.require(np.array(plans) != "", "plan", "names no plan")
+    largest, size = Counter(plans).most_common(1)[0]
+    check_number(f"the number of sites in the plan {brief(largest)}", size, high=limits.FACILITIES)
+    return plans

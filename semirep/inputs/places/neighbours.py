@@ -1,0 +1,85 @@
+"""The towns beyond the border, which object but are not served."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from semirep.inputs.files.source import Source
+from semirep.inputs.places.towns import Towns, read_towns
+from semirep.inputs.tables.table import Hints
+from semirep.inputs.tables.vocabulary import plain
+from semirep.jit import Flags, Floats
+from semirep.model.projection import Projection
+from semirep.plural import count
+
+# Two tables place one town a little apart. So near it is the same; and under the same name, within the second.
+_SAME_PLACE_KM, _SAME_NAME_KM = 0.1, 5
+
+
+def read_neighbours(
+    source: Source,
+    hints: Hints,
+    towns: Towns,
+    projection: Projection,
+    land: shapely.Geometry,
+    *,
+    is_region: bool,
+    reach_km: float,
+) -> Towns:
+    """Less those in the region, those that are among the towns, and those beyond reach of the land."""
+    read = read_towns(source, hints)
+    points = np.nan_to_num(projection.to_km(read.lonlat), nan=1e5, posinf=1e5)
+    lower, upper = np.reshape(land.bounds, (2, 2))
+    reach = reach_km + sum(np.nan_to_num(read.own.get(role, 0)) for role in ("half_km", "fade_km")) * 6
+    reasons = {
+        "inside the region": shapely.intersects_xy(land, points) & is_region,
+        "among the towns": _are_towns(read.names, points, towns, projection),
+        "too far to object": np.hypot(*(points - np.clip(points, lower, upper)).T) > reach,
+    }
+    kept, notes = np.ones(len(points), dtype=bool), list(read.notes)
+    for reason, unwanted in reasons.items():
+        if dropped := int((kept & unwanted).sum()):
+            notes.append(f"  left out, {reason}: {count(dropped, 'town')}")
+        kept &= ~unwanted
+    notes.append(f"  {count(kept.sum(), 'neighbour')} with {read.population[kept].sum():,.0f} people may object")
+    if reasons["too far to object"].all():
+        notes.append(f"warning: {source.path.name}: all its towns lie far from the region: check its coordinates")
+    return replace(
+        read,
+        names=[name for name, is_kept in zip(read.names, kept, strict=True) if is_kept],
+        lonlat=read.lonlat[kept],
+        population=read.population[kept],
+        own={role: values[kept] for role, values in read.own.items()},
+        notes=notes,
+    )
+
+
+def _are_towns(names: list[str], points: Floats, towns: Towns, projection: Projection) -> Flags:
+    from scipy.spatial import KDTree
+
+    tree = KDTree(projection.to_km(towns.lonlat))
+    same: Flags = tree.query(points)[0] <= _SAME_PLACE_KM
+    for row, nearby in enumerate(tree.query_ball_point(points, _SAME_NAME_KM)):
+        same[row] |= any(
+            plain(towns.names[town]) == plain(names[row]) for town in nearby if not names[row].startswith("row ")
+        )
+    return same
+
+
+def with_neighbours(towns: Towns, neighbours: Towns) -> Towns:
+    """One table, in which the neighbours come last and have no demand."""
+
+    def own(role: str) -> Floats:
+        return np.concatenate([each.own.get(role, np.full(len(each.names), np.nan)) for each in (towns, neighbours)])
+
+    demand = towns.population if towns.demand is None else towns.demand
+    return replace(
+        towns,
+        names=towns.names + neighbours.names,
+        lonlat=np.vstack([towns.lonlat, neighbours.lonlat]),
+        population=np.concatenate([towns.population, neighbours.population]),
+        demand=np.concatenate([demand, np.zeros(len(neighbours.names))]),
+        own={role: own(role) for role in towns.own | neighbours.own},
+        neighbours=len(neighbours.names),
+    )

@@ -1,0 +1,53 @@
+"""How far the people of real places object: by `problem.repulsion` and the towns' own columns, or by another curve."""
+
+import numpy as np
+
+from semirep.errors import SemirepError, brief, check_number
+from semirep.inputs.places.settings import Repulsion
+from semirep.inputs.places.towns import Towns
+from semirep.jit import Floats
+from semirep.model.curves.base import Curve
+from semirep.model.curves.logistic import BETA_TIMES_FADE
+
+# People beyond the border are left out where fewer than this share would object, even if they minded twice as far.
+_NEGLIGIBLE_SHARE, _LARGEST_USUAL_SCALE = 2e-6, 2
+# The logistic curve reaches that share so many times `fade_km` beyond `half_km`.
+_FADES_TO_NEGLIGIBLE = 3
+
+
+def check_repulsion(repulsion: Repulsion) -> None:
+    entries = repulsion.by_town if isinstance(repulsion.by_town, list) else [None]
+    if not all(isinstance(town, dict) and town.keys() == {"name", "half_km", "fade_km"} for town in entries):
+        raise SemirepError("each entry of problem.repulsion.by_town must have name, half_km and fade_km")
+    for half_km, fade_km in _all_distances(repulsion):
+        check_number("problem.repulsion.half_km", half_km, -1e6, 1e6)
+        check_number("problem.repulsion.fade_km", fade_km, 1e-9, 1e6)
+
+
+def reach_km(repulsion: Repulsion, curve: Curve | None) -> float:
+    """Return how far beyond the region people must still be counted."""
+    if curve:
+        return _LARGEST_USUAL_SCALE * float(np.max(curve.distance_at(_NEGLIGIBLE_SHARE)))
+    reaches = (max(half_km, 0) + _FADES_TO_NEGLIGIBLE * fade_km for half_km, fade_km in _all_distances(repulsion))
+    return _LARGEST_USUAL_SCALE * max(reaches)
+
+
+def alpha_and_beta(towns: Towns, repulsion: Repulsion, curve: Curve | None, notes: list[str]) -> tuple[Floats, Floats]:
+    """Return each town's logistic curve. It is stored under another curve too, for `curve=logistic` to return to."""
+    by_town = {str(town["name"]): (town["half_km"], town["fade_km"]) for town in repulsion.by_town}
+    if unknown := sorted(set(by_town) - set(towns.names)):
+        notes.append(f"warning: problem.repulsion.by_town names places that are not among the towns: {brief(unknown)}")
+    usual = repulsion.half_km, repulsion.fade_km
+    half_km, fade_km = np.array([by_town.get(name, usual) for name in towns.names], dtype=float).T
+    half_km, fade_km = towns.own_or("half_km", half_km), towns.own_or("fade_km", fade_km)
+    is_default = (half_km == Repulsion.half_km).all() and (fade_km == Repulsion.fade_km).all()
+    if is_default and not curve:
+        notes.append(f"half the people object at {usual[0]:g} km: an illustration, not a survey (problem.repulsion)")
+    if curve and not is_default:
+        notes.append("warning: the chosen curve decides who objects, so half_km and fade_km do not")
+    beta = BETA_TIMES_FADE / fade_km
+    return -beta * half_km, beta
+
+
+def _all_distances(repulsion: Repulsion) -> list[tuple[float, float]]:
+    return [(repulsion.half_km, repulsion.fade_km), *((each["half_km"], each["fade_km"]) for each in repulsion.by_town)]

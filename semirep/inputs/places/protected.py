@@ -1,0 +1,80 @@
+"""Protected land, from the user's layers."""
+
+from collections.abc import Sequence
+
+import shapely
+
+from semirep.errors import SemirepError
+from semirep.inputs.files.limited_reading import reading, under_file
+from semirep.inputs.files.source import Source
+from semirep.inputs.maps import rasters
+from semirep.inputs.maps.layers import read_layer
+from semirep.inputs.maps.shapes import MARGIN_KM, beside, parts_of, projected, taken, widened, window_around
+from semirep.inputs.tables.headers import text_of
+from semirep.inputs.tables.numerals import is_missing
+from semirep.inputs.tables.vocabulary import NAME
+from semirep.model.features import Area, Disc
+from semirep.model.projection import Projection
+from semirep.overrides import override
+from semirep.plural import count
+
+
+def read_protected(
+    source: Source, all_sources: Sequence[Source], land: shapely.Geometry, projection: Projection, notes: list[str]
+) -> list[Disc | Area]:
+    if source.path.suffix.lower() in rasters.SUFFIXES:
+        return _read_raster(source, land, projection, notes)
+    with reading(source.path):
+        if source.rule.parts:
+            raise SemirepError(f"{next(iter(source.rule.parts))} is a rule for a raster, and this is no GeoTIFF")
+        layer = read_layer(source, several=True)
+        if not source.setback_km and any(part.geom_type != "Polygon" for part in parts_of(layer.geometries)):
+            files = [each.as_setting(setback_km=0.5) if each is source else each.as_setting() for each in all_sources]
+            advice = override("problem.protected", files)
+            raise SemirepError(f"lines and points protect nothing without a setback: give one, as in {advice}")
+    window = window_around(land.envelope.buffer(source.setback_km + 5, join_style="mitre"), projection)
+    zones: list[Disc | Area] = []
+    used = 0
+    claims = {key: NAME.claim_of(key) for key in {key: 0 for attributes in layer.attributes for key in attributes}}
+    name_keys = sorted(
+        (key for key, claim in claims.items() if claim and claim.tier == 0), key=lambda key: claims[key] or ()
+    )
+    for number, (geometry, attributes) in enumerate(zip(layer.geometries, layer.attributes, strict=True), 1):
+        labels = [text_of(attributes.get(key)) for key in name_keys if not is_missing(attributes.get(key))]
+        name = next(filter(None, labels), f"{source.path.name} #{number}")
+        nearby = [beside(projection.lon, part).intersection(window) for part in parts_of([geometry])]
+        own = _zones(projected(shapely.union_all(nearby), projection), source.setback_km, name)
+        zones += own
+        used += bool(own)
+    setback = f", with a setback of {source.setback_km:g} km" if source.setback_km else ""
+    far = f"; {len(layer.geometries) - used:,} more lie far from the region" if used < len(layer.geometries) else ""
+    warning = "" if used else "warning: "
+    notes.append(f"{warning}{source.path.name}: {count(used, 'protected feature')}{setback}, {taken(zones, land)}{far}")
+    notes += under_file(source.path, layer.notes)
+    return zones
+
+
+def _read_raster(source: Source, land: shapely.Geometry, projection: Projection, notes: list[str]) -> list[Disc | Area]:
+    with reading(source.path):
+        if source.layer or source.encoding:
+            raise SemirepError("a raster takes no layer and no encoding")
+        forbidden, own_notes = rasters.forbidden_by_rule(
+            source, land.buffer(source.setback_km) if source.setback_km else land, projection
+        )
+    name = f"{source.rule} in {source.path.name}"
+    zones: list[Disc | Area] = []
+    if not forbidden.is_empty:
+        zones = _zones(forbidden, source.setback_km, name) if source.setback_km else [Area(forbidden, name)]
+    notes += [f"{source.path.name}: {source.rule}, {taken(zones, land)}", *under_file(source.path, own_notes)]
+    return zones
+
+
+def _zones(geometry: shapely.Geometry, setback_km: float, name: str) -> list[Disc | Area]:
+    parts = parts_of([geometry])
+    if not setback_km:
+        area = shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
+        return [] if area.is_empty else [Area(shapely.make_valid(area).buffer(MARGIN_KM, join_style="mitre"), name)]
+    zones: list[Disc | Area] = [Disc(part.x, part.y, setback_km, name) for part in parts if part.geom_type == "Point"]
+    if buffers := [widened(part, setback_km) for part in parts if part.geom_type != "Point"]:
+        zones.append(Area(shapely.union_all(buffers), name))
+    return zones

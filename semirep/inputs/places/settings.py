@@ -1,0 +1,131 @@
+"""The keys of `problem=places`, each with its type and its default. `conf/problem/places.yaml` explains them.
+
+Hydra takes these classes as its schema, `semirep.read_places` fills them from its keywords, and the reader gets them
+whole. They are not frozen, as Hydra could then set no key.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any, TypeVar
+
+from semirep.errors import SemirepError, brief
+
+Settings = TypeVar("Settings")
+# It marks a key that names a file: by its path, or by a mapping of `path` and what else must be said of it.
+_FILE = {"is_file": True}
+
+
+@dataclass
+class PointColumns:
+    name: str | None = None
+    x: str | None = None
+    y: str | None = None
+    lat_lon: str | None = None
+    lon_lat: str | None = None
+
+
+@dataclass
+class TownColumns(PointColumns):
+    population: str | None = None
+    demand: str | None = None
+    radius: str | None = None
+    half_km: str | None = None
+    fade_km: str | None = None
+
+
+@dataclass
+class CandidateColumns(PointColumns):
+    plan: str | None = None
+
+
+@dataclass
+class PointTable:
+    """What the user can say of a table of points."""
+
+    columns: PointColumns = field(default_factory=PointColumns)
+    where: dict[str, Any] = field(default_factory=dict)
+    crs: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    thousands: str | None = None
+
+
+@dataclass
+class TownTable(PointTable):
+    columns: TownColumns = field(default_factory=TownColumns)
+
+
+@dataclass
+class CandidateTable(PointTable):
+    columns: CandidateColumns = field(default_factory=CandidateColumns)
+    path: str | None = None
+
+
+@dataclass
+class OtherTables:
+    locations: PointTable = field(default_factory=PointTable)
+    neighbours: TownTable = field(default_factory=TownTable)
+    existing: PointTable = field(default_factory=PointTable)
+
+
+@dataclass
+class Repulsion:
+    half_km: float = 10.0
+    fade_km: float = 20.0
+    by_town: list[Any] = field(default_factory=list)
+
+
+@dataclass
+class _Region:
+    name: str | None = None
+    facilities: int | float | None = None
+    towns: Any = field(default=None, metadata=_FILE)
+    locations: Any = field(default=None, metadata=_FILE)
+    join: Any = None
+    add_repeats: bool = False
+    region: Any = field(default=None, metadata=_FILE)
+    protected: Any = field(default=None, metadata=_FILE)
+    site_hectares: float = 0.0
+    neighbours: Any = field(default=None, metadata=_FILE)
+    roads: Any = field(default=None, metadata=_FILE)
+    access_km: float = 1.0
+    spacing_km: float | None = None
+    existing: Any = field(default=None, metadata=_FILE)
+    credit: str | None = None
+    buffer_km: float = 2.0
+    repulsion: Repulsion = field(default_factory=Repulsion)
+    tables: OtherTables = field(default_factory=OtherTables)
+
+
+@dataclass
+class PlacesSettings(TownTable, _Region):
+    """The region's own keys, and after them the hints for the table of towns."""
+
+
+FILE_KEYS = tuple(each.name for each in fields(PlacesSettings) if each.metadata.get("is_file"))
+
+
+def filled(kind: type[Settings], given: Any, group: str = "") -> Settings:
+    """Return a dataclass of settings with the given values, nested ones as dicts, and its defaults for the rest."""
+    if not isinstance(given, Mapping):
+        raise SemirepError(f"{group.rstrip('.')} must be a dict, not {brief(given)}")
+    types: dict[str, Any] = {each.name: each.type for each in fields(kind)}  # type: ignore[arg-type]
+    values = {}
+    for key, value in given.items():
+        if key not in types:
+            raise SemirepError(f"read_places has no setting {group}{key}, only {', '.join(sorted(types))}")
+        values[key] = _converted(value, types[key], f"{group}{key}")
+    return kind(**values)
+
+
+def _converted(value: Any, kind: Any, key: str) -> Any:
+    """Python's own forms are taken as Hydra's schema would take them, so that crs=25830 serves."""
+    if isinstance(kind, type) and is_dataclass(kind):
+        return filled(kind, value, f"{key}.")
+    if kind == dict[str, Any]:
+        if not isinstance(value, Mapping):
+            raise SemirepError(f"{key} must be a dict, not {brief(value)}")
+        return {name: _converted(each, Any, key) for name, each in value.items()}
+    if kind == str | None and value is not None:
+        return str(value)
+    return list(value) if isinstance(value, tuple) else value

@@ -1,0 +1,133 @@
+"""From the keys that name files to the files themselves, each with what the user says of it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from semirep.errors import SemirepError, brief
+from semirep.inputs.files.in_memory import in_memory
+from semirep.inputs.files.limited_reading import user_path
+from semirep.inputs.files.source import InMemory, RasterRule, SharedCrs, Source
+from semirep.inputs.places.join import Locations
+from semirep.inputs.places.settings import PlacesSettings, PointTable
+from semirep.inputs.tables.table import Hints
+from semirep.overrides import override
+
+TableSource = tuple[Source, Hints]
+
+_RULE_KEYS = ("slope_above", "above", "below", "classes")
+_COORDINATE_ROLES = ("x", "y", "lat_lon", "lon_lat")
+
+
+class Sources:
+    """The files of one region. Each is None if its key is not set."""
+
+    def __init__(self, settings: PlacesSettings) -> None:
+        self._settings = settings
+        self._crs = SharedCrs(settings.crs) if settings.crs else None
+        towns = self.file("towns")
+        if towns is None:
+            raise SemirepError("problem.towns must be given")
+        self.towns, self.town_hints = towns, hints_of("problem", asdict(settings.columns), settings)
+        self.locations = self._locations()
+        self.neighbours = self._neighbours()
+        self.existing = self.table("existing")
+        self.region, self.roads = self.file("region"), self.file("roads")
+        protected = settings.protected if isinstance(settings.protected, list) else [settings.protected]
+        self.protected = [source_of("problem.protected", each, self._crs) for each in protected if _is_set(each)]
+
+    def file(self, key: str) -> Source | None:
+        value = getattr(self._settings, key)
+        return source_of(f"problem.{key}", value, self._crs) if _is_set(value) else None
+
+    def table(self, key: str) -> TableSource | None:
+        return table_of(f"problem.{key}", self.file(key), f"problem.tables.{key}", getattr(self._settings.tables, key))
+
+    @property
+    def name(self) -> str:
+        """The name of the towns' file; or its folder's, where the file is only called towns."""
+        if self.towns.data != InMemory():
+            return "places"
+        path = self.towns.path
+        return (path.resolve().parent.name if path.stem.lower() == "towns" else "") or path.stem
+
+    def check_crs_was_used(self) -> None:
+        if self._crs and not self._crs.used:
+            own = override(self.towns.key, self.towns.as_setting(crs=self._crs.definition))
+            raise SemirepError(
+                f"problem.crs={self._crs.definition} fits no file: each is in degrees or declares another system. "
+                f"Leave it out; or to overrule a file, give it its own crs, as in {own}"
+            )
+
+    def _locations(self) -> Locations | None:
+        """The columns of coordinates that were named for the towns are then this file's."""
+        table, join = self.table("locations"), self._settings.join
+        if (table is None) != (join is None):
+            raise SemirepError(
+                "problem.locations and problem.join go together: the other file, and the column that both share"
+            )
+        if table is None:
+            return None
+        columns = join if isinstance(join, list) else [join, join]
+        if len(columns) != 2 or any(isinstance(column, dict | list) for column in columns):
+            raise SemirepError("problem.join must be a column, or a list of two: the towns' and the locations'")
+        (source, hints), named = table, self.town_hints.columns
+        coordinates = {role: name for role, name in named.items() if role in _COORDINATE_ROLES}
+        self.town_hints = replace(
+            self.town_hints, columns={role: named[role] for role in named if role not in coordinates}
+        )
+        hints = replace(hints, columns=coordinates | dict(hints.columns))
+        return Locations(source, hints, str(columns[0]), str(columns[1]))
+
+    def _neighbours(self) -> TableSource | None:
+        """The towns' own file, of which `where` kept a part, is read with the same hints."""
+        table = self.table("neighbours")
+        if table is None or table[0].path != self.towns.path or table[1] != Hints(group=table[1].group):
+            return table
+        columns = {role: name for role, name in self.town_hints.columns.items() if role != "demand"}
+        hints = replace(self.town_hints, columns=columns, where={}, group=table[1].group)
+        return replace(self.towns, key="problem.neighbours"), hints
+
+
+def _is_set(value: Any) -> bool:
+    """A DataFrame cannot be asked whether it is true."""
+    return bool(value) if isinstance(value, str | list | dict | bool) else value is not None
+
+
+def table_of(key: str, source: Source | None, group: str, keys: PointTable) -> TableSource | None:
+    """Return a table other than the towns', with the hints in its own group of keys."""
+    hints = hints_of(group, asdict(keys.columns), keys)
+    if source is None:
+        if hints != Hints(group=group) or keys.crs:
+            raise SemirepError(f"{group} has hints, but {key} names no file")
+        return None
+    return replace(source, crs=source.crs or keys.crs, crs_key=f"{group}.crs", encoding_key=f"{group}.encoding"), hints
+
+
+def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Source:
+    """`value` is a path, or what a notebook holds, or a mapping of `path` and what else must be said of it."""
+    keys = value if isinstance(value, dict) else {"path": value}
+    allowed = ["path", "layer", "crs", "encoding"]
+    if key == "problem.protected":
+        allowed += ["setback_km", *_RULE_KEYS]
+    if keys.get("path") is None or not keys.keys() <= set(allowed):
+        raise SemirepError(f"{key} must be a file or a mapping of {', '.join(allowed)}, not {brief(value)}")
+    if isinstance(keys["path"], str | os.PathLike):
+        path, data = user_path(os.fspath(keys["path"])), InMemory()
+    else:
+        path, data = Path(name := key.removeprefix("problem.")), in_memory(name, keys["path"])
+    layer, crs, encoding = (
+        None if keys.get(name) is None else str(keys[name]) for name in ("layer", "crs", "encoding")
+    )
+    source = Source(path, layer, crs, keys.get("setback_km", 0.0), encoding, shared_crs, key, data=data)
+    source = replace(source, rule=RasterRule(**{name: keys.get(name) for name in _RULE_KEYS}))
+    return source if key == "problem.towns" else replace(source, encoding_key=f"encoding in {key}")
+
+
+def hints_of(group: str, columns: Mapping[str, str | None], keys: PointTable) -> Hints:
+    if keys.thousands not in (None, "point", "comma", "none"):
+        raise SemirepError(f"{group}.thousands must be point, comma or none, not {brief(keys.thousands)}")
+    named = {role: heading for role, heading in columns.items() if heading is not None}
+    return Hints(named, keys.where, keys.sheet, keys.encoding, keys.thousands, group)

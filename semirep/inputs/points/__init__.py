@@ -1,0 +1,1 @@
+"""Rows that have a place on the globe, from a table or from a layer."""

@@ -1,0 +1,225 @@
+"""Named points on the globe, from a table or a layer: towns, facilities, and the sites that a user proposes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from semirep.errors import SemirepError
+from semirep.inputs.files.source import Source
+from semirep.inputs.maps.crs import System, system_for
+from semirep.inputs.maps.gazetteer import in_words
+from semirep.inputs.maps.layers import is_layer, read_layer
+from semirep.inputs.points.place_column import place_role, split_places, standing_points
+from semirep.inputs.tables.columns import MissingColumn
+from semirep.inputs.tables.finding import read_table
+from semirep.inputs.tables.headers import Header
+from semirep.inputs.tables.numerals import degrees, is_no_data, looks_numeric, marks_shown, readings
+from semirep.inputs.tables.sheets import Sheet
+from semirep.inputs.tables.table import Hints, Table
+from semirep.inputs.tables.vocabulary import NAME, TOTALS, Role, coordinate_roles, plain, words
+from semirep.jit import Flags, Floats
+
+_TOTAL = re.compile(rf"(grand |sub-)?({TOTALS.replace(' ', '|')})([ :].*)?")
+_ORDERS = ("lat_lon", "lon_lat")
+
+
+@dataclass(frozen=True)
+class LocatedTable:
+    """A table whose rows have a place. Rows may still be left out of it before they are located."""
+
+    table: Table
+    system: System
+    crs_key: str = "problem.crs"
+
+    @classmethod
+    def read(cls, source: Source, roles: Sequence[Role], hints: Hints) -> "LocatedTable":
+        if is_layer(source):
+            return cls(layer_table(source, roles, hints), System(None))
+        table, declared = _table_with_places(source, roles, hints)
+        sample = [degrees(cell, "EW", "E") for cell in table.cells["x"][:100]]
+        small = [abs(value) <= 360 for value in sample if value is not None]
+        system, notes = system_for(source, declared, in_degrees=2 * sum(small) > len(small))
+        table.notes += notes
+        return cls(table, system, source.crs_key)
+
+    def leave_out_unplaced(self) -> None:
+        table = self.table
+        totals = [isinstance(x, str) and x[:1].isalpha() and bool(_TOTAL.fullmatch(plain(x))) for x in table.cells["x"]]
+        table.leave_out(np.array(totals, dtype=bool), "a total")
+        table.leave_out(table.missing("x") | table.missing("y") | self._coded_as_unknown(), "no coordinates")
+
+    def _coded_as_unknown(self) -> Flags:
+        """Many exports write -999 or the like for both coordinates of an unknown place."""
+        pairs = zip(self.table.cells["x"], self.table.cells["y"], strict=True)
+        return np.array([x == y and is_no_data(x) and (readings(x)[0] or 0) < -90 for x, y in pairs], dtype=bool)
+
+    def leave_out_null_island(self) -> None:
+        """Others write 0, 0."""
+        zeros, cells = (0, "0", "0.0", "0,0"), self.table.cells
+        at_zero = [x in zeros and y in zeros for x, y in zip(cells["x"], cells["y"], strict=True)]
+        self.table.leave_out(np.array(at_zero, dtype=bool), "no coordinates")
+
+    def planar(self) -> Floats:
+        return np.column_stack([self.table.numbers("x"), self.table.numbers("y")])
+
+    def located(self) -> Floats:
+        """Longitude and latitude of each row."""
+        points = self.planar() if self.system.projected else np.column_stack([self._angles("x"), self._angles("y")])
+        if not self.system.projected:
+            inside = np.abs(points) <= (360, 90)
+            if inside.all(axis=1).mean() > 0.5:
+                self.table.require(inside[:, 0], "x", "is not a longitude")
+                self.table.require(inside[:, 1], "y", "is not a latitude")
+            elif (np.abs(points) <= (90, 360)).all():
+                raise SemirepError(f"some latitudes are beyond 90°. {self.swap_advice()}")
+        elif self.has_bare_axes and self.system.may_call_the_northing_x:
+            self._ask_for_the_easting(points)
+        self.table.notes += self.system.doubts(points, self.crs_key)
+        return self.system.to_wgs84(points, self.crs_key)
+
+    @property
+    def has_bare_axes(self) -> bool:
+        """Whether only the letters x and y say which coordinate is which."""
+        headings, named = self.table.full_headings, self.table.hints.columns
+        if self.table.form == "layer" or "x" not in headings or "x" in named:
+            return False
+        other_words = words(headings["x"]) - {"x", "xcoord", "coordx"}
+        return coordinate_roles(projected=False)[0].claim_of(" ".join(other_words)) is None
+
+    def _ask_for_the_easting(self, points: Floats) -> None:
+        """Unless only the usual order puts the rows within the system's area."""
+        table, choices = self.table, []
+        orders = [(points, "x", "y"), (points[:, ::-1], "y", "x")]
+        for ordered, east, north in orders:
+            lonlat = self.system.unchecked_wgs84(ordered[:200])
+            if np.isfinite(lonlat).all() and self.system.share_outside(lonlat) < 0.5:
+                advice = f"{table.advice('x', table.columns[east])} {table.advice('y', table.columns[north])}"
+                choices.append((east, f"{advice} if row {table.rows[0]} lies at {in_words(*lonlat[0])}"))
+        if [east for east, _ in choices] not in ([], ["x"]):
+            options = "; or ".join(text for _, text in reversed(choices))
+            raise SemirepError(f"{self.system.name} puts the northing first, so X may be either axis: add {options}")
+
+    def _angles(self, role: str) -> Floats:
+        table, hemispheres = self.table, "EW" if role == "x" else "NS"
+        cells = table.cells[role]
+        values = [degrees(cell, hemispheres) for cell in cells]
+        if None in values:
+            letter_o = _meaning_of_o(table)
+            values = [degrees(cell, hemispheres, letter_o) for cell in cells]
+        if None in values:
+            row = values.index(None)
+            if degrees(cells[row], hemispheres, "E") is not None:
+                raise table.fault(role, row, "is east in German and west in Spanish and French: write E or W")
+            if degrees(cells[row], "NS" if role == "x" else "EW", "E") is not None:
+                raise table.fault(role, row, f"has the other axis's hemisphere. {self.swap_advice()}")
+            if readings(cells[row]) != (None, None):
+                raise table.fault(role, row, f"is not in degrees: if it is projected, set {self.crs_key}")
+            raise table.fault(role, row, "is not a coordinate")
+        table.decimal_marks |= marks_shown(readings(cell) for cell in cells[:1000])
+        return np.array(values, dtype=float)
+
+    def swap_overrides(self) -> str:
+        table = self.table
+        if "place" in table.columns:
+            is_lat_first = table.pair_order == "lat_lon"
+            return table.advice("lon_lat" if is_lat_first else "lat_lon", table.columns["place"])
+        return f"{table.advice('x', table.columns['y'])} {table.advice('y', table.columns['x'])}"
+
+    def swap_advice(self) -> str:
+        remedy = "mend the file" if self.table.form == "layer" else f"add {self.swap_overrides()}"
+        return f"Longitude and latitude seem to be swapped: {remedy}"
+
+
+def names_in(table: Table) -> list[str]:
+    return [name or f"row {row}" for name, row in zip(table.texts("name"), table.rows, strict=True)]
+
+
+def leave_out_notes(table: Table, roles: Sequence[str]) -> None:
+    """Captions, footnotes and repeated headers: rows with no number in any of these columns."""
+    rows = zip(*(table.cells[role] for role in roles), strict=True)
+    wordy = np.array([not any(cell != "" and looks_numeric(cell) for cell in row) for row in rows], dtype=bool)
+    table.leave_out(wordy, "no figures")
+
+
+def plain_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
+    """With a name if it has one, and less the rows that are called a total."""
+    if source.layer is not None:
+        raise SemirepError(f"a table has no layers; {hints.group}.sheet chooses a sheet")
+    content = source.path if source.data.rows is None else Sheet(source.data.rows, "DataFrame", first_row=0)
+    table = read_table(content, _keyed(roles, hints), replace(hints, encoding=source.encoding or hints.encoding))
+    labels = table.texts("name" if "name" in table.cells else "join")
+    is_total = [bool(_TOTAL.fullmatch(label.casefold())) for label in labels]
+    table.leave_out(np.array(is_total, dtype=bool), "a total")
+    return table
+
+
+def _table_with_places(source: Source, roles: Sequence[Role], hints: Hints) -> tuple[Table, str | None]:
+    """From two columns or from one; and the CRS that its cells declare."""
+    orders = [order for order in _ORDERS if order in hints.columns]
+    if orders and len(orders) + len(hints.columns.keys() & {"x", "y"}) > 1:
+        raise SemirepError(f"of {hints.group}.columns, name either x and y, or lat_lon, or lon_lat")
+    if orders:
+        named = replace(hints, columns={**hints.columns, "place": hints.columns[orders[0]]})
+        table = plain_table(source, [place_role(named=True), *roles], named)
+        return table, split_places(table, orders[0])
+    given = source.crs or (source.shared_crs.definition if source.shared_crs else None)
+    try:
+        return plain_table(source, [*coordinate_roles(projected=System(given).projected), *roles], hints), None
+    except MissingColumn as missing:
+        if missing.role not in ("x", "y", ""):
+            raise
+        try:
+            table = plain_table(source, [place_role(named=False), *roles], hints)
+        except MissingColumn as other:
+            raise (missing if other.role in ("place", "") else other) from None
+    return table, split_places(table, None)
+
+
+def _keyed(roles: Sequence[Role], hints: Hints) -> list[Role]:
+    """With the name, and each under the config key by which the user would name it for this file."""
+    return [replace(role, key=role.key.replace("problem.columns", f"{hints.group}.columns")) for role in (*roles, NAME)]
+
+
+def _meaning_of_o(table: Table) -> str | None:
+    """By the other letter in the column, or else by the language of the headings."""
+    letters = set(re.findall("[EW]", "".join(table.texts("x")).upper()))
+    if len(letters) == 1:
+        return "E" if letters == {"W"} else "W"
+    headings = words(" ".join(table.full_headings.values()))
+    if headings & {"lange", "laenge", "langengrad", "laengengrad"}:
+        return "E"
+    return "W" if headings & {"longitud", "nom", "commune", "ville", "habitants"} else None
+
+
+def layer_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
+    """A layer's attributes as a table, with each feature's place as x and y."""
+    if hints.sheet:
+        raise SemirepError(f"a layer has no sheets: leave out {hints.group}.sheet")
+    if named := hints.columns.keys() & {"x", "y", *_ORDERS}:
+        raise SemirepError(f"a layer's places are its shapes: leave out {hints.group}.columns.{min(named)}")
+    layer = read_layer(replace(source, encoding=source.encoding or hints.encoding))
+    geometries = np.array(layer.geometries, dtype=object)
+    if not len(geometries):
+        raise SemirepError("it has no features")
+    if (shapely.get_dimensions(geometries) == 1).any():
+        raise SemirepError("it has lines, where points or polygons are needed")
+    if shapely.is_empty(geometries).any():
+        raise SemirepError(f"feature {np.argmax(shapely.is_empty(geometries)) + 1} is a polygon with no area")
+    fields = list(dict.fromkeys(key for attributes in layer.attributes for key in attributes))
+    places = shapely.get_coordinates(standing_points(geometries)).tolist()
+    rows = [
+        [*place, *(_cell(attributes.get(field)) for field in fields)]
+        for place, attributes in zip(places, layer.attributes, strict=True)
+    ]
+    header = Header([["geometry x"], ["geometry y"], *([field] for field in fields)], 0)
+    placed = replace(hints, columns={**hints.columns, "x": "#1", "y": "#2"})
+    table = Table(Sheet(rows, "layer"), header, _keyed([*coordinate_roles(projected=False), *roles], hints), placed)
+    table.notes += layer.notes
+    return table
+
+
+def _cell(value: object) -> object:
+    return value if isinstance(value, str | int | float) else "" if value is None else str(value)

@@ -1,0 +1,49 @@
+"""What every kind of residents answers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from semirep.jit import Floats, leaf
+from semirep.model.curves.base import Curve
+from semirep.model.curves.kinds import CurveArrays, share_opposed
+from semirep.model.norms import Norm, NormArrays, distance
+
+
+@dataclass(frozen=True, eq=False)
+class Residents(ABC):
+    """Points at which people live, and the curve by which they object. They need not be the customers."""
+
+    x: Floats
+    y: Floats
+    people: Floats
+    curve: Curve
+    norm: Norm
+
+    @property
+    @abstractmethod
+    def arrays(self) -> Any:
+        """The named tuple that the kernels in `kinds` read."""
+
+    @abstractmethod
+    def by_city(self, values: Floats) -> Floats:
+        """Add up a value of each point under the city that stands for it in a report."""
+
+    @cached_property
+    def curve_arrays(self) -> Any:
+        return self.curve.arrays()
+
+    def objections_to(self, x: float, y: float) -> Floats:
+        """Return how many people at each point object to a site."""
+        shares = np.empty(len(self.people))
+        _fill_shares(self.curve_arrays, self.norm.arrays, x - self.x, y - self.y, shares)
+        return shares * self.people
+
+
+@leaf
+def _fill_shares(curve: CurveArrays, norm: NormArrays, dx: Floats, dy: Floats, shares: Floats) -> None:
+    for resident in range(len(shares)):
+        shares[resident] = share_opposed(curve, resident, distance(norm, dx[resident], dy[resident]))

@@ -1,0 +1,232 @@
+"""Numbers and sites in words, the same on the terminal, in pictures and in pages."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from semirep.analysis.decision.plans import Plan, PlannedFacility
+from semirep.analysis.decision.shortlist import Reason, Reasons
+from semirep.analysis.decision.sites import Site
+from semirep.analysis.decision.stability import Stability
+from semirep.analysis.decision.verdicts import Verdict
+from semirep.model.instance import Instance
+from semirep.model.projection import Projection
+from semirep.plural import count
+
+NO_PROTECTED_LAND = "No protected land was given, so a site may lie in a park or a reserve: see problem.protected."
+
+# These also stand in the column `reason` of shortlist.csv.
+_REASONS = {
+    Reason.CHEAPEST: "cheapest",
+    Reason.KNEE: "knee",
+    Reason.LEAST_OPPOSED: "least opposed",
+    Reason.BEST_OF_ANOTHER_AREA: "best of another area",
+    Reason.IN_BETWEEN: "in between",
+    Reason.CHEAPEST_UNDER_THE_CAP: "cheapest under the cap",
+    Reason.LEAST_OPPOSED_UNDER_THE_CAP: "least opposed under the cap",
+}
+
+
+def reasons_text(reasons: Reasons) -> str:
+    return ", ".join(_REASONS[reason] for reason in reasons)
+
+
+def rounded(value: float) -> str:
+    """To three digits, which is more than the model can know.
+
+    >>> [rounded(value) for value in (47_166_740, 999_700, 11_868, 637.4)]
+    ['47.2 million', '1 million', '11,900', '637']
+    """
+    value = float(f"{value:.3g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if value >= size:
+            return f"{value / size:,.6g} {word}"
+    return f"{value:,.0f}"
+
+
+@dataclass(frozen=True)
+class Wording:
+    """For places the units are kilometres and people; other instances have none."""
+
+    projection: Projection | None
+    decimals: int
+    """Of a planar coordinate."""
+    total_demand: float
+    carries_people: bool
+    """Whether each town that is served has its weight for its demand."""
+    several: bool
+    """Whether there are several new facilities. Someone near two of them objects twice."""
+    today: float | None
+    lattice: str
+    """What a proof covers, if that is not the whole map."""
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Wording":
+        projection = Projection.parse(instance.crs) if instance.crs else None
+        decimals = max(5 - math.floor(math.log10(instance.region.envelope.length)), 0)
+        lattice = ""
+        if instance.roads:
+            step = f"{1000 * instance.roads.spacing:g} m" if projection else f"{instance.roads.spacing:g}"
+            lattice = f" on the lattice of {step}"
+        weight, demand = instance.cities.weight, instance.cities.demand
+        return cls(
+            projection=projection,
+            decimals=decimals,
+            total_demand=float(demand.sum()),
+            carries_people=bool(((demand == weight) | (demand == 0)).all()),
+            several=instance.facilities > 1,
+            today=instance.transport_today,
+            lattice=lattice,
+        )
+
+    @property
+    def noun(self) -> str:
+        return "plan" if self.several else "site"
+
+    @property
+    def transport_unit(self) -> str:
+        return "person-km" if self.carries_people else "demand-km"
+
+    @property
+    def axes(self) -> tuple[str, str]:
+        return ("km east of the map's centre", "km north of the map's centre") if self.projection else ("x", "y")
+
+    @property
+    def objectives(self) -> tuple[str, str]:
+        if self.projection:
+            return (
+                f"transport ({self.transport_unit})",
+                f"repulsion ({'objections' if self.several else 'people opposed'})",
+            )
+        return f"transport ({'weight' if self.carries_people else 'demand'} × distance)", "repulsion (weight opposed)"
+
+    def lonlat(self, x: float, y: float) -> dict[str, float]:
+        if not self.projection:
+            return {}
+        return dict(zip(("lon", "lat"), self.projection.to_degrees(np.array([[x, y]]))[0].tolist(), strict=True))
+
+    def position(self, x: float, y: float) -> str:
+        if not (place := self.lonlat(x, y)):
+            return f"x {x:.{self.decimals}f}, y {y:.{self.decimals}f}"
+        lon, lat = place["lon"], place["lat"]
+        return f"{abs(lat):.5f}°{'S' if lat < 0 else 'N'} {abs(lon):.5f}°{'W' if lon < 0 else 'E'}"
+
+    def distance(self, value: float) -> str:
+        return f"{value:,.1f} km" if self.projection else f"{value:.3g}"
+
+    def length(self, value: float) -> str:
+        """For a distance that the user set, whose digits all count."""
+        return f"{float(f'{value:.4g}'):,g} km" if self.projection else f"{value:.4g}"
+
+    def transport(self, value: float) -> str:
+        return f"{rounded(value)} {self.transport_unit}" if self.projection else f"{value:.6g}"
+
+    def repulsion(self, value: float) -> str:
+        if not self.projection:
+            return f"{value:.4g}"
+        one, many = ("objection", "objections") if self.several else ("person", "people")
+        return f"under 1 {one}" if value < 1 else f"{rounded(value)} {one if round(value) == 1 else many}"
+
+    def whereabouts(self, site: Site) -> str:
+        return f"{self.distance(site.town_distance)} {site.direction} of {site.town}"
+
+    def places(self, plan: Plan) -> str:
+        if len(plan.new) == 1:
+            return self.whereabouts(plan.new[0].site)
+        towns = [facility.site.town for facility in plan.new]
+        return "near " + ", ".join(towns[:4]) + (f" and {len(towns) - 4} more" if len(towns) > 4 else "")
+
+    def against(self, plan: Plan, other: Plan) -> str:
+        """What a plan costs and gains against another."""
+        extra, change = plan.transport - other.transport, plan.repulsion - other.repulsion
+        cost = f"{extra / other.transport:+.1%}" if other.transport > 0 else f"{extra:+.4g}"
+        opposed = "objections" if self.several and self.projection else "opposed"
+        if not change or (self.projection and abs(change) < 1):
+            return f"{cost} transport, as many {opposed}"
+        amount, less = (rounded(abs(change)), "fewer") if self.projection else (f"{abs(change):.4g}", "less")
+        return f"{cost} transport, {amount} {'more' if change > 0 else less} {opposed}"
+
+    def saving(self, plan: Plan) -> str:
+        """Against the existing facilities alone; empty if there are none."""
+        if self.today is None:
+            return ""
+        return f"saves {1 - plan.transport / self.today:.1%}" if plan.transport < self.today else "saves nothing"
+
+    def facility_cells(self, facility: PlannedFacility) -> list[str]:
+        """Its label, where it is, its towns, its share, its objections, and a remark."""
+        remark = ""
+        if facility.same_spot_as:
+            remark = f"on the same spot as {facility.same_spot_as}"
+        elif not facility.needed:
+            remark = "hardly needed" if facility.towns else "serves nobody"
+        return [
+            facility.label,
+            self.whereabouts(facility.site),
+            count(facility.towns, "town") if self.projection else count(facility.towns, "city", "cities"),
+            f"{facility.share:.1%}",
+            "existing" if facility.existing else self.repulsion(facility.repulsion),
+            remark,
+        ]
+
+    def fewer_would_do(self, cheapest: Plan, *, any_useful: bool) -> str:
+        """Why some plans of the front are not offered, or none is."""
+        if any_useful:
+            if self.several:
+                return "In other plans, facilities serve hardly anyone or stand together: there, fewer would do."
+            return "At other sites the new facility would serve hardly anyone: there, the existing would do."
+        if not any(facility.towns for facility in cheapest.new):
+            return "The existing facilities already serve everybody best: no new one would shorten any journey."
+        needed, towns = (
+            sum(facility.needed for facility in cheapest.new),
+            sum(each.towns for each in cheapest.facilities),
+        )
+        if not self.several:
+            return "Nowhere on the front would a new facility serve a fair share of the demand: the existing would do."
+        reason = (
+            f"There are more facilities than the {count(towns, 'town')} to serve. " if towns < len(cheapest.new) else ""
+        )
+        return (
+            f"{reason}No good plan gives each of its {len(cheapest.new)} facilities a fair share of the demand, "
+            f"so fewer would do: even the cheapest clearly needs only {needed}."
+        )
+
+    def border_warning(self, near: dict[str, float]) -> str:
+        """For the facilities of one plan that are near the border, where no neighbours were given."""
+        distance = min(near.values())
+        where = "on the border" if distance < 0.05 else f"{self.distance(distance)} from the border"
+        if self.several:
+            where = f"facilit{'ies' if len(near) > 1 else 'y'} {', '.join(near)} near the border"
+        return f"{where}: nobody beyond it is counted"
+
+    def stability(self, stability: Stability) -> str:
+        """One sentence."""
+        scales = [scenario.scale for scenario in stability.scenarios]
+        verdict = "depends" if stability.depends else "hardly depends"
+        tried = f"{min(scales):g} to {max(scales):g}" if len(scales) > 1 else f"{scales[0]:g}"
+        distance = self.distance(stability.largest_move.moved)
+        knee = "stays where it is" if distance == self.distance(0) else f"moves by up to {distance}"
+        saving = f"an equally quiet {self.noun} would be up to {stability.largest_saving:.0%} cheaper"
+        if stability.largest_saving <= 0.005:
+            saving = f"no equally quiet {self.noun} would be clearly cheaper"
+        return (
+            f"The choice {verdict} on how far people object: at {tried} times the assumed distances the knee {knee}, "
+            f"and {saving}."
+        )
+
+    def web_map(self, x: float, y: float) -> str:
+        """An address that shows a site; empty if it is not on the globe."""
+        if not (place := self.lonlat(x, y)):
+            return ""
+        lat, lon = f"{place['lat']:.5f}", f"{place['lon']:.5f}"
+        return f"https://www.openstreetmap.org/?mlat={lat}&mlon={lon}#map=14/{lat}/{lon}"
+
+    def permission(self, verdict: Verdict) -> str:
+        return f"forbidden ({'; '.join(verdict.forbidden_by)})" if verdict.forbidden_by else "allowed"
+
+    def comparison(self, verdict: Verdict) -> str:
+        is_site = len(verdict.plan.sites) == 1
+        if verdict.better is None:
+            return "no allowed site beats it on both" if is_site else "no plan that was found beats it on both"
+        rival = f"the {'site' if is_site else 'plan'} {self.places(verdict.better)}"
+        return f"beaten by {rival}: {self.against(verdict.better, verdict.plan)}"

@@ -1,0 +1,84 @@
+"""A second process that imports MLflow while the job solves, and then logs the job's result.
+
+The import takes longer than most jobs do. A thread would not help, as importing holds Python's lock.
+"""
+
+import gc
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from typing import Any
+
+# It finds modules where the job does. Ctrl-C is the job's to answer, which then ends the helper.
+_START = f"""
+import os, pickle, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+sys.path[:] = pickle.load(sys.stdin.buffer)
+from {__name__} import serve
+serve()
+os._exit(0)
+"""
+
+_waiting: ContextVar["subprocess.Popen[bytes] | None"] = ContextVar("waiting_helper", default=None)
+
+
+@contextmanager
+def helper_started() -> Iterator[None]:
+    """Within this, `logged_by_helper` can be used once. Where no process can be started, the job logs by itself."""
+    process = None
+    if "mlflow" not in sys.modules and sys.executable:
+        with suppress(OSError):
+            pipe = subprocess.PIPE
+            command = [sys.executable, "-P", "-c", _START]
+            process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+            _send(process, sys.path)
+    token = _waiting.set(process)
+    try:
+        yield
+    finally:
+        _waiting.reset(token)
+        if process:
+            process.kill()
+            with suppress(OSError, ValueError):
+                process.communicate()
+
+
+def logged_by_helper(uri: str | None, data: Any) -> list[str] | None:
+    """Return the errors of logging a `RunData`; or None if no helper took it, so that the caller must log it."""
+    process = _waiting.get()
+    _waiting.set(None)
+    if process is None or process.stdout is None:
+        return None
+    try:
+        _send(process, (uri, data))
+        if not process.stdout.read(1):
+            return None
+    except OSError:
+        return None
+    try:
+        return list(pickle.load(process.stdout))
+    except (EOFError, pickle.UnpicklingError):
+        return ["the process that logs to MLflow was ended"]
+
+
+def _send(process: "subprocess.Popen[bytes]", message: object) -> None:
+    assert process.stdin
+    pickle.dump(message, process.stdin)
+    process.stdin.flush()
+
+
+def serve() -> None:
+    """The helper's side. It answers with one byte when it has the data, and with its errors when it is done."""
+    gc.disable()  # it lives for seconds, and nearly all that it makes stays in use
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    from semirep.outputs.tracking.tracker import import_mlflow, log_errors
+
+    import_mlflow()
+    uri, data = pickle.load(sys.stdin.buffer)
+    answers.write(b".")
+    answers.flush()
+    pickle.dump(log_errors(uri, data), answers)
+    answers.flush()

@@ -1,0 +1,31 @@
+"""Move points onto allowed sites."""
+
+import math
+
+import numpy as np
+
+from semirep.jit import Floats, leaf
+from semirep.model.evaluation import InstanceArrays, rows_at
+from semirep.model.sites.kinds import SiteArrays, settle
+
+
+def allowed_near(arrays: InstanceArrays, points: Floats) -> Floats:
+    """Return rows, not yet evaluated, for the points that are allowed or can be moved onto a border."""
+    sites = np.array(points, order="C")
+    _settle_all(arrays.sites, sites)
+    return rows_at(np.compress(~np.isnan(sites[:, 0]), sites, axis=0), 1)
+
+
+def pushed_out(arrays: InstanceArrays, plans: Floats) -> Floats:
+    """Return the plans whose sites are all allowed or can be moved onto a border."""
+    sites = plans.reshape(-1, 2).copy()
+    _settle_all(arrays.sites, sites)
+    moved: Floats = sites.reshape(plans.shape)
+    return moved[~np.isnan(moved).any(axis=(1, 2))]
+
+
+@leaf
+def _settle_all(space: SiteArrays, points: Floats) -> None:
+    for point in range(len(points)):
+        if not math.isnan(points[point, 0]):
+            points[point, 0], points[point, 1] = settle(space, points[point, 0], points[point, 1])
