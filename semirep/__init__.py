@@ -1,21 +1,26 @@
 """Sites for a semi-obnoxious facility: the best trades of transport cost against public repulsion."""
 
-from semirep.api.places import read_places
-from semirep.api.showing import plot_front, plot_map, shortlist, write_report
-from semirep.api.solving import measure, solve
-from semirep.errors import SemirepError
-from semirep.inputs.generator import random_instance
-from semirep.inputs.instance_file import read_instance, write_instance
-from semirep.model.cities import Cities
-from semirep.model.curves.power import PowerCurve
-from semirep.model.curves.table import TableCurve
-from semirep.model.features import Area, Disc, Facility
-from semirep.model.front import Front
-from semirep.model.instance import Instance
-from semirep.model.norms import Norm
-from semirep.solvers.base import Result
-from semirep.solvers.evolutionary.abyss import AbYSS
+import importlib
+from typing import TYPE_CHECKING
+
 from semirep.version import __version__
+
+if TYPE_CHECKING:
+    from semirep.api.places import read_places
+    from semirep.api.showing import plot_front, plot_map, shortlist, write_report
+    from semirep.api.solving import measure, solve
+    from semirep.errors import SemirepError
+    from semirep.inputs.generator import random_instance
+    from semirep.inputs.instance_file import read_instance, write_instance
+    from semirep.model.cities import Cities
+    from semirep.model.curves.power import PowerCurve
+    from semirep.model.curves.table import TableCurve
+    from semirep.model.features import Area, Disc, Facility
+    from semirep.model.front import Front
+    from semirep.model.instance import Instance
+    from semirep.model.norms import Norm
+    from semirep.solvers.base import Result
+    from semirep.solvers.evolutionary.abyss import AbYSS
 
 __all__ = [
     "AbYSS",
@@ -42,3 +47,34 @@ __all__ = [
     "write_instance",
     "write_report",
 ]
+
+# Each name is imported when it is first used, so that `--help` does not wait for NumPy and the solvers.
+_NAMES_BY_MODULE = {
+    "api.places": ("read_places",),
+    "api.showing": ("plot_front", "plot_map", "shortlist", "write_report"),
+    "api.solving": ("measure", "solve"),
+    "errors": ("SemirepError",),
+    "inputs.generator": ("random_instance",),
+    "inputs.instance_file": ("read_instance", "write_instance"),
+    "model.cities": ("Cities",),
+    "model.curves.power": ("PowerCurve",),
+    "model.curves.table": ("TableCurve",),
+    "model.features": ("Area", "Disc", "Facility"),
+    "model.front": ("Front",),
+    "model.instance": ("Instance",),
+    "model.norms": ("Norm",),
+    "solvers.base": ("Result",),
+    "solvers.evolutionary.abyss": ("AbYSS",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"semirep.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'semirep' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

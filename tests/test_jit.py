@@ -35,6 +35,7 @@ def test_code_is_compiled_once_aloud_into_the_users_cache_and_again_if_that_is_d
     assert (third.stderr.count("Compiling"), fourth.stderr) == (1, "")
 
 
+@pytest.mark.slow
 def test_a_change_to_an_imported_constant_is_compiled_again(tmp_path):
     shutil.copytree(ROOT / "semirep", tmp_path / "semirep", ignore=shutil.ignore_patterns("__pycache__"))
     script = (

@@ -59,6 +59,7 @@ def test_every_released_target_imports_and_every_target_is_listed():
     assert set(re.findall(r"_target_: (semirep\S+)", configs)) <= released
 
 
+@pytest.mark.slow
 def test_sweeps_of_the_first_release_are_resumed_and_share_their_columns(tmp_path):
     shutil.copytree(STORED / "format-1" / "sweeps", tmp_path / "runs" / "released")
     for name in ("instance.json", "sites.csv"):

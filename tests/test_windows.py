@@ -74,6 +74,7 @@ def test_a_comparison_that_excel_holds_open_stays_and_the_new_one_goes_beside_it
     assert sorted(comparison_folders(tmp_path)) == sorted(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_legacy_console_gets_words_for_the_greek_letters(tmp_path):
     output = spawned(
         tmp_path, SMALL[1], "algorithm=exact", "tracking=none", "problem.name='Łódź'", env={"PYTHONIOENCODING": "ascii"}

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from hydra._internal.core_plugins.structured_config_source import StructuredConfigSource
 from hydra.core.config_store import ConfigStore
 from omegaconf import OmegaConf
 
@@ -36,7 +35,7 @@ def _share_the_config_store() -> None:
 
     That is needless, as the store copies a schema anyway when it is loaded.
     """
-    StructuredConfigSource.__deepcopy__ = lambda source, _: source  # type: ignore[attr-defined]
+    ConfigStore.__deepcopy__ = lambda store, _: store  # type: ignore[attr-defined]
 
 
 def _forget_saved_jobs() -> None:

@@ -210,9 +210,10 @@ def test_what_can_be_built_is_saved_and_read_again(tmp_path):
         replace(built, crs="EPSG:4326")
 
 
+@pytest.mark.slow
 def test_the_api_needs_neither_hydra_nor_mlflow_and_imports_late():
     script = (
-        "import sys, semirep; heavy = {'hydra', 'mlflow', 'pandas', 'matplotlib', 'numba', 'pyproj'}\n"
+        "import sys, semirep; from semirep import *; heavy = {'hydra', 'mlflow', 'pandas', 'matplotlib', 'numba', 'pyproj'}\n"
         "print(sorted(heavy & set(sys.modules)))\n"
         f"instance = semirep.read_places({str(MURCIA / 'towns.csv')!r})\n"
         "semirep.shortlist(instance, semirep.solve(instance, evaluations=200))\n"
@@ -222,6 +223,7 @@ def test_the_api_needs_neither_hydra_nor_mlflow_and_imports_late():
     assert done.stdout == "[]\n[]\n"
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs(tmp_path):
     cells = json.loads((ROOT / "docs" / "example.ipynb").read_text("utf-8"))["cells"]
     code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")

@@ -187,6 +187,7 @@ def test_a_users_function_is_reported_stored_and_run_again_without_its_module(tm
     assert rows_of(tmp_path / "one" / "front.csv") == rows_of(tmp_path / "two" / "front.csv")
 
 
+@pytest.mark.slow
 def test_a_sweep_of_curves_is_compared_row_by_row(tmp_path):
     sweep = ["-m", "curve=power", "curve.within=0.5", "curve.exponent=1,2", "algorithm=abyss,exact", "tracking=none"]
     cli(tmp_path, *sweep, "problem.cities=10", "budget.evaluations=300")

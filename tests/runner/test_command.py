@@ -22,6 +22,7 @@ def test_help_and_refusals_import_nothing_heavy(tmp_path, argument):
     modules, output = imported(tmp_path, "-m", "semirep", *argument.split())
     assert "hydra" in modules
     assert not modules & {"mlflow", "numba", "matplotlib"}
+    assert argument != "--help" or "numpy" not in modules
     assert argument != "--help" or ("algorithm: abyss, exact" in output and "python -m semirep" in output)
 
 
@@ -33,6 +34,7 @@ def test_the_api_imports_neither_hydra_nor_mlflow(tmp_path):
     assert not modules & {"hydra", "omegaconf", "mlflow", "matplotlib"}
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar(tmp_path):
     ours, theirs = os.openpty()
     arguments = [*COMMAND, *SMALL, "tracking=none"]
@@ -78,6 +80,7 @@ def session(folder, lines):
     return statuses, [line for line in done.stderr.splitlines() if not line.startswith("Compiling")]
 
 
+@pytest.mark.slow
 def test_no_state_outlives_a_command(tmp_path):
     lines = """
         run("-m", "problem.cities=5,0", "tracking=none")

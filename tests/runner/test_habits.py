@@ -13,6 +13,7 @@ QUIET = (*SMALL, "tracking=none")
 TUNING = ("-m", "hydra/sweeper=optuna", "hydra.sweeper.sampler.seed=1", "hydra.sweeper.n_trials=6", *QUIET)
 
 
+@pytest.mark.slow
 def test_optuna_finds_and_prints_the_highest_hv(tmp_path):
     done = cli(tmp_path, *TUNING, "mutation.probability=interval(0,1)")
     best = max(complete_folders(tmp_path), key=lambda folder: load(folder / "metrics.json")["hv"])
@@ -22,6 +23,7 @@ def test_optuna_finds_and_prints_the_highest_hv(tmp_path):
     assert done.stderr == ""
 
 
+@pytest.mark.slow
 def test_a_failed_trial_stops_no_other(tmp_path):
     done = cli(tmp_path, *TUNING, "mutation.probability=interval(0,2)", code=1)
     failures = done.stderr.splitlines()
@@ -30,6 +32,7 @@ def test_a_failed_trial_stops_no_other(tmp_path):
     assert "best: job" in done.stdout
 
 
+@pytest.mark.slow
 def test_a_sweep_of_named_experiments_points_to_each(tmp_path):
     (tmp_path / "mine" / "experiment").mkdir(parents=True)
     for name in ("small", "large"):
@@ -57,6 +60,7 @@ def test_a_value_from_a_range_is_the_value_typed(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_command_completes_and_finds_the_users_modules(tmp_path, program):
     scripts = Path(sysconfig.get_path("scripts"))
     (tmp_path / "own.py").write_text("def west(x, y):\n    return x - 5\n")

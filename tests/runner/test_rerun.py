@@ -27,6 +27,7 @@ def assert_same(one, other):
     assert (one / "fronts.csv").read_bytes() == (other / "fronts.csv").read_bytes()
 
 
+@pytest.mark.slow
 def test_the_same_job_runs_under_its_name_and_takes_overrides(tmp_path):
     keys = ["name=mine", "algorithm=spea2", "mutation=uniform", "norm=lp", "norm.p=1.5", "problem.name='7'"]
     first, _ = again(tmp_path, *SMALL, *keys, "tracking=none", "resume=true")
@@ -78,6 +79,7 @@ def test_a_job_of_the_first_release_runs_again(tmp_path, folder):
     assert load(new / "run.json")["title"].split(",")[0] == load(old / "run.json")["title"].split(",")[0]
 
 
+@pytest.mark.slow
 def test_a_copied_and_edited_config_runs_and_a_wrong_path_is_named(tmp_path):
     first, _ = again(tmp_path, *SMALL, "algorithm=abyss", "tracking=none")
     (tmp_path / "copy").mkdir()

@@ -1,6 +1,9 @@
+import pytest
+
 from tests.support import cli
 
 
+@pytest.mark.slow
 def test_a_failed_job_stops_no_other(tmp_path):
     done = cli(tmp_path, "-m", "problem.cities=5,0,6", "budget.evaluations=200", "tracking=none", code=1)
     assert "3 jobs: 2 done, 1 failed" in done.stdout

@@ -58,6 +58,7 @@ def test_the_tables_compile(compared, pdflatex):
     assert (folder / "tables.pdf").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 def test_damaged_and_missing_jobs_are_listed_and_resume_does_them(copy):
     folders = complete_folders(copy)
     before = (folders[1] / "fronts.csv").read_bytes()

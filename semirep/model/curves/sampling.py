@@ -88,7 +88,7 @@ class _Sampler:
             )
         if not -_ROUNDING <= share <= 1 + _ROUNDING:
             raise SemirepError(f"the curve {self.name} leaves [0, 1]: it is {share:.6g} at the distance {distance:.6g}")
-        return min(max(share, 0.0), 1.0)
+        return min(share, 1.0) if share > _ROUNDING else 0.0
 
 
 def _without_flat_points(points: list[tuple[float, float]]) -> list[tuple[float, float]]:

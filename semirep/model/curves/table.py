@@ -16,8 +16,8 @@ from semirep.model.curves.base import Curve
 # A distance finds its piece through the leading bits of its float: there are 256 buckets to each doubling.
 _DROPPED_BITS, _BUCKETS = 44, 256 * 32
 _MOST_POINTS_DESCRIBED = 8
-# Longer distances count as this one, so that the search for a piece always ends.
-_FARTHEST = 1e150
+# The last piece ends beyond every distance, at a number that is still safe to compute with.
+_BEYOND_ALL = 1e150
 # The columns of a piece. CONVEX_BENDS adds up by how much the curve has flattened at the points before it.
 _END, _SHARE_AT_END, _FALL, _CONVEX_BENDS = range(4)
 
@@ -26,6 +26,8 @@ class TableArrays(NamedTuple):
     pieces: Floats  # the first and the last are flat, and the last never ends
     first_piece: Ints  # for each bucket
     first_bucket: int
+    last_distance: float
+    last_share: float
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,12 @@ class TableCurve(Curve):
         # Each sum is rounded up, so that no difference of two is less than the bends between them.
         bends = np.maximum(-np.diff(falls), 0).tolist()
         sums = accumulate(bends, _sum_rounded_up, initial=0.0)
-        ends = np.append(distances, 2 * _FARTHEST)
+        ends = np.append(distances, _BEYOND_ALL)
         pieces = np.column_stack([ends, np.append(shares, shares[-1]), falls, list(sums)])
         first_bucket = max(int(distances[-1].view(np.int64) >> _DROPPED_BITS) + 2 - _BUCKETS, 0)
         starts = ((first_bucket + np.arange(_BUCKETS)) << _DROPPED_BITS).view(np.float64)
         starts[0] = 0.0
-        return TableArrays(pieces, np.searchsorted(distances, starts, "right"), first_bucket)
+        return TableArrays(pieces, np.searchsorted(distances, starts, "right"), first_bucket, *self.points[-1])
 
     def scaled(self, factor: float) -> "TableCurve":
         points: dict[float, float] = {}
@@ -139,6 +141,7 @@ def _piece_at(curve: TableArrays, d: float) -> np.uint64:
     """The index is unsigned, so that no test for a negative one is compiled."""
     bucket = int(np.float64(d).view(np.int64) >> _DROPPED_BITS) - curve.first_bucket
     piece = np.uint64(curve.first_piece[np.uint64(min(max(bucket, 0), _BUCKETS - 1))])
+    piece += np.uint64(curve.pieces[piece, _END] <= d)  # few buckets hold two points, so this spares most branches
     while curve.pieces[piece, _END] <= d:
         piece += np.uint64(1)
     return piece
@@ -152,8 +155,7 @@ def _share_on(curve: TableArrays, piece: np.uint64, d: float) -> float:
 
 @inline
 def table_share(curve: TableArrays, resident: int, d: float) -> float:
-    d = d if d < _FARTHEST else _FARTHEST
-    return _share_on(curve, _piece_at(curve, d), d)
+    return _share_on(curve, _piece_at(curve, d), d) if d < curve.last_distance else curve.last_share
 
 
 @inline
@@ -164,6 +166,8 @@ def table_line(curve: TableArrays, resident: int, d: float, reach: float) -> tup
     lifts it. Where that leaves less than the share at the far end, that share is the better bound.
     """
     near, far = d - reach, d + reach
+    if near >= curve.last_distance:
+        return curve.last_share, 0.0
     first, last = _piece_at(curve, near), _piece_at(curve, far)
     at_near, at_far = _share_on(curve, first, near), _share_on(curve, last, far)
     sag = 0.5 * reach * (curve.pieces[last, _CONVEX_BENDS] - curve.pieces[first, _CONVEX_BENDS])

@@ -185,6 +185,7 @@ def test_andorra_by_road_matches_the_known_front(shared):
     assert semirep.measure(front, semirep.Front(sites, known[:, 2:]))["epsilon"] <= 0.01
 
 
+@pytest.mark.slow
 def test_gozo_is_served_and_may_hold_a_site(shared):
     instance = real(shared, "malta", "problem.spacing_km=0.2")
     sites = instance.site_space.finite_sites

@@ -10,6 +10,7 @@ from tests.support import CASE_NAMES, plans_case, square
 
 
 @pytest.mark.parametrize("algorithm", OURS)
+@pytest.mark.slow
 def test_quality_holds_against_jmetal(algorithm):
     assert sum(holds_against_jmetal(name, algorithm, "compiled", 11) for name in CASE_NAMES) >= 10
 

@@ -27,6 +27,7 @@ def test_abyss_converges_on_zdt1():
     assert np.diff(np.sort([0, 1, *first])).max() < 0.03
 
 
+@pytest.mark.slow
 def test_abyss_converges_on_zdt3_and_mostly_keeps_all_five_pieces():
     pieces = []
     for seed in range(5):
