@@ -14,10 +14,10 @@ run: $(VENV)/.has-base
 	$(BIN)/python -m semirep algorithm=abyss problem.cities=200
 
 test: $(VENV)/.has-dev
-	$(BIN)/pytest --quiet --numprocesses auto -m "not slow"
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal -m "not slow" $(ARGS)
 
 test-slow: $(VENV)/.has-dev
-	$(BIN)/pytest --quiet --numprocesses auto -m slow
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal -m slow $(ARGS)
 
 test-slurm: $(VENV)/.has-slurm
 	bash tests/slurm/run.sh $(BIN)/python

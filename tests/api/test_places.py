@@ -213,7 +213,8 @@ def test_what_can_be_built_is_saved_and_read_again(tmp_path):
 @pytest.mark.slow
 def test_the_api_needs_neither_hydra_nor_mlflow_and_imports_late():
     script = (
-        "import sys, semirep; from semirep import *; heavy = {'hydra', 'mlflow', 'pandas', 'matplotlib', 'numba', 'pyproj'}\n"
+        "import sys, semirep; from semirep import *\n"
+        "heavy = {'hydra', 'mlflow', 'pandas', 'matplotlib', 'numba', 'pyproj'}\n"
         "print(sorted(heavy & set(sys.modules)))\n"
         f"instance = semirep.read_places({str(MURCIA / 'towns.csv')!r})\n"
         "semirep.shortlist(instance, semirep.solve(instance, evaluations=200))\n"

@@ -16,6 +16,7 @@ GEOD = pyproj.Geod(ellps="WGS84")
 
 
 @pytest.mark.parametrize("place", ["murcia", "friesland", "occitanie"])
+@pytest.mark.slow
 def test_real_regions_agree_with_the_ellipsoid(shared, place):
     folder = shared(f"places/{place}")
     instance, _ = read_places(

@@ -94,6 +94,7 @@ def test_the_report_in_chromium(folder, page):
     assert (requests, errors) == ([address], [])
 
 
+@pytest.mark.slow
 def test_the_report_prints(folder, page, program, tmp_path):
     pdftotext = program("pdftotext")
     page.goto((folder / "report.html").as_uri())

@@ -16,6 +16,7 @@ def test_quality_holds_against_jmetal(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", OURS)
+@pytest.mark.slow
 def test_the_engines_agree_in_distribution(algorithm):
     one, other = (
         measured("r025-1", algorithm, 30, engine=engine, evaluations=2500) for engine in ("platypus", "compiled")

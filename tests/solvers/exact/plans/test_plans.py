@@ -64,6 +64,7 @@ def test_one_more_keeps_the_epsilon_of_one_facility():
 
 
 @pytest.mark.parametrize("name", ODD)
+@pytest.mark.slow
 def test_no_pair_beats_the_front_by_more_than_was_proved(name):
     instance = replace(ODD[name], facilities=2)
     result = semirep.solve(instance, "exact", points=None)
