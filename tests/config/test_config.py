@@ -148,7 +148,7 @@ def test_the_key_follows_settings_and_content_but_not_paths(tmp_path):
         ("curve=table", "curve.points must be given"),
         ("curve=table curve.points=[[0,0.5],[1,0.6]]", "the curve rises from 0.5 at the distance 0 to 0.6 at 1"),
         ("curve=table curve.points=[[0,100],[1,60]]", r"leaves \[0, 1\].*write 60 % as 0.6"),
-        ("curve=table curve.points=[[1,1],[1,0]]", "must increase.*For a step, use 1 and 1.001"),
+        ("curve=table curve.points=[[1,1],[1,0]]", "must increase.*For a sudden drop, use the distances 1 and 1.001"),
         ("curve=table curve.points=[1,0]", "pairs of a distance and a share"),
         ("curve=table curve.points=[[-1,1]]", "a distance in curve.points must be at least 0"),
         ("curve=power curve.within=0", "curve.within must be above 0"),

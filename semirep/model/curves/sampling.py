@@ -66,7 +66,7 @@ class _Sampler:
                 self.points.append((waiting.pop()[0], min(below, above)))
             else:
                 raise SemirepError(
-                    f"the curve {self.name} is too ragged to sample in {limits.CURVE_POINTS:,} points: "
+                    f"the curve {self.name} has too many jumps or bends for {limits.CURVE_POINTS:,} points: "
                     "smooth it, or use curve=table"
                 )
         self.points += waiting

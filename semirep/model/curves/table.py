@@ -93,7 +93,7 @@ class TableCurve(Curve):
         if len(self.points) <= _MOST_POINTS_DESCRIBED and not self.sampled_from:
             return (
                 f"The share that objects to a site is {listed(self.points)}. It follows straight lines between these "
-                "points, and stays the same beyond the last."
+                "points, and is constant before the first and after the last."
             )
         nearest, farthest = self.points[0], self.points[-1]
         between = [(self.distance_at(share), share) for share in (0.9, 0.5, 0.1) if farthest[1] < share < nearest[1]]
@@ -126,7 +126,9 @@ def _checked(given: Any) -> tuple[tuple[float, float], ...]:
             )
     for (near, above), (far, below) in pairwise(points):
         if far - near < limits.MAGNITUDE**-3:
-            step = f". For a step, use {near:g} and {1.001 * near or 0.001:g}" if far == near else ""
+            step = (
+                f". For a sudden drop, use the distances {near:g} and {1.001 * near or 0.001:g}" if far == near else ""
+            )
             raise SemirepError(f"the distances in curve.points must increase, but {far:g} follows {near:g}{step}")
         if below > above:
             raise SemirepError(
