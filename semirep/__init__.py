@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from semirep.model.front import Front
     from semirep.model.instance import Instance
     from semirep.model.norms import Norm
+    from semirep.model.population import Population
     from semirep.solvers.base import Result
     from semirep.solvers.evolutionary.abyss import AbYSS
 
@@ -31,6 +32,7 @@ __all__ = [
     "Front",
     "Instance",
     "Norm",
+    "Population",
     "PowerCurve",
     "Result",
     "SemirepError",
@@ -63,6 +65,7 @@ _NAMES_BY_MODULE = {
     "model.front": ("Front",),
     "model.instance": ("Instance",),
     "model.norms": ("Norm",),
+    "model.population": ("Population",),
     "solvers.base": ("Result",),
     "solvers.evolutionary.abyss": ("AbYSS",),
 }

@@ -58,20 +58,20 @@ def plans_case(name):
     return replace(instance, facilities=int(facilities)), known
 
 
-def plain_distances(instance, sites):
+def plain_distances(instance, sites, points=None):
     """A row a site, and a column a city."""
-    cities, norm = instance.cities, instance.norm
+    cities, norm = points or instance.cities, instance.norm
     dx, dy = np.abs(sites[:, :1] - cities.x), np.abs(sites[:, 1:] - cities.y)
     if norm.kind == "l2b":
         return np.sqrt(norm.b1 * dx**2 + norm.b2 * dy**2)
     return dx + dy if norm.kind == "rectangular" else norm.k * (dx**norm.p + dy**norm.p) ** (1 / norm.p)
 
 
-def plain_shares(instance, d):
+def plain_shares(instance, d, city=slice(None)):
     curve = instance.curve
     with np.errstate(over="ignore", divide="ignore"):
         if curve is None:
-            return 1 / (1 + np.exp(instance.cities.alpha + instance.cities.beta * d))
+            return 1 / (1 + np.exp(instance.cities.alpha[city] + instance.cities.beta[city] * d))
         if curve.kind == "power":
             return np.minimum(1, (curve.within / d) ** curve.exponent)
     return np.interp(d, *np.transpose(curve.points))
@@ -82,8 +82,12 @@ def plain_objectives(instance, plans):
     cities = instance.cities
     d = plain_distances(instance, plans.reshape(-1, 2)).reshape(len(plans), -1, len(cities))
     today = plain_distances(instance, instance.existing_sites).min(axis=0, initial=np.inf)
-    opposed = plain_shares(instance, d)
-    return np.column_stack([np.minimum(d.min(axis=1), today) @ cities.demand, opposed.sum(axis=1) @ cities.weight])
+    opposed, people = plain_shares(instance, d), cities.weight
+    if cells := instance.population:  # each has the curve of its nearest city
+        nearest = np.hypot(cells.x[:, None] - cities.x, cells.y[:, None] - cities.y).argmin(axis=1)
+        to_cells = plain_distances(instance, plans.reshape(-1, 2), cells).reshape(len(plans), -1, len(cells))
+        opposed, people = plain_shares(instance, to_cells, nearest), cells.people
+    return np.column_stack([np.minimum(d.min(axis=1), today) @ cities.demand, opposed.sum(axis=1) @ people])
 
 
 def plain_allowed(instance, sites):

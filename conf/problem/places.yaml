@@ -6,16 +6,26 @@ defaults:
 kind: places
 name: null # what tables and reports call it; null takes it from the towns' file or folder
 facilities: null # how many to place, up to 50; null is 1
-towns: null # required: a table or a layer with coordinates and population
+osm: null # an OpenStreetMap extract. It gives the land rules, and the roads, towns and region unless those are set
+area: null # with osm: the name of the boundary in it that is the region
+setbacks_km: # with osm: how far a site keeps from each. These are examples and not law; null drops a rule
+  homes: 0.5 # residential land, and buildings in which people may live or stay
+  water: 0.1 # rivers, streams, canals, lakes, wetlands and the sea
+  airports: 3.0 # aerodromes and runways
+  cemeteries: 0.1 # and graveyards
+  reserves: 0.0 # nature reserves, protected areas and national parks; 0 forbids only the land itself
+  military: 0.0 # military land
+towns: null # a table or a layer with coordinates and population; none leaves it to the cells of the population grid
 locations: null # a second file with the coordinates or shapes of the towns
 join: null # the column that both files share; or a list of two, the towns' first
 add_repeats: false # true adds up rows that repeat a place, which are otherwise refused if there are many
+population: null # a grid of who objects: a GeoTIFF, or a table or layer of cells. {path: F, per: km2} is a density
 region: null # a layer of polygons where sites may lie; null is the area around the towns
 protected: null # a layer, or a list of them, as in [parks.shp, {path: rivers.gpkg, setback_km: 0.5}]
 # A raster stands in that list with its rule: {path: F.tif, slope_above: 15}, or above, below or classes: [1, 2].
 site_hectares: 0.0 # the facility is a disc of this area, and all of it must be on allowed land
 neighbours: null # towns beyond the border, which object but are not served; a national table serves as it is
-roads: null # an OpenStreetMap extract or a layer of lines, which transport then follows
+roads: null # an OpenStreetMap extract or a layer of lines, which transport then follows; none keeps straight lines
 access_km: 1.0 # with roads: how far from one a site may lie
 spacing_km: null # with roads: the step of the lattice of sites; null chooses it from the map's size
 existing: null # a table or point layer of facilities that are there already
@@ -45,3 +55,4 @@ tables: # columns, where, crs, sheet, encoding and thousands for the other table
   locations: {}
   neighbours: {}
   existing: {}
+  population: {}

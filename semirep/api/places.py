@@ -9,7 +9,7 @@ from semirep.model.instance import Instance
 
 
 def read_places(
-    towns: Any,
+    towns: Any = None,
     region: Any = None,
     protected: Any = None,
     *,
@@ -22,12 +22,13 @@ def read_places(
     unless `crs` is given. To say more of one, put it in a dict as `path`. Messages call a keyword `problem.KEYWORD`.
 
     Args:
-        towns: Their coordinates and populations.
+        towns: Their coordinates and populations. They may be left out if `osm` or `population` is given.
         region: The polygons in which sites may lie; by default the area around the towns.
         protected: Where they may not; or a list, as in `[parks, {"path": rivers, "setback_km": 0.5}]`.
         curve: A `PowerCurve`, a `TableCurve` or a function of kilometres, in the place of `repulsion`.
         settings: The other keys of `problem=places`, nested ones as dicts. The usual ones are `facilities` (how many
-            to place), `existing`, `neighbours`, `roads`, `buffer_km` (around each town), `site_hectares`,
+            to place), `osm` and `area`, `population`, `existing`,
+            `neighbours`, `roads`, `buffer_km` (around each town), `site_hectares`,
             `repulsion={"half_km": 10, "fade_km": 20}` and `columns={"population": "HEADING"}`.
 
     >>> import pandas as pd

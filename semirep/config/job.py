@@ -117,7 +117,7 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     source = source_of("candidates.path", proposed.path) if proposed.path else None
     if table := table_of("candidates.path", source, "candidates", proposed):
         candidates = read_candidates(*table, instance)
-        instance = replace(instance, notes=(*instance.notes, *candidates.notes))
+        instance = instance.changed(notes=(*instance.notes, *candidates.notes))
         recorded.append("candidates")
     settings = {group: choices[group] for group in recorded if choices.get(group)}
     settings |= _flat({group: config[group] for group in recorded if config.get(group) is not None})

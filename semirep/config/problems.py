@@ -4,7 +4,6 @@ import functools
 import hashlib
 import inspect
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -40,7 +39,7 @@ def instance_of(config: Mapping[str, Any]) -> Instance:
         instance = read_places(settings, changes.pop("curve", None))
     else:
         raise SemirepError("choose the kind of problem with problem=random, file, places or murcia")
-    return replace(instance, name=problem["name"] or instance.name, constraints=constraints, **changes)
+    return instance.changed(name=problem["name"] or instance.name, constraints=constraints, **changes)
 
 
 def _constraint(name: str, keys: Any) -> Constraint:

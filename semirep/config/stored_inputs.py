@@ -8,7 +8,7 @@ from semirep.config.curves import curve_of
 from semirep.config.setup import example_file
 from semirep.errors import SemirepError
 from semirep.inputs.instance_file import read_unconstrained
-from semirep.inputs.places.settings import FILE_KEYS
+from semirep.inputs.places.settings import FILE_KEYS, is_switched_off
 from semirep.model.curves.table import TableCurve
 from semirep.outputs.records.paths import RUNS
 
@@ -28,7 +28,7 @@ def with_inputs_found(saved: dict[str, Any], folder: Path, replaced: set[str]) -
             return [found(each) for each in value]
         if isinstance(value, dict):
             return value | {"path": found(value.get("path"))}
-        if not isinstance(value, str):
+        if not isinstance(value, str) or is_switched_off(value):
             return value
         if example := re.search(r"semirep[/\\]examples[/\\]murcia[/\\]([\w.]+)$", value):
             return example_file(example[1])

@@ -19,13 +19,15 @@ from semirep.model.curves.kinds import curve_from, keys_of
 from semirep.model.features import Area, Disc, Facility
 from semirep.model.instance import Instance
 from semirep.model.norms import Norm
+from semirep.model.population import Population
 from semirep.model.projection import Projection
 from semirep.model.roads.network import Roads
 
 FORMATS = (1, 2, 3)
 _OPTIONAL_KEYS = ("name", "norm", "protected", "crs", "constraints")
 # The format that brought each later key: of the file, and of a city.
-_LATER_KEYS = {"facilities": 2, "existing": 2, "roads": 2, "curve": 3}
+_LATER_KEYS = {"facilities": 2, "existing": 2, "roads": 2, "curve": 3, "population": 3}
+_CELL_KEYS = ("x", "y", "people")
 _LATER_CITY_KEYS = {"demand": 2, "served": 3}
 
 
@@ -70,6 +72,9 @@ def instance_text(instance: Instance) -> str:
         members.append(f'"{key}": [' + ",".join(f"\n  {encode(item)}" for item in items) + "]")
     if instance.roads:
         members.append(f'"roads": {json.dumps(_roads_document(instance.roads), separators=(",", ":"))}')
+    if instance.population:
+        cells = {key: getattr(instance.population, key).tolist() for key in _CELL_KEYS}
+        members.append(f'"population": {json.dumps(cells, separators=(",", ":"))}')
     # Half a surrogate pair is legal in JSON but not in UTF-8; this writes it as JSON's escape.
     return ("{" + ",\n ".join(members) + "}\n").encode(errors="backslashreplace").decode()
 
@@ -77,7 +82,7 @@ def instance_text(instance: Instance) -> str:
 def format_of(instance: Instance) -> int:
     """The oldest that can hold it."""
     cities = instance.cities
-    if instance.curve or (cities.served & (cities.demand == 0)).any():
+    if instance.curve or instance.population or (cities.served & (cities.demand == 0)).any():
         return 3
     return 2 if instance.shares_demand or instance.roads or _has_own_demand(cities) else 1
 
@@ -152,6 +157,7 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
         crs=None if crs is None else Projection.parse(crs).definition,
         constraints=constraints,
         facilities=facilities,
+        population=_population_of(document["population"]) if "population" in document else None,
         roads=_roads_of(document["roads"]) if "roads" in document else None,
         existing=[_facility_of(number, each) for number, each in enumerate(_list(document, "existing"), 1)],
     )
@@ -213,6 +219,13 @@ def _roads_of(roads: Any) -> Roads:
     except OverflowError:
         raise SemirepError("the roads hold a number that is too large") from None
     return Roads(points, pairs, joinable, roads["access"], roads["spacing"], _text("a credit", roads.get("credit", "")))
+
+
+def _population_of(cells: Any) -> Population:
+    _check_keys("population", cells, _CELL_KEYS, ())
+    if not all(set(map(type, _list(cells, key))) <= {int, float} for key in _CELL_KEYS):
+        raise SemirepError("the population's x, y and people must be lists of numbers")
+    return Population(**cells)
 
 
 def _facility_of(number: int, facility: Any) -> Facility:

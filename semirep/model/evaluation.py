@@ -27,6 +27,7 @@ class InstanceArrays(NamedTuple):
     cities: CityArrays
     sites: SiteArrays
     box: SearchBox
+    effort: int  # about how many distances it takes to value one site
 
     @property
     def lower(self) -> tuple[float, float]:

@@ -31,15 +31,17 @@ from semirep.model.evaluation import (
     evaluate_rows,
     rows_at,
 )
+from semirep.model.exclusions import what_removes_most
 from semirep.model.features import Area, Disc, Facility, check_polygon
 from semirep.model.norms import Norm
+from semirep.model.population import Population
 from semirep.model.projection import own_crs
 from semirep.model.residents.base import Residents
-from semirep.model.residents.towns import TownResidents
+from semirep.model.residents.kinds import residents_of
 from semirep.model.roads.lattice import lattice_beside
 from semirep.model.roads.network import Roads
 from semirep.model.service import Service, service_by_existing
-from semirep.model.sites.base import SiteSpace
+from semirep.model.sites.base import NoSite, SiteSpace
 from semirep.model.sites.continuous import ContinuousMap
 from semirep.model.zone_index import index_zones
 from semirep.plural import count
@@ -67,6 +69,8 @@ class Instance:
     curve: Curve | None = None
     """The share that objects at each distance: a `PowerCurve`, a `TableCurve`, or a function, which is sampled into a
     table. By default each city has the logistic curve of its own `alpha` and `beta`."""
+    population: Population | None = None
+    """If given, its cells object, and the cities' own weights do not."""
     name: str = "instance"
     crs: str | None = None
     """For places, the projection whose kilometres the coordinates are in."""
@@ -93,6 +97,8 @@ class Instance:
         check_type("constraints", self.constraints, Mapping, "of names and functions")
         if not all(map(callable, self.constraints.values())):
             raise SemirepError("each constraint must be a function of x and y")
+        if self.population is not None:
+            check_type("population", self.population, Population)
         if self.roads is not None:
             check_type("roads", self.roads, Roads, "which read_places makes from a file")
         check_polygon(self.region, "the region")
@@ -164,15 +170,14 @@ class Instance:
     @cached_property
     def residents(self) -> Residents:
         """Who objects, and by which curve."""
-        cities = self.cities
-        curve = self.curve or LogisticCurve(cities.alpha, cities.beta)
-        return TownResidents(cities.x, cities.y, cities.weight, curve, self.norm)
+        curve = self.curve or LogisticCurve(self.cities.alpha, self.cities.beta)
+        return residents_of(self.cities, self.population, self.region, curve, self.norm)
 
     @cached_property
     def map(self) -> ContinuousMap:
         """All allowed land, with journeys by the norm."""
         if self.land.is_empty:
-            raise SemirepError(f"{self.name} has no feasible site: protected areas cover the whole region")
+            raise self.no_site("protected areas cover the whole region")
         cities, zones = self.cities, index_zones(self.land, np.vstack([self.city_discs, self.protected_discs]))
         unserved = city_arrays(cities.x, cities.y, cities.demand, np.full(len(cities), NO_CEILING))
         return ContinuousMap(self.land, zones, self.constraints, unserved, self.residents)
@@ -183,14 +188,25 @@ class Instance:
         if self.roads is None:
             return self.map
         last_served = np.flatnonzero(self.cities.served)[-1]
-        return lattice_beside(self.roads, self.map, self.cities.points[: last_served + 1])
+        try:
+            return lattice_beside(self.roads, self.map, self.cities.points[: last_served + 1])
+        except NoSite as error:
+            raise self.no_site(str(error)) from None
 
     @cached_property
     def arrays(self) -> InstanceArrays:
         """The instance as the kernels read it."""
         cities, space, (left, bottom, right, top) = self.cities, self.site_space, self.land.bounds
         customers = city_arrays(cities.x, cities.y, cities.demand, self._existing_service.distance)
-        return InstanceArrays(customers, space.arrays, SearchBox((left, bottom), (right, top)))
+        effort = len(customers.x) + (self.residents.points_in_reach if space.finite_sites is None else 0)
+        return InstanceArrays(customers, space.arrays, SearchBox((left, bottom), (right, top)), effort)
+
+    def no_site(self, cause: str) -> SemirepError:
+        """Return the error for a map with no feasible site. It names the rules that remove the most."""
+        most = what_removes_most(self.region, self.city_discs, self.protected, is_real=self.crs is not None)
+        land = self.context.mapped_land
+        remedy = " Lower a buffer, or a setback in problem.setbacks_km." if land and land.is_applied else ""
+        return SemirepError(f"{self.name} has no feasible site: {cause}.{most}{remedy}")
 
     @property
     def landscape(self) -> InstanceArrays:
@@ -213,6 +229,13 @@ class Instance:
         """With the existing facilities alone; None if there are none."""
         cities = self.arrays.cities
         return float(cities.demand @ cities.ceiling) if self.existing else None
+
+    def changed(self, **fields: Any) -> "Instance":
+        """As `dataclasses.replace`, but the land is not built again if it stays the same."""
+        twin = replace(self, **fields)
+        if "land" in vars(self) and not fields.keys() & {"region", "protected"}:
+            twin._set(land=self.land)
+        return twin
 
     def with_reach_scaled(self, factor: float) -> "Instance":
         """The same map, where people object so many times as far. The zones and the journeys are not built again."""

@@ -106,6 +106,7 @@ def raster(path, values, crs="EPSG:4326", corner=(9.9, 60.3), cell=0.005, **opti
         **options,
     ) as file:
         file.write(values, 1)
+    return path
 
 
 def read_places(towns, region=None, protected=(), **settings):

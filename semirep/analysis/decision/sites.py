@@ -1,6 +1,5 @@
 """A site in the terms of its instance: the towns around it."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,11 +29,9 @@ def describe(instance: Instance, x: float, y: float) -> Site:
 
 def seen_by_cities(instance: Instance, sites: Floats) -> tuple[Floats, Floats]:
     """Each city's distance to the nearest of some sites, and its objections to them all."""
-    distances, opposed = np.full(len(instance.cities), math.inf), np.zeros(len(instance.cities))
-    for x, y in sites.tolist():
-        to_site, against_site = instance.seen_from(x, y)
-        distances, opposed = np.minimum(distances, to_site), opposed + against_site
-    return distances, opposed
+    distances = instance.map.journeys(sites).min(axis=0)[: len(instance.cities)]
+    objections = np.sum([instance.residents.objections_to(x, y) for x, y in sites.tolist()], axis=0)
+    return distances, instance.residents.by_city(objections)
 
 
 def most_affected(distances: Floats, opposed: Floats, count: int = 5) -> list[tuple[int, float, float]]:

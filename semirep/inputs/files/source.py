@@ -1,11 +1,13 @@
 """A user's file, with what they say of it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from semirep.errors import SemirepError, brief, check_number
 from semirep.inputs.files.features import Features
+from semirep.overrides import override
 
 
 @dataclass
@@ -66,6 +68,10 @@ class Source:
     crs_key: str = "problem.crs"
     encoding_key: str = "problem.encoding"
     rule: RasterRule = RasterRule()
+    where: Mapping[str, Any] = field(default_factory=dict)
+    """Only the features with these values are read."""
+    per_km2: bool = False
+    """Its values are densities."""
     data: InMemory = field(default_factory=InMemory)
     """If it holds anything, `path` is only a name for it."""
 
@@ -74,6 +80,16 @@ class Source:
 
     def as_setting(self, **changes: object) -> object:
         """As it is written in the config: its path, or a mapping if more is said of it."""
-        own = {"layer": self.layer, "crs": self.crs, "setback_km": self.setback_km, "encoding": self.encoding}
+        own: dict[str, object] = {
+            "layer": self.layer,
+            "crs": self.crs,
+            "setback_km": self.setback_km,
+            "encoding": self.encoding,
+        }
+        own |= {"where": dict(self.where), "per": "km2" if self.per_km2 else None}
         said = {name: value for name, value in (own | changes).items() if value} | self.rule.parts
         return {"path": self.path, **said} if said else self.path
+
+    def advice(self, **changes: object) -> str:
+        """Return the override that names this file again, with more said of it."""
+        return override(self.key, self.as_setting(**changes))

@@ -56,6 +56,21 @@ class System:
         first = self._crs.axis_info[0] if self.projected else None
         return first is not None and first.direction == "north" and first.abbrev != "Y"
 
+    @property
+    def vertical_unit(self) -> str:
+        """The unit of heights, if the system has a vertical part."""
+        return next((axis.unit_name for axis in self._crs.axis_info if axis.direction == "up"), "") if self._crs else ""
+
+    def ground_steps(self, points: Floats, step: Floats) -> tuple[Floats, Floats]:
+        """Return the metres east and north that a step in this system's coordinates makes on the ground at each
+        point.
+        """
+        import pyproj
+
+        start, end = (self.unchecked_wgs84(points + half) for half in (-step / 2, step / 2))
+        bearing, _, length = pyproj.Geod(ellps="WGS84").inv(*start.T.copy(), *end.T.copy())
+        return length * np.sin(np.radians(bearing)), length * np.cos(np.radians(bearing))
+
     def unchecked_wgs84(self, points: Floats) -> Floats:
         return points if self._crs is None else np.column_stack(self._transformer.transform(*points.T.copy()))
 
@@ -128,7 +143,11 @@ def system_for(source: Source, declared: str | None, *, in_degrees: bool) -> tup
     shared = source.shared_crs
     if source.crs:
         system = System(source.crs)
-        if declared and not system.is_same(own := System(declared, from_file=True)):
+        try:
+            own = System(declared, from_file=True) if declared else system
+        except SemirepError:
+            return system, [f"the CRS that it declares cannot be used, and it is read in {system.name} as you said"]
+        if not system.is_same(own):
             return system, [f"warning: it declares {own.name}, and is read in {system.name} as you said"]
         return system, []
     if declared:

@@ -16,7 +16,7 @@ from semirep.inputs.files.source import Source
 from semirep.inputs.maps.crs import system_for
 from semirep.inputs.maps.gdal_formats import GDAL_SUFFIXES, read_with_gdal
 from semirep.inputs.maps.geojson import geometry_of
-from semirep.inputs.maps.geoparquet import read_geoparquet
+from semirep.inputs.maps.geoparquet import has_geometry, read_geoparquet
 from semirep.overrides import override
 from semirep.plural import count
 
@@ -53,6 +53,8 @@ def read_layer(source: Source, *, several: bool = False) -> Layer:
 
 
 def is_layer(source: Source) -> bool:
+    if source.path.suffix.lower() in _GEOPARQUET:
+        return has_geometry(source.path)
     return source.data.features is not None or source.path.suffix.lower() in SUFFIXES
 
 

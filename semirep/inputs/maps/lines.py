@@ -1,6 +1,6 @@
 """Roads as a file has them: segments between nodes in degrees, not yet tidied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -30,6 +30,13 @@ class Lines:
         return cls(
             lonlat[first], np.column_stack([node[within], node[within + 1]]), joinable[line[within]], notes, credit
         )
+
+    def cut_at(self, is_barred: Flags) -> "Lines":
+        """Return the same lines, where no way leads through the barred nodes: each segment gets a copy of its own."""
+        segments, at_barrier = self.segments.copy(), is_barred[self.segments]
+        copies = self.lonlat[segments[at_barrier]]
+        segments[at_barrier] = len(self.lonlat) + np.arange(len(copies))
+        return replace(self, lonlat=np.vstack([self.lonlat, copies]), segments=segments)
 
 
 def read_line_layer(source: Source) -> Lines:

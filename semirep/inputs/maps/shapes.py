@@ -28,6 +28,10 @@ def parts_of(geometries: Sequence[shapely.Geometry]) -> list[shapely.Geometry]:
     return [part for part in parts if not part.is_empty]
 
 
+def polygons_in(geometries: Sequence[shapely.Geometry]) -> list[shapely.Geometry]:
+    return [part for part in parts_of(geometries) if part.geom_type == "Polygon"]
+
+
 def beside(longitude: float, geometry: shapely.Geometry) -> shapely.Geometry:
     """Moved by whole turns to lie near a longitude, so that halves cut at the 180th meridian meet again."""
     west, _, east, _ = geometry.bounds

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from semirep.inputs.files.source import Source
-from semirep.inputs.places.towns import Towns, read_towns
-from semirep.inputs.tables.table import Hints
+from semirep.inputs.places.region import Region
+from semirep.inputs.places.towns import Towns
 from semirep.inputs.tables.vocabulary import plain
 from semirep.jit import Flags, Floats
 from semirep.model.projection import Projection
@@ -17,41 +16,32 @@ from semirep.plural import count
 _SAME_PLACE_KM, _SAME_NAME_KM = 0.1, 5
 
 
-def read_neighbours(
-    source: Source,
-    hints: Hints,
-    towns: Towns,
-    projection: Projection,
-    land: shapely.Geometry,
-    *,
-    is_region: bool,
-    reach_km: float,
-) -> Towns:
+def neighbours_among(read: Towns, file: str, towns: Towns, region: Region, reach_km: float, notes: list[str]) -> Towns:
     """Less those in the region, those that are among the towns, and those beyond reach of the land."""
-    read = read_towns(source, hints)
+    projection, land = region.projection, region.shape
     points = np.nan_to_num(projection.to_km(read.lonlat), nan=1e5, posinf=1e5)
     lower, upper = np.reshape(land.bounds, (2, 2))
     reach = reach_km + sum(np.nan_to_num(read.own.get(role, 0)) for role in ("half_km", "fade_km")) * 6
     reasons = {
-        "inside the region": shapely.intersects_xy(land, points) & is_region,
+        "inside the region": shapely.intersects_xy(land, points) & region.is_given,
         "among the towns": _are_towns(read.names, points, towns, projection),
         "too far to object": np.hypot(*(points - np.clip(points, lower, upper)).T) > reach,
     }
-    kept, notes = np.ones(len(points), dtype=bool), list(read.notes)
+    kept = np.ones(len(points), dtype=bool)
+    notes += read.notes
     for reason, unwanted in reasons.items():
         if dropped := int((kept & unwanted).sum()):
             notes.append(f"  left out, {reason}: {count(dropped, 'town')}")
         kept &= ~unwanted
     notes.append(f"  {count(kept.sum(), 'neighbour')} with {read.population[kept].sum():,.0f} people may object")
     if reasons["too far to object"].all():
-        notes.append(f"warning: {source.path.name}: all its towns lie far from the region: check its coordinates")
+        notes.append(f"warning: {file}: all its towns lie far from the region: check its coordinates")
     return replace(
         read,
         names=[name for name, is_kept in zip(read.names, kept, strict=True) if is_kept],
         lonlat=read.lonlat[kept],
         population=read.population[kept],
         own={role: values[kept] for role, values in read.own.items()},
-        notes=notes,
     )
 
 

@@ -24,11 +24,16 @@ def check_repulsion(repulsion: Repulsion) -> None:
         check_number("problem.repulsion.fade_km", fade_km, 1e-9, 1e6)
 
 
-def reach_km(repulsion: Repulsion, curve: Curve | None) -> float:
-    """Return how far beyond the region people must still be counted."""
+def reach_km(repulsion: Repulsion, curve: Curve | None, towns: Towns | None = None) -> float:
+    """Return how far beyond the region people must still be counted. The `towns`' own distances count too."""
     if curve:
         return _LARGEST_USUAL_SCALE * float(np.max(curve.distance_at(_NEGLIGIBLE_SHARE)))
-    reaches = (max(half_km, 0) + _FADES_TO_NEGLIGIBLE * fade_km for half_km, fade_km in _all_distances(repulsion))
+    distances = _all_distances(repulsion)
+    if towns:
+        distances.append(
+            (towns.own_or("half_km", repulsion.half_km).max(), towns.own_or("fade_km", repulsion.fade_km).max())
+        )
+    reaches = (max(half_km, 0) + _FADES_TO_NEGLIGIBLE * fade_km for half_km, fade_km in distances)
     return _LARGEST_USUAL_SCALE * max(reaches)
 
 

@@ -1,6 +1,7 @@
 """Protected land, from the user's layers."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import shapely
 
@@ -9,6 +10,7 @@ from semirep.inputs.files.limited_reading import reading, under_file
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps import rasters
 from semirep.inputs.maps.layers import read_layer
+from semirep.inputs.maps.raster_windows import is_raster
 from semirep.inputs.maps.shapes import MARGIN_KM, beside, parts_of, projected, taken, widened, window_around
 from semirep.inputs.tables.headers import text_of
 from semirep.inputs.tables.numerals import is_missing
@@ -20,10 +22,27 @@ from semirep.plural import count
 
 
 def read_protected(
+    sources: Sequence[Source], land: shapely.Geometry, projection: Projection, notes: list[str]
+) -> list[Disc | Area]:
+    """Rasters with one rule and one setback are the tiles of a single raster."""
+    zones: list[Disc | Area] = []
+    for source in sources:
+        if not is_raster(source):
+            zones += _read_layer(source, sources, land, projection, notes)
+            continue
+        tiles = [
+            each
+            for each in sources
+            if is_raster(each) and (each.rule, each.setback_km) == (source.rule, source.setback_km)
+        ]
+        if source is tiles[0]:
+            zones += _read_raster(tiles, land, projection, notes)
+    return zones
+
+
+def _read_layer(
     source: Source, all_sources: Sequence[Source], land: shapely.Geometry, projection: Projection, notes: list[str]
 ) -> list[Disc | Area]:
-    if source.path.suffix.lower() in rasters.SUFFIXES:
-        return _read_raster(source, land, projection, notes)
     with reading(source.path):
         if source.rule.parts:
             raise SemirepError(f"{next(iter(source.rule.parts))} is a rule for a raster, and this is no GeoTIFF")
@@ -54,18 +73,18 @@ def read_protected(
     return zones
 
 
-def _read_raster(source: Source, land: shapely.Geometry, projection: Projection, notes: list[str]) -> list[Disc | Area]:
-    with reading(source.path):
-        if source.layer or source.encoding:
-            raise SemirepError("a raster takes no layer and no encoding")
-        forbidden, own_notes = rasters.forbidden_by_rule(
-            source, land.buffer(source.setback_km) if source.setback_km else land, projection
-        )
-    name = f"{source.rule} in {source.path.name}"
+def _read_raster(
+    tiles: list[Source], land: shapely.Geometry, projection: Projection, notes: list[str]
+) -> list[Disc | Area]:
+    source = tiles[0]
+    reach = land.buffer(source.setback_km) if source.setback_km else land
+    forbidden, own_notes = rasters.forbidden_by_rule(tiles, reach, projection)
+    files = source.path.name + (f" and {count(len(tiles) - 1, 'more tile')}" if len(tiles) > 1 else "")
+    name = f"{source.rule} in {files}"
     zones: list[Disc | Area] = []
     if not forbidden.is_empty:
         zones = _zones(forbidden, source.setback_km, name) if source.setback_km else [Area(forbidden, name)]
-    notes += [f"{source.path.name}: {source.rule}, {taken(zones, land)}", *under_file(source.path, own_notes)]
+    notes += [f"{files}: {source.rule}, {taken(zones, land)}", *under_file(Path(files), own_notes)]
     return zones
 
 

@@ -6,128 +6,96 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from semirep.errors import SemirepError, check_number, whole
+from semirep.errors import SemirepError, whole
+from semirep.inputs.files.limited_reading import reading
+from semirep.inputs.osm.extract import Extract, is_extract
+from semirep.inputs.places.checks import check_settings
 from semirep.inputs.places.existing import read_existing
-from semirep.inputs.places.neighbours import read_neighbours, with_neighbours
-from semirep.inputs.places.objections import alpha_and_beta, check_repulsion, reach_km
+from semirep.inputs.places.land_rules import Survey, survey, zones_of
+from semirep.inputs.places.people import People, read_people, read_served_towns
 from semirep.inputs.places.protected import read_protected
-from semirep.inputs.places.region import (
-    check_towns_are_near,
-    projection_for,
-    read_outlines,
-    region_around,
-    region_within,
-)
+from semirep.inputs.places.region import Region, read_outlines, region_of
 from semirep.inputs.places.room import with_room
 from semirep.inputs.places.settings import PlacesSettings
 from semirep.inputs.places.sources import Sources
-from semirep.inputs.places.towns import Towns, read_towns
 from semirep.inputs.roads.building import read_roads
-from semirep.model.checks import check_facilities
-from semirep.model.cities import Cities
 from semirep.model.context import Context
 from semirep.model.curves.base import Curve
 from semirep.model.curves.kinds import as_curve
 from semirep.model.curves.sampling import ShareFunction
 from semirep.model.instance import Instance
-from semirep.model.projection import Projection
+
+# A stretch of border counts as coast if the sea is this near, as boundaries are often drawn coarsely.
+_COAST_KM = 0.5
 
 
 def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = None) -> Instance:
     """Return the instance. Its `notes` say what was read and assumed."""
-    _check(settings)
+    check_settings(settings)
     sources = Sources(settings)
-    towns = read_towns(sources.towns, sources.town_hints, sources.locations, add_repeats=settings.add_repeats)
-    notes = list(towns.notes)
-    projection, region = _region(settings, sources, towns, notes)
-    corners = np.vstack([np.reshape(region.bounds, (2, 2)), projection.to_km(towns.lonlat)])
+    outlines = read_outlines(sources, settings.area)
+    towns, beyond = read_served_towns(sources, settings, outlines.polygons)
+    notes = list(towns.notes if towns else [])
+    region = region_of(outlines, towns, settings, notes)
+    land = _survey(sources, region, settings, notes)
+    if land and outlines.name:
+        region = region.without_the_sea(land.sea.area, notes)
+    corners = np.vstack([np.reshape(region.shape.bounds, (2, 2)), *([region.on_map(towns.lonlat)] if towns else [])])
     curve = as_curve(curve, math.hypot(*np.ptp(corners, axis=0)))
-    if sources.neighbours:
-        reach = reach_km(settings.repulsion, curve) + settings.buffer_km
-        beyond = read_neighbours(
-            *sources.neighbours, towns, projection, region, is_region=bool(sources.region), reach_km=reach
-        )
-        notes += beyond.notes
-        towns = with_neighbours(towns, beyond)
-    cities = _cities(towns, projection, settings, curve, notes)
-    zones = [
-        zone
-        for each in sources.protected
-        for zone in read_protected(each, sources.protected, region, projection, notes)
-    ]
-    existing = read_existing(*sources.existing, projection, notes) if sources.existing else []
+    people = read_people(sources, settings, towns, beyond, region, curve, notes)
+
+    zones = read_protected(sources.protected, region.shape, region.projection, notes)
+    if land and sources.extract:
+        zones += zones_of(land, region.shape, people.inside(region.shape), notes)
     instance = Instance(
-        name=settings.name or sources.name,
+        name=settings.name or outlines.name or sources.name,
         facilities=1 if settings.facilities is None else whole(settings.facilities),
-        cities=cities,
-        region=region,
+        cities=people.cities,
+        population=people.population,
+        region=region.shape,
         protected=zones,
         curve=curve,
-        crs=projection.definition,
-        existing=existing,
-        context=Context(protected_land_given=bool(sources.protected), neighbours_given=bool(sources.neighbours)),
+        crs=region.projection.definition,
+        existing=read_existing(*sources.existing, region.projection, notes) if sources.existing else [],
+        context=_context(sources, region, people, land),
     )
     if settings.site_hectares:
         instance = with_room(instance, settings.site_hectares, notes)
-    if len(sources.protected) + bool(settings.site_hectares) > 1:  # rules overlap, so what each removes does not add up
-        left = instance.land.area
-        notes.append(f"together these rules leave at most {left:,.1f} km² ({left / region.area:.1%} of the region)")
+    if len(sources.protected) + bool(settings.site_hectares) > 1 or sources.extract:
+        left, area = instance.land.area, region.shape.area  # rules overlap, so what each removes does not add up
+        notes.append(f"together these rules leave at most {left:,.1f} km² ({left / area:.1%} of the region)")
     roads = None
     if sources.roads:
-        roads = read_roads(sources.roads, settings.access_km, settings.spacing_km, projection, region, cities, notes)
+        lattice = settings.access_km, settings.spacing_km
+        roads = read_roads(sources.roads, *lattice, region.projection, region.shape, people.cities, notes)
     sources.check_crs_was_used()
     if settings.credit:
         notes.append(f"data: {settings.credit}")
-    return replace(instance, roads=roads, notes=tuple(notes))
+    return instance.changed(roads=roads, notes=tuple(notes))
 
 
-def _check(settings: PlacesSettings) -> None:
-    """Settings are checked before any file is read."""
-    if settings.facilities is not None:
-        check_facilities(whole(settings.facilities))
-    check_number("problem.buffer_km", settings.buffer_km, 0, 1e4)
-    check_number("problem.site_hectares", settings.site_hectares, 0, 1e9)
-    check_number("problem.access_km", settings.access_km, 0, 1e4, above=True)
-    if settings.spacing_km is not None:
-        check_number("problem.spacing_km", settings.spacing_km, 0.001, 1e4)
-    if settings.roads is None and (settings.access_km != PlacesSettings.access_km or settings.spacing_km):
-        raise SemirepError("problem.access_km and problem.spacing_km go with problem.roads")
-    check_repulsion(settings.repulsion)
+def _survey(sources: Sources, region: Region, settings: PlacesSettings, notes: list[str]) -> Survey | None:
+    """An extract that was given only for its roads is surveyed too, so that the user can be warned."""
+    if sources.extract:
+        return survey(sources.extract, region.shape, region.projection, settings.setbacks_km)
+    if not sources.roads or not is_extract(sources.roads):
+        return None
+    try:
+        with reading(sources.roads.path):
+            return survey(Extract(sources.roads), region.shape, region.projection, settings.setbacks_km)
+    except SemirepError as error:  # the job does not depend on it
+        notes.append(f"warning: the sites are not checked against homes, water or airports: {error}")
+        return None
 
 
-def _region(
-    settings: PlacesSettings, sources: Sources, towns: Towns, notes: list[str]
-) -> tuple[Projection, shapely.Geometry]:
-    if sources.region:
-        outlines = read_outlines(sources.region, notes)
-        check_towns_are_near(towns, outlines, sources.region.path.name, notes)
-        projection = projection_for(np.concatenate([towns.lonlat, shapely.get_coordinates(outlines)]), notes)
-        return projection, region_within(outlines, projection)
-    if towns.axis_doubt:
-        notes.append(towns.axis_doubt)
-    projection = projection_for(towns.lonlat, notes)
-    widest_buffer = float(towns.own_or("radius", settings.buffer_km).max())
-    margin_km = max(settings.repulsion.half_km, 2 * widest_buffer, 1.0)
-    return projection, region_around(projection.to_km(towns.lonlat), margin_km, notes)
-
-
-def _cities(
-    towns: Towns, projection: Projection, settings: PlacesSettings, curve: Curve | None, notes: list[str]
-) -> Cities:
-    alpha, beta = alpha_and_beta(towns, settings.repulsion, curve, notes)
-    x, y = projection.to_km(towns.lonlat).T
-    if settings.buffer_km > max(math.hypot(np.ptp(x), np.ptp(y)), 50):
-        notes.append(
-            f"warning: problem.buffer_km={settings.buffer_km:g} is wider than the map of the towns: it is in kilometres"
-        )
-    return Cities(
-        names=towns.names,
-        x=x,
-        y=y,
-        weight=towns.population,
-        alpha=alpha,
-        beta=beta,
-        radius=towns.own_or("radius", settings.buffer_km),
-        demand=towns.demand,
-        served=np.arange(len(x)) < len(x) - towns.neighbours,
+def _context(sources: Sources, region: Region, people: People, land: Survey | None) -> Context:
+    border = people.uncounted_border
+    if land and not land.sea.area.is_empty and not border.is_empty:
+        coast = land.sea.area.simplify(_COAST_KM / 10).buffer(_COAST_KM, quad_segs=2)
+        border = shapely.difference(border, coast)
+    return Context(
+        protected_land_given=bool(sources.protected or sources.extract),
+        uncounted_border=border,
+        mapped_land=replace(land.mapped, is_applied=bool(sources.extract)) if land else None,
+        fine_population=people.fine_population,
     )

@@ -1,32 +1,92 @@
 """The region in which sites may lie, and the projection on which it is solved."""
 
+from dataclasses import dataclass, field, replace
+
 import numpy as np
 import shapely
 
 from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import reading, under_file
-from semirep.inputs.files.source import Source
 from semirep.inputs.maps.layers import read_layer
-from semirep.inputs.maps.shapes import MARGIN_KM, beside, parts_of, projected
+from semirep.inputs.maps.shapes import MARGIN_KM, beside, polygons_in, projected
+from semirep.inputs.osm.boundaries import find_boundary
+from semirep.inputs.places.settings import PlacesSettings
+from semirep.inputs.places.sources import Sources
 from semirep.inputs.places.towns import Towns
 from semirep.jit import Floats
 from semirep.model.projection import Projection
 from semirep.plural import count
 
 
-def read_outlines(source: Source, notes: list[str]) -> list[shapely.Geometry]:
-    """Return the region's polygons, in longitude and latitude."""
+@dataclass(frozen=True)
+class Outlines:
+    """The region as its file has it."""
+
+    polygons: list[shapely.Geometry] = field(default_factory=list)
+    """In longitude and latitude. There are none if no region was given."""
+    file: str = ""
+    notes: list[str] = field(default_factory=list)
+    name: str = ""
+    """Of a boundary in an extract."""
+
+
+@dataclass(frozen=True)
+class Region:
+    shape: shapely.Geometry
+    projection: Projection
+    is_given: bool
+
+    def on_map(self, lonlat: Floats) -> Floats:
+        return self.projection.to_km(lonlat)
+
+    def without_the_sea(self, sea: shapely.Geometry, notes: list[str]) -> "Region":
+        """A country's boundary takes in its territorial waters."""
+        if sea.is_empty:
+            return self
+        land = shapely.MultiPolygon(polygons_in([self.shape.difference(sea.buffer(MARGIN_KM, join_style="mitre"))]))
+        if land.is_empty:
+            raise SemirepError("the whole boundary lies at sea, by the extract's coastline: give problem.region")
+        notes.append(f"  without the sea, the region has {land.area:,.1f} km²")
+        return replace(self, shape=land)
+
+
+def read_outlines(sources: Sources, area: str | None) -> Outlines:
+    if sources.extract and sources.region_is_in_extract:
+        file = sources.extract.path.name
+        with reading(sources.extract.path):
+            boundary, outline = find_boundary(sources.extract, area)
+        note = f"{file}: the region is the boundary {boundary.name} (level {boundary.level}, {boundary.id})"
+        return Outlines(polygons_in([outline]), file, [note], boundary.name)
+    if not (source := sources.region):
+        return Outlines()
     with reading(source.path):
         layer = read_layer(source)
-        polygons = [part for part in parts_of(layer.geometries) if part.geom_type == "Polygon"]
-        if not polygons:
+        if not (polygons := polygons_in(layer.geometries)):
             raise SemirepError("a region needs polygons, and it has none")
-    if layer.notes:
-        notes += [f"{source.path.name}: {count(len(polygons), 'polygon')}", *under_file(source.path, layer.notes)]
-    return polygons
+    notes = [f"{source.path.name}: {count(len(polygons), 'polygon')}", *under_file(source.path, layer.notes)]
+    return Outlines(polygons, source.path.name, notes if layer.notes else [])
 
 
-def check_towns_are_near(towns: Towns, outlines: list[shapely.Geometry], region_name: str, notes: list[str]) -> None:
+def region_of(outlines: Outlines, towns: Towns | None, settings: PlacesSettings, notes: list[str]) -> Region:
+    notes += outlines.notes
+    if outlines.polygons:
+        everything = shapely.get_coordinates(outlines.polygons)
+        if towns:
+            _check_towns_are_near(towns, outlines.polygons, outlines.file, notes)
+            everything = np.concatenate([towns.lonlat, everything])
+        projection = _projection_for(everything, notes)
+        return Region(_region_within(outlines.polygons, projection), projection, is_given=True)
+    assert towns
+    if towns.axis_doubt:
+        notes.append(towns.axis_doubt)
+    projection = _projection_for(towns.lonlat, notes)
+    margin_km = max(settings.repulsion.half_km, 2 * float(towns.own_or("radius", settings.buffer_km).max()), 1.0)
+    notes.append(f"no region given: sites may lie up to {margin_km:g} km beyond the outermost towns, also at sea")
+    hull = shapely.multipoints(projection.to_km(towns.lonlat)).convex_hull
+    return Region(hull.buffer(margin_km), projection, is_given=False)
+
+
+def _check_towns_are_near(towns: Towns, outlines: list[shapely.Geometry], region_name: str, notes: list[str]) -> None:
     points = shapely.get_coordinates(outlines)
     projection = Projection.around(points)
     reach = 1.5 * np.hypot(*projection.to_km(points).T).max() + 10
@@ -42,7 +102,7 @@ def check_towns_are_near(towns: Towns, outlines: list[shapely.Geometry], region_
         notes.append(f"warning: {far:,} of the towns lie far from the region, such as {example}; they still count")
 
 
-def projection_for(lonlat: Floats, notes: list[str]) -> Projection:
+def _projection_for(lonlat: Floats, notes: list[str]) -> Projection:
     projection = Projection.around(lonlat)
     distortion = projection.distortion(lonlat)
     message = f"the places are so far apart that a flat map stretches distances by up to {min(distortion, 9.99):.1%}"
@@ -53,14 +113,9 @@ def projection_for(lonlat: Floats, notes: list[str]) -> Projection:
     return projection
 
 
-def region_within(outlines: list[shapely.Geometry], projection: Projection) -> shapely.Geometry:
+def _region_within(outlines: list[shapely.Geometry], projection: Projection) -> shapely.Geometry:
     outline = shapely.union_all([beside(projection.lon, each) for each in outlines])
     region = projected(outline, projection).buffer(-MARGIN_KM, join_style="mitre")
     if region.is_empty:
         raise SemirepError("the region has no area: it is nowhere more than 4 cm wide")
     return region
-
-
-def region_around(towns: Floats, margin_km: float, notes: list[str]) -> shapely.Geometry:
-    notes.append(f"no region given: sites may lie up to {margin_km:g} km beyond the outermost towns, also at sea")
-    return shapely.multipoints(towns).convex_hull.buffer(margin_km)

@@ -34,6 +34,11 @@ class TownColumns(PointColumns):
 
 
 @dataclass
+class CellColumns(PointColumns):
+    population: str | None = None
+
+
+@dataclass
 class CandidateColumns(PointColumns):
     plan: str | None = None
 
@@ -56,6 +61,11 @@ class TownTable(PointTable):
 
 
 @dataclass
+class CellTable(PointTable):
+    columns: CellColumns = field(default_factory=CellColumns)
+
+
+@dataclass
 class CandidateTable(PointTable):
     columns: CandidateColumns = field(default_factory=CandidateColumns)
     path: str | None = None
@@ -66,6 +76,7 @@ class OtherTables:
     locations: PointTable = field(default_factory=PointTable)
     neighbours: TownTable = field(default_factory=TownTable)
     existing: PointTable = field(default_factory=PointTable)
+    population: CellTable = field(default_factory=CellTable)
 
 
 @dataclass
@@ -76,13 +87,27 @@ class Repulsion:
 
 
 @dataclass
+class Setbacks:
+    homes: float | None = 0.5
+    water: float | None = 0.1
+    airports: float | None = 3.0
+    cemeteries: float | None = 0.1
+    reserves: float | None = 0.0
+    military: float | None = 0.0
+
+
+@dataclass
 class _Region:
     name: str | None = None
     facilities: int | float | None = None
+    osm: Any = field(default=None, metadata=_FILE)
+    area: str | None = None
+    setbacks_km: Setbacks = field(default_factory=Setbacks)
     towns: Any = field(default=None, metadata=_FILE)
     locations: Any = field(default=None, metadata=_FILE)
     join: Any = None
     add_repeats: bool = False
+    population: Any = field(default=None, metadata=_FILE)
     region: Any = field(default=None, metadata=_FILE)
     protected: Any = field(default=None, metadata=_FILE)
     site_hectares: float = 0.0
@@ -103,6 +128,18 @@ class PlacesSettings(TownTable, _Region):
 
 
 FILE_KEYS = tuple(each.name for each in fields(PlacesSettings) if each.metadata.get("is_file"))
+
+
+def is_switched_off(value: Any) -> bool:
+    """`none` in the place of a file says that the extract shall not give it either."""
+    return isinstance(value, str) and value == "none"
+
+
+def is_set(value: Any) -> bool:
+    """A DataFrame cannot be asked whether it is true."""
+    return (
+        bool(value) and not is_switched_off(value) if isinstance(value, str | list | dict | bool) else value is not None
+    )
 
 
 def filled(kind: type[Settings], given: Any, group: str = "") -> Settings:

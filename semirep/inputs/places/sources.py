@@ -8,12 +8,12 @@ from typing import Any
 
 from semirep.errors import SemirepError, brief
 from semirep.inputs.files.in_memory import in_memory
-from semirep.inputs.files.limited_reading import user_path
+from semirep.inputs.files.limited_reading import reading, user_path
 from semirep.inputs.files.source import InMemory, RasterRule, SharedCrs, Source
+from semirep.inputs.osm.extract import Extract
 from semirep.inputs.places.join import Locations
-from semirep.inputs.places.settings import PlacesSettings, PointTable
+from semirep.inputs.places.settings import PlacesSettings, PointTable, is_set, is_switched_off
 from semirep.inputs.tables.table import Hints
-from semirep.overrides import override
 
 TableSource = tuple[Source, Hints]
 
@@ -27,20 +27,29 @@ class Sources:
     def __init__(self, settings: PlacesSettings) -> None:
         self._settings = settings
         self._crs = SharedCrs(settings.crs) if settings.crs else None
-        towns = self.file("towns")
-        if towns is None:
-            raise SemirepError("problem.towns must be given")
-        self.towns, self.town_hints = towns, hints_of("problem", asdict(settings.columns), settings)
+        self.towns, self.town_hints = self.file("towns"), hints_of("problem", asdict(settings.columns), settings)
+        if not self.towns and (self.town_hints != Hints() or settings.add_repeats or is_set(settings.locations)):
+            raise SemirepError(
+                "problem.columns, .where, .locations and the like describe problem.towns, which names no file. "
+                "The hints for a grid stand under problem.tables.population"
+            )
+        self.population = self.table("population")
         self.locations = self._locations()
         self.neighbours = self._neighbours()
         self.existing = self.table("existing")
         self.region, self.roads = self.file("region"), self.file("roads")
+        self.extract = None
+        if osm := self.file("osm"):
+            with reading(osm.path):
+                self.extract = Extract(osm)
+            self.roads = self.roads or (None if is_switched_off(settings.roads) else osm)
+        self.region_is_in_extract = bool(self.extract and not self.region and not is_switched_off(settings.region))
         protected = settings.protected if isinstance(settings.protected, list) else [settings.protected]
-        self.protected = [source_of("problem.protected", each, self._crs) for each in protected if _is_set(each)]
+        self.protected = [source_of("problem.protected", each, self._crs) for each in protected if is_set(each)]
 
     def file(self, key: str) -> Source | None:
         value = getattr(self._settings, key)
-        return source_of(f"problem.{key}", value, self._crs) if _is_set(value) else None
+        return source_of(f"problem.{key}", value, self._crs) if is_set(value) else None
 
     def table(self, key: str) -> TableSource | None:
         return table_of(f"problem.{key}", self.file(key), f"problem.tables.{key}", getattr(self._settings.tables, key))
@@ -48,14 +57,22 @@ class Sources:
     @property
     def name(self) -> str:
         """The name of the towns' file; or its folder's, where the file is only called towns."""
-        if self.towns.data != InMemory():
+        source = self._first
+        if source.data != InMemory():
             return "places"
-        path = self.towns.path
+        path = source.path.with_suffix("") if source.path.suffixes[-2:-1] == [".osm"] else source.path
         return (path.resolve().parent.name if path.stem.lower() == "towns" else "") or path.stem
+
+    @property
+    def _first(self) -> Source:
+        """The file that says where people live."""
+        source = self.towns or (self.population[0] if self.population else self.file("osm"))
+        assert source
+        return source
 
     def check_crs_was_used(self) -> None:
         if self._crs and not self._crs.used:
-            own = override(self.towns.key, self.towns.as_setting(crs=self._crs.definition))
+            own = self._first.advice(crs=self._crs.definition)
             raise SemirepError(
                 f"problem.crs={self._crs.definition} fits no file: each is in degrees or declares another system. "
                 f"Leave it out; or to overrule a file, give it its own crs, as in {own}"
@@ -84,16 +101,11 @@ class Sources:
     def _neighbours(self) -> TableSource | None:
         """The towns' own file, of which `where` kept a part, is read with the same hints."""
         table = self.table("neighbours")
-        if table is None or table[0].path != self.towns.path or table[1] != Hints(group=table[1].group):
+        if not (table and self.towns) or table[0].path != self.towns.path or table[1] != Hints(group=table[1].group):
             return table
         columns = {role: name for role, name in self.town_hints.columns.items() if role != "demand"}
         hints = replace(self.town_hints, columns=columns, where={}, group=table[1].group)
         return replace(self.towns, key="problem.neighbours"), hints
-
-
-def _is_set(value: Any) -> bool:
-    """A DataFrame cannot be asked whether it is true."""
-    return bool(value) if isinstance(value, str | list | dict | bool) else value is not None
 
 
 def table_of(key: str, source: Source | None, group: str, keys: PointTable) -> TableSource | None:
@@ -112,6 +124,10 @@ def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Sour
     allowed = ["path", "layer", "crs", "encoding"]
     if key == "problem.protected":
         allowed += ["setback_km", *_RULE_KEYS]
+    if key == "problem.population":
+        allowed.append("per")
+    if keys.get("per") not in (None, "km2", "cell"):
+        raise SemirepError(f"per in {key} must be km2 or cell, not {brief(keys['per'])}")
     if keys.get("path") is None or not keys.keys() <= set(allowed):
         raise SemirepError(f"{key} must be a file or a mapping of {', '.join(allowed)}, not {brief(value)}")
     if isinstance(keys["path"], str | os.PathLike):
@@ -122,7 +138,9 @@ def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Sour
         None if keys.get(name) is None else str(keys[name]) for name in ("layer", "crs", "encoding")
     )
     source = Source(path, layer, crs, keys.get("setback_km", 0.0), encoding, shared_crs, key, data=data)
-    source = replace(source, rule=RasterRule(**{name: keys.get(name) for name in _RULE_KEYS}))
+    source = replace(
+        source, rule=RasterRule(**{name: keys.get(name) for name in _RULE_KEYS}), per_km2=keys.get("per") == "km2"
+    )
     return source if key == "problem.towns" else replace(source, encoding_key=f"encoding in {key}")
 
 

@@ -1,7 +1,7 @@
 """The towns of a region, from the table or layer that the user has."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,12 +27,12 @@ class Towns:
     names: list[str]
     lonlat: Floats
     population: Floats
-    demand: Floats | None
-    own: dict[str, Floats]
+    demand: Floats | None = None
+    own: dict[str, Floats] = field(default_factory=dict)
     """`radius`, `half_km` and `fade_km` where the table has them; NaN where a town has none of its own."""
-    notes: list[str]
-    swap_advice: str
-    axis_doubt: str | None
+    notes: list[str] = field(default_factory=list)
+    swap_advice: str = ""
+    axis_doubt: str | None = None
     """A warning, for when no region can show which coordinate is which."""
     neighbours: int = 0
     """So many of them, at the end, are neighbours."""

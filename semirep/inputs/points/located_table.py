@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,12 +13,13 @@ from semirep.inputs.files.source import Source
 from semirep.inputs.maps.crs import System, system_for
 from semirep.inputs.maps.gazetteer import in_words
 from semirep.inputs.maps.layers import is_layer, read_layer
+from semirep.inputs.points.grid_cells import moved_to_middles
 from semirep.inputs.points.place_column import place_role, split_places, standing_points
 from semirep.inputs.tables.columns import MissingColumn
 from semirep.inputs.tables.finding import read_table
 from semirep.inputs.tables.headers import Header
 from semirep.inputs.tables.numerals import degrees, is_no_data, looks_numeric, marks_shown, readings
-from semirep.inputs.tables.sheets import Sheet
+from semirep.inputs.tables.sheets import Sheet, as_cell
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import NAME, TOTALS, Role, coordinate_roles, plain, words
 from semirep.jit import Flags, Floats
@@ -33,11 +35,14 @@ class LocatedTable:
     table: Table
     system: System
     crs_key: str = "problem.crs"
+    shapes: Any = None
+    """Of a layer: the geometry of each feature, in longitude and latitude."""
 
     @classmethod
     def read(cls, source: Source, roles: Sequence[Role], hints: Hints) -> "LocatedTable":
         if is_layer(source):
-            return cls(layer_table(source, roles, hints), System(None))
+            table, shapes = _layer_with_shapes(source, roles, hints)
+            return cls(table, System(None), shapes=shapes)
         table, declared = _table_with_places(source, roles, hints)
         sample = [degrees(cell, "EW", "E") for cell in table.cells["x"][:100]]
         small = [abs(value) <= 360 for value in sample if value is not None]
@@ -62,6 +67,10 @@ class LocatedTable:
         at_zero = [x in zeros and y in zeros for x, y in zip(cells["x"], cells["y"], strict=True)]
         self.table.leave_out(np.array(at_zero, dtype=bool), "no coordinates")
 
+    def row_shapes(self) -> Any:
+        """Return the shapes of the rows that are still kept."""
+        return self.shapes[np.array(self.table.rows, dtype=int) - 1]
+
     def planar(self) -> Floats:
         return np.column_stack([self.table.numbers("x"), self.table.numbers("y")])
 
@@ -77,6 +86,7 @@ class LocatedTable:
                 raise SemirepError(f"some latitudes are beyond 90°. {self.swap_advice()}")
         elif self.has_bare_axes and self.system.may_call_the_northing_x:
             self._ask_for_the_easting(points)
+        points = moved_to_middles(self.table, points)
         self.table.notes += self.system.doubts(points, self.crs_key)
         return self.system.to_wgs84(points, self.crs_key)
 
@@ -196,6 +206,10 @@ def _meaning_of_o(table: Table) -> str | None:
 
 def layer_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
     """A layer's attributes as a table, with each feature's place as x and y."""
+    return _layer_with_shapes(source, roles, hints)[0]
+
+
+def _layer_with_shapes(source: Source, roles: Sequence[Role], hints: Hints) -> tuple[Table, Any]:
     if hints.sheet:
         raise SemirepError(f"a layer has no sheets: leave out {hints.group}.sheet")
     if named := hints.columns.keys() & {"x", "y", *_ORDERS}:
@@ -211,15 +225,11 @@ def layer_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
     fields = list(dict.fromkeys(key for attributes in layer.attributes for key in attributes))
     places = shapely.get_coordinates(standing_points(geometries)).tolist()
     rows = [
-        [*place, *(_cell(attributes.get(field)) for field in fields)]
+        [*place, *(as_cell(attributes.get(field)) for field in fields)]
         for place, attributes in zip(places, layer.attributes, strict=True)
     ]
     header = Header([["geometry x"], ["geometry y"], *([field] for field in fields)], 0)
     placed = replace(hints, columns={**hints.columns, "x": "#1", "y": "#2"})
     table = Table(Sheet(rows, "layer"), header, _keyed([*coordinate_roles(projected=False), *roles], hints), placed)
     table.notes += layer.notes
-    return table
-
-
-def _cell(value: object) -> object:
-    return value if isinstance(value, str | int | float) else "" if value is None else str(value)
+    return table, geometries

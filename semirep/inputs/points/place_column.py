@@ -1,4 +1,4 @@
-"""Both coordinates in one column: as WKT, or as a pair of numbers."""
+"""Both coordinates in one column: as WKT, as a pair of numbers, or as the code of a grid's cell."""
 
 import re
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from semirep.errors import SemirepError
+from semirep.inputs.points.grid_cells import is_cell_code, place_by_codes
 from semirep.inputs.tables.numerals import degrees
 from semirep.inputs.tables.table import Table
 from semirep.inputs.tables.vocabulary import Role, plain
@@ -25,6 +26,8 @@ def place_role(named: bool) -> Role:
 def _is_place(cell: Any) -> bool:
     if not isinstance(cell, str):
         return False
+    if is_cell_code(cell):
+        return True
     # Two whole numbers are more likely one with a space or a comma in it.
     pair = _pair(cell)
     return bool(_WKT.match(cell.strip())) or (pair is not None and all(re.search("[.,°]", part) for part in pair))
@@ -48,6 +51,8 @@ def split_places(table: Table, order: str | None) -> str | None:
     blank = [not re.search(r"\d", text) for text in table.texts("place")]
     table.leave_out(np.array(blank, dtype=bool), "no coordinates")
     texts, declared = table.texts("place"), None
+    if texts and is_cell_code(texts[0]):
+        return place_by_codes(table)
     shapes = [_WKT.match(text) for text in texts]
     if any(shapes):
         table.require(np.array([shape is not None for shape in shapes]), "place", "is not WKT, as other cells are")

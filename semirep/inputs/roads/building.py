@@ -9,7 +9,8 @@ from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import reading, under_file
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.lines import Lines, read_line_layer
-from semirep.inputs.osm import roads as osm
+from semirep.inputs.osm.extract import Extract, is_extract
+from semirep.inputs.osm.roads import read_osm
 from semirep.jit import Flags, Floats, Ints
 from semirep.model.cities import Cities
 from semirep.model.projection import Projection
@@ -34,7 +35,7 @@ def read_roads(
     served = np.flatnonzero(cities.demand)
     towns, path = np.column_stack([cities.x, cities.y])[served], source.path
     with reading(path):
-        lines = _read_lines(source)
+        lines = read_osm(Extract(source)) if is_extract(source) else read_line_layer(source)
         nodes = projection.to_km(lines.lonlat).round(6)  # millimetres keep the instance file short
         segments, joinable = _near_the_map(nodes, lines, region, towns)
         piece, length_of = _pieces(nodes, segments)
@@ -66,14 +67,6 @@ def read_roads(
     headline = f"{path.name}: {length_of.sum():,.1f} km of road in {count(pieces, 'piece')}"
     all_notes += [f"{headline}, {lines.credit}".removesuffix(", "), *under_file(path, notes)]
     return roads
-
-
-def _read_lines(source: Source) -> Lines:
-    if not source.path.name.lower().endswith(osm.SUFFIXES):
-        return read_line_layer(source)
-    if source.layer or source.crs or source.encoding:
-        raise SemirepError("an OpenStreetMap extract takes no layer, crs or encoding")
-    return osm.read_osm(source.path)
 
 
 def _near_the_map(nodes: Floats, lines: Lines, region: shapely.Geometry, towns: Floats) -> tuple[Ints, Flags]:

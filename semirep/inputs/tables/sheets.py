@@ -11,6 +11,7 @@ from typing import Any
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, first_line
+from semirep.inputs.files import parquet
 from semirep.inputs.files.decoding import decode
 from semirep.inputs.files.limited_reading import chunks, open_zip, unpacked
 from semirep.inputs.files.other_formats import refuse_other_formats
@@ -80,6 +81,10 @@ def read_sheets(path: Path, encoding: str | None, sheet: str | None, group: str)
     """The format is told by the content: many a '.xls' is text."""
     refuse_other_formats(path, "as xlsx or CSV")
     magic = next(chunks(path), b"")[:8]
+    if magic.startswith(parquet.MAGIC):
+        if encoding or sheet:
+            raise SemirepError(f"Parquet has no sheets and states its own encoding: leave out both under {group}")
+        return iter([_parquet(path)])
     if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         if encoding:
             raise SemirepError(f"a workbook states its own encoding: leave out {group}.encoding")
@@ -87,6 +92,20 @@ def read_sheets(path: Path, encoding: str | None, sheet: str | None, group: str)
     if sheet is not None:
         raise SemirepError("it is a text file, which has no sheets")
     return _text(path, encoding, f"{group}.encoding")
+
+
+def _parquet(path: Path) -> Sheet:
+    with parquet.opened(path) as file:
+        columns = parquet.read_columns(path, file)
+    cells = (list(map(as_cell, column)) for column in columns.values())
+    return Sheet([list(columns), *zip(*cells, strict=True)], "Parquet", first_row=0)
+
+
+def as_cell(value: object) -> object:
+    """Return a database's value as a workbook would hold it."""
+    if value is None or value != value:  # NaN
+        return ""
+    return value if isinstance(value, str | int | float) else str(value)
 
 
 def _text(path: Path, encoding: str | None, key: str) -> Iterator[Sheet | TextSheet]:

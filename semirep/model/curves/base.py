@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from semirep.jit import Floats
+from semirep.jit import Floats, Ints
 
 
 class Curve(ABC):
@@ -15,6 +15,13 @@ class Curve(ABC):
     @abstractmethod
     def arrays(self) -> Any:
         """Return the named tuple that the kernels in `kinds` read."""
+
+    def of_residents(self, chosen: Ints) -> "Curve":
+        """Return the curve of some residents, in this order.
+
+        It is the same, unless each has parameters of their own.
+        """
+        return self
 
     @abstractmethod
     def scaled(self, factor: float) -> "Curve":

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semirep import limits
-from semirep.jit import Floats, inline
+from semirep.jit import Floats, Ints, inline
 from semirep.model.city_arrays import padded_columns
 from semirep.model.curves.base import Curve
 from semirep.model.elementary import exp_fraction
@@ -34,6 +34,9 @@ class LogisticCurve(Curve):
 
     def arrays(self) -> LogisticArrays:
         return LogisticArrays(*padded_columns(self.alpha, self.beta))
+
+    def of_residents(self, chosen: Ints) -> "LogisticCurve":
+        return LogisticCurve(self.alpha[chosen], self.beta[chosen])
 
     def scaled(self, factor: float) -> "LogisticCurve":
         return LogisticCurve(self.alpha, np.clip(self.beta / factor, math.ulp(0), limits.MAGNITUDE))

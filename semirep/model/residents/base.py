@@ -12,6 +12,9 @@ from semirep.model.curves.base import Curve
 from semirep.model.curves.kinds import CurveArrays, share_opposed
 from semirep.model.norms import Norm, NormArrays, distance
 
+# A smaller share of the people counts as nobody. It is far below the rounding of the others' objections.
+NEGLIGIBLE_SHARE = 1e-18
+
 
 @dataclass(frozen=True, eq=False)
 class Residents(ABC):
@@ -28,9 +31,18 @@ class Residents(ABC):
     def arrays(self) -> Any:
         """The named tuple that the kernels in `kinds` read."""
 
+    @property
+    @abstractmethod
+    def points_in_reach(self) -> int:
+        """About how many points, besides the cities, are looked at to value one site."""
+
     @abstractmethod
     def by_city(self, values: Floats) -> Floats:
         """Add up a value of each point under the city that stands for it in a report."""
+
+    @cached_property
+    def people_by_city(self) -> Floats:
+        return self.by_city(self.people)
 
     @cached_property
     def curve_arrays(self) -> Any:

@@ -25,6 +25,10 @@ class TownResidents(Residents):
         people[len(self.people) :] = 0
         return TownArrays(people, self.curve_arrays, self.norm.arrays)
 
+    @property
+    def points_in_reach(self) -> int:
+        return 0
+
     def by_city(self, values: Floats) -> Floats:
         return values
 

@@ -7,6 +7,7 @@ from semirep.errors import SemirepError
 from semirep.jit import Floats, Ints
 from semirep.model.roads.nearest import Nearest
 from semirep.model.roads.network import Roads
+from semirep.model.sites.base import NoSite
 from semirep.model.sites.continuous import ContinuousMap
 from semirep.model.sites.finite import FiniteSites
 from semirep.model.sites.nearest_site import SiteIndex
@@ -23,7 +24,9 @@ def lattice_beside(roads: Roads, on_map: ContinuousMap, towns: Floats) -> Finite
     is_near = joins.segment >= 0
     chosen = allowed[is_near]
     if not len(chosen):
-        raise SemirepError(
+        if not len(allowed):
+            raise NoSite(f"no point of the lattice of {1000 * roads.spacing:,.0f} m is on allowed land")
+        raise NoSite(
             f"no allowed site of the lattice is within {roads.access:g} km of a road: "
             "raise problem.access_km, or lower problem.spacing_km"
         )

@@ -9,6 +9,7 @@ import numpy as np
 from semirep import limits
 from semirep.errors import SemirepError, check_number
 from semirep.jit import Flags, Floats, Ints, Singles
+from semirep.model.roads.chains import Chains, chains_of
 from semirep.model.roads.nearest import Nearest, SegmentIndex, index_segments, nearest_segments
 
 _SEARCHES_AT_ONCE = 16
@@ -49,6 +50,10 @@ class Roads:
         joinable = np.flatnonzero(self.joinable)
         return index_segments(self.nodes[self.segments[joinable]].reshape(-1, 4)), joinable
 
+    @cached_property
+    def _chains(self) -> Chains:
+        return chains_of(len(self.nodes), self.segments, self.lengths)
+
     def joins(self, points: Floats, reach: float = np.inf) -> Nearest:
         """Where each point joins the network, in a straight line."""
         index, joinable = self._index
@@ -59,8 +64,11 @@ class Roads:
         """Return whether each point is near enough to a road to be a site."""
         return self.joins(points, self.access).segment >= 0
 
+    def distances_around(self, x: float, y: float) -> dict[str, float]:
+        return {"road": float(self.joins(np.array([[x, y]])).distance[0])}
+
     def why_out_of_reach(self, x: float, y: float) -> list[str]:
-        away = self.joins(np.array([[x, y]])).distance[0]
+        away = self.distances_around(x, y)["road"]
         return [f"{away:.1f} km from a road, where {self.access:g} km is allowed"] if away > self.access else []
 
     def between(self, sites: Floats, towns: Floats) -> Singles:
@@ -74,31 +82,38 @@ class Roads:
         """A row a target and a column an origin: both legs, and the shortest way between them."""
         from scipy.sparse.csgraph import dijkstra
 
-        count, nodes = len(origins.segment), len(self.nodes)
-        # Each origin is a node of its own, with a way out to both ends of its segment.
-        own = np.repeat(np.arange(nodes, nodes + count), 2)
-        exits = np.column_stack([own, self.segments[origins.segment].ravel()])
-        graph = graph_of(nodes + count, self.segments, self.lengths, exits, self._to_both_ends(origins).ravel())
-        ends, to_ends = self.segments[targets.segment].T, self._to_both_ends(targets).T
-        table = np.empty((len(targets.segment), count), np.float32)
+        chains, count = self._chains, len(origins.segment)
+        (origin_chain, origin_along), (target_chain, target_along) = self._on_chains(origins), self._on_chains(targets)
+        # Each origin is a node of its own, with a way out to both ends of its chain.
+        own = np.arange(chains.junctions, chains.junctions + count)
+        exits = np.column_stack([np.repeat(own, 2), chains.ends[origin_chain].ravel()])
+        graph = graph_of(
+            chains.junctions + count, chains.ends, chains.lengths, exits, self._to_both_ends(origins).ravel()
+        )
+        ends, to_ends = chains.ends[target_chain].T.copy(), self._to_both_ends(targets).T.copy()
+        table = np.empty((len(target_chain), count), np.float32)
         for start in range(0, count, _SEARCHES_AT_ONCE):
             batch = range(start, min(start + _SEARCHES_AT_ONCE, count))
             found = np.empty((len(batch), len(table)), np.float32)
-            for origin, row, to_nodes in zip(
-                batch, found, dijkstra(graph, indices=nodes + np.array(batch)), strict=True
-            ):
-                row[:] = np.minimum(to_nodes[ends[0]] + to_ends[0], to_nodes[ends[1]] + to_ends[1])
-                beside = np.flatnonzero(targets.segment == origins.segment[origin])
-                along = np.abs(targets.share[beside] - origins.share[origin]) * self.lengths[origins.segment[origin]]
-                row[beside] = origins.distance[origin] + along + targets.distance[beside]
+            for origin, row, to_junctions in zip(batch, found, dijkstra(graph, indices=own[batch]), strict=True):
+                row[:] = np.minimum(to_junctions[ends[0]] + to_ends[0], to_junctions[ends[1]] + to_ends[1])
+                beside = np.flatnonzero(target_chain == origin_chain[origin])
+                along = np.abs(target_along[beside] - origin_along[origin])
+                row[beside] = np.minimum(row[beside], origins.distance[origin] + along + targets.distance[beside])
             if not np.isfinite(found).all():
                 raise SemirepError("the roads are not all connected")
             table[:, batch.start : batch.stop] = found.T
         return table
 
+    def _on_chains(self, joins: Nearest) -> tuple[Ints, Floats]:
+        """Return the chain that each point joins, and how far along it."""
+        first, second = self._chains.positions[joins.segment].T
+        return self._chains.chain_of[joins.segment], first + joins.share * (second - first)
+
     def _to_both_ends(self, joins: Nearest) -> Floats:
-        along: Floats = np.column_stack([joins.share, 1 - joins.share]) * self.lengths[joins.segment, None]
-        return along + joins.distance[:, None]
+        chain, along = self._on_chains(joins)
+        ways: Floats = np.column_stack([along, np.maximum(self._chains.lengths[chain] - along, 0)])
+        return ways + joins.distance[:, None]
 
 
 def lengths_of(nodes: Floats, segments: Ints) -> Floats:

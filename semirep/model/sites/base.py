@@ -6,6 +6,10 @@ from typing import Any
 from semirep.jit import Flags, Floats
 
 
+class NoSite(Exception):
+    """A site space that is being built would be empty. The message says why."""
+
+
 class SiteSpace(ABC):
     """The sites among which a solver chooses. Points and sites are rows of x and y."""
 
@@ -47,6 +51,10 @@ class SiteSpace(ABC):
     @abstractmethod
     def why_out_of_reach(self, x: float, y: float) -> list[str]:
         """Return each of those rules that a point breaks, in words."""
+
+    def distances_around(self, x: float, y: float) -> dict[str, float]:
+        """Return how far a point is from what this space is built on, such as {"road": 0.2}."""
+        return {}
 
     @abstractmethod
     def with_map(self, changed: Any) -> "SiteSpace":

@@ -23,6 +23,8 @@ class Travel(Protocol):
 
     def why_out_of_reach(self, x: float, y: float) -> list[str]: ...
 
+    def distances_around(self, x: float, y: float) -> dict[str, float]: ...
+
 
 class FiniteArrays(NamedTuple):
     lookup: SiteIndex
@@ -77,6 +79,9 @@ class FiniteSites(SiteSpace):
 
     def why_out_of_reach(self, x: float, y: float) -> list[str]:
         return self.travel.why_out_of_reach(x, y)
+
+    def distances_around(self, x: float, y: float) -> dict[str, float]:
+        return self.travel.distances_around(x, y)
 
     def with_map(self, changed: ContinuousMap) -> "FiniteSites":
         return replace(self, map=changed)

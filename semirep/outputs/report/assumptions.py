@@ -26,7 +26,22 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
         f"Distances follow the norm {instance.norm}"
         + (f", on the projection {instance.crs}." if instance.crs else "."),
     ]
-    if not served.all():
+    if instance.population:
+        lines.append(
+            f"Those who object are the people in {count(len(instance.population), 'cell')} of a population grid, on "
+            f"both "
+            "sides of the border. The towns' own populations do not object too. In the table of the towns most "
+            "affected, each cell is counted under its nearest town."
+        )
+    if (land := instance.context.mapped_land) and land.is_applied:
+        rules = ", ".join(rule.broken for rule in land.rules.values() if rule.setback_km is not None)
+        if rules:
+            lines.append(
+                f"By OpenStreetMap, no site lies {rules}. "
+                f"The default setbacks are examples and not law, and the map may "
+                "lack some features."
+            )
+    if not served.all() and not instance.population:
         lines.append(f"{count((~served).sum(), 'neighbouring town')} may object, without being served.")
     if roads := instance.roads:
         lines.append(

@@ -9,7 +9,6 @@ import numpy as np
 
 from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision
-from semirep.analysis.decision.gaps import near_the_border
 from semirep.analysis.decision.plans import Plan, assignment, plan_of
 from semirep.analysis.decision.sites import most_affected, seen_by_cities
 from semirep.jit import Floats, Ints
@@ -19,6 +18,7 @@ from semirep.outputs import palette
 from semirep.outputs.html_page import page
 from semirep.outputs.report.assumptions import assumptions
 from semirep.outputs.report.map_data import MOST_DISCS, map_data
+from semirep.outputs.text.surroundings import NearbyTable, how_to_apply_the_rules, rules_broken
 from semirep.outputs.text.wording import NO_PROTECTED_LAND, Wording, reasons_text
 from semirep.plural import count
 from semirep.solvers.reference import Reference
@@ -41,11 +41,7 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
     plans = [_details(instance, wording, plan, title, decision.cheapest, spokes) for title, plan in titled]
     offers = [
         {"index": first_with[offer.plan.sites.tobytes()], "letter": offer.letter, "isKnee": offer.is_knee}
-        | {
-            "warning": wording.border_warning(near)
-            if advice.gaps.lacks_neighbours and (near := near_the_border(instance, offer.plan))
-            else ""
-        }
+        | {"warnings": _warnings(instance, advice, offer.plan, wording)}
         for offer in decision.offers
     ]
     verdicts = [
@@ -53,6 +49,7 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
             "index": len(on_front) + number,
             "allowed": not verdict.forbidden_by,
             "permission": wording.permission(verdict),
+            "would_break": rules_broken(instance, verdict.plan),
             "comparison": wording.comparison(verdict),
             "better": first_with[verdict.better.sites.tobytes()] if verdict.better else None,
         }
@@ -84,8 +81,11 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
     warnings = [note.removeprefix("warning: ") for note in notes if note.startswith("warning")]
     if advice.gaps.lacks_protected_land:
         warnings.append(NO_PROTECTED_LAND)
+    warnings += filter(None, [how_to_apply_the_rules(instance)])
     if not decision.caps_met:
         warnings.append(f"No {wording.noun} that could be shortlisted is within the caps that were asked for.")
+    named = [(offer.letter, offer.plan) for offer in decision.offers]
+    named += [(verdict.name, verdict.plan) for verdict in decision.verdicts]
     what = f"{instance.facilities} facilities" if wording.several else "the facility"
     return page(
         "report/report.html",
@@ -99,6 +99,8 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         warnings=warnings,
         stability=stability,
         roads=instance.roads,
+        has_grid=bool(instance.population),
+        nearby=NearbyTable.of(instance, named, wording),
         # With a byte order mark, Excel reads it as UTF-8.
         download="data:text/csv;charset=utf-8;base64,"
         + base64.b64encode(shortlist_csv.encode("utf-8-sig", "replace")).decode(),
@@ -116,6 +118,11 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         colours=colours,
         notes=notes,
     )
+
+
+def _warnings(instance: Instance, advice: Advice, plan: Plan, wording: Wording) -> list[str]:
+    near = advice.gaps.near_the_border(instance, plan)
+    return list(filter(None, [rules_broken(instance, plan), wording.border_warning(near) if near else ""]))
 
 
 def _titled_plans(
@@ -141,16 +148,12 @@ def _details(
     instance: Instance, wording: Wording, plan: Plan, title: str, cheapest: Plan, spokes: Ints
 ) -> dict[str, Any]:
     cities, positions = instance.cities, [wording.position(x, y) for x, y in plan.sites.tolist()]
+    people = instance.residents.people_by_city
     distances, objections = seen_by_cities(instance, plan.sites)
     affected = [
-        (
-            cities.names[city],
-            wording.distance(distance),
-            wording.repulsion(opposed),
-            f"{opposed / cities.weight[city]:.1%}",
-        )
+        (cities.names[city], wording.distance(distance), wording.repulsion(opposed), f"{opposed / people[city]:.1%}")
         for city, distance, opposed in most_affected(distances, objections)
-        if cities.weight[city] > 0
+        if people[city] > 0
     ]
     is_cheapest = plan.sites.tobytes() == cheapest.sites.tobytes()
     details = {
@@ -165,7 +168,7 @@ def _details(
         "transport": wording.transport(plan.transport),
         "mean": wording.distance(plan.transport / wording.total_demand),
         "repulsion": wording.repulsion(plan.repulsion),
-        "share": _share_opposed(instance, objections),
+        "share": _share_opposed(instance, objections, plan.repulsion),
         "against": "it is the cheapest" if is_cheapest else wording.against(plan, cheapest),
         "saving": wording.saving(plan),
         "affected": affected,
@@ -178,9 +181,12 @@ def _details(
     return details
 
 
-def _share_opposed(instance: Instance, objections: Floats) -> str:
+def _share_opposed(instance: Instance, objections: Floats, total: float) -> str:
     """With neighbours, a share of all people would only say how far their table reaches."""
     is_neighbour = ~instance.cities.served
+    if instance.population:
+        abroad = max(1 - objections[~is_neighbour].sum() / total, 0) if total else 0
+        return f"{abroad:.0%} of them beyond the border"
     if is_neighbour.any() and objections.any():
         return f"{objections[is_neighbour].sum() / objections.sum():.0%} of them among the neighbours"
     return f"{objections.sum() / instance.cities.weight.sum():.2%} of all"

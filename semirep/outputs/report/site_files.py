@@ -16,6 +16,7 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
 from semirep.outputs.records.writing import csv_text
+from semirep.outputs.text.surroundings import nearby_columns
 from semirep.outputs.text.wording import Wording, reasons_text
 
 Row = dict[str, Any]
@@ -27,6 +28,7 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
     as_plans = instance.shares_demand or any(len(verdict.plan.sites) > 1 for verdict in decision.verdicts)
     header, offers = shortlist_table(instance, decision)
     verdicts = [row for verdict in decision.verdicts for row in _verdict_rows(verdict, wording, as_plans)]
+    verdicts = [_with_nearby(instance, row) for row in verdicts]
     files = {"shortlist.csv": csv_text(header, [list(row.values()) for row in offers])}
     if verdicts:
         files["candidates.csv"] = csv_text(list(verdicts[0]), [list(row.values()) for row in verdicts])
@@ -56,9 +58,17 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
 def shortlist_table(instance: Instance, decision: Decision) -> tuple[list[str], list[Row]]:
     """Its columns, and its rows."""
     wording, cheapest = Wording.of(instance), decision.cheapest
-    header = list(next(_offer_rows(Offer("", (), cheapest), cheapest, wording, instance.shares_demand)))
+    header = list(
+        _with_nearby(instance, next(_offer_rows(Offer("", (), cheapest), cheapest, wording, instance.shares_demand)))
+    )
     rows = [row for offer in decision.offers for row in _offer_rows(offer, cheapest, wording, instance.shares_demand)]
-    return header, rows
+    return header, [_with_nearby(instance, row) for row in rows]
+
+
+def _with_nearby(instance: Instance, row: Row) -> Row:
+    """An existing facility's cells stay empty."""
+    columns = nearby_columns(instance, row["x"], row["y"])
+    return row | (dict.fromkeys(columns) if row.get("existing") else columns)
 
 
 def _site_columns(plan: Plan, facility: PlannedFacility, wording: Wording) -> Row:

@@ -2,13 +2,14 @@
 
 from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision
-from semirep.analysis.decision.gaps import Gaps, near_the_border
+from semirep.analysis.decision.gaps import Gaps
 from semirep.analysis.decision.plans import Plan, landmarks_of, plan_of
 from semirep.analysis.decision.shortlist import Reason
 from semirep.analysis.repeats import median_repeat
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs.records.run_folder import Run
+from semirep.outputs.text.surroundings import how_to_apply_the_rules, rules_broken
 from semirep.outputs.text.terminal import table
 from semirep.outputs.text.wording import NO_PROTECTED_LAND, Wording, reasons_text
 from semirep.plural import count
@@ -36,14 +37,17 @@ def summary_lines(run: Run, instance: Instance, reference: Reference, advice: Ad
         lines.append(f"today, with the existing alone: transport {wording.transport(wording.today)}")
     gaps = Gaps.of(instance)
     caveats = [NO_PROTECTED_LAND] if gaps.lacks_protected_land else []
+    caveats += filter(None, [how_to_apply_the_rules(instance)])
     if advice is None:
         return [*lines, *_landmark_lines(instance, front, wording), *caveats, f"files: {run.folder}"]
     decision = advice.decision
-    near = {offer.letter: near_the_border(instance, offer.plan) for offer in decision.offers if gaps.lacks_neighbours}
+    near = {offer.letter: gaps.near_the_border(instance, offer.plan) for offer in decision.offers}
     lines += _shortlist_lines(decision, reference, wording)
     lines += [
         f"warning: {letter}, {wording.border_warning(own)} (problem.neighbours)" for letter, own in near.items() if own
     ]
+    named = [(offer.letter, offer.plan) for offer in decision.offers]
+    lines += _broken_lines(instance, named + [(each.name, each.plan) for each in decision.verdicts[:_MOST_VERDICTS]])
     lines += caveats + ([wording.stability(advice.stability)] if advice.stability else [])
     lines += _verdict_lines(decision, wording)
     return [*lines, f"files: {run.folder} (open {run.folder / 'report.html'})"]
@@ -55,6 +59,8 @@ def _instance_line(instance: Instance) -> str:
     if served < len(instance.cities):
         cities += f" and {count(len(instance.cities) - served, 'neighbour')}"
     line = f"{instance.name}: {cities}, {count(len(instance.protected), 'protected zone')}, norm {instance.norm}"
+    if instance.population:
+        line += f", objections from {count(len(instance.population), 'cell')}"
     if instance.curve:
         line += f", {instance.curve.kind} curve"
     if instance.roads and (sites := instance.site_space.finite_sites) is not None:
@@ -75,7 +81,11 @@ def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> list[
     lines = _with_facilities([["", wording.noun, *_value_headings(wording)], *rows], plans, knees, wording)
     if not needs_all.all():
         lines.append(wording.fewer_would_do(next(iter(plans.values())), any_useful=bool(needs_all.any())))
-    return lines
+    return lines + _broken_lines(instance, list(plans.items()))
+
+
+def _broken_lines(instance: Instance, plans: list[tuple[str, Plan]]) -> list[str]:
+    return [f"warning: {title} {broken}" for title, plan in plans if (broken := rules_broken(instance, plan))]
 
 
 def _shortlist_lines(decision: Decision, reference: Reference, wording: Wording) -> list[str]:

@@ -48,7 +48,7 @@ class CompiledSolver(Solver):
         advance, state, settings, holder = _start(self.algorithm, instance.facilities)
         operators = _operators_of(self.algorithm, instance.facilities)
         rng = np.random.default_rng(seed)
-        longest = max(_SLICE // (len(instance.cities) * instance.facilities + 500), 1)
+        longest = max(_SLICE // (instance.arrays.effort * instance.facilities + 500), 1)
         if meter.callback:  # it sees every generation
             longest = 1
         if self.start is not None:

@@ -34,7 +34,7 @@ def whole_map(arrays: InstanceArrays) -> Floats:
 
 def slice_size(arrays: InstanceArrays) -> int:
     """How many sites or boxes to give a kernel at once: about 0.1 s, as time limits are looked at in between."""
-    return min(max(50_000_000 // len(arrays.cities.x), 16), 100_000)
+    return min(max(50_000_000 // arrays.effort, 16), 100_000)
 
 
 def joined(groups: list[Boxes]) -> Boxes:

@@ -6,6 +6,8 @@ from semirep.jit import by_type, inline, leaf, summation
 from semirep.model.city_arrays import CityArrays
 from semirep.model.curves.kinds import line_under
 from semirep.model.norms import L2b, Lp, NormArrays, Rectangular, distance, slope
+from semirep.model.residents.grid import GridArrays, cells_in_reach, rows_in_reach
+from semirep.model.residents.kinds import ResidentArrays
 from semirep.model.residents.towns import TownArrays
 
 # The sums lose about 1e-15 of their value, times the exponent where that is large.
@@ -47,25 +49,79 @@ def _town_planes(towns: TownArrays, cities: CityArrays, box: Box, has_ceilings: 
 
 @summation
 def _sum_over_towns(towns: TownArrays, cities: CityArrays, box: Box, has_ceilings: bool) -> tuple[Plane, Plane]:
-    """A town's distance changes by at most g·δ + bulge, so its share is at least level − fall · (g·δ + bulge)."""
-    norm = towns.norm
-    reach = distance(norm, box.half_width, box.half_height)
+    reach = distance(towns.norm, box.half_width, box.half_height)
     half_inverse_reach = 0.5 / (reach + 1e-200)
     transport = transport_x = transport_y = repulsion = repulsion_x = repulsion_y = 0.0
     for city in range(len(cities.x)):
-        people, dx, dy = towns.people[city], box.x - cities.x[city], box.y - cities.y[city]
-        d = distance(norm, dx, dy)
-        inverse = 1.0 / (d + 1e-200)
-        gx, gy = slope(norm, dx, dy, inverse)
+        tangent = _tangent(towns.norm, box.x - cities.x[city], box.y - cities.y[city])
+        d, demand, people = tangent.d, cities.demand[city], towns.people[city]
         length, rise = _distance_line(d, cities.ceiling[city], reach, half_inverse_reach) if has_ceilings else (d, 1.0)
-        transport += cities.demand[city] * length
-        transport_x += cities.demand[city] * rise * gx
-        transport_y += cities.demand[city] * rise * gy
-        level, fall = line_under(towns.curve, city, d, reach)
-        repulsion += people * (level - fall * _bulge(norm, box, reach, Tangent(dx, dy, d, inverse, gx, gy)))
-        repulsion_x -= people * fall * gx
-        repulsion_y -= people * fall * gy
+        transport += demand * length
+        transport_x += demand * rise * tangent.gx
+        transport_y += demand * rise * tangent.gy
+        level, fall = _share_line(towns, city, box, reach, tangent)
+        repulsion += people * level
+        repulsion_x -= people * fall * tangent.gx
+        repulsion_y -= people * fall * tangent.gy
     return _lowered(transport, transport_x, transport_y), _lowered(repulsion, repulsion_x, repulsion_y)
+
+
+@leaf
+def _grid_planes(cells: GridArrays, cities: CityArrays, box: Box, has_ceilings: bool) -> tuple[Plane, Plane]:
+    """A lower bound may leave out any resident, so it takes only the cells in reach of the box's centre."""
+    level = along_x = along_y = 0.0
+    first_row, end_row = rows_in_reach(cells, box.x, box.y)
+    for row in range(first_row, end_row):
+        of_row = _sum_over_cells(cells, row, box)
+        level, along_x, along_y = level + of_row.level, along_x + of_row.along_x, along_y + of_row.along_y
+    return _sum_over_customers(cells.norm, cities, box), _lowered(level, along_x, along_y)
+
+
+@summation
+def _sum_over_customers(norm: NormArrays, cities: CityArrays, box: Box) -> Plane:
+    reach = distance(norm, box.half_width, box.half_height)
+    half_inverse_reach = 0.5 / (reach + 1e-200)
+    level = along_x = along_y = 0.0
+    for city in range(len(cities.x)):
+        tangent = _tangent(norm, box.x - cities.x[city], box.y - cities.y[city])
+        length, rise = _distance_line(tangent.d, cities.ceiling[city], reach, half_inverse_reach)
+        level += cities.demand[city] * length
+        along_x += cities.demand[city] * rise * tangent.gx
+        along_y += cities.demand[city] * rise * tangent.gy
+    return _lowered(level, along_x, along_y)
+
+
+@summation
+def _sum_over_cells(cells: GridArrays, row: int, box: Box) -> Plane:
+    reach = distance(cells.norm, box.half_width, box.half_height)
+    level = along_x = along_y = 0.0
+    first, end = cells_in_reach(cells, row, box.x, box.y)
+    for cell in range(first, end):
+        tangent = _tangent(cells.norm, box.x - cells.x[cell], box.y - cells.y[cell])
+        share, fall = _share_line(cells, cell, box, reach, tangent)
+        level += cells.people[cell] * share
+        along_x -= cells.people[cell] * fall * tangent.gx
+        along_y -= cells.people[cell] * fall * tangent.gy
+    return Plane(level, along_x, along_y)
+
+
+@inline
+def _tangent(norm: NormArrays, dx: float, dy: float) -> Tangent:
+    d = distance(norm, dx, dy)
+    inverse = 1.0 / (d + 1e-200)
+    gx, gy = slope(norm, dx, dy, inverse)
+    return Tangent(dx, dy, d, inverse, gx, gy)
+
+
+@inline
+def _share_line(
+    residents: ResidentArrays, resident: int, box: Box, reach: float, tangent: Tangent
+) -> tuple[float, float]:
+    """(level, fall) such that the share is at least level − fall · g·δ, as the distance grows by at most g·δ +
+    bulge.
+    """
+    level, fall = line_under(residents.curve, resident, tangent.d, reach)
+    return level - fall * _bulge(residents.norm, box, reach, tangent), fall
 
 
 @inline
@@ -109,5 +165,5 @@ def _bulge_at_corners(norm: NormArrays, box: Box, reach: float, tangent: Tangent
 _bulge = by_type({L2b: _bulge_of_l2b, Rectangular: _bulge_at_corners, Lp: _bulge_at_corners})
 """How far the norm rises above its tangent, anywhere in the box."""
 
-lower_planes = by_type({TownArrays: _town_planes})
+lower_planes = by_type({TownArrays: _town_planes, GridArrays: _grid_planes})
 """lower_planes(residents, cities, box, has_ceilings) returns the planes below transport and below repulsion."""

@@ -49,9 +49,7 @@ def _site_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front
     search = BranchAndBound(instance, meter, epsilon)
     unsettled = search.run()
     if not len(search.staircase.rows) and not len(unsettled.links):
-        raise SemirepError(
-            f"{instance.name} has no feasible site: city discs and protected land cover the whole region"
-        )
+        raise instance.no_site("city discs and protected land cover the whole region")
     if not len(search.staircase.rows) and not meter.spent:
         raise SemirepError(f"{instance.name} has no feasible site, or none with any room around it")
     front = Front.of_sorted_rows(search.staircase.rows)

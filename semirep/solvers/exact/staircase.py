@@ -9,9 +9,10 @@ from semirep.jit import Floats, leaf
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X, Y, copy_row, row_width
 from semirep.model.instance import Instance
 from semirep.model.nearest_allowed import NUDGE
+from semirep.model.residents.base import NEGLIGIBLE_SHARE
 
-# Repulsions under this share of the total weight are ties. Without a floor, a steep β never ends.
-FLOOR = 1e-18
+# Repulsions under this share of the total weight are ties. Without a floor, a steep curve never ends.
+FLOOR = NEGLIGIBLE_SHARE
 # Differences under this share of a value are rounding, and so ties too.
 TIE = 1e-10
 # Where the front is flat or upright, ε alone leaves long stretches unexplored, and GD would be measured against

@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
 import pytest
@@ -10,11 +10,13 @@ from semirep import Facility, SemirepError, limits
 from semirep.analysis.decision.verdicts import forbidden_by
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.lines import read_line_layer
+from semirep.inputs.osm.extract import Extract
 from semirep.inputs.osm.roads import read_osm
 from semirep.inputs.roads.building import _pieces
 from semirep.model.front import nondominated
 from semirep.model.projection import Projection
 from semirep.model.roads.nearest import index_segments, nearest_segments
+from semirep.model.roads.network import Roads
 from tests.inputs.roads.networks import osm, plain_distances, valley
 from tests.jobs import job
 from tests.solvers.exact.plans.test_plans import epsilon_against
@@ -80,6 +82,22 @@ def test_every_algorithm_returns_lattice_sites_valued_by_road(made, algorithm, e
     np.testing.assert_allclose(front.values, instance.evaluate(front.plans), rtol=1e-12)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_skipping_the_bends_changes_no_distance(seed):
+    """A ring, and on it some winding roads that come back, end blindly or repeat a stretch."""
+    rng = np.random.default_rng(seed)
+    segments, nodes = [(node, (node + 1) % 12) for node in range(12)], 12
+    for _ in range(seed):
+        way = [rng.integers(nodes), *range(nodes, nodes + 4), *rng.integers(nodes, size=rng.integers(2))]
+        segments, nodes = [*segments, *pairwise(way), segments[seed]], nodes + 4
+    segments = rng.permuted(rng.permutation(segments), axis=1)
+    joinable = np.isin(np.arange(len(segments)), np.unique(np.sort(segments), axis=0, return_index=True)[1])
+    roads = Roads(rng.uniform(0, 9, (nodes, 2)), segments, joinable, 1, 1)
+    middles = roads.nodes[segments].transpose(0, 2, 1) @ (0.3, 0.7)
+    expected = [plain_distances(roads, site, middles) for site in middles[:5]]
+    assert roads.between(middles[:5], middles) == pytest.approx(np.array(expected), rel=1e-6, abs=1e-9)
+
+
 def test_the_proof_holds_against_all_pairs_of_the_lattice(made):
     instance = replace(made.instance, facilities=2, roads=replace(made.instance.roads, spacing=0.7))
     sites = instance.site_space.finite_sites
@@ -125,7 +143,7 @@ def test_the_rules_of_openstreetmap(tmp_path):
         ([6, 7], {"highway": "track"}),
         ([7, 8, 9, 10, 11], {"highway": "unclassified"}),
     ]
-    lines = read_osm(osm(tmp_path / "R.OSM", nodes, ways))
+    lines = read_osm(Extract(Source(osm(tmp_path / "R.OSM", nodes, ways))))
     found = zip((lines.lonlat[lines.segments, 0] * 100).round().tolist(), lines.joinable.tolist(), strict=True)
     assert list(found) == [
         ([1, 2], True),
@@ -199,4 +217,6 @@ def test_real_files_with_traps(shared):
     lines = read_line_layer(Source(shared("roads/roads_33S.shp")))
     lengths = _pieces(Projection.around(lines.lonlat).to_km(lines.lonlat), lines.segments)[1]
     assert (len(lengths), lengths.sum()) == (7, pytest.approx(659.7, rel=0.005))
-    assert "cut where the extract lacks their nodes" in read_osm(shared("roads/clipped.osm.pbf")).notes[-1]
+    assert "cut where the extract lacks their nodes" in "".join(
+        read_osm(Extract(Source(shared("roads/clipped.osm.pbf")))).notes
+    )

@@ -1,0 +1,33 @@
+"""What is refused of the keys of `problem=places`, before any file is read."""
+
+from semirep.errors import SemirepError, check_number, whole
+from semirep.inputs.places.land_rules import check_setbacks
+from semirep.inputs.places.objections import check_repulsion
+from semirep.inputs.places.settings import PlacesSettings, Setbacks, is_set, is_switched_off
+from semirep.model.checks import check_facilities
+
+
+def check_settings(settings: PlacesSettings) -> None:
+    if settings.facilities is not None:
+        check_facilities(whole(settings.facilities))
+    check_number("problem.buffer_km", settings.buffer_km, 0, 1e4)
+    check_number("problem.site_hectares", settings.site_hectares, 0, 1e9)
+    check_number("problem.access_km", settings.access_km, 0, 1e4, above=True)
+    if settings.spacing_km is not None:
+        check_number("problem.spacing_km", settings.spacing_km, 0.001, 1e4)
+    check_repulsion(settings.repulsion)
+    check_setbacks(settings.setbacks_km)
+
+    has_extract = is_set(settings.osm)
+    has_roads = is_set(settings.roads) or (has_extract and not is_switched_off(settings.roads))
+    if not has_roads and (settings.access_km != PlacesSettings.access_km or settings.spacing_km):
+        raise SemirepError("problem.access_km and problem.spacing_km go with problem.roads")
+    if not has_extract and (settings.area or settings.setbacks_km != Setbacks()):
+        raise SemirepError("problem.area and problem.setbacks_km go with problem.osm, an OpenStreetMap extract")
+    if settings.area and (is_set(settings.region) or is_switched_off(settings.region)):
+        raise SemirepError("problem.area and problem.region both set the region: leave out one of them")
+    has_towns = is_set(settings.towns) or (has_extract and not is_switched_off(settings.towns))
+    if not has_towns and not is_set(settings.population):
+        raise SemirepError(
+            "problem.towns must be given, unless problem.osm or problem.population says where people live"
+        )

@@ -1,0 +1,114 @@
+"""Who is served and who objects: the towns, their neighbours, and a population grid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from semirep.inputs.places.cells import read_cells
+from semirep.inputs.places.neighbours import neighbours_among, with_neighbours
+from semirep.inputs.places.objections import alpha_and_beta, reach_km
+from semirep.inputs.places.osm_towns import read_osm_towns
+from semirep.inputs.places.population import cells_as_towns, check_against_towns, merged, population_of, window_km
+from semirep.inputs.places.region import Region
+from semirep.inputs.places.settings import PlacesSettings, is_switched_off
+from semirep.inputs.places.sources import Sources
+from semirep.inputs.places.towns import Towns, read_towns
+from semirep.model.cities import Cities
+from semirep.model.curves.base import Curve
+from semirep.model.curves.logistic import LogisticCurve
+from semirep.model.population import Population
+
+# An extract may end at the border. It is taken to show what lies beyond only so near to one of its places there.
+_SHOWN_AROUND_A_PLACE_KM = 5
+
+
+@dataclass(frozen=True, eq=False)
+class People:
+    cities: Cities
+    uncounted_border: shapely.Geometry
+    """The part of the region's border beyond which nobody is counted."""
+    population: Population | None = None
+    fine_population: Population | None = None
+    """The same, before small cells were merged."""
+
+    def inside(self, region: shapely.Geometry) -> float:
+        """Return how many live in a region, by the best count that there is."""
+        if self.population:
+            return float(self.population.people[shapely.intersects_xy(region, self.population.points)].sum())
+        return float(self.cities.weight[shapely.intersects_xy(region, self.cities.points)].sum())
+
+
+def read_served_towns(
+    sources: Sources, settings: PlacesSettings, outlines: list[shapely.Geometry]
+) -> tuple[Towns | None, Towns | None]:
+    """Return the towns, or None if the grid's cells in the region are to be; and the extract's places outside it."""
+    if sources.towns:
+        return read_towns(sources.towns, sources.town_hints, sources.locations, add_repeats=settings.add_repeats), None
+    if sources.extract and not is_switched_off(settings.towns):
+        return read_osm_towns(sources.extract, outlines)
+    if outlines:
+        return None, None
+    assert sources.population
+    cells = read_cells(*sources.population, around=None)
+    return cells_as_towns(cells.lonlat, cells.people), None
+
+
+def read_people(
+    sources: Sources,
+    settings: PlacesSettings,
+    towns: Towns | None,
+    in_extract: Towns | None,
+    region: Region,
+    curve: Curve | None,
+    notes: list[str],
+) -> People:
+    """`in_extract` are the extract's places outside the region, which are the neighbours unless others are given."""
+    reach, border, grid = reach_km(settings.repulsion, curve, towns), region.shape.boundary, None
+    if sources.population:
+        box = region.shape.envelope.buffer(window_km(reach), join_style="mitre")
+        cells = read_cells(*sources.population, around=(box, region.projection))
+        grid = population_of(sources.population[0], cells, region.shape, region.projection, reach, notes)
+        if towns is None:
+            inside = shapely.intersects_xy(region.shape, grid.points)
+            towns = cells_as_towns(region.projection.to_degrees(grid.points[inside]), grid.people[inside])
+            notes += towns.notes
+    assert towns
+    reach = reach_km(settings.repulsion, curve) + settings.buffer_km
+    if sources.neighbours:
+        given, name = read_towns(*sources.neighbours), sources.neighbours[0].path.name
+        towns = with_neighbours(towns, neighbours_among(given, name, towns, region, reach, notes))
+    elif in_extract and in_extract.names and not is_switched_off(settings.neighbours):
+        notes.append(f"the extract has {len(in_extract.names):,} more with a population outside the region")
+        neighbours = neighbours_among(in_extract, "the extract", towns, region, reach, notes)
+        shown = shapely.union_all(
+            shapely.buffer(shapely.points(region.on_map(neighbours.lonlat)), _SHOWN_AROUND_A_PLACE_KM)
+        )
+        towns, border = with_neighbours(towns, neighbours), border.difference(shown)
+    cities = _cities(towns, region, settings, curve, notes)
+    if not (grid and sources.population):
+        return People(cities, shapely.MultiLineString() if sources.neighbours else border)
+    notes += check_against_towns(sources.population[0], grid, cities, region.shape, is_given=region.is_given)
+    steepness = (curve or LogisticCurve(cities.alpha, cities.beta)).steepness
+    return People(cities, shapely.MultiLineString(), merged(grid, steepness, notes), grid)
+
+
+def _cities(towns: Towns, region: Region, settings: PlacesSettings, curve: Curve | None, notes: list[str]) -> Cities:
+    alpha, beta = alpha_and_beta(towns, settings.repulsion, curve, notes)
+    x, y = region.on_map(towns.lonlat).T
+    if settings.buffer_km > max(math.hypot(np.ptp(x), np.ptp(y)), 50):
+        notes.append(
+            f"warning: problem.buffer_km={settings.buffer_km:g} is wider than the map of the towns: it is in kilometres"
+        )
+    return Cities(
+        names=towns.names,
+        x=x,
+        y=y,
+        weight=towns.population,
+        alpha=alpha,
+        beta=beta,
+        radius=towns.own_or("radius", settings.buffer_km),
+        demand=towns.demand,
+        served=np.arange(len(x)) < len(x) - towns.neighbours,
+    )

@@ -1,0 +1,39 @@
+"""Which rules remove the most land, for when none is left."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from semirep.jit import Flags, Floats
+from semirep.model.features import Area, Disc
+
+_SAMPLE_SIDE, _MOST_NAMED = 150, 4
+
+
+def what_removes_most(
+    region: shapely.Geometry, city_discs: Floats, zones: Sequence[Disc | Area], *, is_real: bool
+) -> str:
+    """Return a sentence. The shares are estimated on a grid of points, and overlap."""
+    lower, upper = np.reshape(region.bounds, (2, 2))
+    points = np.stack(np.meshgrid(*np.linspace(lower, upper, _SAMPLE_SIDE).T), axis=-1).reshape(-1, 2)
+    points = np.vstack(
+        [points[shapely.contains_xy(region, points)], shapely.get_coordinates(region.point_on_surface())]
+    )
+    tree = shapely.STRtree(shapely.points(points))
+
+    def covered(shapes: object, reach: Floats | float = 0.0) -> Flags:
+        return np.isin(np.arange(len(points)), tree.query(shapes, predicate="dwithin", distance=reach)[1])
+
+    discs = city_discs[city_discs[:, 2] > 0]
+    buffers = "the buffers around the towns (problem.buffer_km)" if is_real else "the cities' discs"
+    removed = {buffers: covered(shapely.points(discs[:, :2]), discs[:, 2])}
+    by_name: dict[str, list[Disc | Area]] = {}
+    for zone in zones:
+        by_name.setdefault(f"protected land ({zone.name})" if zone.name else "protected land", []).append(zone)
+    for name, group in by_name.items():
+        shapes = [shapely.Point(each.x, each.y) if isinstance(each, Disc) else each.geometry for each in group]
+        removed[name] = covered(shapes, np.array([each.radius if isinstance(each, Disc) else 0.0 for each in group]))
+    shares = sorted(((float(flags.mean()), name) for name, flags in removed.items()), reverse=True)[:_MOST_NAMED]
+    listed = ", ".join(f"{name} {share:.0%}" for share, name in shares if share)
+    return f" Of the region, these remove the most: {listed}." if listed else ""
