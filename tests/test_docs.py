@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import numpy as np
+import osmium
 import pyproj
 import pytest
 import shapely
@@ -15,6 +16,7 @@ import semirep
 from semirep import limits
 from tests import shells
 from tests.inputs.files import raster, write_layer
+from tests.inputs.osm.extracts import shire
 from tests.support import ROOT, cli, environment, rows_of, started, write_geojson
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,6 +30,11 @@ def planners_files(folder):
     crossings = np.stack(np.meshgrid(np.linspace(-2.2, -0.7, 6), np.linspace(37.4, 38.7, 6)), axis=-1)
     write_layer(folder / "roads.gpkg", list(shapely.linestrings([*crossings, *crossings.swapaxes(0, 1)])))
     raster(folder / "heights.tif", np.eye(50, dtype="float32") * 9000, corner=(-2.5, 39), cell=0.04)
+    raster(folder / "grid.tif", np.full((50, 50), 300, "float32"), corner=(-2.5, 39), cell=0.04)
+    made_up = shire()
+    made_up.relations[0][1]["name"] = "Liechtenstein"
+    with osmium.SimpleWriter(str(folder / "liechtenstein.osm.pbf")) as writer:
+        osmium.apply(str(made_up.write(folder / "made-up.osm")), writer)
     write_geojson(folder / "protected.geojson", shapely.box(-1.6, 37.8, -1.5, 37.9))
     write_layer(folder / "rivers.gpkg", [shapely.LineString([(-1.7, 38.2), (-1.1, 38)])])
     with (folder / "census.csv").open("w", encoding="utf-8") as census:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -119,6 +120,7 @@ def bends():
 
 
 def main():
+    warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder:
         germany(folder)
         malta(folder)
