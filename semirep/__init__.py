@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from semirep.model.instance import Instance
     from semirep.model.norms import Norm
     from semirep.model.population import Population
+    from semirep.model.site_list import SiteList
     from semirep.solvers.base import Result
     from semirep.solvers.evolutionary.abyss import AbYSS
 
@@ -36,6 +37,7 @@ __all__ = [
     "PowerCurve",
     "Result",
     "SemirepError",
+    "SiteList",
     "TableCurve",
     "__version__",
     "measure",
@@ -66,6 +68,7 @@ _NAMES_BY_MODULE = {
     "model.instance": ("Instance",),
     "model.norms": ("Norm",),
     "model.population": ("Population",),
+    "model.site_list": ("SiteList",),
     "solvers.base": ("Result",),
     "solvers.evolutionary.abyss": ("AbYSS",),
 }

@@ -29,6 +29,11 @@ roads: null # an OpenStreetMap extract or a layer of lines, which transport then
 access_km: 1.0 # with roads: how far from one a site may lie
 spacing_km: null # with roads: the step of the lattice of sites; null chooses it from the map's size
 existing: null # a table or point layer of facilities that are there already
+sites: null # a table or layer of the only places where a facility may stand; a run's sites.geojson serves
+capacity: null # with sites: the most demand that each new facility can take. tables.sites.columns.capacity gives each its own
+haul_rate: null # with sites: money for one unit of demand over one unit of distance. It is needed if sites have a cost
+matrix: null # with sites: your own distances or times, with a row for each town, or as three columns: town, site, value
+matrix_unit: km # what the matrix is measured in, such as minutes
 credit: null # where the data come from, for the report
 buffer_km: 2.0 # no site lies nearer to a town than this
 repulsion: # these defaults are illustrative, not survey results; task=calibrate fits your own
@@ -56,3 +61,5 @@ tables: # columns, where, crs, sheet, encoding and thousands for the other table
   neighbours: {}
   existing: {}
   population: {}
+  sites: {}
+  matrix: {}

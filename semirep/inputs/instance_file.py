@@ -1,6 +1,7 @@
 """The instance file: JSON, in format 1, 2 or 3. docs/formats.md describes it."""
 
 import json
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
@@ -22,11 +23,12 @@ from semirep.model.norms import Norm
 from semirep.model.population import Population
 from semirep.model.projection import Projection
 from semirep.model.roads.network import Roads
+from semirep.model.site_list import SiteList
 
 FORMATS = (1, 2, 3)
 _OPTIONAL_KEYS = ("name", "norm", "protected", "crs", "constraints")
 # The format that brought each later key: of the file, and of a city.
-_LATER_KEYS = {"facilities": 2, "existing": 2, "roads": 2, "curve": 3, "population": 3}
+_LATER_KEYS = {"facilities": 2, "existing": 2, "roads": 2, "curve": 3, "population": 3, "sites": 3}
 _CELL_KEYS = ("x", "y", "people")
 _LATER_CITY_KEYS = {"demand": 2, "served": 3}
 
@@ -75,6 +77,8 @@ def instance_text(instance: Instance) -> str:
     if instance.population:
         cells = {key: getattr(instance.population, key).tolist() for key in _CELL_KEYS}
         members.append(f'"population": {json.dumps(cells, separators=(",", ":"))}')
+    if instance.sites:
+        members.append(f'"sites": {encode(_sites_document(instance.sites))}')
     # Half a surrogate pair is legal in JSON but not in UTF-8; this writes it as JSON's escape.
     return ("{" + ",\n ".join(members) + "}\n").encode(errors="backslashreplace").decode()
 
@@ -82,7 +86,7 @@ def instance_text(instance: Instance) -> str:
 def format_of(instance: Instance) -> int:
     """The oldest that can hold it."""
     cities = instance.cities
-    if instance.curve or instance.population or (cities.served & (cities.demand == 0)).any():
+    if instance.curve or instance.population or instance.sites or (cities.served & (cities.demand == 0)).any():
         return 3
     return 2 if instance.shares_demand or instance.roads or _has_own_demand(cities) else 1
 
@@ -110,7 +114,24 @@ def _city_documents(cities: Cities) -> Iterator[dict[str, Any]]:
 
 def _facility_document(facility: Facility) -> dict[str, Any]:
     named = {"name": facility.name} if facility.name else {}
-    return named | {"x": float(facility.x), "y": float(facility.y)}
+    limited = {} if facility.capacity is None else {"capacity": float(facility.capacity)}
+    return named | {"x": float(facility.x), "y": float(facility.y)} | limited
+
+
+def _sites_document(sites: SiteList) -> dict[str, Any]:
+    """JSON has no infinity, so null stands for no limit and for no way."""
+    document: dict[str, Any] = {"names": sites.names, "x": sites.x.tolist(), "y": sites.y.tolist()}
+    if np.isfinite(sites.capacity).any():
+        document["capacity"] = _with_nulls(sites.capacity.tolist())
+    if sites.haul_rate is not None:
+        document |= {"cost": sites.cost.tolist(), "haul_rate": sites.haul_rate}
+    if sites.matrix is not None:
+        document |= {"unit": sites.unit, "matrix": list(map(_with_nulls, sites.matrix.tolist()))}
+    return document
+
+
+def _with_nulls(values: list[float]) -> list[float | None]:
+    return [None if value == math.inf else value for value in values]
 
 
 def _zone_document(zone: Disc | Area) -> dict[str, Any]:
@@ -159,6 +180,7 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
         facilities=facilities,
         population=_population_of(document["population"]) if "population" in document else None,
         roads=_roads_of(document["roads"]) if "roads" in document else None,
+        sites=_sites_of(document["sites"]) if "sites" in document else None,
         existing=[_facility_of(number, each) for number, each in enumerate(_list(document, "existing"), 1)],
     )
 
@@ -228,9 +250,26 @@ def _population_of(cells: Any) -> Population:
     return Population(**cells)
 
 
+def _sites_of(sites: Any) -> SiteList:
+    _check_keys("sites", sites, ("x", "y"), ("names", "capacity", "cost", "haul_rate", "unit", "matrix"))
+    values: dict[str, Any] = {key: _numbers(key, sites[key]) for key in sites.keys() & {"x", "y", "capacity", "cost"}}
+    if "names" in sites:
+        values["names"] = [_text("a site's name", name) for name in _list(sites, "names")]
+    if "matrix" in sites:
+        values["matrix"] = [_numbers("matrix", row) for row in _list(sites, "matrix")]
+    return SiteList(**values, haul_rate=sites.get("haul_rate"), unit=_text("the unit", sites.get("unit", "km")))
+
+
+def _numbers(key: str, values: Any) -> list[float]:
+    if not isinstance(values, list) or not set(map(type, values)) <= {int, float, type(None)}:
+        raise SemirepError(f"the sites' {key} must hold lists of numbers, not {brief(values)}")
+    return [math.inf if value is None else value for value in values]
+
+
 def _facility_of(number: int, facility: Any) -> Facility:
-    _check_keys(f"existing facility {number}", facility, ("x", "y"), ("name",))
-    return Facility(facility["x"], facility["y"], _text("a facility's name", facility.get("name", "")))
+    _check_keys(f"existing facility {number}", facility, ("x", "y"), ("name", "capacity"))
+    name = _text("a facility's name", facility.get("name", ""))
+    return Facility(facility["x"], facility["y"], name, facility.get("capacity"))
 
 
 def _check_keys(what: str, value: Any, required: tuple[str, ...], optional: tuple[str, ...]) -> None:

@@ -8,22 +8,33 @@ from numpy.typing import ArrayLike
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
-from semirep.jit import Floats
+from semirep.jit import Flags, Floats
 
 # An existing facility beyond both is a slip in its coordinates: diagonals of the map, and for places kilometres.
 _FARTHEST_DIAGONALS, _FARTHEST_KM = 2, 100
 
 
-def check_near_the_map(names: list[str], sites: Floats, map_points: Floats, *, in_km: bool) -> None:
-    """For existing facilities. The map is the box around `map_points`."""
+def is_far_off(sites: Floats, map_points: Floats, *, in_km: bool) -> Flags:
+    """Return which sites lie far off the map, which is the box around `map_points`."""
     lower, upper = map_points.min(axis=0), map_points.max(axis=0)
     farthest = max(_FARTHEST_DIAGONALS * math.dist(lower, upper), _FARTHEST_KM if in_km else 0)
-    for name, site in zip(names, sites, strict=True):
-        if (away := math.dist(site, np.clip(site, lower, upper))) > farthest:
-            distance = f"{away:,.0f} km" if in_km else f"{away:.3g}"
-            raise SemirepError(
-                f"the existing facility {brief(name)} lies {distance} off the map: check its coordinates"
-            )
+    is_near: Flags = _distances_from(sites, map_points) <= farthest
+    return ~is_near
+
+
+def _distances_from(sites: Floats, map_points: Floats) -> Floats:
+    distances: Floats = np.hypot(*(sites - np.clip(sites, map_points.min(axis=0), map_points.max(axis=0))).T)
+    return distances
+
+
+def check_near_the_map(names: list[str], sites: Floats, map_points: Floats, *, in_km: bool) -> None:
+    """Refuse an existing facility that lies far off the map."""
+    if len(far := np.flatnonzero(is_far_off(sites, map_points, in_km=in_km))):
+        away = _distances_from(sites, map_points)[far[0]]
+        distance = f"{away:,.0f} km" if in_km else f"{away:.3g}"
+        raise SemirepError(
+            f"the existing facility {brief(names[far[0]])} lies {distance} off the map: check its coordinates"
+        )
 
 
 def check_facilities(facilities: object) -> None:

@@ -96,6 +96,11 @@ class Cities:
         """Rows of x and y."""
         return np.column_stack([self.x, self.y])
 
+    @property
+    def up_to_the_last_served(self) -> Floats:
+        """The points of the cities that need journeys. Neighbours usually come after them all."""
+        return self.points[: np.flatnonzero(self.served)[-1] + 1]
+
     def changed(self, **columns: Any) -> "Cities":
         """Return the same cities with other values in some columns."""
         return Cities(**{name: getattr(self, name) for name in (*self.columns, "demand", "names", "served")} | columns)

@@ -1,13 +1,18 @@
 """Plans as rows of an array, the form in which all solvers pass them around."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from semirep.jit import Floats, inline, kernel, leaf
+from semirep.jit import Floats, by_type, inline, kernel, leaf
 from semirep.model.city_arrays import CityArrays
+from semirep.model.sites.continuous import MapArrays
+from semirep.model.sites.finite import FiniteArrays
 from semirep.model.sites.kinds import SiteArrays, open_at, values_at, violation_of
+from semirep.model.sites.listed import ListedArrays, choose_sites, value_of_plan
 
 # The scores come first, in the order in which rows are sorted, so ranking also works on three columns alone.
 # X and Y are the first site's; each further site has two more columns.
@@ -25,7 +30,7 @@ class InstanceArrays(NamedTuple):
     """An instance as kernels read it."""
 
     cities: CityArrays
-    sites: SiteArrays
+    sites: SiteArrays | ListedArrays
     box: SearchBox
     effort: int  # about how many distances it takes to value one site
 
@@ -53,7 +58,11 @@ def rows_at(plans: ArrayLike, facilities: int) -> Floats:
 @kernel
 def evaluate_rows(arrays: InstanceArrays, rows: Floats) -> None:
     """Fill in each row's scores. Every solver, and `Instance.evaluate`, values plans here."""
-    cities, space = arrays.cities, arrays.sites
+    _score_rows(arrays.sites, arrays.cities, rows)
+
+
+@kernel
+def _score_site_by_site(space: SiteArrays, cities: CityArrays, rows: Floats) -> None:
     _fill_violations(space, rows)  # in a loop of its own, so that no mispredicted branch stalls the long sums
     _fill_objectives(space, cities, rows, np.empty((2, len(cities.x))))
 
@@ -79,6 +88,20 @@ def _fill_objectives(space: SiteArrays, cities: CityArrays, rows: Floats, spare:
             ceiling = lowered
         transport, repulsion = values_at(space, cities, ceiling, rows[row, last], rows[row, last + 1])
         rows[row, TRANSPORT], rows[row, REPULSION] = transport, earlier_repulsion + repulsion
+
+
+@kernel
+def _score_whole_plans(space: ListedArrays, cities: CityArrays, rows: Floats) -> None:
+    """Listed sites depend on each other: each opens once, and with capacities they share out the demand."""
+    plan = np.empty((rows.shape[1] - X) // 2, np.int64)
+    for row in range(len(rows)):
+        choose_sites(space.lookup, space.opens_once, rows[row, X:], plan)
+        rows[row, VIOLATION], rows[row, TRANSPORT], rows[row, REPULSION] = value_of_plan(space, cities, plan, math.inf)
+
+
+_score_rows: Callable[..., None] = by_type(
+    {MapArrays: _score_site_by_site, FiniteArrays: _score_site_by_site, ListedArrays: _score_whole_plans}
+)
 
 
 @inline

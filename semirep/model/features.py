@@ -47,9 +47,13 @@ class Facility:
     x: float
     y: float
     name: str = ""
+    capacity: float | None = None
+    """The most demand that it can take. None is no limit. A capacity needs listed sites."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", _text(self.name))
+        if self.capacity is not None:
+            check_number("an existing facility's capacity", self.capacity, 0, limits.MAGNITUDE)
         for name in ("x", "y"):
             check_number(f"an existing facility's {name}", getattr(self, name), -limits.MAGNITUDE, limits.MAGNITUDE)
 

@@ -21,6 +21,8 @@ class Front:
     """Transport and repulsion, a row a plan."""
     crs: str | None = None
     """For places, the projection whose kilometres the sites are in."""
+    names: Any = None
+    """For listed sites, an array of their names, with a row for each plan."""
 
     @classmethod
     def of_rows(cls, rows: Floats) -> "Front":
@@ -47,7 +49,8 @@ class Front:
         return len(self.values)
 
     def take(self, indices: Ints) -> "Front":
-        return replace(self, sites=self.sites[indices], values=self.values[indices])
+        names = None if self.names is None else self.names[indices]
+        return replace(self, sites=self.sites[indices], values=self.values[indices], names=names)
 
     def __repr__(self) -> str:
         facilities = self.plans.shape[1]
@@ -66,9 +69,16 @@ class Front:
         import pandas as pd
 
         projection = Projection.parse(self.crs) if self.crs else None
-        return pd.DataFrame(
+        frame = pd.DataFrame(
             table_of(self, projection), columns=columns_of(self.plans.shape[1], places=bool(projection))
         )
+        return frame if self.names is None else frame.join(pd.DataFrame(self.names, columns=self.name_columns))
+
+    @property
+    def name_columns(self) -> list[str]:
+        if self.names is None:
+            return []
+        return [f"site{number + 1}" for number in range(self.names.shape[1])] if self.names.shape[1] > 1 else ["site"]
 
     def thinned(self, points: int | None) -> "Front":
         """At most `points` plans, both ends among them, evenly spaced along the normalised front."""

@@ -41,8 +41,11 @@ from semirep.model.residents.kinds import residents_of
 from semirep.model.roads.lattice import lattice_beside
 from semirep.model.roads.network import Roads
 from semirep.model.service import Service, service_by_existing
+from semirep.model.site_list import SiteList
 from semirep.model.sites.base import NoSite, SiteSpace
 from semirep.model.sites.continuous import ContinuousMap
+from semirep.model.sites.listed import ListedSites
+from semirep.model.sites.listing import check_list, check_plans_can_exist, space_of_list
 from semirep.model.zone_index import index_zones
 from semirep.plural import count
 
@@ -81,6 +84,8 @@ class Instance:
     existing: Sequence[Facility] = ()
     roads: Roads | None = None
     """If given, transport follows them, and the sites are a lattice beside them."""
+    sites: SiteList | None = None
+    """If given, a facility may stand only on these, and no lattice is made."""
     notes: Sequence[str] = ()
     """From `read_places`: what was read and assumed. They are shown in the report, and not saved."""
     context: Context = field(default_factory=Context)
@@ -89,6 +94,7 @@ class Instance:
         parts = [count(len(self.cities), "city", "cities"), count(len(self.protected), "protected zone")]
         parts.append(f"{count(self.facilities, 'facility', 'facilities')} to place")
         parts += [f"{len(self.existing):,} existing"] * bool(self.existing) + ["by road"] * bool(self.roads)
+        parts += [count(len(self.sites), "listed site")] if self.sites else []
         return f"<Instance {brief(self.name)}: {', '.join(parts)}>"
 
     def __post_init__(self) -> None:
@@ -97,6 +103,8 @@ class Instance:
         check_type("constraints", self.constraints, Mapping, "of names and functions")
         if not all(map(callable, self.constraints.values())):
             raise SemirepError("each constraint must be a function of x and y")
+        if self.sites is not None:
+            check_type("sites", self.sites, SiteList)
         if self.population is not None:
             check_type("population", self.population, Population)
         if self.roads is not None:
@@ -113,19 +121,21 @@ class Instance:
         vertices = int(shapely.get_num_coordinates([self.region, *self.areas]).sum())
         check_number("the number of polygon vertices", vertices, high=limits.VERTICES)
         if self.curve is not None:
-            self._set(curve=as_curve(self.curve, self.norm.length(*np.ptp(self._map_points, axis=0))))
+            self._set(curve=as_curve(self.curve, self.norm.length(*np.ptp(self.map_points, axis=0))))
         elif not self.cities.has_own_curves:
             raise SemirepError("nothing says who objects: give the cities alpha and beta, or the instance a curve")
         check_number("the number of existing facilities", len(self.existing), high=limits.EXISTING)
+        check_list(self.sites, self.cities, self.existing)
         if self.existing:
-            check_near_the_map(self.existing_names, self.existing_sites, self._map_points, in_km=self.crs is not None)
+            check_near_the_map(self.existing_names, self.existing_sites, self.map_points, in_km=self.crs is not None)
 
     def _set(self, **values: Any) -> None:
         """Set fields, or values that are otherwise computed when first asked for."""
         vars(self).update(values)
 
     @property
-    def _map_points(self) -> Floats:
+    def map_points(self) -> Floats:
+        """The cities, and two corners of the box around the region."""
         return np.vstack([np.reshape(self.region.bounds, (2, 2)), self.cities.points])
 
     @property
@@ -148,6 +158,11 @@ class Instance:
     def shares_demand(self) -> bool:
         """Whether there is more than one facility, new or existing, for the cities to choose from."""
         return self.facilities + len(self.existing) > 1
+
+    @property
+    def has_allocation(self) -> bool:
+        """Whether outputs say what each facility serves: they do if there are several, or if sites are listed."""
+        return self.shares_demand or self.sites is not None
 
     @property
     def areas(self) -> list[shapely.Geometry]:
@@ -185,13 +200,22 @@ class Instance:
     @cached_property
     def site_space(self) -> SiteSpace:
         """The sites among which a solver chooses, and the cities' journeys to them."""
-        if self.roads is None:
-            return self.map
-        last_served = np.flatnonzero(self.cities.served)[-1]
         try:
-            return lattice_beside(self.roads, self.map, self.cities.points[: last_served + 1])
+            if self.sites:
+                return space_of_list(self.sites, self.map, self.cities, self.existing, self.roads)
+            return lattice_beside(self.roads, self.map, self.cities.up_to_the_last_served) if self.roads else self.map
         except NoSite as error:
             raise self.no_site(str(error)) from None
+
+    @property
+    def listed_sites(self) -> ListedSites | None:
+        """The site space, if it is the user's list."""
+        return self.site_space if self.sites and isinstance(self.site_space, ListedSites) else None
+
+    def check_plans_can_exist(self) -> None:
+        """Refuse too few sites, too little capacity, and a town that reaches no site."""
+        if self.listed_sites:
+            check_plans_can_exist(self.listed_sites, self.cities, self.facilities)
 
     @cached_property
     def arrays(self) -> InstanceArrays:
@@ -215,8 +239,11 @@ class Instance:
 
     @cached_property
     def _existing_service(self) -> Service:
-        batches = np.array_split(self.existing_sites, len(self.existing) * len(self.cities) // _JOURNEYS_AT_ONCE + 1)
-        journeys = (row for batch in batches if len(batch) for row in self.site_space.journeys(batch))
+        sites, step = self.existing_sites, max(_JOURNEYS_AT_ONCE // len(self.cities), 1)
+        starts = range(0, len(sites), step)
+        journeys = (
+            row for start in starts for row in self.site_space.journeys_to_existing(sites[start : start + step], start)
+        )
         return service_by_existing(journeys, len(self.cities))
 
     @property
@@ -226,9 +253,13 @@ class Instance:
 
     @property
     def transport_today(self) -> float | None:
-        """With the existing facilities alone; None if there are none."""
-        cities = self.arrays.cities
-        return float(cities.demand @ cities.ceiling) if self.existing else None
+        """With the existing facilities alone; None if there are none, or if they cannot serve all the demand."""
+        if not self.existing:
+            return None
+        if space := self.listed_sites:
+            flow = space.flow_to(np.empty((0, 2)))
+            return None if flow.left_over else (space.listed.haul_rate or 1) * flow.haul
+        return float(self.arrays.cities.demand @ self.arrays.cities.ceiling)
 
     def changed(self, **fields: Any) -> "Instance":
         """As `dataclasses.replace`, but the land is not built again if it stays the same."""
@@ -278,20 +309,30 @@ class Instance:
 
         `sites` is one plan or several, in the shape of `Front.plans` or of `Front.sites`.
         """
-        plans = checked_plans(sites, self.facilities)
+        return self._scored_as_given(checked_plans(sites, self.facilities))[:, TRANSPORT : REPULSION + 1]
+
+    def _scored_as_given(self, plans: Floats) -> Floats:
         rows = rows_at(plans, plans.shape[1])
         step = max(_JOURNEYS_AT_ONCE // (plans.shape[1] * len(self.cities)), 1)
         for start in range(0, len(plans), step):
             space = self.site_space.including(plans[start : start + step].reshape(-1, 2))
             evaluate_rows(self.arrays._replace(sites=space.arrays), rows[start : start + step])
-        return rows[:, TRANSPORT : REPULSION + 1]
+        return rows
+
+    def left_over(self, plan: Floats) -> float:
+        """Return the demand that a plan's sites cannot take, for lack of capacity or of a way there."""
+        return float(self._scored_as_given(plan[None])[0, VIOLATION]) if self.sites else 0.0
 
     def allows(self, sites: ArrayLike) -> Flags:
         """For rows (x, y), whether each site is feasible; for plans, whether all of a plan's sites are."""
         plans = checked_plans(sites, self.facilities, lone_sites=True)
         points = plans.reshape(-1, 2)
         each = self.map.allows(points) & self.site_space.reaches(points)
-        return np.asarray(each.reshape(plans.shape[:2]).all(axis=1))
+        allowed = np.asarray(each.reshape(plans.shape[:2]).all(axis=1))
+        if self.sites and plans.shape[1] == self.facilities:  # a whole plan must also serve all the demand
+            are_different = np.array([len(np.unique(plan, axis=0)) == len(plan) for plan in plans[allowed]], dtype=bool)
+            allowed[allowed] = are_different & (self._scored_as_given(plans[allowed])[:, VIOLATION] == 0)
+        return allowed
 
     def scored(self, sites: ArrayLike, facilities: int | None = None) -> Floats:
         """Plans of so many sites as the rows of `evaluation`, the analytic constraints counted in their violation."""

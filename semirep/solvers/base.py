@@ -189,10 +189,14 @@ class Solver(ABC):
         check_number("seed", seed, 0, limits.SEED + limits.REPEATS, whole=True)
         self.check(budget, constrained=bool(instance.constraints), facilities=instance.facilities)
         instance.arrays  # noqa: B018  The index belongs to the instance, so it is built off the clock.
+        instance.check_plans_can_exist()
         raised: list[Exception] = []
 
         def placed(front: Front) -> Front:
-            return Front(instance.snapped(front.sites), front.values, instance.crs)
+            sites = instance.snapped(front.sites)
+            names = instance.site_space.names_of(sites.reshape(-1, 2))
+            as_array = None if names is None else np.array(names, dtype=object).reshape(front.plans.shape[:2])
+            return Front(sites, front.values, instance.crs, as_array)
 
         def shown(step: Step) -> object:
             try:
@@ -206,7 +210,7 @@ class Solver(ABC):
         finally:
             if raised:
                 raise raised[0]
-        whole = None if result.whole_front is None else replace(result.whole_front, crs=instance.crs)
+        whole = None if result.whole_front is None else placed(result.whole_front)
         return replace(result, front=placed(result.front), whole_front=whole)
 
     def begin_from(self, plans: Floats) -> None:

@@ -34,6 +34,7 @@ def compare(config: CompareConfig, reporter: Reporter) -> None:
         raise SemirepError(f"no folder under {RUNS / config.name} can be read")
 
     from semirep.analysis.study.findings import evidence
+    from semirep.outputs.comparison.facility_counts import how_many
     from semirep.outputs.comparison.page import Comparison, write_comparison
 
     folder, unions = RUNS / config.name / "comparison", {}
@@ -52,7 +53,7 @@ def compare(config: CompareConfig, reporter: Reporter) -> None:
     say(
         f"{count(study.runs, 'run')} of {settings} on {instances}, against {comparison.reference_label}",
         *comparison.findings,
-        *(["How many facilities: the page opens with their fronts in one figure."] if comparison.counts else []),
+        *dict.fromkeys(map(how_many, comparison.counts)),
         f"files: {folder} (open {folder / 'index.html'})",
     )
     config.tracking.log(comparison_data(folder, config.name), reporter.warn)

@@ -81,7 +81,7 @@ def _repeats(job: Job, reporter: Reporter, show: Callable[[float, str], None]) -
     except SemirepError:
         if interrupted:
             raise KeyboardInterrupt from None
-        if not job.instance.constraints:
+        if not job.instance.constraints and not job.instance.sites:
             reference_for(job.instance.with_facilities(1))  # says so instead, if there is no feasible site at all
         raise
     reference = reference_in(first, job.solver, job.budget, interrupted=interrupted)

@@ -8,6 +8,7 @@ for part in sys.argv[1:] or [
     "plans",
     "ground",
     "survey",
+    "listed",
     "curves",
     "waiting",
     "command",

@@ -10,7 +10,7 @@ import shapely
 
 import semirep
 from semirep import SemirepError, limits
-from semirep.analysis.decision.verdicts import forbidden_by
+from semirep.model.broken_rules import forbidden_by
 from semirep.model.projection import Projection
 from tests.inputs.files import allowed, raster
 from tests.jobs import job

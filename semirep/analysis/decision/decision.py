@@ -1,5 +1,6 @@
 """The shortlist and the verdicts on proposed sites, in the terms of the instance: towns, zones and people."""
 
+import functools
 import math
 import string
 from collections.abc import Callable, Sequence
@@ -10,8 +11,9 @@ import numpy as np
 from semirep.analysis.decision.plans import Plan, plan_of, sifted
 from semirep.analysis.decision.settings import ShortlistSettings
 from semirep.analysis.decision.shortlist import Reason, Reasons, shortlist, within_caps
-from semirep.analysis.decision.verdicts import Verdict, better_plan, forbidden_by
+from semirep.analysis.decision.verdicts import Verdict, better_plan
 from semirep.jit import Floats
+from semirep.model.broken_rules import forbidden_by
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 
@@ -54,11 +56,10 @@ def decide(
 ) -> Decision:
     """A proposal is a name and its sites. One with another number of sites is judged against `front_for` that many."""
     offers, useful, has_spare = shortlisted(instance, front, settings)
-    fronts, verdicts = {instance.facilities: front}, []
-    for name, sites in proposals:
-        if len(sites) not in fronts and front_for:
-            fronts[len(sites)] = front_for(len(sites))
-        verdicts.append(_verdict(instance, name, sites, fronts[len(sites)]))
+    front_of_size = functools.cache(
+        lambda size: front_for(size) if front_for and size != instance.facilities else front
+    )
+    verdicts = [_verdict(instance, name, sites, front_of_size) for name, sites in proposals]
     cheapest = offers[0].plan if offers else plan_of(instance, front.plans[0])
     caps_met = not offers or len(within_caps(useful, settings)) > 0
     return Decision(offers, verdicts, caps_met, cheapest, useful, has_spare)
@@ -81,9 +82,10 @@ def resolution_of(instance: Instance, front: Front) -> float:
     return 1.0 if instance.crs else max(_EPSILON * float(np.ptp(front.repulsion)), 1e-300)
 
 
-def _verdict(instance: Instance, name: str, sites: Floats, front: Front) -> Verdict:
-    plan = plan_of(instance, sites)
-    values = np.array([plan.transport, plan.repulsion])
-    index = better_plan(front, values, resolution=resolution_of(instance, front), epsilon=_EPSILON)
-    better = None if index is None else plan_of(instance, front.plans[index])
+def _verdict(instance: Instance, name: str, sites: Floats, front_of_size: Callable[[int], Front]) -> Verdict:
+    plan, better = plan_of(instance, sites), None
+    if not plan.left_over:  # a plan that leaves demand over is cheap for that reason, and cannot be compared
+        front, values = front_of_size(len(sites)), np.array([plan.transport, plan.repulsion])
+        index = better_plan(front, values, resolution=resolution_of(instance, front), epsilon=_EPSILON)
+        better = None if index is None else plan_of(instance, front.plans[index])
     return Verdict(name, plan, [forbidden_by(instance, x, y) for x, y in sites.tolist()], better)

@@ -8,9 +8,10 @@ import numpy as np
 from semirep.analysis.decision.shortlist import Reason, Reasons, landmarks
 from semirep.analysis.decision.sites import Site, describe
 from semirep.jit import Flags, Floats, Ints
+from semirep.model.allocation import Allocation, allocation_of, nearest_service
+from semirep.model.city_arrays import NO_CEILING
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.model.service import Service, service_of
 
 # A new facility is needed if it serves this part of an equal share of the demand, and spares that demand the second
 # part of its way. Without the second, two facilities side by side would both count, each serving its own side.
@@ -22,7 +23,7 @@ _SAME_SPOT = 1e-3
 @dataclass(frozen=True)
 class PlannedFacility:
     label: str
-    """A new one's number, or an existing one's name."""
+    """Its name; or for a new one that is not on a listed site, its number."""
     existing: bool
     site: Site
     towns: int
@@ -31,6 +32,10 @@ class PlannedFacility:
     repulsion: float
     needed: bool
     same_spot_as: str | None
+    load: float
+    """The demand that it takes."""
+    capacity: float | None
+    building_cost: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +45,17 @@ class Plan:
     repulsion: float
     facilities: list[PlannedFacility]
     """The new ones, and then the existing."""
+    mean_journey: float
+    left_over: float
+    """The demand that it cannot take. Only a user's proposal can have any."""
+
+    @property
+    def building_cost(self) -> float:
+        return sum(facility.building_cost for facility in self.facilities)
+
+    @property
+    def hauling_cost(self) -> float:
+        return self.transport - self.building_cost
 
     @property
     def new(self) -> list[PlannedFacility]:
@@ -54,45 +70,50 @@ class Plan:
 
 def plan_of(instance: Instance, sites: Floats) -> Plan:
     sites = np.array(sites, dtype=float).reshape(-1, 2)
-    count, demand = len(sites), instance.cities.demand
-    service, repulsions = _service(instance, sites), instance.repulsion_at(sites)
-    served_by = _served_by(instance, service, count)
+    count, demand = len(sites), float(instance.cities.demand.sum())
+    transport, repulsion = instance.evaluate(sites[None])[0].tolist()
+    allocation, repulsions = allocation_of(instance, sites), instance.repulsion_at(sites)
     everywhere = np.vstack([sites, instance.existing_sites])
-    labels = [str(number) for number in range(1, count + 1)] + instance.existing_names
-    towns = np.bincount(served_by + 1, minlength=len(labels) + 1)[1:]
-    shares = np.bincount(served_by + 1, demand, len(labels) + 1)[1:] / demand.sum()
-    needed, twins = _needed(instance, service, count), _twins(instance, sites)
+    names = instance.site_space.names_of(sites) or [""] * count
+    labels = [name or str(number) for number, name in enumerate(names, 1)] + instance.existing_names
+    towns = np.bincount(allocation.facility, minlength=len(labels))
+    loads = np.bincount(allocation.facility, allocation.amount, len(labels))
+    capacities, costs = _capacities_and_costs(instance, names)
+    needed, twins = _needed(instance, sites, allocation), _twins(instance, sites)
     facilities = [
         PlannedFacility(
             label=label,
             existing=place >= count,
-            site=describe(instance, *everywhere[place]),
+            site=describe(instance, everywhere[place, 0], everywhere[place, 1], names[place] if place < count else ""),
             towns=int(towns[place]),
-            share=float(shares[place]),
+            share=float(loads[place] / demand),
             repulsion=float(repulsions[place]) if place < count else 0.0,
             needed=place >= count or bool(needed[place]),
             same_spot_as=labels[twins[place]] if place in twins else None,
+            load=float(loads[place]),
+            capacity=capacities[place],
+            building_cost=costs[place],
         )
         for place, label in enumerate(labels)
     ]
-    transport, repulsion = instance.evaluate(sites[None])[0].tolist()
-    return Plan(sites, transport, repulsion, facilities)
+    mean_journey = float(allocation.amount @ allocation.journey) / demand
+    return Plan(sites, transport, repulsion, facilities, mean_journey, instance.left_over(sites))
 
 
-def assignment(instance: Instance, plan: Plan) -> tuple[Ints, Floats]:
-    """For each city, its index into the plan's facilities, or −1 if it is a neighbour; and its distance."""
-    service = _service(instance, plan.sites)
-    return _served_by(instance, service, len(plan.sites)), service.distance
+def _capacities_and_costs(instance: Instance, names: list[str]) -> tuple[list[float | None], list[float]]:
+    """Return them for the new facilities of these names, and then for the existing ones."""
+    listed, capacities, costs = instance.sites, list[float | None](), []
+    for name in names:
+        site = listed.names.index(name) if listed and name else None
+        capacity, cost = (listed.capacity[site], listed.cost[site]) if listed and site is not None else (math.inf, 0)
+        capacities.append(float(capacity) if math.isfinite(capacity) else None)
+        costs.append(float(cost))
+    return capacities + [each.capacity for each in instance.existing], costs + [0.0] * len(instance.existing)
 
 
-def _service(instance: Instance, sites: Floats) -> Service:
-    return service_of(instance.journeys(sites), instance.arrays.cities.ceiling)
-
-
-def _served_by(instance: Instance, service: Service, count: int) -> Ints:
-    served_by = np.where(service.nearest >= 0, service.nearest, count + instance.nearest_existing)
-    served_by[~instance.cities.served] = -1
-    return served_by
+def main_facilities(instance: Instance, plan: Plan) -> Ints:
+    """Return for each city the index of the facility that gets most of its demand, or −1 for a neighbour."""
+    return allocation_of(instance, plan.sites).main_facility(len(instance.cities))
 
 
 def landmarks_of(instance: Instance, front: Front) -> tuple[Front, Flags, dict[int, Reasons]]:
@@ -109,17 +130,25 @@ def sifted(instance: Instance, front: Front) -> tuple[Front, Flags]:
     if not instance.shares_demand:
         return front, np.ones(len(front), dtype=bool)
     front = front.thinned(max(1_000_000_000 // (instance.facilities * (len(instance.cities) + 5000)), 100))
-    return front, np.array([_needed(instance, _service(instance, sites), len(sites)).all() for sites in front.plans])
+    return front, np.array([_needed(instance, sites).all() for sites in front.plans])
 
 
-def _needed(instance: Instance, service: Service, count: int) -> Flags:
-    demand = instance.cities.demand
+def _needed(instance: Instance, sites: Floats, allocation: Allocation | None = None) -> Flags:
+    demand, count = instance.cities.demand, len(sites)
+    fair_share = _FAIR_SHARE * demand.sum() / (count + len(instance.existing))
+    if instance.listed_sites and instance.listed_sites.has_capacities:  # two full facilities side by side both count
+        allocation = allocation or allocation_of(instance, sites)
+        loads = np.bincount(allocation.facility, allocation.amount, count)[:count]
+        takes_enough: Flags = (loads >= fair_share) | instance.listed_sites.cannot_be_spared(sites, demand.sum())
+        return takes_enough
+    service = nearest_service(instance, sites)
     served, travelled, without = (
         np.bincount(service.nearest + 1, amounts, count + 1)[1:]
         for amounts in (demand, demand * service.distance, demand * service.second_distance)
     )
-    equal_share = demand.sum() / (count + len(instance.existing))
-    needed: Flags = (served >= _FAIR_SHARE * equal_share) & (travelled <= (1 - _LEAST_SAVING) * without)
+    needed: Flags = (served >= fair_share) & (travelled <= (1 - _LEAST_SAVING) * without)
+    if instance.sites and instance.sites.matrix is not None:  # it may be the only site that a small town can use
+        needed[service.nearest[(service.second_distance >= NO_CEILING) & (demand > 0) & (service.nearest >= 0)]] = True
     return needed
 
 

@@ -18,13 +18,15 @@ class Site:
     town_distance: float
     direction: str
     """From the town to the site."""
+    name: str = ""
+    """A listed site's own."""
 
 
-def describe(instance: Instance, x: float, y: float) -> Site:
+def describe(instance: Instance, x: float, y: float, name: str = "") -> Site:
     cities = instance.cities
     town = int(np.argmin((x - cities.x) ** 2 + (y - cities.y) ** 2))
     east, north = x - cities.x[town], y - cities.y[town]
-    return Site(float(x), float(y), cities.names[town], float(np.hypot(east, north)), direction(east, north))
+    return Site(float(x), float(y), cities.names[town], float(np.hypot(east, north)), direction(east, north), name)
 
 
 def seen_by_cities(instance: Instance, sites: Floats) -> tuple[Floats, Floats]:

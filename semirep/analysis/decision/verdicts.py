@@ -1,16 +1,12 @@
 """Whether a proposed site or plan is allowed, and which beats it."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from semirep.analysis.decision.plans import Plan
 from semirep.jit import Floats
-from semirep.model.features import Disc
 from semirep.model.front import Front
-from semirep.model.instance import Instance
 
 
 @dataclass(frozen=True)
@@ -23,28 +19,10 @@ class Verdict:
 
     @property
     def forbidden_by(self) -> list[str]:
+        short = [f"it cannot take {self.plan.left_over:,.6g} of the demand"] if self.plan.left_over else []
         if len(self.rules_broken) == 1:
-            return self.rules_broken[0]
-        return [f"site {number}: {rule}" for number, rules in enumerate(self.rules_broken, 1) for rule in rules]
-
-
-def forbidden_by(instance: Instance, x: float, y: float) -> list[str]:
-    """Each rule that a site breaks; none if it is allowed."""
-    if instance.allows([x, y])[0]:
-        return []
-    cities = instance.cities
-    reasons = [] if shapely.intersects_xy(instance.region, x, y) else ["outside the region"]
-    near = np.flatnonzero(np.hypot(x - cities.x, y - cities.y) < cities.radius)
-    reasons += [f"too near {cities.names[city]}" for city in near[:5]]
-    for number, zone in enumerate(instance.protected, 1):
-        if isinstance(zone, Disc):
-            inside, kind = math.hypot(x - zone.x, y - zone.y) < zone.radius, "disc"
-        else:
-            inside, kind = shapely.intersects_xy(zone.geometry, x, y), "area"
-        reasons += [f"protected: {zone.name or f'{kind} {number}'}"] if inside else []
-    reasons += instance.site_space.why_out_of_reach(x, y)
-    reasons += [f"constraint {name}" for name in instance.constraints if instance.excess(name, x, y) > 0]
-    return list(dict.fromkeys(reasons)) or ["just across a border"]
+            return self.rules_broken[0] + short
+        return [f"site {number}: {rule}" for number, rules in enumerate(self.rules_broken, 1) for rule in rules] + short
 
 
 def better_plan(front: Front, values: Floats, *, resolution: float, epsilon: float) -> int | None:

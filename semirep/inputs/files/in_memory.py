@@ -22,10 +22,12 @@ def in_memory(key: str, value: Any) -> InMemory:
             f"{key} must be a path, a DataFrame, a GeoDataFrame or Shapely geometry, not a {type(value).__name__}"
         )
     check_number(f"the number of rows of {key}", len(value), high=limits.TABLE_ROWS)
+    if key == "matrix" and not any(value.index.names) and value.index.dtype.kind == "O":
+        value = value.rename_axis("town")  # the labels of its rows are the towns
     if not is_layer:
         return InMemory(rows=_rows(value))
     attributes: list[dict[str, Any]] = [{}] * len(value)
-    if hasattr(value, "columns") and len(value.columns) > 1:
+    if hasattr(value, "columns") and (len(value.columns) > 1 or any(value.index.names)):
         header, *rows = _rows(value.drop(columns=value.geometry.name))
         attributes = [dict(zip(header, row, strict=True)) for row in rows]
     crs = value.crs and (f"EPSG:{code}" if (code := value.crs.to_epsg()) else value.crs.to_wkt())

@@ -10,12 +10,16 @@ from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
 from semirep.inputs.files.limited_reading import reading
 from semirep.inputs.files.source import Source
-from semirep.inputs.points.located_table import LocatedTable, leave_out_notes, names_in
+from semirep.inputs.points.located_table import LocatedTable, names_in
 from semirep.inputs.tables.table import Hints, Table
-from semirep.inputs.tables.vocabulary import PLAN
+from semirep.inputs.tables.vocabulary import FACILITY_NAME, PLAN
 from semirep.jit import Floats
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
+from semirep.model.sites.listed import ListedSites
+
+# A proposal so near to a listed site is that site, with rounded coordinates.
+_SAME_SITE_KM = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +43,8 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
     """For places they are given on the globe; for any other instance, as its own x and y."""
     with reading(source.path):
         may_be_grouped = instance.shares_demand or "plan" in hints.columns
-        points = LocatedTable.read(source, [PLAN] if may_be_grouped else [], hints)
-        leave_out_notes(points.table, ["x", "y"])
-        points.leave_out_unplaced()
+        points = LocatedTable.read(source, [PLAN, FACILITY_NAME] if may_be_grouped else [FACILITY_NAME], hints)
+        points.keep_placed_rows(zero_is_unknown=instance.crs is not None)
         check_number("the number of candidates", len(points.table), 1, limits.CANDIDATES)
         if instance.crs is None and source.crs:
             raise SemirepError("this instance is not on the globe, so candidates.crs cannot be used")
@@ -57,6 +60,8 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
             if inside == [False, True]:
                 raise SemirepError(f"no candidate is in the region. {points.swap_advice()}")
         plans = _plans(points.table) if "plan" in points.table.cells else None
+        if instance.listed_sites:
+            sites = _on_listed_sites(instance.listed_sites, sites, names_in(points.table), in_km=bool(instance.crs))
     return Candidates(names_in(points.table), sites, points.table.described(source.path, "candidate"), plans)
 
 
@@ -66,3 +71,19 @@ def _plans(table: Table) -> list[str]:
     largest, size = Counter(plans).most_common(1)[0]
     check_number(f"the number of sites in the plan {brief(largest)}", size, high=limits.FACILITIES)
     return plans
+
+
+def _on_listed_sites(space: ListedSites, sites: Floats, names: list[str], *, in_km: bool) -> Floats:
+    """Move each proposal onto the listed site that it stands for. Its name chooses between sites on one spot."""
+    listed, moved = space.listed, sites.copy()
+    for row, name in enumerate(names):
+        distances = np.hypot(*(listed.points - sites[row]).T)
+        near = np.flatnonzero(distances <= (_SAME_SITE_KM if in_km else 0)).tolist()
+        if near:
+            moved[row] = listed.points[min(near, key=lambda site: (listed.names[site] != name, distances[site]))]
+        elif not space.values_other_sites:
+            raise SemirepError(
+                f"{brief(name)} is not one of the listed sites that are allowed, so its journeys, capacity or cost "
+                "are not known: add it to problem.sites, or leave it out"
+            )
+    return moved

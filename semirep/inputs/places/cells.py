@@ -77,7 +77,7 @@ def _from_table(source: Source, hints: Hints) -> Cells:
     points = LocatedTable.read(source, [_PEOPLE], hints)
     table = points.table
     leave_out_notes(table, ["population", "x", "y"])
-    points.leave_out_unplaced()
+    points.keep_placed_rows(zero_is_unknown=False)
     if not len(table):
         raise SemirepError("no row has coordinates; " + "; ".join(table.account()))
     # The empty cells stay until the others are placed, as they help to show the size of a cell.

@@ -1,10 +1,12 @@
 """What is refused of the keys of `problem=places`, before any file is read."""
 
+from semirep import limits
 from semirep.errors import SemirepError, check_number, whole
 from semirep.inputs.places.land_rules import check_setbacks
 from semirep.inputs.places.objections import check_repulsion
 from semirep.inputs.places.settings import PlacesSettings, Setbacks, is_set, is_switched_off
 from semirep.model.checks import check_facilities
+from semirep.model.sites.listing import NEEDS_A_LIST
 
 
 def check_settings(settings: PlacesSettings) -> None:
@@ -17,9 +19,10 @@ def check_settings(settings: PlacesSettings) -> None:
         check_number("problem.spacing_km", settings.spacing_km, 0.001, 1e4)
     check_repulsion(settings.repulsion)
     check_setbacks(settings.setbacks_km)
+    _check_list(settings)
 
     has_extract = is_set(settings.osm)
-    has_roads = is_set(settings.roads) or (has_extract and not is_switched_off(settings.roads))
+    has_roads = is_set(settings.roads) or settings.takes_roads_from_the_extract
     if not has_roads and (settings.access_km != PlacesSettings.access_km or settings.spacing_km):
         raise SemirepError("problem.access_km and problem.spacing_km go with problem.roads")
     if not has_extract and (settings.area or settings.setbacks_km != Setbacks()):
@@ -31,3 +34,21 @@ def check_settings(settings: PlacesSettings) -> None:
         raise SemirepError(
             "problem.towns must be given, unless problem.osm or problem.population says where people live"
         )
+
+
+def _check_list(settings: PlacesSettings) -> None:
+    columns, has_list = settings.tables.sites.columns, is_set(settings.sites)
+    if settings.capacity is not None:
+        check_number("problem.capacity", settings.capacity, 0, limits.MAGNITUDE, above=True)
+        if columns.capacity:
+            raise SemirepError("problem.capacity and problem.tables.sites.columns.capacity both set it: leave one out")
+    if not has_list and (settings.capacity or columns.capacity or settings.tables.existing.columns.capacity):
+        raise SemirepError(f"capacities {NEEDS_A_LIST}")
+    if not has_list and (is_set(settings.matrix) or settings.haul_rate is not None):
+        raise SemirepError(f"problem.matrix and problem.haul_rate {NEEDS_A_LIST}")
+    if not is_set(settings.matrix) and settings.matrix_unit != PlacesSettings.matrix_unit:
+        raise SemirepError("problem.matrix_unit goes with problem.matrix")
+    if is_set(settings.matrix) and is_set(settings.roads):
+        raise SemirepError("problem.matrix and problem.roads both give the journeys: leave one out")
+    if has_list and settings.spacing_km:
+        raise SemirepError("problem.spacing_km spaces a lattice of sites, and with problem.sites there is none")

@@ -1,38 +1,55 @@
 """The facilities that a region has already."""
 
-from collections import Counter
-
 import numpy as np
 
 from semirep import limits
-from semirep.errors import check_number
+from semirep.errors import SemirepError, check_number
 from semirep.inputs.files.limited_reading import reading
 from semirep.inputs.files.source import Source
-from semirep.inputs.points.located_table import LocatedTable, leave_out_notes
+from semirep.inputs.points.register import Register, first_on_its_spot
+from semirep.inputs.points.status import status_in
 from semirep.inputs.tables.table import Hints
+from semirep.inputs.tables.vocabulary import CAPACITY
+from semirep.jit import Floats
 from semirep.model.features import Facility
 from semirep.model.projection import Projection
-from semirep.plural import count
+from semirep.model.site_list import some_of
 
 
-def read_existing(source: Source, hints: Hints, projection: Projection, notes: list[str]) -> list[Facility]:
-    """A row that is left out gets a warning, as the answer depends on each."""
+def read_existing(
+    source: Source, hints: Hints, projection: Projection, map_points: Floats, notes: list[str]
+) -> list[Facility]:
+    """The map is the box around `map_points`. A national register serves as it is."""
     with reading(source.path):
-        points = LocatedTable.read(source, [], hints)
-        table = points.table
-        leave_out_notes(table, ["x", "y"])
-        points.leave_out_unplaced()
+        register = Register.read(source, [CAPACITY], hints)
+        table = register.table
+        _leave_out_far_rows(register, projection, map_points)
+        if status := status_in(table):
+            if status.is_certain:
+                raise SemirepError(f"{status.finding}. {status.advice}")
+            table.notes.append(f"warning: all rows are counted as open, but {status.finding}. {status.advice}")
+        first = first_on_its_spot(projection.to_km(register.lonlat))
+        capacities = np.bincount(first, register.amounts("capacity", np.inf), len(first))
+        is_repeat = first != np.arange(len(first))
+        if is_repeat.any() and "capacity" in table.cells:
+            table.notes.append("warning: rows on one spot are one facility, and their capacities were added up")
+        register.leave_out(is_repeat, "on the same spot as an earlier row, and so the same facility")
         check_number("the number of existing facilities", len(table), 1, limits.EXISTING)
-        sites = projection.to_km(points.located())
-        table.require(np.isfinite(sites.sum(axis=1)), "x", "lies far off the map")
-    names = [name or f"existing {number}" for number, name in enumerate(table.texts("name"), 1)]
-    facilities = [Facility(x, y, name) for name, (x, y) in zip(names, sites.tolist(), strict=True)]
     notes += table.described(source.path, "existing facility", things="existing facilities")
-    if lost := len(table.left_out.get("no figures", [])) + len(table.left_out.get("no coordinates", [])):
-        notes.append(
-            f"warning: {source.path.name} has {count(lost, 'row')} with no place; no facility is counted there"
-        )
-    spots = Counter((facility.x, facility.y) for facility in facilities)
-    if twins := [facility.name for facility in facilities if spots[facility.x, facility.y] > 1]:
-        notes.append(f"  some stand on one spot, where the first serves for all: {', '.join(twins[:6])}")
-    return facilities
+    rows = zip(table.texts("name"), projection.to_km(register.lonlat).tolist(), capacities[~is_repeat], strict=True)
+    return [
+        Facility(x, y, name or f"existing {number}", float(capacity) if np.isfinite(capacity) else None)
+        for number, (name, (x, y), capacity) in enumerate(rows, 1)
+    ]
+
+
+def _leave_out_far_rows(register: Register, projection: Projection, map_points: Floats) -> None:
+    table, is_far = register.table, register.far_rows(projection, map_points)
+    names = [
+        name or f"row {row}" for name, row, far in zip(table.texts("name"), table.rows, is_far, strict=True) if far
+    ]
+    if is_far.all():
+        raise SemirepError(f"all its facilities lie far off the map ({some_of(names, 3)}): check their coordinates")
+    if names:
+        table.notes.append(f"too far away to serve anyone: {some_of(names)}")
+    register.leave_out(is_far, "far off the map")

@@ -45,8 +45,7 @@ def read_locations(locations: Locations) -> Places:
     with reading(locations.source.path):
         points = LocatedTable.read(locations.source, [JOIN], hints)
         points.table.leave_out(points.table.missing("join"), "no key")
-        points.leave_out_unplaced()
-        points.leave_out_null_island()
+        points.keep_placed_rows()
         if not len(points.table):
             raise SemirepError("no row has a key and coordinates")
         return Places(points, points.located(), {key: row for row, key in enumerate(_keys(points.table))})

@@ -12,6 +12,8 @@ from semirep.inputs.osm.extract import Extract, is_extract
 from semirep.inputs.places.checks import check_settings
 from semirep.inputs.places.existing import read_existing
 from semirep.inputs.places.land_rules import Survey, survey, zones_of
+from semirep.inputs.places.listed_sites import allowed_sites, read_sites
+from semirep.inputs.places.matrix import read_matrix
 from semirep.inputs.places.people import People, read_people, read_served_towns
 from semirep.inputs.places.protected import read_protected
 from semirep.inputs.places.region import Region, read_outlines, region_of
@@ -36,7 +38,8 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
     outlines = read_outlines(sources, settings.area)
     towns, beyond = read_served_towns(sources, settings, outlines.polygons)
     notes = list(towns.notes if towns else [])
-    region = region_of(outlines, towns, settings, notes)
+    listed = read_sites(*sources.sites) if sources.sites else None
+    region = region_of(outlines, towns, listed.lonlat if listed else None, settings, notes)
     land = _survey(sources, region, settings, notes)
     if land and outlines.name:
         region = region.without_the_sea(land.sea.area, notes)
@@ -56,22 +59,32 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
         protected=zones,
         curve=curve,
         crs=region.projection.definition,
-        existing=read_existing(*sources.existing, region.projection, notes) if sources.existing else [],
         context=_context(sources, region, people, land),
+    )
+    existing = (
+        read_existing(*sources.existing, region.projection, instance.map_points, notes) if sources.existing else []
     )
     if settings.site_hectares:
         instance = with_room(instance, settings.site_hectares, notes)
     if len(sources.protected) + bool(settings.site_hectares) > 1 or sources.extract:
         left, area = instance.land.area, region.shape.area  # rules overlap, so what each removes does not add up
         notes.append(f"together these rules leave at most {left:,.1f} km² ({left / area:.1%} of the region)")
-    roads = None
+    roads = sites = None
     if sources.roads:
         lattice = settings.access_km, settings.spacing_km
         roads = read_roads(sources.roads, *lattice, region.projection, region.shape, people.cities, notes)
+        on_lattice = "" if listed else f"on a lattice of {1000 * roads.spacing:,.0f} m, "
+        notes.append(f"  sites lie {on_lattice}within {settings.access_km:g} km of a road")
+    if sources.sites and listed:
+        sites = allowed_sites(sources.sites[0], listed, instance.changed(roads=roads), settings, notes)
+    if sources.matrix and sites:
+        served = [people.cities.names[city] for city in np.flatnonzero(people.cities.served)]
+        columns, unit = [*sites.names, *(facility.name for facility in existing)], settings.matrix_unit
+        sites = sites.with_matrix(read_matrix(*sources.matrix, served, columns, unit, notes), unit)
     sources.check_crs_was_used()
     if settings.credit:
         notes.append(f"data: {settings.credit}")
-    return instance.changed(roads=roads, notes=tuple(notes))
+    return instance.changed(existing=existing, roads=roads, sites=sites, notes=tuple(notes))
 
 
 def _survey(sources: Sources, region: Region, settings: PlacesSettings, notes: list[str]) -> Survey | None:

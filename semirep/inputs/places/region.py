@@ -14,6 +14,7 @@ from semirep.inputs.places.settings import PlacesSettings
 from semirep.inputs.places.sources import Sources
 from semirep.inputs.places.towns import Towns
 from semirep.jit import Floats
+from semirep.model.checks import is_far_off
 from semirep.model.projection import Projection
 from semirep.plural import count
 
@@ -67,7 +68,10 @@ def read_outlines(sources: Sources, area: str | None) -> Outlines:
     return Outlines(polygons, source.path.name, notes if layer.notes else [])
 
 
-def region_of(outlines: Outlines, towns: Towns | None, settings: PlacesSettings, notes: list[str]) -> Region:
+def region_of(
+    outlines: Outlines, towns: Towns | None, listed: Floats | None, settings: PlacesSettings, notes: list[str]
+) -> Region:
+    """`listed` holds the longitudes and latitudes of the listed sites, which a region that is not given takes in."""
     notes += outlines.notes
     if outlines.polygons:
         everything = shapely.get_coordinates(outlines.polygons)
@@ -81,8 +85,13 @@ def region_of(outlines: Outlines, towns: Towns | None, settings: PlacesSettings,
         notes.append(towns.axis_doubt)
     projection = _projection_for(towns.lonlat, notes)
     margin_km = max(settings.repulsion.half_km, 2 * float(towns.own_or("radius", settings.buffer_km).max()), 1.0)
-    notes.append(f"no region given: sites may lie up to {margin_km:g} km beyond the outermost towns, also at sea")
-    hull = shapely.multipoints(projection.to_km(towns.lonlat)).convex_hull
+    points = projection.to_km(towns.lonlat)
+    if listed is None:
+        notes.append(f"no region given: sites may lie up to {margin_km:g} km beyond the outermost towns, also at sea")
+    else:
+        sites = projection.to_km(listed)
+        points = np.vstack([points, sites[~is_far_off(sites, points, in_km=True)]])
+    hull = shapely.multipoints(points).convex_hull
     return Region(hull.buffer(margin_km), projection, is_given=False)
 
 

@@ -44,6 +44,30 @@ class CandidateColumns(PointColumns):
 
 
 @dataclass
+class ExistingColumns(PointColumns):
+    capacity: str | None = None
+
+
+@dataclass
+class SiteColumns(ExistingColumns):
+    cost: str | None = None
+
+
+@dataclass
+class MatrixColumns:
+    value: str | None = None
+
+
+@dataclass
+class MatrixTable:
+    columns: MatrixColumns = field(default_factory=MatrixColumns)
+    where: dict[str, Any] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    thousands: str | None = None
+
+
+@dataclass
 class PointTable:
     """What the user can say of a table of points."""
 
@@ -72,11 +96,23 @@ class CandidateTable(PointTable):
 
 
 @dataclass
+class ExistingTable(PointTable):
+    columns: ExistingColumns = field(default_factory=ExistingColumns)
+
+
+@dataclass
+class SiteTable(PointTable):
+    columns: SiteColumns = field(default_factory=SiteColumns)
+
+
+@dataclass
 class OtherTables:
     locations: PointTable = field(default_factory=PointTable)
     neighbours: TownTable = field(default_factory=TownTable)
-    existing: PointTable = field(default_factory=PointTable)
+    existing: ExistingTable = field(default_factory=ExistingTable)
     population: CellTable = field(default_factory=CellTable)
+    sites: SiteTable = field(default_factory=SiteTable)
+    matrix: MatrixTable = field(default_factory=MatrixTable)
 
 
 @dataclass
@@ -116,6 +152,11 @@ class _Region:
     access_km: float = 1.0
     spacing_km: float | None = None
     existing: Any = field(default=None, metadata=_FILE)
+    sites: Any = field(default=None, metadata=_FILE)
+    capacity: float | None = None
+    haul_rate: float | None = None
+    matrix: Any = field(default=None, metadata=_FILE)
+    matrix_unit: str = "km"
     credit: str | None = None
     buffer_km: float = 2.0
     repulsion: Repulsion = field(default_factory=Repulsion)
@@ -125,6 +166,10 @@ class _Region:
 @dataclass
 class PlacesSettings(TownTable, _Region):
     """The region's own keys, and after them the hints for the table of towns."""
+
+    @property
+    def takes_roads_from_the_extract(self) -> bool:
+        return is_set(self.osm) and not (is_set(self.roads) or is_switched_off(self.roads) or is_set(self.matrix))
 
 
 FILE_KEYS = tuple(each.name for each in fields(PlacesSettings) if each.metadata.get("is_file"))

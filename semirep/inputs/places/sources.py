@@ -12,7 +12,7 @@ from semirep.inputs.files.limited_reading import reading, user_path
 from semirep.inputs.files.source import InMemory, RasterRule, SharedCrs, Source
 from semirep.inputs.osm.extract import Extract
 from semirep.inputs.places.join import Locations
-from semirep.inputs.places.settings import PlacesSettings, PointTable, is_set, is_switched_off
+from semirep.inputs.places.settings import MatrixTable, PlacesSettings, PointTable, is_set, is_switched_off
 from semirep.inputs.tables.table import Hints
 
 TableSource = tuple[Source, Hints]
@@ -36,13 +36,13 @@ class Sources:
         self.population = self.table("population")
         self.locations = self._locations()
         self.neighbours = self._neighbours()
-        self.existing = self.table("existing")
+        self.existing, self.sites, self.matrix = self.table("existing"), self.table("sites"), self.table("matrix")
         self.region, self.roads = self.file("region"), self.file("roads")
         self.extract = None
         if osm := self.file("osm"):
             with reading(osm.path):
                 self.extract = Extract(osm)
-            self.roads = self.roads or (None if is_switched_off(settings.roads) else osm)
+            self.roads = osm if settings.takes_roads_from_the_extract else self.roads
         self.region_is_in_extract = bool(self.extract and not self.region and not is_switched_off(settings.region))
         protected = settings.protected if isinstance(settings.protected, list) else [settings.protected]
         self.protected = [source_of("problem.protected", each, self._crs) for each in protected if is_set(each)]
@@ -108,14 +108,15 @@ class Sources:
         return replace(self.towns, key="problem.neighbours"), hints
 
 
-def table_of(key: str, source: Source | None, group: str, keys: PointTable) -> TableSource | None:
+def table_of(key: str, source: Source | None, group: str, keys: PointTable | MatrixTable) -> TableSource | None:
     """Return a table other than the towns', with the hints in its own group of keys."""
     hints = hints_of(group, asdict(keys.columns), keys)
+    crs = keys.crs if isinstance(keys, PointTable) else None
     if source is None:
-        if hints != Hints(group=group) or keys.crs:
+        if hints != Hints(group=group) or crs:
             raise SemirepError(f"{group} has hints, but {key} names no file")
         return None
-    return replace(source, crs=source.crs or keys.crs, crs_key=f"{group}.crs", encoding_key=f"{group}.encoding"), hints
+    return replace(source, crs=source.crs or crs, crs_key=f"{group}.crs", encoding_key=f"{group}.encoding"), hints
 
 
 def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Source:
@@ -144,7 +145,7 @@ def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Sour
     return source if key == "problem.towns" else replace(source, encoding_key=f"encoding in {key}")
 
 
-def hints_of(group: str, columns: Mapping[str, str | None], keys: PointTable) -> Hints:
+def hints_of(group: str, columns: Mapping[str, str | None], keys: PointTable | MatrixTable) -> Hints:
     if keys.thousands not in (None, "point", "comma", "none"):
         raise SemirepError(f"{group}.thousands must be point, comma or none, not {brief(keys.thousands)}")
     named = {role: heading for role, heading in columns.items() if heading is not None}

@@ -81,8 +81,7 @@ def _from_one_file(source: Source, hints: Hints) -> tuple[Table, LocatedTable, F
     table = points.table
     leave_out_notes(table, ["population", "x", "y"])
     _leave_out_empty(table)
-    points.leave_out_unplaced()
-    points.leave_out_null_island()
+    points.keep_placed_rows()
     _check_count(table)
     lonlat = points.located()
     return table, points, lonlat, _population(table)

@@ -21,7 +21,7 @@ from semirep.inputs.tables.headers import Header
 from semirep.inputs.tables.numerals import degrees, is_no_data, looks_numeric, marks_shown, readings
 from semirep.inputs.tables.sheets import Sheet, as_cell
 from semirep.inputs.tables.table import Hints, Table
-from semirep.inputs.tables.vocabulary import NAME, TOTALS, Role, coordinate_roles, plain, words
+from semirep.inputs.tables.vocabulary import NAME, TOTALS, Role, coordinate_roles, words
 from semirep.jit import Flags, Floats
 
 _TOTAL = re.compile(rf"(grand |sub-)?({TOTALS.replace(' ', '|')})([ :].*)?")
@@ -50,22 +50,26 @@ class LocatedTable:
         table.notes += notes
         return cls(table, system, source.crs_key)
 
-    def leave_out_unplaced(self) -> None:
+    def keep_placed_rows(self, *, zero_is_unknown: bool = True) -> None:
+        """Leave out the notes, the totals, and the rows whose place is not known."""
         table = self.table
-        totals = [isinstance(x, str) and x[:1].isalpha() and bool(_TOTAL.fullmatch(plain(x))) for x in table.cells["x"]]
-        table.leave_out(np.array(totals, dtype=bool), "a total")
+        has_no_place = table.missing("x") | table.missing("y")
+        table.leave_out(has_no_place & _called_a_total(table.texts("name")), "a total")
+        leave_out_notes(table, ["x", "y", *table.cells.keys() & {"population"}])
+        table.leave_out(_called_a_total([x if isinstance(x, str) else "" for x in table.cells["x"]]), "a total")
         table.leave_out(table.missing("x") | table.missing("y") | self._coded_as_unknown(), "no coordinates")
+        if zero_is_unknown:
+            table.leave_out(self._at_zero(), "no coordinates")
 
     def _coded_as_unknown(self) -> Flags:
         """Many exports write -999 or the like for both coordinates of an unknown place."""
         pairs = zip(self.table.cells["x"], self.table.cells["y"], strict=True)
         return np.array([x == y and is_no_data(x) and (readings(x)[0] or 0) < -90 for x, y in pairs], dtype=bool)
 
-    def leave_out_null_island(self) -> None:
+    def _at_zero(self) -> Flags:
         """Others write 0, 0."""
-        zeros, cells = (0, "0", "0.0", "0,0"), self.table.cells
-        at_zero = [x in zeros and y in zeros for x, y in zip(cells["x"], cells["y"], strict=True)]
-        self.table.leave_out(np.array(at_zero, dtype=bool), "no coordinates")
+        pairs = zip(self.table.cells["x"], self.table.cells["y"], strict=True)
+        return np.array([_is_zero(x) and _is_zero(y) for x, y in pairs], dtype=bool)
 
     def row_shapes(self) -> Any:
         """Return the shapes of the rows that are still kept."""
@@ -143,6 +147,14 @@ class LocatedTable:
         return f"Longitude and latitude seem to be swapped: {remedy}"
 
 
+def _is_zero(cell: Any) -> bool:
+    return not cell.strip(" -0.,") if isinstance(cell, str) else cell == 0
+
+
+def _called_a_total(labels: list[str]) -> Flags:
+    return np.array([label[:1].isalpha() and bool(_TOTAL.fullmatch(label.casefold())) for label in labels], dtype=bool)
+
+
 def names_in(table: Table) -> list[str]:
     return [name or f"row {row}" for name, row in zip(table.texts("name"), table.rows, strict=True)]
 
@@ -155,14 +167,13 @@ def leave_out_notes(table: Table, roles: Sequence[str]) -> None:
 
 
 def plain_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
-    """With a name if it has one, and less the rows that are called a total."""
+    """Return it with a name if it has one. A table of head counts loses the rows that are called a total."""
     if source.layer is not None:
         raise SemirepError(f"a table has no layers; {hints.group}.sheet chooses a sheet")
     content = source.path if source.data.rows is None else Sheet(source.data.rows, "DataFrame", first_row=0)
     table = read_table(content, _keyed(roles, hints), replace(hints, encoding=source.encoding or hints.encoding))
-    labels = table.texts("name" if "name" in table.cells else "join")
-    is_total = [bool(_TOTAL.fullmatch(label.casefold())) for label in labels]
-    table.leave_out(np.array(is_total, dtype=bool), "a total")
+    if "population" in table.cells or "join" in table.cells:
+        table.leave_out(_called_a_total(table.texts("name" if "name" in table.cells else "join")), "a total")
     return table
 
 
@@ -190,7 +201,8 @@ def _table_with_places(source: Source, roles: Sequence[Role], hints: Hints) -> t
 
 def _keyed(roles: Sequence[Role], hints: Hints) -> list[Role]:
     """With the name, and each under the config key by which the user would name it for this file."""
-    return [replace(role, key=role.key.replace("problem.columns", f"{hints.group}.columns")) for role in (*roles, NAME)]
+    named = roles if any(role.title == "name" for role in roles) else [*roles, NAME]
+    return [replace(role, key=role.key.replace("problem.columns", f"{hints.group}.columns")) for role in named]
 
 
 def _meaning_of_o(table: Table) -> str | None:

@@ -63,7 +63,6 @@ def read_roads(
         notes.append(
             f"warning: far from a road, and joined to one in a straight line: {count(len(far), 'town')}, such as {some}"
         )
-    notes.append(f"sites lie on a lattice of {1000 * spacing:,.0f} m, within {access_km:g} km of a road")
     headline = f"{path.name}: {length_of.sum():,.1f} km of road in {count(pieces, 'piece')}"
     all_notes += [f"{headline}, {lines.credit}".removesuffix(", "), *under_file(path, notes)]
     return roads

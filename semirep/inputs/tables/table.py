@@ -52,11 +52,7 @@ class Table:
         self.cells = {role: _column(body, column) for role, column in columns.items()}
         kept = np.array([any(cell != "" and str(cell).strip() for cell in row) for _, row in body], dtype=bool)
         for name, wanted in ({**sheet.where, **hints.where}).items():
-            if len(named := header.named(name)) != 1:
-                raise SemirepError(
-                    f"{hints.group}.where: no one column is called {brief(name)}; it has {header.listing()}"
-                )
-            matches = _matches(_column(body, named[0]), wanted)
+            matches = rows_matching(header, [row for _, row in body], name, wanted, hints.group)
             if not (kept & matches).any():
                 raise SemirepError(f"{hints.group}.where: no row has {name} = {wanted}")
             self._record(kept & ~matches, f"{name} is not {wanted}")
@@ -177,6 +173,13 @@ def _check_alignment(body: Iterable[tuple[int, Sequence[str]]], header: Header) 
 
 def _has_number(cell: str) -> bool:
     return readings(cell) != (None, None)
+
+
+def rows_matching(header: Header, rows: Sequence[Sequence[Any]], name: str, wanted: Any, group: str) -> Flags:
+    """Return which rows pass one part of a `where`."""
+    if len(named := header.named(name)) != 1:
+        raise SemirepError(f"{group}.where: no one column is called {brief(name)}; it has {header.listing()}")
+    return _matches(_column(list(enumerate(rows)), named[0]), wanted)
 
 
 def _matches(cells: list[Any], wanted: Any) -> Flags:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -28,6 +28,8 @@ class Role:
     tiers: tuple[str, ...]
     """Words of which a heading holds one. A column of an earlier tier is preferred."""
     unless: str = ""
+    last_resort: str = ""
+    """A heading with one of these words comes after those of all tiers."""
     along_with: str = ""
     """If given, the heading must hold one of these words as well."""
     required: bool = False
@@ -49,7 +51,8 @@ class Role:
         for tier, choices in enumerate(self.tiers):
             if found & set(choices.split()):
                 others = found - {*own, *self.along_with.split(), *_FILLERS}
-                return Claim(self._strength(others, heading), tier)
+                is_last = bool(found & set(self.last_resort.split()))
+                return Claim(self._strength(others, heading), tier + len(self.tiers) * is_last)
         return None
 
     def tier_of(self, heading: str) -> int | None:
@@ -110,18 +113,34 @@ _OF_COORDINATES = (
     "koordinate centroid centre center point intpt pos position"
 )
 
+_TOWN_WORDS = (
+    "town towns city cities municipality village place settlement locality municipio ciudad localidad poblacion pueblo "
+    "commune ville localite lieu gemeinde stadt ort comune citta localita concelho cidade gemeente plaats gmina kommun "
+    "kommune"
+)
 NAME = Role(
     "name",
     "problem.columns.name",
     (
         "name nombre nom naam nome nazwa gemeindename ortsname stadtname libelle libgeo",
-        "town towns city cities municipality village place settlement locality site municipio ciudad localidad "
-        "poblacion pueblo commune ville localite lieu gemeinde stadt ort standort",
+        f"{_TOWN_WORDS} site standort",
         "label candidate facility bezeichnung",
         "id",
     ),
     unless="province provincia region state county country pais pays departement dep reg kreis bundesland code cod",
     numeric=False,
+)
+FACILITY_NAME = replace(
+    NAME,
+    tiers=(
+        f"{NAME.tiers[0]} facility site plant installation landfill plot parcel candidate station works instalacion "
+        "vertedero planta etablissement anlage deponie standort impianto",
+        "label title bezeichnung denominacion",
+        f"id {_TOWN_WORDS} operator owner company",
+    ),
+    last_resort=f"{_TOWN_WORDS} gemeindename ortsname stadtname operator owner company organization organisation "
+    "parent holder licensee utility contact operador titular empresa exploitant betreiber id number ref type kind "
+    "category status address street unit",
 )
 POPULATION = Role(
     "population",
@@ -141,7 +160,10 @@ POPULATION = Role(
     weakest=Strength.QUALIFIED,
     is_sum=True,
 )
-DEMAND = Role("demand", "problem.columns.demand", ())  # only where the user names it
+# These are read only where the user names them.
+DEMAND = Role("demand", "problem.columns.demand", ())
+CAPACITY = Role("capacity", "problem.columns.capacity", ())
+COST = Role("cost", "problem.columns.cost", ())
 # These change the answer and need not be there, so only a plain heading is followed.
 PLAN = Role("plan", "problem.columns.plan", ("plan",), numeric=False, weakest=Strength.PLAIN)
 RADIUS = Role("radius", "problem.columns.radius", ("radius buffer radio rayon",), weakest=Strength.PLAIN)

@@ -40,6 +40,14 @@ class SiteSpace(ABC):
     def journeys(self, points: Floats) -> Floats:
         """Return a row for each point, with each city's journey to it. Neighbours at the end may have no column."""
 
+    def journeys_to_existing(self, points: Floats, first: int) -> Floats:
+        """The same for some existing facilities, which follow each other from the one with the index `first`."""
+        return self.journeys(points)
+
+    def names_of(self, points: Floats) -> list[str] | None:
+        """Return the sites' names, or None if they have none."""
+        return None
+
     @abstractmethod
     def unchecked_violation(self, points: Floats) -> Floats | None:
         """Return each point's violation of the rules that kernels cannot check, or None if there are no such rules."""

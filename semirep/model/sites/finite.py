@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from semirep.model.sites.nearest_site import SiteIndex, index_sites, nearest_sit
 class Travel(Protocol):
     """How the cities get to a site, such as by road."""
 
-    def between(self, sites: Floats, towns: Floats) -> Singles:
+    def between(self, sites: Floats, towns: Floats) -> Floats | Singles:
         """Return the journeys, with a row for each site and a column for each town."""
 
     def reaches(self, points: Floats) -> Flags: ...
@@ -35,7 +35,7 @@ class FiniteArrays(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class FiniteSites(SiteSpace):
     index: SiteIndex
-    table: Singles
+    table: Floats | Singles
     """The journeys, with a row for each site and a column for each of `towns`."""
     towns: Floats
     """The cities up to the last that is served. Neighbours come after them, and make no journey."""
@@ -44,8 +44,10 @@ class FiniteSites(SiteSpace):
     area_of_a_site: float
 
     @cached_property
-    def arrays(self) -> FiniteArrays:
-        return FiniteArrays(self.index, self.table, self.map.repulsion_at(self.index.sites))
+    def arrays(self) -> Any:
+        return FiniteArrays(
+            self.index, self.table.astype(np.float32, copy=False), self.map.repulsion_at(self.index.sites)
+        )
 
     @property
     def area(self) -> float:

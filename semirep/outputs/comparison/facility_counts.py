@@ -57,6 +57,19 @@ def counts_figure(counts: FacilityCounts) -> Figure:
     return figure
 
 
+def how_many(counts: FacilityCounts) -> str:
+    """Where sites have a cost, one number of facilities is the cheapest."""
+    wording = Wording.of(counts.instance)
+    if not wording.is_money:
+        return "How many facilities: the page opens with their fronts in one figure."
+    best = min(counts.fronts, key=lambda each: each.front.transport[0])
+    return (
+        f"Of the numbers tried on {counts.instance.name}, building {count(best.facilities, 'facility', 'facilities')} "
+        f"is the cheapest, at a cost of {wording.transport(best.front.transport[0])}. "
+        f"The page shows each number's front."
+    )
+
+
 def counts_csv(all_counts: Sequence[FacilityCounts]) -> str:
     header = ["instance", "facilities", "cheapest_transport", "cheapest_repulsion", "knee_transport", "knee_repulsion"]
     return csv_text(header, ([counts.instance.name, *_cells(each)] for counts in all_counts for each in counts.fronts))

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from semirep.analysis.decision.plans import assignment, plan_of
+from semirep.analysis.decision.plans import main_facilities, plan_of
 from semirep.analysis.decision.shortlist import Reason
 from semirep.analysis.decision.sites import largest_towns
 from semirep.analysis.decision.stability import Stability
@@ -83,7 +83,7 @@ def _draw_one_plan(axes: Axes, subject: Subject) -> list[Any]:
     instance, cities = subject.instance, subject.instance.cities
     index = next((index for index, reasons in subject.landmarks.items() if Reason.KNEE in reasons), 0)
     plan = plan_of(instance, subject.front.plans[index])
-    served_by, sites = assignment(instance, plan)[0], np.vstack([plan.sites, instance.existing_sites])
+    served_by, sites = main_facilities(instance, plan), np.vstack([plan.sites, instance.existing_sites])
     largest = np.argsort(-cities.demand, kind="stable")[:_MOST_SPOKES]
     largest = largest[served_by[largest] >= 0]
     spokes = np.stack([instance.city_discs[largest, :2], sites[served_by[largest]]], axis=1)
@@ -101,21 +101,14 @@ def _draw_one_plan(axes: Axes, subject: Subject) -> list[Any]:
         handles += axes.plot(
             *instance.existing_sites.T, "s", color=palette.EXISTING, markersize=8, label="existing", **style
         )
-    for facility in plan.shown:
+    for number, facility in enumerate(plan.shown, 1):
         point, share = (facility.site.x, facility.site.y), f"{facility.share:.0%}"
         if not facility.existing and len(plan.sites) > 1:
             axes.text(
-                *point,
-                facility.label,
-                color="white",
-                size=8,
-                weight="bold",
-                ha="center",
-                va="center_baseline",
-                zorder=8,
+                *point, str(number), color="white", size=8, weight="bold", ha="center", va="center_baseline", zorder=8
             )
         if len(plan.shown) <= 20:
-            text = f"{facility.label[:20]} {share}" if facility.existing else share
+            text = f"{facility.label[:20]} {share}" if facility.existing or facility.site.name else share
             axes.annotate(
                 text,
                 point,

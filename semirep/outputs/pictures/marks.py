@@ -44,7 +44,7 @@ class Subject:
     def of(cls, instance: Instance, front: Front, reference: Reference) -> "Subject":
         sifted, needs_all, landmarks = landmarks_of(instance, front.thinned(1000))
         wording = Wording.of(instance)
-        label = reference.label + (", on a lattice" if wording.lattice else "")
+        label = reference.label + (", on a lattice" if instance.roads and not instance.sites else "")
         return cls(instance, wording, sifted, needs_all, landmarks, reference.front.thinned(2500), label)
 
 

@@ -59,7 +59,7 @@ def instance_facts(instance: Instance, instance_hash: str, map_hash: str) -> Ins
         facts.update({"facilities": instance.facilities, "existing": len(instance.existing), "map_hash": map_hash})
     if format_of(instance) > 2:
         facts["format"] = format_of(instance)
-    if instance.roads:
+    if instance.roads and not instance.sites:
         facts["lattice_km"] = instance.roads.spacing
     return facts
 

@@ -45,10 +45,8 @@ def write_run(
     sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
     contents = {
         **files,
-        "front.csv": _numbers(columns, {"": table_of(median_repeat(repeats).front, projection)}),
-        "fronts.csv": _numbers(
-            ["seed", *columns], {f"{each.seed},": table_of(each.front, projection) for each in repeats}
-        ),
+        "front.csv": _front_table(columns, {"": median_repeat(repeats).front}, projection),
+        "fronts.csv": _front_table(["seed", *columns], {f"{each.seed},": each.front for each in repeats}, projection),
         "repeats.csv": csv_text(
             ["seed", *MEASURES], ([each.seed, *map(each.measures.get, MEASURES)] for each in repeats)
         ),
@@ -89,9 +87,16 @@ def _timing(repeat: Repeat) -> list[tuple[int, int, float]]:
     return [(repeat.seed, int(evaluations), seconds) for evaluations, seconds in rows]
 
 
-def _numbers(header: list[str], tables: Mapping[str, Floats]) -> str:
-    lines = (start + ",".join(map(repr, row)) for start, table in tables.items() for row in table.tolist())
-    return "\n".join([",".join(header), *lines, ""])
+def _front_table(header: list[str], fronts: Mapping[str, Front], projection: Projection | None) -> str:
+    """`fronts` has each front under the text with which its rows start. The names of listed sites come last."""
+    lines = [",".join(header + next(iter(fronts.values())).name_columns)]
+    for start, front in fronts.items():
+        rows = [start + ",".join(map(repr, row)) for row in table_of(front, projection).tolist()]
+        if front.names is not None:
+            names = csv_text([], front.names.tolist()).split("\n")[1:-1]
+            rows = [f"{row},{own}" for row, own in zip(rows, names, strict=True)]
+        lines += rows
+    return "\n".join([*lines, ""])
 
 
 def run_folders(root: Path) -> Iterator[Path]:

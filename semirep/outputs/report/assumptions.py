@@ -18,8 +18,14 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
     weight = count(people, "person", "people") if instance.crs else f"a weight of {people:.6g}"
     carried = "everyone's distance" if wording.carries_people else "each town's demand times its distance"
     destination = "the nearest facility, new or existing" if instance.shares_demand else "the site"
+    transport = f"Transport is the sum of {carried} from {destination}."
+    if wording.has_capacities:
+        transport = (
+            "Transport is the sum of each amount sent times its journey. Towns send their demand in the cheapest way "
+            "that overloads no facility, so a town may use several, or one that is not its nearest."
+        )
     lines = [
-        f"{count(served.sum(), 'town')} with {weight}. Transport is the sum of {carried} from {destination}.",
+        f"{count(served.sum(), 'town')} with {weight}. {transport}",
         f"{instance.residents.curve.described(wording.length)} Repulsion is the sum of those who object.",
         f"No site lies within {span(cities.radius)} of a town's centre, outside the region, "
         f"or in a protected zone ({len(instance.protected):,} given).",
@@ -43,23 +49,44 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
             )
     if not served.all() and not instance.population:
         lines.append(f"{count((~served).sum(), 'neighbouring town')} may object, without being served.")
+    if listed := instance.sites:
+        lines.append(
+            f"A facility may stand only on one of {count(len(listed), 'listed site')}. Each opens at most once."
+        )
+        if listed.matrix is not None:
+            lines.append(f"Journeys are those of your matrix, in {listed.unit}. Objections go by straight distance.")
+        if listed.haul_rate:
+            lines.append(
+                f"The cost is that of building on the chosen sites, plus {listed.haul_rate:g} for each unit of demand "
+                f"and each {wording.journey_unit or ('km' if instance.crs else 'unit')} of its journey."
+            )
     if roads := instance.roads:
         lines.append(
             "Transport follows the roads, in both directions and whatever their speed or slope; the norm measures only "
-            f"who objects. Towns and sites join the nearest road in a straight line. Sites lie{wording.lattice}, "
-            f"within {wording.distance(roads.access)} of a road."
+            f"who objects. Towns and sites join the nearest road in a straight line. Sites lie"
+            f"{'' if listed else wording.covers + ','} within {wording.distance(roads.access)} of a road."
         )
     if wording.several:
         lines.append("Each new facility meets its own objections, so someone who is near two of them counts twice.")
     if instance.existing:
         lines.append("The existing facilities stay open, and objections to them are not counted.")
     if instance.shares_demand:
-        lines.append(
-            "Facilities have no limit of capacity, and no cost to build. A new one counts as needed if it serves a "
-            "tenth of an equal share of the demand, and shortens that demand's way by a twentieth."
+        also = (
+            "or if the others are too small without it"
+            if wording.has_capacities
+            else "and shortens that demand's way by a twentieth"
         )
+        lines.append(f"A new facility counts as needed if it serves a tenth of an equal share of the demand, {also}.")
     if instance.crs:
         lines.append("Differences of less than one person do not count in the shortlist.")
     if instance.constraints:
         lines.append(f"Analytic constraints apply too, and are not drawn: {', '.join(instance.constraints)}.")
     return lines
+
+
+def left_out(instance: Instance, wording: Wording) -> str:
+    """Return the sentence that says what the model does not know."""
+    things = ["roads"] * (not instance.roads and not wording.journey_unit) + ["wind, water and geology", "ownership"]
+    things += ["land prices and building costs"] * (not wording.is_money)
+    things += ["a facility's capacity"] * (not wording.has_capacities) + ["the people along the lorries' routes"]
+    return f"The model leaves out {', '.join(things)}, and any town or rule that it was not given."

@@ -9,14 +9,15 @@ import numpy as np
 
 from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision
-from semirep.analysis.decision.plans import Plan, assignment, plan_of
+from semirep.analysis.decision.plans import Plan, main_facilities, plan_of
 from semirep.analysis.decision.sites import most_affected, seen_by_cities
 from semirep.jit import Floats, Ints
+from semirep.model.allocation import allocation_of
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs import palette
 from semirep.outputs.html_page import page
-from semirep.outputs.report.assumptions import assumptions
+from semirep.outputs.report.assumptions import assumptions, left_out
 from semirep.outputs.report.map_data import MOST_DISCS, map_data
 from semirep.outputs.text.surroundings import NearbyTable, how_to_apply_the_rules, rules_broken
 from semirep.outputs.text.wording import NO_PROTECTED_LAND, Wording, reasons_text
@@ -91,7 +92,7 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         "report/report.html",
         title=f"Where to put {what}: {instance.name}",
         wording=wording,
-        shares_demand=instance.shares_demand,
+        shares_demand=instance.has_allocation,
         epsilon=reference.proved_epsilon and f"{reference.proved_epsilon:.2g}",
         unfinished=reference.unfinished,
         constrained=bool(instance.constraints),
@@ -106,8 +107,9 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         + base64.b64encode(shortlist_csv.encode("utf-8-sig", "replace")).decode(),
         fewer=decision.has_spare and wording.fewer_would_do(decision.cheapest, any_useful=bool(offers)),
         towns_shown=f" (the {MOST_DISCS:,} largest are drawn)" if len(instance.cities) > MOST_DISCS else "",
-        served=[_towns_served(instance, offer.plan) for offer in decision.offers if instance.shares_demand],
+        served=[_towns_served(instance, offer.plan) for offer in decision.offers if instance.has_allocation],
         assumptions=assumptions(instance, wording),
+        left_out=left_out(instance, wording),
         # Found without importing Plotly's Python package, which takes a second.
         plotly=Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js"))).read_text("utf-8"),
         data=data,
@@ -166,18 +168,21 @@ def _details(
         "position": positions[0] if len(positions) == 1 else "in the table of facilities",
         "links": [wording.web_map(x, y) for x, y in plan.sites.tolist() if wording.projection],
         "transport": wording.transport(plan.transport),
-        "mean": wording.distance(plan.transport / wording.total_demand),
+        "mean": wording.journey(plan.mean_journey),
+        "parts": f" ({wording.cost_parts(plan)})" if wording.is_money else "",
         "repulsion": wording.repulsion(plan.repulsion),
         "share": _share_opposed(instance, objections, plan.repulsion),
         "against": "it is the cheapest" if is_cheapest else wording.against(plan, cheapest),
         "saving": wording.saving(plan),
         "affected": affected,
     }
-    if instance.shares_demand:
-        details["servedBy"] = assignment(instance, plan)[0][spokes].tolist()
+    if instance.has_allocation:
+        details["servedBy"] = main_facilities(instance, plan)[spokes].tolist()
         details["facilities"] = [
             [*wording.facility_cells(each), wording.position(each.site.x, each.site.y)] for each in plan.shown
         ]
+        for number, row in enumerate(details["facilities"][: len(plan.sites)] if instance.sites else [], 1):
+            row[0] = f"{number}. {row[0]}"  # as on the map
     return details
 
 
@@ -194,10 +199,10 @@ def _share_opposed(instance: Instance, objections: Floats, total: float) -> str:
 
 def _towns_served(instance: Instance, plan: Plan) -> list[str]:
     """For each facility that is shown, its towns from the largest down."""
-    largest = np.argsort(-instance.cities.demand, kind="stable")
-    served_by, lists = assignment(instance, plan)[0][largest], []
+    allocation, lists = allocation_of(instance, plan.sites), []
+    largest = np.argsort(-allocation.amount, kind="stable")
     for facility in plan.shown:
-        own = largest[served_by == plan.facilities.index(facility)]
+        own = allocation.city[largest][allocation.facility[largest] == plan.facilities.index(facility)]
         names = ", ".join(instance.cities.names[city] for city in own[:_MOST_TOWNS_NAMED])
         more = len(own) - _MOST_TOWNS_NAMED
         lists.append(f"{names}, and {more:,} more in assignments.csv" if more > 0 else names)

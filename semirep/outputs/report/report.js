@@ -151,7 +151,7 @@ function fillTable(body, rows, isNumber) {
 function choose(index) {
   chosen = index;
   const plan = plans[index];
-  for (const field of ["title", "where", "position", "transport", "mean", "repulsion", "share", "saving", "against"]) {
+  for (const field of ["title", "where", "position", "transport", "parts", "mean", "repulsion", "share", "saving", "against"]) {
     byId(field).textContent = plan[field];
   }
   Object.assign(byId("link"), { href: plan.links[0] ?? "", hidden: plan.links.length !== 1 });

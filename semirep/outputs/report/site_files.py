@@ -9,9 +9,10 @@ from typing import Any
 
 from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision, Offer
-from semirep.analysis.decision.plans import Plan, PlannedFacility, assignment
+from semirep.analysis.decision.plans import Plan, PlannedFacility
 from semirep.analysis.decision.stability import Stability
 from semirep.analysis.decision.verdicts import Verdict
+from semirep.model.allocation import allocation_of
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
@@ -25,15 +26,15 @@ Row = dict[str, Any]
 def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, str]:
     decision = advice.decision
     wording, cheapest = Wording.of(instance), decision.cheapest
-    as_plans = instance.shares_demand or any(len(verdict.plan.sites) > 1 for verdict in decision.verdicts)
+    as_plans = instance.has_allocation or any(len(verdict.plan.sites) > 1 for verdict in decision.verdicts)
     header, offers = shortlist_table(instance, decision)
     verdicts = [row for verdict in decision.verdicts for row in _verdict_rows(verdict, wording, as_plans)]
     verdicts = [_with_nearby(instance, row) for row in verdicts]
     files = {"shortlist.csv": csv_text(header, [list(row.values()) for row in offers])}
     if verdicts:
         files["candidates.csv"] = csv_text(list(verdicts[0]), [list(row.values()) for row in verdicts])
-    if instance.shares_demand:
-        columns = ["site", "town", "demand", "facility", "existing", "distance"]
+    if instance.has_allocation:
+        columns = ["site", "town", "demand", "facility", "existing", "distance"] + ["amount"] * bool(instance.sites)
         files["assignments.csv"] = csv_text(columns, _assignments(instance, decision))
     if advice.stability:
         columns = ["site", "scale", "transport", "repulsion", "equally_quiet_transport", "saving", "knee_moved"]
@@ -59,9 +60,9 @@ def shortlist_table(instance: Instance, decision: Decision) -> tuple[list[str], 
     """Its columns, and its rows."""
     wording, cheapest = Wording.of(instance), decision.cheapest
     header = list(
-        _with_nearby(instance, next(_offer_rows(Offer("", (), cheapest), cheapest, wording, instance.shares_demand)))
+        _with_nearby(instance, next(_offer_rows(Offer("", (), cheapest), cheapest, wording, instance.has_allocation)))
     )
-    rows = [row for offer in decision.offers for row in _offer_rows(offer, cheapest, wording, instance.shares_demand)]
+    rows = [row for offer in decision.offers for row in _offer_rows(offer, cheapest, wording, instance.has_allocation)]
     return header, [_with_nearby(instance, row) for row in rows]
 
 
@@ -73,12 +74,13 @@ def _with_nearby(instance: Instance, row: Row) -> Row:
 
 def _site_columns(plan: Plan, facility: PlannedFacility, wording: Wording) -> Row:
     site = facility.site
-    values = {"x": site.x, "y": site.y, "transport": plan.transport, "repulsion": plan.repulsion}
-    return values | wording.lonlat(site.x, site.y) | {"nearest_town": site.town, "town_distance": site.town_distance}
+    values: Row = {"x": site.x, "y": site.y, "transport": plan.transport, "repulsion": plan.repulsion}
+    values |= wording.lonlat(site.x, site.y) | {"nearest_town": site.town, "town_distance": site.town_distance}
+    return values | {"site_name": facility.label} if wording.is_listed else values
 
 
 def _service_columns(plan: Plan, facility: PlannedFacility, wording: Wording) -> Row:
-    return {
+    row = {
         "facility": facility.label,
         "existing": facility.existing,
         "towns_served": facility.towns,
@@ -86,6 +88,15 @@ def _service_columns(plan: Plan, facility: PlannedFacility, wording: Wording) ->
         "objections": facility.repulsion,
         "transport_saved": None if wording.today is None else max(wording.today - plan.transport, 0.0),
     }
+    if wording.has_capacities:
+        row |= {"load": facility.load, "capacity": facility.capacity}
+    if wording.is_money:
+        row |= {
+            "site_cost": facility.building_cost,
+            "building_cost": plan.building_cost,
+            "hauling_cost": plan.hauling_cost,
+        }
+    return row
 
 
 def _offer_rows(offer: Offer, cheapest: Plan, wording: Wording, as_plans: bool) -> Iterator[Row]:
@@ -110,11 +121,12 @@ def _verdict_rows(verdict: Verdict, wording: Wording, as_plans: bool) -> Iterato
 def _assignments(instance: Instance, decision: Decision) -> Iterator[list[Any]]:
     names, demands = instance.cities.names, instance.cities.demand.tolist()
     for offer in decision.offers:
-        served_by, distances = assignment(instance, offer.plan)
-        for name, demand, place, distance in zip(names, demands, served_by.tolist(), distances.tolist(), strict=True):
-            if place >= 0:
-                facility = offer.plan.facilities[place]
-                yield [offer.letter, name, demand, facility.label, facility.existing, distance]
+        for city, place, amount, journey in zip(
+            *(column.tolist() for column in allocation_of(instance, offer.plan.sites)), strict=True
+        ):
+            facility = offer.plan.facilities[place]
+            row = [offer.letter, names[city], demands[city], facility.label, facility.existing, journey]
+            yield [*row, amount] if instance.sites else row
 
 
 def _stability_rows(stability: Stability) -> Iterator[list[Any]]:
@@ -129,6 +141,7 @@ def _front_rows(front: Front, projection: Projection) -> Iterator[Row]:
     for plan, (sites, (transport, repulsion)) in enumerate(zip(degrees, front.values.tolist(), strict=True), 1):
         for facility, (lon, lat) in enumerate(sites, 1):
             row = {"lon": lon, "lat": lat, "transport": transport, "repulsion": repulsion}
+            row |= {} if front.names is None else {"site_name": front.names[plan - 1, facility - 1]}
             yield row | {"plan": plan, "facility": str(facility)} if len(sites) > 1 else row
 
 

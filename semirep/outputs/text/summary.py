@@ -26,15 +26,15 @@ def summary_lines(run: Run, instance: Instance, reference: Reference, advice: Ad
         f"{run.description.settings.get('algorithm')}: {count(len(front), wording.noun)} from "
         f"{count(metrics['evaluations'], 'evaluation')} in {metrics['seconds']:.2g} s{repeats}",
         f"GD {metrics['gd']:.2e}   Δ {metrics['spread']:.3f}   HV {metrics['hv']:.4f}, "
-        f"where the {reference.label}{wording.lattice} has {run.description.reference['hv']:.4f}",
+        f"where the {reference.label}{wording.covers} has {run.description.reference['hv']:.4f}",
     ]
     if "proved_epsilon" in metrics:
         proved = f"proved ε = {metrics['proved_epsilon']:.2g}"
-        lines.append(f"{proved} for the whole front{wording.lattice}, before it was thinned to these {wording.noun}s")
+        lines.append(f"{proved} for the whole front{wording.covers}, before it was thinned to these {wording.noun}s")
     elif "algorithm.epsilon" in run.description.settings:
         lines.append("no ε was proved")
     if wording.today is not None:
-        lines.append(f"today, with the existing alone: transport {wording.transport(wording.today)}")
+        lines.append(f"today, with the existing alone: {wording.cost_name} {wording.transport(wording.today)}")
     gaps = Gaps.of(instance)
     caveats = [NO_PROTECTED_LAND] if gaps.lacks_protected_land else []
     caveats += filter(None, [how_to_apply_the_rules(instance)])
@@ -63,7 +63,14 @@ def _instance_line(instance: Instance) -> str:
         line += f", objections from {count(len(instance.population), 'cell')}"
     if instance.curve:
         line += f", {instance.curve.kind} curve"
-    if instance.roads and (sites := instance.site_space.finite_sites) is not None:
+    if instance.sites:
+        by = (
+            "; transport by the matrix,"
+            if instance.sites.matrix is not None
+            else "; transport by road," * bool(instance.roads)
+        )
+        line += f"{by or ';'} {count(len(instance.sites), 'listed site')}"
+    elif instance.roads and (sites := instance.site_space.finite_sites) is not None:
         line += f"; transport by road, to {count(len(sites), 'site')}"
     if instance.shares_demand:
         line += f"; {count(instance.facilities, 'facility', 'facilities')} to place"
@@ -75,7 +82,11 @@ def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> list[
     plans = {reasons_text(why): plan_of(instance, front.plans[index]) for index, why in landmarks.items()}
     knees = [reasons_text(why) for why in landmarks.values() if Reason.KNEE in why]
     rows = [
-        [reason, wording.places(plan) if wording.several else wording.position(*plan.sites[0]), *_values(plan, wording)]
+        [
+            reason,
+            wording.places(plan) if wording.several or instance.sites else wording.position(*plan.sites[0]),
+            *_values(plan, wording),
+        ]
         for reason, plan in plans.items()
     ]
     lines = _with_facilities([["", wording.noun, *_value_headings(wording)], *rows], plans, knees, wording)
@@ -92,7 +103,7 @@ def _shortlist_lines(decision: Decision, reference: Reference, wording: Wording)
     titled = {f"{offer.letter} {reasons_text(offer.reasons)}": offer for offer in decision.offers}
     plans = {title: offer.plan for title, offer in titled.items()}
     knees = [title for title, offer in titled.items() if offer.is_knee]
-    heading = f"shortlist, from the {reference.label}{wording.lattice}:"
+    heading = f"shortlist, from the {reference.label}{wording.covers}:"
     if not plans:
         plans, heading = {"cheapest": decision.cheapest}, f"no shortlist; the cheapest of the {reference.label} is:"
     rows = [
@@ -115,23 +126,31 @@ def _shortlist_lines(decision: Decision, reference: Reference, wording: Wording)
 
 
 def _value_headings(wording: Wording) -> list[str]:
-    return ["transport", "repulsion"] + ([] if wording.today is None else ["against today"])
+    return (
+        [wording.cost_name, "repulsion"]
+        + ["of which"] * wording.is_money
+        + ([] if wording.today is None else ["against today"])
+    )
 
 
 def _values(plan: Plan, wording: Wording) -> list[str]:
     cells = [wording.transport(plan.transport), wording.repulsion(plan.repulsion)]
-    return cells + ([] if wording.today is None else [wording.saving(plan)])
+    return (
+        cells
+        + [wording.cost_parts(plan)] * wording.is_money
+        + ([] if wording.today is None else [wording.saving(plan)])
+    )
 
 
 def _with_facilities(rows: list[list[str]], plans: dict[str, Plan], knees: list[str], wording: Wording) -> list[str]:
     """A table of the plans, and under it one of their facilities: of many, only those of the knee or the first."""
     lines = table(rows, right=(2, 3))
-    if all(len(plan.facilities) == 1 for plan in plans.values()):
+    if all(len(plan.facilities) == 1 for plan in plans.values()) and not wording.has_capacities:
         return lines
     if sum(len(plan.shown) for plan in plans.values()) > _MOST_FACILITY_LINES:
         title = [*knees, *plans][0]
         plans = {title: plans[title]}
-    rows = [["", "facility", "where", "serves", "of demand", "repulsion", ""]]
+    rows = [["", "facility", "where", "serves", wording.share_heading, "repulsion", ""]]
     for title, plan in plans.items():
         rows += [["" if place else title, *wording.facility_cells(each)] for place, each in enumerate(plan.shown)]
     return [*lines, "", *table(rows, right=(3, 4, 5))]
@@ -141,7 +160,9 @@ def _verdict_lines(decision: Decision, wording: Wording) -> list[str]:
     lines = []
     for verdict in decision.verdicts[:_MOST_VERDICTS]:
         plan = verdict.plan
-        values = f"transport {wording.transport(plan.transport)}, repulsion {wording.repulsion(plan.repulsion)}"
+        values = (
+            f"{wording.cost_name} {wording.transport(plan.transport)}, repulsion {wording.repulsion(plan.repulsion)}"
+        )
         if wording.today is not None:
             values += f"; {wording.saving(plan)} against today"
         elif wording.several and len(plan.sites) == 1:

@@ -12,6 +12,7 @@ from semirep.analysis.decision.stability import Stability
 from semirep.analysis.decision.verdicts import Verdict
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
+from semirep.model.site_list import some_of
 from semirep.plural import count
 
 NO_PROTECTED_LAND = "No protected land was given, so a site may lie in a park or a reserve: see problem.protected."
@@ -45,6 +46,15 @@ def rounded(value: float) -> str:
     return f"{value:,.0f}"
 
 
+def amount(value: float) -> str:
+    """Write a load or a capacity in full.
+
+    >>> amount(1_182_500.2), amount(12.3456)
+    ('1,182,500', '12.35')
+    """
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+
 @dataclass(frozen=True)
 class Wording:
     """For places the units are kilometres and people; other instances have none."""
@@ -58,17 +68,24 @@ class Wording:
     several: bool
     """Whether there are several new facilities. Someone near two of them objects twice."""
     today: float | None
-    lattice: str
-    """What a proof covers, if that is not the whole map."""
+    covers: str
+    """What a proof covers, if that is not the whole map: " on the lattice of 50 m"."""
+    journey_unit: str = ""
+    """The unit of the user's own matrix, if there is one."""
+    is_listed: bool = False
+    is_money: bool = False
+    has_capacities: bool = False
 
     @classmethod
     def of(cls, instance: Instance) -> "Wording":
         projection = Projection.parse(instance.crs) if instance.crs else None
         decimals = max(5 - math.floor(math.log10(instance.region.envelope.length)), 0)
-        lattice = ""
-        if instance.roads:
+        covers, listed = "", instance.listed_sites
+        if listed:
+            covers = f" of the {count(len(listed.listed), 'listed site')}"
+        elif instance.roads:
             step = f"{1000 * instance.roads.spacing:g} m" if projection else f"{instance.roads.spacing:g}"
-            lattice = f" on the lattice of {step}"
+            covers = f" on the lattice of {step}"
         weight, demand = instance.cities.weight, instance.cities.demand
         return cls(
             projection=projection,
@@ -77,7 +94,11 @@ class Wording:
             carries_people=bool(((demand == weight) | (demand == 0)).all()),
             several=instance.facilities > 1,
             today=instance.transport_today,
-            lattice=lattice,
+            covers=covers,
+            journey_unit=listed.listed.unit if listed and listed.listed.matrix is not None else "",
+            is_listed=bool(listed),
+            is_money=bool(listed and listed.listed.haul_rate),
+            has_capacities=bool(listed and listed.has_capacities),
         )
 
     @property
@@ -86,7 +107,12 @@ class Wording:
 
     @property
     def transport_unit(self) -> str:
-        return "person-km" if self.carries_people else "demand-km"
+        return f"{'person' if self.carries_people else 'demand'}-{self.journey_unit or 'km'}"
+
+    @property
+    def cost_name(self) -> str:
+        """What the first objective is called."""
+        return "cost" if self.is_money else "transport"
 
     @property
     def axes(self) -> tuple[str, str]:
@@ -94,12 +120,14 @@ class Wording:
 
     @property
     def objectives(self) -> tuple[str, str]:
-        if self.projection:
-            return (
-                f"transport ({self.transport_unit})",
-                f"repulsion ({'objections' if self.several else 'people opposed'})",
-            )
-        return f"transport ({'weight' if self.carries_people else 'demand'} × distance)", "repulsion (weight opposed)"
+        if self.is_money:
+            first = "cost of building and hauling"
+        elif self.projection or self.journey_unit:
+            first = f"transport ({self.transport_unit})"
+        else:
+            first = f"transport ({'weight' if self.carries_people else 'demand'} × distance)"
+        counted = "objections" if self.several else "people opposed"
+        return first, f"repulsion ({counted if self.projection else 'weight opposed'})"
 
     def lonlat(self, x: float, y: float) -> dict[str, float]:
         if not self.projection:
@@ -120,7 +148,17 @@ class Wording:
         return f"{float(f'{value:.4g}'):,g} km" if self.projection else f"{value:.4g}"
 
     def transport(self, value: float) -> str:
-        return f"{rounded(value)} {self.transport_unit}" if self.projection else f"{value:.6g}"
+        amount = rounded(value) if self.projection and (value >= 100 or not self.is_money) else f"{value:.6g}"
+        has_unit = (self.projection or self.journey_unit) and not self.is_money
+        return f"{amount} {self.transport_unit}" if has_unit else amount
+
+    def journey(self, value: float) -> str:
+        return f"{value:,.1f} {self.journey_unit}" if self.journey_unit else self.distance(value)
+
+    def cost_parts(self, plan: Plan) -> str:
+        """Return building and hauling apart, or nothing if transport is not money."""
+        parts = f"building {self.transport(plan.building_cost)}, hauling {self.transport(plan.hauling_cost)}"
+        return parts if self.is_money else ""
 
     def repulsion(self, value: float) -> str:
         if not self.projection:
@@ -129,9 +167,13 @@ class Wording:
         return f"under 1 {one}" if value < 1 else f"{rounded(value)} {one if round(value) == 1 else many}"
 
     def whereabouts(self, site: Site) -> str:
+        if self.distance(site.town_distance) == self.distance(0):
+            return f"in {site.town}"
         return f"{self.distance(site.town_distance)} {site.direction} of {site.town}"
 
     def places(self, plan: Plan) -> str:
+        if all(names := [facility.site.name for facility in plan.new]):
+            return some_of(names, 4)
         if len(plan.new) == 1:
             return self.whereabouts(plan.new[0].site)
         towns = [facility.site.town for facility in plan.new]
@@ -143,9 +185,9 @@ class Wording:
         cost = f"{extra / other.transport:+.1%}" if other.transport > 0 else f"{extra:+.4g}"
         opposed = "objections" if self.several and self.projection else "opposed"
         if not change or (self.projection and abs(change) < 1):
-            return f"{cost} transport, as many {opposed}"
+            return f"{cost} {self.cost_name}, as many {opposed}"
         amount, less = (rounded(abs(change)), "fewer") if self.projection else (f"{abs(change):.4g}", "less")
-        return f"{cost} transport, {amount} {'more' if change > 0 else less} {opposed}"
+        return f"{cost} {self.cost_name}, {amount} {'more' if change > 0 else less} {opposed}"
 
     def saving(self, plan: Plan) -> str:
         """Against the existing facilities alone; empty if there are none."""
@@ -160,14 +202,22 @@ class Wording:
             remark = f"on the same spot as {facility.same_spot_as}"
         elif not facility.needed:
             remark = "hardly needed" if facility.towns else "serves nobody"
+        share = f"{facility.share:.1%}"
+        if self.has_capacities:
+            limit = ", no limit" if facility.capacity is None else f" of {amount(facility.capacity)}"
+            share = f"{amount(facility.load)}{limit} ({share})"
         return [
             facility.label,
             self.whereabouts(facility.site),
             count(facility.towns, "town") if self.projection else count(facility.towns, "city", "cities"),
-            f"{facility.share:.1%}",
+            share,
             "existing" if facility.existing else self.repulsion(facility.repulsion),
             remark,
         ]
+
+    @property
+    def share_heading(self) -> str:
+        return "load of capacity (share of demand)" if self.has_capacities else "of demand"
 
     def fewer_would_do(self, cheapest: Plan, *, any_useful: bool) -> str:
         """Why some plans of the front are not offered, or none is."""
@@ -226,6 +276,8 @@ class Wording:
 
     def comparison(self, verdict: Verdict) -> str:
         is_site = len(verdict.plan.sites) == 1
+        if verdict.plan.left_over:
+            return "it is not compared with plans that serve everybody"
         if verdict.better is None:
             return "no allowed site beats it on both" if is_site else "no plan that was found beats it on both"
         rival = f"the {'site' if is_site else 'plan'} {self.places(verdict.better)}"

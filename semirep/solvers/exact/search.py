@@ -9,6 +9,7 @@ from semirep.jit import Floats
 from semirep.model.evaluation import rows_at
 from semirep.model.front import Front
 from semirep.model.instance import Instance
+from semirep.plural import count
 from semirep.solvers.base import UNLIMITED, Budget, Meter, Progress, Result, Solver
 from semirep.solvers.exact.branch_and_bound import BranchAndBound
 
@@ -35,7 +36,9 @@ class Exact(Solver):
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         """It draws its own random numbers from a fixed seed, so that every job gets the same front."""
-        if instance.facilities == 1:
+        if instance.sites:
+            whole, proved = _front_of_list(instance, meter, self.epsilon)
+        elif instance.facilities == 1:
             whole, proved = _site_front(instance, meter, self.epsilon)
         else:
             whole, proved = _plan_front(instance, meter, self.epsilon)
@@ -69,6 +72,10 @@ def _front_of_finite_sites(
 def unproved_front(instance: Instance, progress: Progress | None = None) -> Front:
     """The search alone, for where a proof is not needed or not possible."""
     meter = Meter(UNLIMITED, progress)
+    if instance.sites:
+        from semirep.solvers.exact.plans.list_search import search_list
+
+        return Front.of_sorted_rows(search_list(instance, meter)[0].rows)
     sites, _ = _site_front(instance.with_facilities(1), meter, 1e-3 if instance.facilities == 1 else _SEED_EPSILON)
     if instance.facilities == 1:
         return sites
@@ -78,7 +85,7 @@ def unproved_front(instance: Instance, progress: Progress | None = None) -> Fron
 
 
 def _plan_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
-    from semirep.solvers.exact.plans.proof import prove
+    from semirep.solvers.exact.plans.proof import ProofOnMap
     from semirep.solvers.exact.plans.search import search_plans
 
     no_plans = rows_at([], instance.facilities)
@@ -88,7 +95,27 @@ def _plan_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front
         return sites, None
     with meter.part(0.6):
         staircase, table = search_plans(instance, sites.sites, meter)
-    return Front.of_sorted_rows(staircase.rows), _rounded_up(prove(instance, staircase, table, meter, epsilon))
+    return Front.of_sorted_rows(staircase.rows), _rounded_up(
+        ProofOnMap(instance, staircase, table, meter).prove(epsilon)
+    )
+
+
+def _front_of_list(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
+    """Where every plan was gone through, the front is whole, and the least ε that we state stands for rounding."""
+    from semirep.solvers.exact.plans.list_bounds import ProofOverList
+    from semirep.solvers.exact.plans.list_search import search_list
+
+    with meter.part(0.6):
+        staircase, is_whole = search_list(instance, meter)
+    front = Front.of_sorted_rows(staircase.rows)
+    if is_whole and not len(front):
+        raise SemirepError(
+            f"no plan of {count(instance.facilities, 'facility', 'facilities')} can serve all the demand, as the sites "
+            "that some towns can reach are too few or too small: raise problem.facilities, or fill in the matrix"
+        )
+    if is_whole or not len(front):
+        return front, limits.SMALLEST_EPSILON if is_whole else None
+    return front, _rounded_up(ProofOverList(instance, staircase, meter).prove(epsilon))
 
 
 def _rounded_up(epsilon: float | None) -> float | None:

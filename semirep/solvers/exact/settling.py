@@ -1,12 +1,13 @@
 """Move points onto allowed sites."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from semirep.jit import Floats, leaf
 from semirep.model.evaluation import InstanceArrays, rows_at
-from semirep.model.sites.kinds import SiteArrays, settle
+from semirep.model.sites.kinds import settle
 
 
 def allowed_near(arrays: InstanceArrays, points: Floats) -> Floats:
@@ -25,7 +26,7 @@ def pushed_out(arrays: InstanceArrays, plans: Floats) -> Floats:
 
 
 @leaf
-def _settle_all(space: SiteArrays, points: Floats) -> None:
+def _settle_all(space: Any, points: Floats) -> None:
     for point in range(len(points)):
         if not math.isnan(points[point, 0]):
             points[point, 0], points[point, 1] = settle(space, points[point, 0], points[point, 1])

@@ -50,6 +50,11 @@ class Staircase:
         self.rows, self._corners = merged[:count], {}
         return kept
 
+    def drop_ties(self) -> None:
+        """Drop each plan that is cheaper than the next, less opposed one by rounding alone."""
+        transport = self.rows[:, TRANSPORT]
+        self.rows, self._corners = self.rows[np.diff(transport, append=math.inf) > 0.01 * TIE * transport], {}
+
     def tolerance(self, epsilon: float) -> Tolerance:
         if not len(self.rows):
             return Tolerance(0.0, 0.0)
@@ -93,7 +98,7 @@ def _merge(old: Floats, new: Floats, floor: float, merged: Floats) -> tuple[int,
         source, row = (new, next_new) if is_new else (old, next_old)
         next_new += is_new
         next_old += not is_new
-        if source[row, REPULSION] < least and source[row, VIOLATION] == 0:
+        if source[row, REPULSION] < least and source[row, VIOLATION] == 0 and source[row, TRANSPORT] < math.inf:
             if count > 0 and merged[count - 1, TRANSPORT] == source[row, TRANSPORT]:
                 count -= 1
             copy_row(source, row, merged, count)

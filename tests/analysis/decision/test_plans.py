@@ -3,7 +3,7 @@ import pytest
 
 from semirep import Facility
 from semirep.analysis.decision.decision import decide
-from semirep.analysis.decision.plans import assignment, plan_of
+from semirep.analysis.decision.plans import main_facilities, plan_of
 from semirep.analysis.decision.settings import ShortlistSettings
 from semirep.outputs.text.wording import Wording
 from semirep.solvers.reference import reference_for
@@ -19,7 +19,7 @@ def test_who_is_served_where_by_hand():
         ("1", 2, 0.5, False, None), ("2", 0, 0, False, "1"), ("3", 0, 0, False, "Tip"), ("Tip", 1, 0.5, True, None)
     ]  # fmt: skip
     assert sum(each.repulsion for each in plan.facilities) == pytest.approx(plan.repulsion)
-    assert assignment(instance, plan)[0].tolist() == [0, 0, 3, -1]
+    assert main_facilities(instance, plan).tolist() == [0, 0, 3, -1]
 
 
 def test_two_facilities_side_by_side_are_not_both_needed():

@@ -6,9 +6,9 @@ import shapely
 
 import semirep
 from semirep import SemirepError, limits
-from semirep.analysis.decision.verdicts import forbidden_by
 from semirep.inputs.maps.setbacks import land_near
 from semirep.inputs.osm.sea import sea_within
+from semirep.model.broken_rules import forbidden_by
 from semirep.model.projection import Projection
 from tests.inputs.osm.extracts import SETBACKS_M, MadeUp, plain_breaches, shire
 from tests.jobs import job

@@ -7,12 +7,12 @@ import shapely
 
 import semirep
 from semirep import Facility, SemirepError, limits
-from semirep.analysis.decision.verdicts import forbidden_by
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.lines import read_line_layer
 from semirep.inputs.osm.extract import Extract
 from semirep.inputs.osm.roads import read_osm
 from semirep.inputs.roads.building import _pieces
+from semirep.model.broken_rules import forbidden_by
 from semirep.model.front import nondominated
 from semirep.model.projection import Projection
 from semirep.model.roads.nearest import index_segments, nearest_segments

@@ -7,6 +7,7 @@ import numpy as np
 
 from semirep.jit import Floats, leaf
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, evaluate_rows, row_width, rows_at
+from semirep.model.sites.continuous import MapArrays
 from semirep.model.sites.finite import FiniteArrays
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import Boxes, bounded, slice_size, split, whole_map
@@ -36,6 +37,7 @@ def floor_of(arrays: InstanceArrays, weights: WeightedSum, cap: float, tolerance
     """No allowed site whose repulsion is at most `cap` has a smaller sum. Out of budget, the floor is only lower."""
     if isinstance(arrays.sites, FiniteArrays):
         return _floor_of_finite_sites(arrays, arrays.sites, weights, cap, meter)
+    assert isinstance(arrays.sites, MapArrays)
     shapes, floors = whole_map(arrays), np.zeros(1)  # neither objective is ever negative
     settled, least, tried = math.inf, math.inf, [np.empty((0, row_width(1)))]
     step = slice_size(arrays) // 4

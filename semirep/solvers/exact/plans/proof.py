@@ -1,6 +1,7 @@
-"""How far any plan on the whole map can beat a front. docs/model.md has the proof."""
+"""How far any plan can beat a front. docs/model.md has the proof."""
 
 import math
+from abc import ABC, abstractmethod
 from collections import Counter
 
 import numpy as np
@@ -17,34 +18,41 @@ from semirep.solvers.exact.plans.multipliers import Allowance, Tuned, tuned
 from semirep.solvers.exact.plans.site_table import SiteTable, spaced
 from semirep.solvers.exact.staircase import Staircase
 
-_MOST_LINES = 24
 # A line is made as tight as this share of the ε that is proved so far, and no tighter than the second.
 _CLOSENESS, _FINEST = 0.1, 3e-4
 # A line under a cap sets out to prove this share of what the others prove at its corner.
 _AMBITION = 0.6
 
 
-def prove(instance: Instance, staircase: Staircase, table: SiteTable, meter: Meter, goal: float) -> float | None:
-    """Add lines where the front is covered worst, until that is within the goal or no line helps."""
-    proof = _Proof(instance, staircase, table, meter)
-    proof.bound_the_ends()
-    for number in range(_MOST_LINES):
-        meter.observe(lambda: staircase.rows, 0.6 + 0.4 * number / _MOST_LINES)
-        if meter.spent or proof.epsilon() <= max(goal, 5 * _FINEST) or not proof.improve_worst_corner():
-            break
-    return proof.epsilon() if proof.epsilon() < math.inf else None
+class Proof(ABC):
+    """It covers the corners of the front with lines that no plan passes below. Each site space makes its own lines."""
 
+    most_lines = 24
 
-class _Proof:
-    def __init__(self, instance: Instance, staircase: Staircase, table: SiteTable, meter: Meter) -> None:
-        self.instance, self.table, self.meter = instance, table, meter
+    def __init__(self, instance: Instance, staircase: Staircase, meter: Meter) -> None:
+        self.instance, self.staircase, self.meter = instance, staircase, meter
         self.front = Front.of_sorted_rows(staircase.rows)
         self.corners, self.ranges = staircase.corners(0.0, fine=False), ranges(self.front.values)
         self.hull = supporting_lines(self.front.values)
         self.needed = shifts(self.corners, self.ranges, [])
-        self.least_repulsion = 0.0
-        """Of any one site."""
         self.attempts: Counter[tuple[float, float]] = Counter()
+
+    @abstractmethod
+    def least_repulsion_of_a_plan(self) -> float:
+        """Return a proved lower bound."""
+
+    @abstractmethod
+    def tune_line(self, price: float, cap: float, closeness: float) -> None:
+        """Add a line for transport + price · repulsion among the plans whose repulsion is at most the cap."""
+
+    def prove(self, goal: float) -> float | None:
+        """Add lines where the front is covered worst, until that is within the goal or no line helps. Returns ε."""
+        self.bound_the_ends()
+        for number in range(self.most_lines):
+            self.meter.observe(lambda: self.staircase.rows, 0.6 + 0.4 * number / self.most_lines)
+            if self.meter.spent or self.epsilon() <= max(goal, 5 * _FINEST) or not self.improve_worst_corner():
+                break
+        return self.epsilon() if self.epsilon() < math.inf else None
 
     def epsilon(self) -> float:
         return max(float(self.needed.max()), 0.0)
@@ -55,10 +63,7 @@ class _Proof:
     def bound_the_ends(self) -> None:
         if self.meter.spent:
             return
-        facilities, repulsion_alone = self.instance.facilities, WeightedSum(0.0, 1.0)
-        tolerance = 1e-6 * self.ranges[1] / facilities
-        self.least_repulsion = floor_of(self.instance.arrays, repulsion_alone, math.inf, tolerance, self.meter).value
-        self.add(Line(repulsion_alone, facilities * self.least_repulsion))
+        self.add(Line(WeightedSum(0.0, 1.0), self.least_repulsion_of_a_plan()))
         self.add_line(0.0, math.inf, 1e-3)
 
     def improve_worst_corner(self) -> bool:
@@ -78,6 +83,31 @@ class _Proof:
         self.add_line(price, cap, closeness)
         return bool(self.needed[worst] < 0.95 * needed)
 
+    def add_line(self, price: float, cap: float, closeness: float) -> bool:
+        """Returns False, and does nothing, if this line was tried twice before."""
+        self.attempts[price, cap] += 1
+        if self.attempts[price, cap] > 2 or self.meter.spent:
+            return False
+        self.tune_line(price, cap, closeness)
+        return True
+
+
+class ProofOnMap(Proof):
+    """For sites that can open more than once: the continuous map, or the lattice beside the roads."""
+
+    def __init__(self, instance: Instance, staircase: Staircase, table: SiteTable, meter: Meter) -> None:
+        super().__init__(instance, staircase, meter)
+        self.table = table
+        self.least_repulsion = 0.0
+        """Of any one site."""
+
+    def least_repulsion_of_a_plan(self) -> float:
+        tolerance = 1e-6 * self.ranges[1] / self.instance.facilities
+        self.least_repulsion = floor_of(
+            self.instance.arrays, WeightedSum(0.0, 1.0), math.inf, tolerance, self.meter
+        ).value
+        return self.instance.facilities * self.least_repulsion
+
     def allowances(self, cap: float) -> list[Allowance]:
         """Every site has at least the least repulsion. So under a cap on the plan, its most opposed site has at most
         what the others leave, and each further one at most half of what is left for the first two."""
@@ -90,14 +120,8 @@ class _Proof:
             Allowance(facilities - 1, (cap - (facilities - 2) * self.least_repulsion) / 2),
         ]
 
-    def add_line(self, price: float, cap: float, closeness: float) -> bool:
-        """Tune the multipliers on the table, prove their bound on the map, and let the table learn from the map.
-
-        Returns False, and does nothing, if this line was tried twice before.
-        """
-        self.attempts[price, cap] += 1
-        if self.attempts[price, cap] > 2:
-            return False
+    def tune_line(self, price: float, cap: float, closeness: float) -> None:
+        """Tune the multipliers on the table, prove their bound on the map, and let the table learn from the map."""
         slack = closeness * float(self.ranges @ (1, price))
         allowances, tuning = self.allowances(cap), Tuned(self.first_radii(price), price)
         blurs = [3 * slack, slack, slack / 3]
@@ -110,7 +134,6 @@ class _Proof:
             if surprise < slack:
                 break
             blurs = [slack / 3]
-        return True
 
     def first_radii(self, price: float) -> Floats:
         """From the front's best plan at this price: a little beyond each group's nearest facility."""

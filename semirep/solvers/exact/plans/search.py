@@ -23,7 +23,7 @@ _POLISH_ROUNDS, _POLISH_PARENTS, _TRIES = 6, 400, 8
 def search_plans(instance: Instance, site_front: Floats, meter: Meter) -> tuple[Staircase, SiteTable]:
     """`site_front` has good sites for one facility, from the cheapest to the least opposed."""
     evenly = np.unique(np.linspace(0, len(site_front) - 1, 150).round().astype(int))
-    search = _Search(instance, site_table(instance, site_front[evenly[::-1]], meter), meter)
+    search = Search(instance, site_table(instance, site_front[evenly[::-1]], meter), meter)
     cheapest = search.cheapest_plan()
     search.swap_along_front(search.best_for_weighted_sums(cheapest))
     search.polish_front(longest=0.7, shortest=0.1)
@@ -34,19 +34,31 @@ def search_plans(instance: Instance, site_front: Floats, meter: Meter) -> tuple[
     return search.settled(), search.table
 
 
-class _Search:
+class Search:
     def __init__(self, instance: Instance, table: SiteTable, meter: Meter) -> None:
         self.instance, self.table, self.meter = instance, table, meter
         self.costs = costs_of(table)
         self.rng = np.random.default_rng(0)
         self.staircase = Staircase(instance)
         self.share_done = 0.0
-        self.quietest = np.full((1, instance.facilities), np.argmin(table.repulsion))
+        by_repulsion = np.argsort(table.repulsion, kind="stable")
+        self.quietest = (
+            by_repulsion[None, : instance.facilities]
+            if table.opens_once
+            else np.full((1, instance.facilities), by_repulsion[0])
+        )
         self.staircase.add(instance.scored(table.sites[self.quietest]))
 
     @property
     def front(self) -> Front:
         return Front.of_sorted_rows(self.staircase.rows)
+
+    @property
+    def known_values(self) -> Floats:
+        """The front's values, which set the scale. While no plan is feasible, they are the quietest plan's."""
+        return (
+            self.front.values if len(self.staircase.rows) else self.instance.evaluate(self.table.sites[self.quietest])
+        )
 
     def affordable(self, count: int, evaluations_each: int = 1) -> int:
         """How many of so many steps the budget pays for. They are counted as made."""
@@ -69,11 +81,14 @@ class _Search:
         return rows
 
     def random_plan(self) -> Ints:
+        if self.table.opens_once:
+            return self.rng.choice(len(self.table.sites), self.instance.facilities, replace=False)
         return self.rng.integers(len(self.table.sites), size=self.instance.facilities)
 
     def shaken(self, plan: Ints) -> Ints:
         moved = self.rng.random(len(plan)) < 2.5 / len(plan)
-        return np.where(moved, self.random_plan(), plan)
+        others = self.random_plan()
+        return np.where(moved & ~(np.isin(others, plan) & self.table.opens_once), others, plan)
 
     def local_optima(self, start: Ints, weights: Floats, starts: int) -> Ints:
         """For a weighted sum, the best first. Each start is a random plan, or the best so far with some sites moved."""
@@ -90,7 +105,7 @@ class _Search:
 
     def converged(self, rows: Floats, weights: Floats, lengths: Floats) -> Floats:
         """Each plan polished for one weighted sum, with ever shorter steps."""
-        for length in self.table.spacing * lengths if len(rows) else ():
+        for length in self.table.spacing * lengths if len(rows) and self.table.spacing else ():
             moves = [self.polished(row[None], weights[None], Steps(3 * _TRIES, length)) for row in rows]
             rows = np.array([own[-1] if len(own) else row for own, row in zip(moves, rows, strict=True)])
         return rows
@@ -107,7 +122,7 @@ class _Search:
 
     def best_for_weighted_sums(self, plan: Ints) -> Ints:
         """From the cheap end to the quiet one, each sum starting from the best plan of the one before."""
-        found, scale = [plan[None], self.quietest], 1 / ranges(self.front.values)
+        found, scale = [plan[None], self.quietest], 1 / ranges(self.known_values)
         for price in np.geomspace(0.02, 50, _PRICES):
             if self.meter.spent:
                 break
@@ -130,7 +145,7 @@ class _Search:
 
     def swap_along_front(self, plans: Ints) -> None:
         """Swap on from every plan that nothing beats."""
-        values = self.front.values
+        values = self.known_values
         bins, explored = empty_bins(_BINS, self.instance.facilities, values.min(axis=0), ranges(values)), 0
         while len(plans) and explored < _MOST_EXPLORED and (count := self.affordable(len(plans))):
             explore(self.costs, plans[:count], bins)
@@ -144,7 +159,8 @@ class _Search:
         found = self.add(self.table.sites[bins.plans[np.isfinite(bins.depth)]])
         self.share_done += 0.1
         # Polish may take a plan past those that beat it on the lattice.
-        self.polish_along(found, np.arange(len(found)), self.table.spacing)
+        if self.table.spacing:
+            self.polish_along(found, np.arange(len(found)), self.table.spacing)
 
     def polish_front(self, longest: float, shortest: float) -> None:
         for length in self.table.spacing * np.geomspace(longest, shortest, _POLISH_ROUNDS):
@@ -190,6 +206,8 @@ class _Search:
 
     def settled(self) -> Staircase:
         """With each plan's sites from west to east."""
+        if not len(self.staircase.rows):
+            return self.staircase
         plans = self.front.plans
         order = np.argsort(plans[:, :, 0], axis=1, kind="stable")
         rows = self.staircase.rows.copy()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from semirep.jit import Floats, Ints, Singles, leaf
-from semirep.model.city_arrays import CityArrays, city_arrays
+from semirep.model.city_arrays import NO_CEILING, CityArrays, city_arrays
 from semirep.model.evaluation import REPULSION, VIOLATION, X
 from semirep.model.instance import Instance
 from semirep.model.sites.base import SiteSpace
@@ -17,6 +17,8 @@ from semirep.solvers.exact.settling import allowed_near
 
 # Beyond so many cities, near ones count as one, so that the table's size does not grow with theirs.
 _MOST_GROUPS = 800
+# A journey that cannot be made counts as so many times the longest.
+_NO_WAY = 1e4
 _JOURNEYS_AT_ONCE = 100_000
 _LATTICE_SITES, _MOST_SITES, _MOST_LATTICE_POINTS = 2000, 4000, 200_000
 
@@ -32,8 +34,12 @@ class SiteTable:
     group_of: Ints
     """For each city. It means nothing for one with no demand."""
     spacing: float
+    """About how far apart the sites lie. It is 0 if there are no sites between them, so that nothing is polished."""
     space: SiteSpace
     cities: CityArrays
+    building: Floats | None = None
+    """What it costs to open each site, in `unit`s."""
+    opens_once: bool = False
 
     def extended(self, rows: Floats) -> "SiteTable":
         """With more sites, given as evaluated rows."""
@@ -88,6 +94,32 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
         meter.evaluations += min(len(rows), max(meter.remaining, 0))
         table = table.extended(rows[rows[:, VIOLATION] == 0])
     return table
+
+
+def table_of_list(instance: Instance) -> SiteTable:
+    """All the listed sites, with each town a group by itself. A journey that cannot be made gets a very high cost."""
+    space, cities = instance.listed_sites, instance.arrays.cities
+    assert space
+    towns, listed = space.table.shape[1], space.listed
+    demand = cities.demand[:towns] * (listed.haul_rate or 1)
+    longest = float(space.table.max(where=np.isfinite(space.table), initial=0)) or 1.0
+    lengths = np.minimum(space.table, cities.ceiling[:towns])
+    lengths[lengths >= NO_CEILING] = _NO_WAY * longest
+    unit = float(demand.sum() * longest + listed.cost.max())
+    cost = (lengths * (demand / unit)).astype(np.float32)
+    return SiteTable(
+        space.finite_sites,
+        space.arrays.repulsion,
+        cost,
+        unit,
+        groups=cities,
+        group_of=np.arange(towns),
+        spacing=0.0,
+        space=space,
+        cities=cities,
+        building=listed.cost / unit,
+        opens_once=True,
+    )
 
 
 def spaced(sites: Floats, cell: float, most: int) -> Ints:

@@ -16,10 +16,13 @@ class Costs(NamedTuple):
     by_group: Singles  # the table's, with a row a group
     unit: float
     repulsion: Floats
+    building: Floats
+    opens_once: bool
 
 
 def costs_of(table: SiteTable) -> Costs:
-    return Costs(np.ascontiguousarray(table.cost.T), table.unit, table.repulsion)
+    building = np.zeros(len(table.sites)) if table.building is None else table.building
+    return Costs(np.ascontiguousarray(table.cost.T), table.unit, table.repulsion, building, table.opens_once)
 
 
 class Bins(NamedTuple):
@@ -44,7 +47,7 @@ def descend(costs: Costs, plan: Ints, transport_weight: float, repulsion_weight:
     """Make the best swap for a weighted sum, until none helps. Returns the transport and the repulsion."""
     transports = np.empty((len(plan) + 1, len(costs.repulsion)), np.float32)
     while True:
-        _price_swaps(costs.by_group, plan, transports)
+        _price_swaps(costs, plan, transports)
         transport, repulsion = costs.unit * transports[0, plan[0]], _repulsion_of(costs, plan)
         # A gain must exceed the rounding of single precision, or two plans could take turns for ever.
         least, leaving, entering = (transport_weight * transport + repulsion_weight * repulsion) * (1 - 1e-5), -1, -1
@@ -60,13 +63,21 @@ def descend(costs: Costs, plan: Ints, transport_weight: float, repulsion_weight:
         plan[leaving] = entering
 
 
+def priced_swaps(costs: Costs, plan: Ints) -> Floats:
+    """Return the plan's transport with each site in the place of each facility. It is infinite for a taken site."""
+    transports = np.empty((len(plan) + 1, len(costs.repulsion)), np.float32)
+    _price_swaps(costs, plan, transports)
+    priced: Floats = costs.unit * transports[:-1].astype(float)
+    return priced
+
+
 @kernel
 def explore(costs: Costs, plans: Ints, bins: Bins) -> None:
     """Offer every swap of each plan to the bins."""
     transports = np.empty((plans.shape[1] + 1, len(costs.repulsion)), np.float32)
     for number in range(len(plans)):
         plan = plans[number]
-        _price_swaps(costs.by_group, plan, transports)
+        _price_swaps(costs, plan, transports)
         for facility in range(len(plan)):
             _offer_swaps(costs, plan, facility, transports[facility], bins)
 
@@ -95,7 +106,7 @@ def _repulsion_of(costs: Costs, plan: Ints) -> float:
 
 
 @leaf
-def _price_swaps(by_group: Singles, plan: Ints, transports: Singles) -> None:
+def _price_swaps(costs: Costs, plan: Ints, transports: Singles) -> None:
     """Row f gets, for each site, the plan's transport with that site in the place of facility f.
 
     The last row holds the transport with the site added and none removed. A group whose nearest facility leaves pays
@@ -105,21 +116,27 @@ def _price_swaps(by_group: Singles, plan: Ints, transports: Singles) -> None:
     for row in range(len(transports)):
         for site in range(len(added)):
             transports[row, site] = 0
-    for group in range(len(by_group)):
-        costs = by_group[group]
+    for group in range(len(costs.by_group)):
+        own = costs.by_group[group]
         nearest, first, second = 0, np.float32(math.inf), np.float32(math.inf)
         for facility in range(len(plan)):
-            cost = costs[plan[facility]]
+            cost = own[plan[facility]]
             second = min(second, max(first, cost))
             if cost < first:
                 nearest, first = facility, cost
         extra = transports[nearest]
-        for site in range(len(costs)):
-            cost = costs[site]
+        for site in range(len(own)):
+            cost = own[site]
             kept = cost if cost < first else first
             added[site] += kept
             extra[site] += (cost if cost < second else second) - kept
+    building = 0.0
+    for site in plan:
+        building += costs.building[site]
     for facility in range(len(plan)):
-        row = transports[facility]
+        row, others = transports[facility], building - costs.building[plan[facility]]
         for site in range(len(row)):
-            row[site] += added[site]
+            row[site] += added[site] + np.float32(others + costs.building[site])
+        for place in range(len(plan) if costs.opens_once else 0):
+            if place != facility:
+                row[plan[place]] = math.inf

@@ -79,7 +79,7 @@ def proved_for(instance, plans):
     staircase, meter = Staircase(instance), Meter(UNLIMITED)
     staircase.add(instance.scored(plans))
     table = site_table.site_table(instance, plans.reshape(-1, 2), meter)
-    return Front.of_sorted_rows(staircase.rows), proof.prove(instance, staircase, table, meter, 1e-4)
+    return Front.of_sorted_rows(staircase.rows), proof.ProofOnMap(instance, staircase, table, meter).prove(1e-4)
 
 
 @settings(max_examples=12)
@@ -101,8 +101,8 @@ def test_the_proof_owns_up_to_a_poor_front(seed, cities, norm, facilities, exist
 
 
 def test_every_line_holds_for_every_pair_under_its_cap(monkeypatch):
-    lines, add = [], proof._Proof.add
-    monkeypatch.setattr(proof._Proof, "add", lambda self, line: lines.append(line) or add(self, line))
+    lines, add = [], proof.Proof.add
+    monkeypatch.setattr(proof.Proof, "add", lambda self, line: lines.append(line) or add(self, line))
     instance = replace(ODD["islands"], facilities=2)
     values = np.vstack([best_of_all_pairs(instance, 50), semirep.solve(instance, "exact", points=None).front.values])
     assert any(line.cap < np.inf for line in lines)

@@ -1,0 +1,82 @@
+"""A table or layer of facilities or of sites. Unlike a table of towns, it has no head count and no totals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from semirep.errors import SemirepError
+from semirep.inputs.files.source import Source
+from semirep.inputs.points.located_table import LocatedTable
+from semirep.inputs.tables.table import Hints, Table
+from semirep.inputs.tables.vocabulary import FACILITY_NAME, Role
+from semirep.jit import Flags, Floats, Ints
+from semirep.model.checks import is_far_off
+from semirep.model.projection import Projection
+from semirep.model.site_list import some_of
+from semirep.plural import count
+
+SAME_SPOT_KM = 0.001
+
+
+@dataclass
+class Register:
+    points: LocatedTable
+    lonlat: Floats
+
+    @classmethod
+    def read(cls, source: Source, roles: Sequence[Role], hints: Hints) -> "Register":
+        """A row that has no place gets a warning, as the answer depends on each."""
+        points = LocatedTable.read(source, [*roles, FACILITY_NAME], hints)
+        points.keep_placed_rows()
+        table = points.table
+        if not len(table):
+            raise SemirepError("no row has coordinates; " + "; ".join(table.account()))
+        if lost := len(table.left_out.get("no figures", [])) + len(table.left_out.get("no coordinates", [])):
+            table.notes.append(f"warning: it has {count(lost, 'row')} with no place, which cannot be counted")
+        return cls(points, points.located())
+
+    @property
+    def table(self) -> Table:
+        return self.points.table
+
+    def leave_out(self, unwanted: Flags, reason: str) -> None:
+        self.table.leave_out(unwanted, reason)
+        self.lonlat = self.lonlat[~unwanted]
+
+    def far_rows(self, projection: Projection, map_points: Floats) -> Flags:
+        """Return which rows lie far off the map. Swapped coordinates are refused, or warned of if only some are."""
+        is_far, far_if_swapped = (
+            is_far_off(projection.to_km(lonlat), map_points, in_km=True)
+            for lonlat in (self.lonlat, self.lonlat[:, ::-1])
+        )
+        swapped = is_far & ~far_if_swapped
+        if swapped.sum() > (~is_far).sum():
+            raise SemirepError(f"its rows lie far off the map. {self.points.swap_advice()}")
+        if swapped.any():
+            rows = some_of([str(self.table.rows[row]) for row in np.flatnonzero(swapped)])
+            self.table.notes.append(f"warning: longitude and latitude seem to be swapped in row {rows}")
+        return is_far
+
+    def amounts(self, role: str, if_empty: float | None) -> Floats:
+        """Return a column such as the capacity. With None for `if_empty`, an empty cell is refused."""
+        if role not in self.table.cells:
+            return np.full(len(self.table), if_empty or 0.0)
+        if if_empty is None:
+            self.table.require(~self.table.missing(role), role, f"is no {role}: write 0 if there is none")
+        values = self.table.numbers(role)
+        self.table.require(~(values < 0), role, f"is negative, which a {role} cannot be")
+        return np.where(np.isnan(values), if_empty or 0.0, values)
+
+
+def first_on_its_spot(sites: Floats) -> Ints:
+    """Return for each site the index of the first that stands on the same spot, which may be itself."""
+    from scipy.spatial import KDTree
+
+    first = np.arange(len(sites))
+    tree = KDTree(sites)
+    for site in np.flatnonzero(tree.query(sites, k=2)[0][:, 1] <= SAME_SPOT_KM):
+        if first[site] == site:
+            twins = np.array(tree.query_ball_point(sites[site], SAME_SPOT_KM))
+            first[twins[(twins > site) & (first[twins] == twins)]] = site
+    return first

@@ -1,0 +1,47 @@
+"""What each city sends to each facility of a plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from semirep.jit import Floats, Ints
+from semirep.model.city_arrays import NO_CEILING
+from semirep.model.flows import ROUNDING
+from semirep.model.instance import Instance
+from semirep.model.service import Service, service_of
+
+
+class Allocation(NamedTuple):
+    """It has an entry for each served city and each facility that the city uses, in the order of the cities."""
+
+    city: Ints
+    facility: Ints  # the plan's sites come first, and then the existing facilities
+    amount: Floats
+    journey: Floats
+
+    def main_facility(self, cities: int) -> Ints:
+        """Return for each city the facility that gets most of its demand, or −1 for a neighbour."""
+        main, order = np.full(cities, -1), np.argsort(self.amount, kind="stable")
+        main[self.city[order]] = self.facility[order]
+        return main
+
+
+def nearest_service(instance: Instance, sites: Floats) -> Service:
+    return service_of(instance.journeys(sites), instance.arrays.cities.ceiling)
+
+
+def allocation_of(instance: Instance, sites: Floats) -> Allocation:
+    """Each city uses its nearest facility, unless capacities make it send some or all of its demand farther."""
+    cities, service = instance.cities, nearest_service(instance, sites)
+    nearest = np.where(service.nearest >= 0, service.nearest, len(sites) + instance.nearest_existing)
+    uses_nearest, space = cities.served & (service.distance < NO_CEILING), instance.listed_sites
+    if space is None or not space.has_capacities:
+        city = np.flatnonzero(uses_nearest)
+        return Allocation(city, nearest[city], cities.demand[city], service.distance[city])
+    amounts = space.flow_to(sites).amounts
+    is_used = amounts > ROUNDING * cities.demand[: len(amounts), None]
+    idle = np.flatnonzero(uses_nearest & (cities.demand == 0))
+    is_used[idle, nearest[idle]] = True
+    city, facility = np.nonzero(is_used)
+    journeys = np.vstack([space.journeys(sites), space.existing_journeys])
+    return Allocation(city, facility, amounts[city, facility], journeys[facility, city])

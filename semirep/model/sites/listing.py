@@ -1,0 +1,110 @@
+"""A `SiteList` as a site space, and the reasons for which no plan on it can serve everybody."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from semirep import limits
+from semirep.errors import SemirepError, check_number
+from semirep.jit import Flags, Floats
+from semirep.model.cities import Cities
+from semirep.model.features import Facility
+from semirep.model.flows import ROUNDING
+from semirep.model.site_list import SiteList, some_of
+from semirep.model.sites.base import NoSite
+from semirep.model.sites.continuous import ContinuousMap
+from semirep.model.sites.finite import Travel
+from semirep.model.sites.listed import ListedSites
+from semirep.model.sites.nearest_site import index_sites
+from semirep.plural import count
+
+NEEDS_A_LIST = (
+    "need a list of sites in problem.sites. If you have none, solve once without them, "
+    "and give that run's sites.geojson as problem.sites"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _StraightLines:
+    map: ContinuousMap
+
+    def between(self, sites: Floats, towns: Floats) -> Floats:
+        return self.map.journeys(sites)[:, : len(towns)]
+
+    def reaches(self, points: Floats) -> Flags:
+        return self.map.reaches(points)
+
+    def why_out_of_reach(self, x: float, y: float) -> list[str]:
+        return []
+
+    def distances_around(self, x: float, y: float) -> dict[str, float]:
+        return {}
+
+
+def check_list(sites: SiteList | None, cities: Cities, existing: Sequence[Facility]) -> None:
+    if sites is None:
+        if any(facility.capacity is not None for facility in existing):
+            raise SemirepError(f"capacities {NEEDS_A_LIST}")
+        return
+    shape = (int(cities.served.sum()), len(sites) + len(existing))
+    check_number("the listed sites times the towns served", shape[0] * shape[1], high=limits.LISTED_JOURNEYS)
+    if sites.matrix is not None and sites.matrix.shape != shape:
+        raise SemirepError(
+            f"the matrix must have a row for each of the {shape[0]:,} served cities, and a column for each of the "
+            f"{shape[1]:,} sites and existing facilities, but it is {sites.matrix.shape[0]:,} by "
+            f"{sites.matrix.shape[1]:,}"
+        )
+
+
+def space_of_list(
+    sites: SiteList, on_map: ContinuousMap, cities: Cities, existing: Sequence[Facility], travel: Travel | None
+) -> ListedSites:
+    """The journeys are the list's own matrix; or else they follow `travel`, or the norm."""
+    travel, towns = travel or _StraightLines(on_map), cities.up_to_the_last_served
+    allowed = np.flatnonzero(on_map.allows(sites.points) & travel.reaches(sites.points))
+    if not len(allowed):
+        raise NoSite("every listed site is forbidden")
+    sites = sites.take(allowed)
+    if sites.matrix is None:
+        points = np.vstack([sites.points, *([facility.x, facility.y] for facility in existing)])
+        journeys = np.array(travel.between(points, towns), dtype=float, order="C")
+    else:
+        journeys = np.zeros((sites.matrix.shape[1], len(towns)))
+        journeys[:, cities.served[: len(towns)]] = sites.matrix.T
+    capacities = np.array([np.inf if each.capacity is None else each.capacity for each in existing], dtype=float)
+    area_of_a_site = on_map.area / len(sites)
+    return ListedSites(
+        index_sites(sites.points),
+        journeys[: len(sites)],
+        towns,
+        travel,
+        on_map,
+        area_of_a_site,
+        listed=sites,
+        existing_journeys=journeys[len(sites) :],
+        existing_capacity=capacities,
+    )
+
+
+def check_plans_can_exist(space: ListedSites, cities: Cities, facilities: int) -> None:
+    sites, wanted = len(space.listed), count(facilities, "facility", "facilities")
+    if sites < facilities:
+        raise SemirepError(
+            f"{wanted} need as many different sites, and the list has only {sites} that are allowed: "
+            "lower problem.facilities, or list more sites"
+        )
+    reached = np.isfinite(space.table).any(axis=0) | np.isfinite(space.existing_journeys).any(axis=0)
+    if stranded := [cities.names[city] for city in np.flatnonzero(~reached) if cities.demand[city] > 0]:
+        raise SemirepError(
+            f"{count(len(stranded), 'town')} can reach no allowed site: {some_of(stranded)}. "
+            f"Fill in their rows of the matrix"
+        )
+    demand = float(cities.demand.sum())
+    most = float(np.sort(space.listed.capacity)[-facilities:].sum() + space.existing_capacity.sum())
+    if demand - most > ROUNDING * demand:
+        with_existing = " with the existing ones" if len(space.existing_capacity) else ""
+        raise SemirepError(
+            f"there is too little capacity: the demand is {demand:,.10g}, and {wanted}{with_existing} can take at most "
+            f"{most:,.10g}, so {demand - most:,.10g} is missing. Raise the capacities, or problem.facilities"
+        )

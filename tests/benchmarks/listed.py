@@ -1,0 +1,92 @@
+"""Listed sites: the published cases, against HiGHS and spopt."""
+
+import csv
+import importlib.util
+import statistics
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import semirep
+from tests.benchmarks.timing import SHARED, cost, verdict
+from tests.listed_cases import capacitated, highs_front, p_median
+from tests.support import load, rows_of
+
+CASES = SHARED / "listed"
+
+
+def portugal():
+    folder = CASES / "portugal"
+    files = {"towns": folder / "towns.csv", "sites": folder / "towns.csv", "matrix": folder / "km_collection.csv"}
+    for facilities, capacity in ((3, 182_500), (5, 110_000)):
+        instance = semirep.read_places(
+            **files, columns={"demand": "tonnes"}, buffer_km=0, facilities=facilities, capacity=capacity
+        )
+        result = [semirep.solve(instance, "exact", points=None) for _ in range(2)][-1]
+        with (folder / f"p{facilities}.front.csv").open() as stream:
+            known = np.array([row[-2:] for row in list(csv.reader(stream))[1:]], dtype=float)
+        same = known.shape == result.front.values.shape and np.allclose(known, result.front.values, rtol=1e-4)
+        print(
+            f"Portugal, {facilities}: {len(result.front)} plans of {len(known)} in {result.seconds:.2f} s",
+            verdict(same),
+        )
+        started = time.perf_counter()
+        points = highs_front(instance, instance.sites.matrix, instance.repulsion_at(instance.sites.points))
+        seconds = time.perf_counter() - started
+        print(f"  HiGHS: {len(points)} plans in {seconds:.0f} s", verdict(seconds >= 10 * result.seconds), flush=True)
+
+
+def published(kind, instance_of, least):
+    gaps, seconds, epsilons = [], [], []
+    for case in rows_of(CASES / kind / "known.csv"):
+        result = semirep.solve(instance_of(CASES / kind / f"{case['name']}.txt", int(case["facilities"])), "exact")
+        gaps.append(result.front.transport[0] / float(case["optimum"]) - 1)
+        seconds.append(result.seconds)
+        epsilons.append(result.proved_epsilon)
+        print(f"  {case['name']}: {gaps[-1]:+.1e} in {result.seconds:.1f} s, ε {result.proved_epsilon}", flush=True)
+    optimal = int((np.abs(gaps) < 1e-7).sum())
+    print(
+        f"{kind}: the optimum on {optimal} of {len(gaps)}, at worst {max(gaps):+.3%}; median "
+        f"{statistics.median(seconds):.1f} s, at most {max(seconds):.1f} s; ε at most {max(epsilons)}",
+        verdict(optimal >= least and max(gaps) <= 1e-3),
+    )
+
+
+def spopt(names=("pmed1", "pmed5", "pmed7", "pmed12")):
+    """It finds the cheapest plan alone. It is no dependency: install spopt to compare."""
+    import pulp
+    from spopt.locate import PMedian
+
+    for name in names:
+        instance, started = p_median(CASES / "pmed" / f"{name}.txt"), time.perf_counter()
+        model = PMedian.from_cost_matrix(instance.sites.matrix, instance.cities.demand, instance.facilities)
+        optimum = model.solve(pulp.PULP_CBC_CMD(msg=False), results=False).problem.objective.value()
+        seconds, ours = time.perf_counter() - started, semirep.solve(instance, "exact")
+        print(
+            f"{name}: spopt {optimum:g} in {seconds:.1f} s; semirep {ours.front.transport[0]:g} in {ours.seconds:.1f} s"
+        )
+
+
+def scotland():
+    folder = SHARED / "places" / "scotland"
+    capacity = sum(float(row["population"]) for row in rows_of(folder / "zones.csv")) / 8
+    job = ["problem=places", f"problem.towns={folder / 'zones.csv'}", f"problem.sites={folder / 'facilities.csv'}"]
+    job += ["problem.facilities=10", f"problem.capacity={capacity}", "problem.buffer_km=0", "algorithm=exact"]
+    with tempfile.TemporaryDirectory() as scratch:
+        spent = cost(scratch, *job, "hydra.run.dir=run")
+        epsilon = load(Path(scratch) / "run" / "metrics.json")["proved_epsilon"]
+    is_met = spent.seconds < 300 and spent.megabytes < 2000 and epsilon <= 0.03
+    print(f"Scotland: {spent.seconds:.0f} s, {spent.megabytes:.0f} MB, ε {epsilon}", verdict(is_met), flush=True)
+
+
+def main():
+    warnings.simplefilter("ignore")
+    scotland()
+    published("pmed", lambda path, _: p_median(path), 24)
+    published("cap", capacitated, 34)
+    portugal()
+    if importlib.util.find_spec("spopt"):
+        spopt()
