@@ -4,7 +4,9 @@ All three keep what stands in double quotes, and Hydra reads single quotes insid
 """
 
 import math
+import os
 import re
+import shlex
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
@@ -23,7 +25,12 @@ def override(key: str, value: object) -> str:
 
 
 def quoted(argument: str) -> str:
-    return argument if _PLAIN_TO_SHELLS.fullmatch(argument) else f'"{argument}"'
+    """A text that shells act on even in double quotes is quoted for this system's usual shell alone."""
+    if _PLAIN_TO_SHELLS.fullmatch(argument):
+        return argument
+    if can_be_pasted(argument):
+        return f'"{argument}"'
+    return "'" + re.sub("(['‘’])", r"\1\1", argument) + "'" if os.name == "nt" else shlex.quote(argument)
 
 
 def can_be_pasted(text: str) -> bool:
@@ -44,7 +51,11 @@ def _for_hydra(value: object) -> str:
         not _NOT_TEXT.fullmatch(value) or re.fullmatch("[1-9][0-9]*", value)
     ):
         return value
-    return "'" + value.replace("'", "\\'") + "'"
+    value = re.sub(r"(\\*)\$\{", r"\1\1\\${", value)  # or it would be an interpolation
+    mark = "'" if can_be_pasted(value) or os.name == "nt" else '"'
+    return (
+        mark + re.sub(rf"(\\*)({mark}|\Z)", lambda found: 2 * found[1] + "\\" * len(found[2]) + found[2], value) + mark
+    )
 
 
 def without_noise(value: Any) -> Any:

@@ -179,3 +179,16 @@ def test_a_served_town_with_no_demand_is_no_neighbour_and_keeps_its_job_key(tmp_
     assert "idle: 3 towns, 0 protected zones" in said
     assert "Northam" in {row["town"] for row in rows_of(tmp_path / "new" / "assignments.csv")}
     assert "among the neighbours" not in (tmp_path / "new" / "report.html").read_text("utf-8")
+
+
+def test_the_stored_job_of_format_3_opens_whole_and_runs_again_without_its_files(tmp_path):
+    folder = shutil.copytree(STORED / "format-3" / "run", tmp_path / "saved")
+    (repeat,), instance = read_run(folder).repeats, semirep.read_instance(folder / "instance.json")
+    assert (instance.sites.names, instance.sites.unit) == (("North", "=West", "East"), "minutes")
+    assert (instance.existing[0].capacity, len(instance.population), instance.curve.kind) == (30, 3, "table")
+    assert repeat.front.transport[0] == pytest.approx(1000 + 2 * (60 * 5 + 50 * 6.5 + 10 * 25 + 30 * 9))
+    assert instance.evaluate(repeat.front.plans) == pytest.approx(repeat.front.values)
+    cli(tmp_path, "--config-path", "saved/.hydra", "hydra.run.dir=again")
+    assert load(tmp_path / "again" / "run.json")["instance"]["hash"] == load(folder / "run.json")["instance"]["hash"]
+    for path in folder.glob("*.csv"):
+        assert list(rows_of(tmp_path / "again" / path.name)[0])[: len(rows_of(path)[0])] == list(rows_of(path)[0])

@@ -22,6 +22,7 @@ from semirep.errors import SemirepError, first_line
 
 Keys = dict[str, Any]
 _GROUPS = ("problem", "algorithm", "norm", "curve", "crossover", "mutation", "selection", "budget")
+_OPERATORS = {"crossover", "mutation", "selection"}
 _ALWAYS_SAVED = {"task", "problem", "algorithm", "budget"}
 
 
@@ -41,6 +42,9 @@ def rerun_overrides(path: Path, given: list[str]) -> tuple[list[str], list[str]]
         raise SemirepError(f"{path} is damaged: {', '.join(sorted(_ALWAYS_SAVED))} must each hold keys")
     _upgrade(saved)
     replaced = {re.split("[=@]", each.lstrip("+~"))[0] for each in given}
+    # Hydra changes or deletes only a key that exists, so a key that the saved job had added is added again first.
+    needed = {re.split("[=@]", each.lstrip("~"))[0] for each in given if not each.startswith("+")}
+    replaced |= _operators_lost(given)
     choices, notes = _choices(saved, folder), list[str]()
     if "problem" not in replaced:
         notes = with_inputs_found(saved, folder, replaced)
@@ -63,7 +67,7 @@ def rerun_overrides(path: Path, given: list[str]) -> tuple[list[str], list[str]]
     overlay: Keys = {}  # what no override can say
     for keys, value, is_new in _differences(saved, usual):
         key = ".".join(map(str, keys))
-        if any(key == each or key.startswith(f"{each}.") for each in replaced):
+        if any(key == each or key.startswith(f"{each}.") for each in replaced - (needed & {key} if is_new else set())):
             continue
         if (text := _as_override(value)) is not None and all(
             re.fullmatch(r"[A-Za-z_]\w*", str(k), re.ASCII) for k in keys
@@ -75,6 +79,15 @@ def rerun_overrides(path: Path, given: list[str]) -> tuple[list[str], list[str]]
         ConfigStore.instance().store("keys", overlay, group="saved", package="_global_", provider=SAVED_JOB)
         overrides.append("+saved=keys")
     return overrides, notes
+
+
+def _operators_lost(given: list[str]) -> set[str]:
+    """Return the groups of operators that an algorithm which the user now chooses does not have."""
+    names = [name for each in given if each.startswith("algorithm=") for name in each.partition("=")[2].split(",")]
+    ours = [name for name in names if (CONF / "algorithm" / f"{name}.yaml").exists()]
+    return {
+        group for name in ours for group, option in _composed({"algorithm": name})[1].items() if not option
+    } & _OPERATORS
 
 
 def _load(path: Path) -> Keys:

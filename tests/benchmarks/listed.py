@@ -42,7 +42,7 @@ def portugal():
 def published(kind, instance_of, least):
     gaps, seconds, epsilons = [], [], []
     for case in rows_of(CASES / kind / "known.csv"):
-        result = semirep.solve(instance_of(CASES / kind / f"{case['name']}.txt", int(case["facilities"])), "exact")
+        result = semirep.solve(instance_of(CASES / kind / f"{case['name']}.txt", case), "exact")
         gaps.append(result.front.transport[0] / float(case["optimum"]) - 1)
         seconds.append(result.seconds)
         epsilons.append(result.proved_epsilon)
@@ -86,7 +86,7 @@ def main():
     warnings.simplefilter("ignore")
     scotland()
     published("pmed", lambda path, _: p_median(path), 24)
-    published("cap", capacitated, 34)
+    published("cap", lambda path, case: capacitated(path, int(case["facilities"])), 34)
     portugal()
     if importlib.util.find_spec("spopt"):
         spopt()

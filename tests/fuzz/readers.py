@@ -74,6 +74,38 @@ def targets(folder):
     def as_roads(path):
         semirep.solve(read_places(Source(towns), roads=path, access_km=5, spacing_km=1)[0], "exact")
 
+    def as_key(key, **settings):
+        """Read the file as one key of a job on the made-up region of `registers`."""
+
+        def read(path):
+            given = {"towns": registers / "towns.csv", "region": registers / "region.geojson"} | settings
+            given[key] = settings.get(key, {}) | {"path": path}
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", category=UserWarning)
+                semirep.solve(semirep.read_places(**given), "exact", epsilon=0.05, evaluations=5000)
+
+        return read
+
+    registers, sources = ROOT / "tests" / "cases" / "registers", ROOT / "tests" / "cases" / "sources"
+    (plots := folder / "plots.csv").write_text("plot,lon,lat,room,price\nP,19.55,52.06,2e4,5\nQ,19.8,52.1,,7\n")
+    own_columns = {"sites": {"columns": {"capacity": "room", "cost": "price"}}}
+    pairs = [(town, plot) for town in ("Alpha", "Beta", "Gamma", "Delta") for plot in "PQ"]
+    on_the_region = [
+        (registers / "closed.csv", as_key("existing", existing={"where": {"Status": "Open"}})),
+        (registers / "closed.csv", as_key("existing")),
+        (registers / "national.csv", as_key("existing")),
+        (registers / "footway.geojson", as_key("roads", spacing_km=1)),
+        (registers / "t_junction.geojson", as_key("roads", spacing_km=1)),
+        (registers / "provinces.geojson", as_key("region", region={"where": {"province": "Centre"}})),
+        (registers / "void_255.tif", as_key("protected", protected={"above": 50})),
+        (registers / "people.tif", as_key("population")),
+        (registers / "grid_id.csv", as_key("population", towns=None, region=None)),
+        (sources / "k_multi.kml", as_key("protected")),
+        (sources / "osm_overpass_geom.osm", as_key("roads", towns=sources / "towns.csv", region=None, spacing_km=1)),
+        (plots, as_key("sites", tables=own_columns, haul_rate=1, facilities=2)),
+    ]
+    wide = "town,P,Q\n" + "".join(f"{town},1.5,20\n" for town, _ in pairs[::2])
+    long = "from;to;km\n" + "".join(f"{town};{plot};3,5\n" for town, plot in pairs)
     extract = osm(
         folder / "r.osm", {1: (-1.1, 38), 2: (-1.3, 38.1), 3: (-1.2, 38.1)}, [([1, 2, 3], {"highway": "primary"})]
     )
@@ -81,6 +113,9 @@ def targets(folder):
     names = "wkt.csv wrapped.csv years.csv pobtot.csv gbk.csv sjis.csv towns.fgb towns.parquet towns.kmz".split()
     return [
         *((Path(name).suffix, (awkward / name).read_bytes(), as_towns) for name in names),
+        *((path.suffix, path.read_bytes(), read) for path, read in on_the_region),
+        *((".csv", text.encode(), as_key("matrix", sites=plots)) for text in (wide, long)),
+        (".json", (example.with_name("format-3") / "run" / "instance.json").read_bytes(), as_instance),
         (".osm", extract.read_bytes(), as_roads),
         (".csv", b"name;lat lon;pop\nA;52.0, 19.5;5\nB;52.1, 19.7;7\n", as_towns),
         (".csv", (awkward / "join_pop.csv").read_bytes(), as_joined),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
@@ -35,9 +36,23 @@ _KML_TAGS = frozenset(
 )
 
 
-class _WithoutDoctype(ElementTree.TreeBuilder):
-    def doctype(self, *_: object) -> None:
+def _parsed(content: Iterator[bytes]) -> ElementTree.Element:
+    """Prefixes are dropped unchecked: ArcGIS writes `xsi:` without declaring it."""
+
+    def refuse_doctype(*_: object) -> None:
         raise SemirepError("it is not KML: it has a DOCTYPE")
+
+    parser, builder = expat.ParserCreate(), ElementTree.TreeBuilder()
+    parser.StartElementHandler = lambda tag, attributes: builder.start(tag.rpartition(":")[2], attributes)
+    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, refuse_doctype
+    try:
+        for chunk in content:
+            parser.Parse(chunk, False)
+        parser.Parse(b"", True)
+    except (expat.ExpatError, LookupError, ValueError) as error:
+        raise SemirepError(f"it is not KML: {error}") from None
+    return builder.close()
 
 
 def zipped_kml(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
@@ -58,25 +73,20 @@ def kml(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
 
 
 def _cleaned(content: Iterator[bytes], target: Path, notes: list[str], read_anyway: list[str]) -> Path:
-    parser, commas = ElementTree.XMLParser(target=_WithoutDoctype()), 0
+    commas = 0
     # Parsed only when it is known to be small enough.
     with target.open("wb") as copy:
         for chunk in content:
             commas += chunk.count(b",")
             check_geometry_bytes(20 * commas)
             copy.write(chunk)
-    try:
-        for chunk in chunks(target):
-            parser.feed(chunk)
-        root = parser.close()
-    except (ElementTree.ParseError, LookupError) as error:
-        raise SemirepError(f"it is not KML: {error}") from None
-    if _tag(root) != "kml":
+    root = _parsed(chunks(target))
+    if root.tag != "kml":
         raise SemirepError("it is not KML")
-    links = [link.findtext(".//{*}href", "").strip() for link in root.iter() if _tag(link) == "NetworkLink"]
+    links = [link.findtext(".//href", "").strip() for link in root.iter() if link.tag == "NetworkLink"]
     if unread := [link for link in links if link not in read_anyway]:
         notes.append(f"warning: it links to {brief(unread[0])}, and linked features were not read: save them into it")
-    if others := sorted({_tag(each) for each in root.iter()} & {"GroundOverlay", "Model", "Track"}):
+    if others := sorted({each.tag for each in root.iter()} & {"GroundOverlay", "Model", "Track"}):
         notes.append(f"warning: its {' and '.join(others)} was not read: only points, lines and polygons are")
     clean = _only_features(root, 0)
     clean.set("xmlns", "http://www.opengis.net/kml/2.2")
@@ -85,19 +95,15 @@ def _cleaned(content: Iterator[bytes], target: Path, notes: list[str], read_anyw
     return target
 
 
-def _tag(element: ElementTree.Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
 def _only_features(element: ElementTree.Element, depth: int) -> ElementTree.Element:
     if depth > limits.NESTING:
         raise SemirepError(f"it is nested deeper than the limit of {limits.NESTING} levels")
     kept = {key: value for key, value in element.items() if key in ("name", "type", "id")}
     if element.get("schemaUrl", "").startswith("#"):
         kept["schemaUrl"] = element.get("schemaUrl", "")
-    clean = ElementTree.Element(_tag(element), kept)
+    clean = ElementTree.Element(element.tag, kept)
     clean.text = element.text
-    for child in (_only_features(each, depth + 1) for each in element if _tag(each) in _KML_TAGS):
+    for child in (_only_features(each, depth + 1) for each in element if each.tag in _KML_TAGS):
         if child.tag == "innerBoundaryIs":  # many programs put all holes in one, where GDAL reads a single ring
             for ring in child:
                 ElementTree.SubElement(clean, child.tag).append(ring)

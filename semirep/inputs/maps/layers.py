@@ -1,5 +1,6 @@
 """A map layer in any named format and any CRS, as valid geometries in WGS84."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,9 @@ _SAVE_AS = "as GeoPackage or GeoJSON"
 # An edge that is straight in the file's system is curved in ours. Cut this fine, it strays by under 2 cm.
 STEP_METRES, STEP_DEGREES = 500.0, 0.005
 
+Choice = Callable[[list[Features], list[str]], list[Features]]
+"""It returns the features that are wanted, before their size is checked, and may add to the notes."""
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -35,7 +39,7 @@ class Layer:
     notes: list[str]
 
 
-def read_layer(source: Source, *, several: bool = False) -> Layer:
+def read_layer(source: Source, *, several: bool = False, chosen: Choice | None = None) -> Layer:
     """With `several`, all the layers of a file that has more than one are read as one."""
     everything = _features(source)
     found = [features for features in everything if features.geometries]
@@ -43,9 +47,12 @@ def read_layer(source: Source, *, several: bool = False) -> Layer:
     if len(found) > 1 and not several and source.path.suffix.lower() not in (".kml", ".kmz"):  # folders of one map
         advice = override(source.key, source.as_setting(layer=found[0].layer))
         raise SemirepError(f"it has the layers {names}: choose one, as in {advice}")
+    notes = [f"layers {names}"] if len(found) > 1 else []
+    if chosen and found:
+        found = chosen(found, notes)
     vertices = sum(int(shapely.get_num_coordinates(features.geometries).sum()) for features in found)
     check_number("the number of vertices", vertices, high=limits.VERTICES)
-    layer = Layer([], [], [f"layers {names}"] if len(found) > 1 else [])
+    layer = Layer([], [], notes)
     layer.notes.extend(note for features in everything for note in features.notes)
     for features in found:
         _add(layer, features, source)

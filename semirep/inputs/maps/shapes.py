@@ -54,9 +54,18 @@ def widened(geometry: shapely.Geometry, km: float, arc_steps: int = 16) -> shape
 
 
 def taken(zones: Sequence[Disc | Area], land: shapely.Geometry) -> str:
-    """How much of the land the zones cover, in words."""
+    """Say how much of the land the zones cover."""
+    return area_in_words(area_taken(zones, land), land)
+
+
+def area_taken(zones: Sequence[Disc | Area], land: shapely.Geometry) -> float:
     shapes = [
         each.geometry if isinstance(each, Area) else shapely.Point(each.x, each.y).buffer(each.radius) for each in zones
     ]
-    area = (shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)).intersection(land).area
-    return f"which removes {area:,.1f} km² ({area / land.area:.1%} of the region)"
+    return float((shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)).intersection(land).area)
+
+
+def area_in_words(area: float, land: shapely.Geometry) -> str:
+    return f"which removes {area:,.1f} km² ({area / land.area:.1%} of the region)" + ", so it has no effect" * (
+        not area
+    )

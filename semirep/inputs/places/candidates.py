@@ -10,7 +10,7 @@ from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
 from semirep.inputs.files.limited_reading import reading
 from semirep.inputs.files.source import Source
-from semirep.inputs.points.located_table import LocatedTable, names_in
+from semirep.inputs.points.located_table import LocatedTable, names_in, note_missing_names
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import FACILITY_NAME, PLAN
 from semirep.jit import Floats
@@ -62,6 +62,7 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
         plans = _plans(points.table) if "plan" in points.table.cells else None
         if instance.listed_sites:
             sites = _on_listed_sites(instance.listed_sites, sites, names_in(points.table), in_km=bool(instance.crs))
+    note_missing_names(points.table)
     return Candidates(names_in(points.table), sites, points.table.described(source.path, "candidate"), plans)
 
 

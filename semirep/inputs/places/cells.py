@@ -32,6 +32,7 @@ class Cells:
     """To stand under the file's line."""
     extent: shapely.Geometry | None = None
     """Of a raster, on the map: where it has cells at all."""
+    swap_advice: str = ""
 
 
 def read_cells(source: Source, hints: Hints, around: tuple[shapely.Geometry, Projection] | None) -> Cells:
@@ -77,7 +78,7 @@ def _from_table(source: Source, hints: Hints) -> Cells:
     points = LocatedTable.read(source, [_PEOPLE], hints)
     table = points.table
     leave_out_notes(table, ["population", "x", "y"])
-    points.keep_placed_rows(zero_is_unknown=False)
+    points.keep_placed_rows()
     if not len(table):
         raise SemirepError("no row has coordinates; " + "; ".join(table.account()))
     # The empty cells stay until the others are placed, as they help to show the size of a cell.
@@ -85,7 +86,8 @@ def _from_table(source: Source, hints: Hints) -> Cells:
     lonlat, people = points.located(), table.numbers("population", counts=True)
     if source.per_km2:
         people = people * _row_areas_km2(points, lonlat)
-    return Cells(lonlat[people > 0], people[people > 0], table.account() + _empty_cells(int((~(people >= 0)).sum())))
+    notes = table.account() + _empty_cells(int((~(people >= 0)).sum()))
+    return Cells(lonlat[people > 0], people[people > 0], notes, swap_advice=points.swap_advice())
 
 
 def _empty_cells(number: int) -> list[str]:

@@ -44,7 +44,9 @@ def read_locations(locations: Locations) -> Places:
     hints = replace(locations.hints, columns={**locations.hints.columns, "join": locations.own_column})
     with reading(locations.source.path):
         points = LocatedTable.read(locations.source, [JOIN], hints)
-        points.table.leave_out(points.table.missing("join"), "no key")
+        times = Counter(keys := points.table.texts("join"))
+        is_a_name = np.array([key.isalpha() and times[key] == 1 for key in keys], dtype=bool)  # None is a town in Italy
+        points.table.leave_out(points.table.missing("join") & ~is_a_name, "no key")
         points.keep_placed_rows()
         if not len(points.table):
             raise SemirepError("no row has a key and coordinates")

@@ -63,8 +63,11 @@ def _find(source: Source, hints: Hints, towns: Names, sites: Names) -> tuple[She
         if found := [(sheet, layout) for sheet, layout in zip(sheets, layouts, strict=True) if layout]:
             break
     best = max((layout.share_known for _, layout in found), default=0)
+    is_long = any(layout.site_column is not None and layout.share_known == best for _, layout in found) and best > 0.5
     turned = [likeliest_layout(head, sites, towns) for head in heads]
-    if any(layout and layout.site_column is None and layout.share_known > best + 0.01 for layout in turned):
+    if any(
+        layout and layout.site_column is None and layout.share_known > best + 0.01 and not is_long for layout in turned
+    ):
         raise SemirepError("it is transposed: it needs a row for each town, and a column for each site")
     if not found:
         raise SemirepError(

@@ -35,7 +35,10 @@ def neighbours_among(read: Towns, file: str, towns: Towns, region: Region, reach
         kept &= ~unwanted
     notes.append(f"  {count(kept.sum(), 'neighbour')} with {read.population[kept].sum():,.0f} people may object")
     if reasons["too far to object"].all():
-        notes.append(f"warning: {file}: all its towns lie far from the region: check its coordinates")
+        swapped = np.nan_to_num(projection.to_km(read.lonlat[:, ::-1]), nan=1e5, posinf=1e5)
+        fits_swapped = (np.hypot(*(swapped - np.clip(swapped, lower, upper)).T) <= reach).any()
+        remedy = f". {read.swap_advice}" if fits_swapped and read.swap_advice else ": check its coordinates"
+        notes.append(f"warning: {file}: all its towns lie far from the region{remedy}")
     return replace(
         read,
         names=[name for name, is_kept in zip(read.names, kept, strict=True) if is_kept],

@@ -49,6 +49,9 @@ def check_repeats(table: Table, lonlat: Floats, population: Floats, *, add_up: b
         )
         if len(again) > _MOST_REPEATED * len(table) and not add_up:
             raise SemirepError(f"{fault}. {_remedy(table, repeated)}, or add problem.add_repeats=true to add them up")
+        if not any(names) and all(len(set(population[rows])) == len(rows) for rows in repeated):
+            table.notes.append(f"row {table.rows[second]} has the coordinates of row {table.rows[first]}; both count")
+            return
         table.notes.append(f"{'' if add_up else 'warning: '}{fault}; their {population[again].sum():,.0f} people count")
     elif len(table) > 3 and 2 * len({key[1:] for key in groups}) <= len(table):
         table.notes.append(

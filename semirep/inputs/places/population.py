@@ -41,6 +41,8 @@ def population_of(
     inside = shapely.intersects_xy(region, points)
     with reading(source.path):
         if not (inside.any() or shapely.dwithin(region, shapely.points(points), 1).any()):
+            if cells.swap_advice and shapely.intersects_xy(region, projection.to_km(cells.lonlat[:, ::-1])).any():
+                raise SemirepError(f"it has nobody in the region. {cells.swap_advice}")
             where = f" Its people live around {in_words(*np.median(cells.lonlat, axis=0))}." if len(near) else ""
             raise SemirepError(f"it has nobody in the region.{where} Check that it covers this area, and its CRS")
         population = Population(x=points[:, 0], y=points[:, 1], people=people)
@@ -63,9 +65,7 @@ def population_of(
 def check_against_towns(
     source: Source, population: Population, cities: Cities, region: shapely.Geometry, *, is_given: bool
 ) -> list[str]:
-    """Return warnings. Unless the region `is_given`, it reaches well beyond the towns, and may hold many more
-    people.
-    """
+    """Return warnings. A region that was not given reaches well beyond the towns, and may hold many more people."""
     from scipy.spatial import KDTree
 
     towns = np.flatnonzero(cities.served & (cities.weight > 0) & shapely.intersects_xy(region, cities.points))

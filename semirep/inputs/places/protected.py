@@ -1,17 +1,27 @@
 """Protected land, from the user's layers."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import shapely
 
 from semirep.errors import SemirepError
+from semirep.inputs.attributes.filtering import read_filtered
 from semirep.inputs.files.limited_reading import reading, under_file
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps import rasters
-from semirep.inputs.maps.layers import read_layer
 from semirep.inputs.maps.raster_windows import is_raster
-from semirep.inputs.maps.shapes import MARGIN_KM, beside, parts_of, projected, taken, widened, window_around
+from semirep.inputs.maps.shapes import (
+    MARGIN_KM,
+    area_in_words,
+    area_taken,
+    beside,
+    parts_of,
+    projected,
+    widened,
+    window_around,
+)
 from semirep.inputs.tables.headers import text_of
 from semirep.inputs.tables.numerals import is_missing
 from semirep.inputs.tables.vocabulary import NAME
@@ -46,7 +56,9 @@ def _read_layer(
     with reading(source.path):
         if source.rule.parts:
             raise SemirepError(f"{next(iter(source.rule.parts))} is a rule for a raster, and this is no GeoTIFF")
-        layer = read_layer(source, several=True)
+        layer = read_filtered(source, several=True)
+        if not source.setback_km:
+            layer = replace(layer, geometries=list(map(_without_label, layer.geometries)))
         if not source.setback_km and any(part.geom_type != "Polygon" for part in parts_of(layer.geometries)):
             files = [each.as_setting(setback_km=0.5) if each is source else each.as_setting() for each in all_sources]
             advice = override("problem.protected", files)
@@ -67,8 +79,8 @@ def _read_layer(
         used += bool(own)
     setback = f", with a setback of {source.setback_km:g} km" if source.setback_km else ""
     far = f"; {len(layer.geometries) - used:,} more lie far from the region" if used < len(layer.geometries) else ""
-    warning = "" if used else "warning: "
-    notes.append(f"{warning}{source.path.name}: {count(used, 'protected feature')}{setback}, {taken(zones, land)}{far}")
+    rule = f"{count(used, 'protected feature')}{setback}"
+    notes.append(("" if used else "warning: ") + _effect(source.path.name, rule, zones, land) + far)
     notes += under_file(source.path, layer.notes)
     return zones
 
@@ -84,8 +96,24 @@ def _read_raster(
     zones: list[Disc | Area] = []
     if not forbidden.is_empty:
         zones = _zones(forbidden, source.setback_km, name) if source.setback_km else [Area(forbidden, name)]
-    notes += [f"{files}: {source.rule}, {taken(zones, land)}", *under_file(Path(files), own_notes)]
+    notes += [_effect(files, str(source.rule), zones, land), *under_file(Path(files), own_notes)]
     return zones
+
+
+def _effect(file: str, rule: str, zones: list[Disc | Area], land: shapely.Geometry) -> str:
+    area = area_taken(zones, land)
+    line = f"{file}: {rule}, {area_in_words(area, land)}"
+    return (
+        f"warning: {line}. That leaves almost nothing: check the rule and its unit" if area > 0.99 * land.area else line
+    )
+
+
+def _without_label(geometry: shapely.Geometry) -> shapely.Geometry:
+    """Google Earth puts a point beside a polygon, only to place its name."""
+    if geometry.geom_type != "GeometryCollection":
+        return geometry
+    others = [part for part in parts_of([geometry]) if part.geom_type != "Point"]
+    return shapely.GeometryCollection(others) if any(part.geom_type == "Polygon" for part in others) else geometry
 
 
 def _zones(geometry: shapely.Geometry, setback_km: float, name: str) -> list[Disc | Area]:

@@ -6,17 +6,19 @@ import numpy as np
 import shapely
 
 from semirep.errors import SemirepError
+from semirep.inputs.attributes.filtering import Attributes, read_filtered
 from semirep.inputs.files.limited_reading import reading, under_file
-from semirep.inputs.maps.layers import read_layer
+from semirep.inputs.files.source import Source
 from semirep.inputs.maps.shapes import MARGIN_KM, beside, polygons_in, projected
 from semirep.inputs.osm.boundaries import find_boundary
 from semirep.inputs.places.settings import PlacesSettings
 from semirep.inputs.places.sources import Sources
 from semirep.inputs.places.towns import Towns
+from semirep.inputs.tables.numerals import looks_numeric
+from semirep.inputs.tables.vocabulary import NAME
 from semirep.jit import Floats
 from semirep.model.checks import is_far_off
 from semirep.model.projection import Projection
-from semirep.plural import count
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,10 @@ class Outlines:
     notes: list[str] = field(default_factory=list)
     name: str = ""
     """Of a boundary in an extract."""
+    features: list[shapely.Geometry] = field(default_factory=list)
+    """Of a layer."""
+    how_to_choose: str = ""
+    """The override that keeps only one of several features."""
 
 
 @dataclass(frozen=True)
@@ -61,25 +67,55 @@ def read_outlines(sources: Sources, area: str | None) -> Outlines:
     if not (source := sources.region):
         return Outlines()
     with reading(source.path):
-        layer = read_layer(source)
+        layer = read_filtered(source)
         if not (polygons := polygons_in(layer.geometries)):
             raise SemirepError("a region needs polygons, and it has none")
-    notes = [f"{source.path.name}: {count(len(polygons), 'polygon')}", *under_file(source.path, layer.notes)]
-    return Outlines(polygons, source.path.name, notes if layer.notes else [])
+    notes, attributes = under_file(source.path, layer.notes), Attributes.of(layer.attributes)
+    return Outlines(polygons, source.path.name, notes, "", layer.geometries, _how_to_choose(attributes, source))
+
+
+def _how_to_choose(attributes: Attributes, source: Source) -> str:
+    """A column of names is preferred, then any other that tells features apart."""
+    telling = [column for column in attributes.columns if len(set(attributes.texts(column))) > 1]
+    if not telling:
+        return ""
+    column = min(
+        telling,
+        key=lambda column: (
+            not NAME.claim_of(attributes.header.heading(column)),
+            looks_numeric(attributes.rows[0][column]),
+        ),
+    )
+    return attributes.advice(source, column, attributes.texts(column)[:1])
+
+
+def _headline(outlines: Outlines, region: shapely.Geometry, towns: Towns | None) -> str:
+    """Features that hold no town suggest a layer of the whole country, and so a warning."""
+    size, features = f"{region.area:,.1f} km²", outlines.features
+    if len(features) == 1:
+        return f"{outlines.file}: a region of {size}"
+    line = f"{outlines.file}: its {len(features):,} features together are the region, of {size}"
+    if not outlines.how_to_choose:
+        return line
+    with_towns = shapely.STRtree(features).query(shapely.points(towns.lonlat), "intersects")[1] if towns else None
+    if with_towns is not None and (empty := len(features) - len(set(with_towns))):
+        line = f"warning: {line}, though no town lies in {empty:,} of them"
+    return f"{line}. To choose among them, use a filter such as {outlines.how_to_choose}"
 
 
 def region_of(
     outlines: Outlines, towns: Towns | None, listed: Floats | None, settings: PlacesSettings, notes: list[str]
 ) -> Region:
     """`listed` holds the longitudes and latitudes of the listed sites, which a region that is not given takes in."""
-    notes += outlines.notes
     if outlines.polygons:
         everything = shapely.get_coordinates(outlines.polygons)
         if towns:
             _check_towns_are_near(towns, outlines.polygons, outlines.file, notes)
             everything = np.concatenate([towns.lonlat, everything])
         projection = _projection_for(everything, notes)
-        return Region(_region_within(outlines.polygons, projection), projection, is_given=True)
+        shape = _region_within(outlines.polygons, projection)
+        notes += [_headline(outlines, shape, towns), *outlines.notes] if outlines.features else outlines.notes
+        return Region(shape, projection, is_given=True)
     assert towns
     if towns.axis_doubt:
         notes.append(towns.axis_doubt)

@@ -10,7 +10,8 @@ from semirep.errors import SemirepError, brief
 from semirep.inputs.files.in_memory import in_memory
 from semirep.inputs.files.limited_reading import reading, user_path
 from semirep.inputs.files.source import InMemory, RasterRule, SharedCrs, Source
-from semirep.inputs.osm.extract import Extract
+from semirep.inputs.maps.raster_windows import is_raster
+from semirep.inputs.osm.extract import Extract, is_extract
 from semirep.inputs.places.join import Locations
 from semirep.inputs.places.settings import MatrixTable, PlacesSettings, PointTable, is_set, is_switched_off
 from semirep.inputs.tables.table import Hints
@@ -28,6 +29,8 @@ class Sources:
         self._settings = settings
         self._crs = SharedCrs(settings.crs) if settings.crs else None
         self.towns, self.town_hints = self.file("towns"), hints_of("problem", asdict(settings.columns), settings)
+        if self.towns:
+            self.towns, self.town_hints = _with_one_filter(self.towns, self.town_hints)
         if not self.towns and (self.town_hints != Hints() or settings.add_repeats or is_set(settings.locations)):
             raise SemirepError(
                 "problem.columns, .where, .locations and the like describe problem.towns, which names no file. "
@@ -116,19 +119,27 @@ def table_of(key: str, source: Source | None, group: str, keys: PointTable | Mat
         if hints != Hints(group=group) or crs:
             raise SemirepError(f"{group} has hints, but {key} names no file")
         return None
-    return replace(source, crs=source.crs or crs, crs_key=f"{group}.crs", encoding_key=f"{group}.encoding"), hints
+    source = replace(source, crs=source.crs or crs, crs_key=f"{group}.crs", encoding_key=f"{group}.encoding")
+    return _with_one_filter(source, hints)
+
+
+def _with_one_filter(source: Source, hints: Hints) -> TableSource:
+    """A `where` beside a table's path says the same as one among its hints."""
+    return replace(source, where={}), replace(hints, where={**source.where, **hints.where})
 
 
 def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Source:
     """`value` is a path, or what a notebook holds, or a mapping of `path` and what else must be said of it."""
     keys = value if isinstance(value, dict) else {"path": value}
-    allowed = ["path", "layer", "crs", "encoding"]
+    allowed = ["path", "layer", "where", "crs", "encoding"]
     if key == "problem.protected":
         allowed += ["setback_km", *_RULE_KEYS]
     if key == "problem.population":
         allowed.append("per")
     if keys.get("per") not in (None, "km2", "cell"):
         raise SemirepError(f"per in {key} must be km2 or cell, not {brief(keys['per'])}")
+    if not isinstance(keys.get("where") or {}, dict):
+        raise SemirepError(f"where in {key} must map a column to its value, as in where:{{province:Murcia}}")
     if keys.get("path") is None or not keys.keys() <= set(allowed):
         raise SemirepError(f"{key} must be a file or a mapping of {', '.join(allowed)}, not {brief(value)}")
     if isinstance(keys["path"], str | os.PathLike):
@@ -140,8 +151,13 @@ def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Sour
     )
     source = Source(path, layer, crs, keys.get("setback_km", 0.0), encoding, shared_crs, key, data=data)
     source = replace(
-        source, rule=RasterRule(**{name: keys.get(name) for name in _RULE_KEYS}), per_km2=keys.get("per") == "km2"
+        source,
+        rule=RasterRule(**{name: keys.get(name) for name in _RULE_KEYS}),
+        per_km2=keys.get("per") == "km2",
+        where={str(name): each for name, each in (keys.get("where") or {}).items()},
     )
+    if source.where and (is_raster(source) or is_extract(source)):
+        raise SemirepError(f"where in {key} filters a table or a layer, and {path.name} is neither")
     return source if key == "problem.towns" else replace(source, encoding_key=f"encoding in {key}")
 
 

@@ -12,7 +12,14 @@ from semirep.inputs.files.source import Source
 from semirep.inputs.maps.layers import is_layer
 from semirep.inputs.places.join import JOIN, Locations, join, read_locations
 from semirep.inputs.places.plausibility import check_distances, check_repeats, extent_km, middle_in_words
-from semirep.inputs.points.located_table import LocatedTable, layer_table, leave_out_notes, names_in, plain_table
+from semirep.inputs.points.located_table import (
+    LocatedTable,
+    layer_table,
+    leave_out_notes,
+    names_in,
+    note_missing_names,
+    plain_table,
+)
 from semirep.inputs.tables.columns import MissingColumn
 from semirep.inputs.tables.numerals import is_no_data, looks_numeric
 from semirep.inputs.tables.table import Hints, Table
@@ -58,6 +65,7 @@ def read_towns(source: Source, hints: Hints, locations: Locations | None = None,
         for role, kilometres in own.items():
             check_distances(table, role, kilometres, lonlat)
         demand = _demand(table) if "demand" in table.cells else None
+    note_missing_names(table)
     width, height = extent_km(lonlat)
     table.notes.append(f"they lie around {middle_in_words(lonlat)}, and spread over {width:,.0f} by {height:,.0f} km")
     totals = f", {population.sum():,.0f} people" + ("" if demand is None else f", a demand of {demand.sum():,.10g}")

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from semirep.errors import SemirepError
+from semirep.inputs.attributes.filtering import Attributes
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.crs import System, system_for
 from semirep.inputs.maps.gazetteer import in_words
@@ -19,7 +20,7 @@ from semirep.inputs.tables.columns import MissingColumn
 from semirep.inputs.tables.finding import read_table
 from semirep.inputs.tables.headers import Header
 from semirep.inputs.tables.numerals import degrees, is_no_data, looks_numeric, marks_shown, readings
-from semirep.inputs.tables.sheets import Sheet, as_cell
+from semirep.inputs.tables.sheets import Sheet
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import NAME, TOTALS, Role, coordinate_roles, words
 from semirep.jit import Flags, Floats
@@ -159,6 +160,12 @@ def names_in(table: Table) -> list[str]:
     return [name or f"row {row}" for name, row in zip(table.texts("name"), table.rows, strict=True)]
 
 
+def note_missing_names(table: Table) -> None:
+    if "name" not in table.cells and "name" not in table.hints.columns:
+        key = f"{table.hints.group}.columns.name"
+        table.notes.append(f"no column of names was found, so its rows are numbered. If it has one, set {key}")
+
+
 def leave_out_notes(table: Table, roles: Sequence[str]) -> None:
     """Captions, footnotes and repeated headers: rows with no number in any of these columns."""
     rows = zip(*(table.cells[role] for role in roles), strict=True)
@@ -173,8 +180,19 @@ def plain_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
     content = source.path if source.data.rows is None else Sheet(source.data.rows, "DataFrame", first_row=0)
     table = read_table(content, _keyed(roles, hints), replace(hints, encoding=source.encoding or hints.encoding))
     if "population" in table.cells or "join" in table.cells:
-        table.leave_out(_called_a_total(table.texts("name" if "name" in table.cells else "join")), "a total")
+        is_total = _called_a_total(table.texts("name" if "name" in table.cells else "join"))
+        table.leave_out(is_total & ~_are_small_towns(table, is_total), "a total")
     return table
+
+
+def _are_small_towns(table: Table, is_called_a_total: Flags) -> Flags:
+    """A total is never smaller than the rows on both sides of it, so such a row is a town with an unlucky name."""
+    are_small, cells = np.zeros(len(table), dtype=bool), table.cells.get("population", [])
+    for row in np.flatnonzero(is_called_a_total) if cells else ():
+        around = [other for other in (row - 1, row + 1) if 0 <= other < len(cells) and not is_called_a_total[other]]
+        own, *others = (max(filter(None, readings(cells[each])), default=0) for each in (row, *around))
+        are_small[row] = bool(others) and 0 < own < min(others)
+    return are_small
 
 
 def _table_with_places(source: Source, roles: Sequence[Role], hints: Hints) -> tuple[Table, str | None]:
@@ -234,13 +252,9 @@ def _layer_with_shapes(source: Source, roles: Sequence[Role], hints: Hints) -> t
         raise SemirepError("it has lines, where points or polygons are needed")
     if shapely.is_empty(geometries).any():
         raise SemirepError(f"feature {np.argmax(shapely.is_empty(geometries)) + 1} is a polygon with no area")
-    fields = list(dict.fromkeys(key for attributes in layer.attributes for key in attributes))
-    places = shapely.get_coordinates(standing_points(geometries)).tolist()
-    rows = [
-        [*place, *(as_cell(attributes.get(field)) for field in fields)]
-        for place, attributes in zip(places, layer.attributes, strict=True)
-    ]
-    header = Header([["geometry x"], ["geometry y"], *([field] for field in fields)], 0)
+    attributes, places = Attributes.of(layer.attributes), shapely.get_coordinates(standing_points(geometries)).tolist()
+    rows = [[*place, *cells] for place, cells in zip(places, attributes.rows, strict=True)]
+    header = Header([["geometry x"], ["geometry y"], *attributes.header.parts], 0)
     placed = replace(hints, columns={**hints.columns, "x": "#1", "y": "#2"})
     table = Table(Sheet(rows, "layer"), header, _keyed([*coordinate_roles(projected=False), *roles], hints), placed)
     table.notes += layer.notes

@@ -7,7 +7,7 @@ import numpy as np
 
 from semirep.errors import SemirepError
 from semirep.inputs.files.source import Source
-from semirep.inputs.points.located_table import LocatedTable
+from semirep.inputs.points.located_table import LocatedTable, note_missing_names
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import FACILITY_NAME, Role
 from semirep.jit import Flags, Floats, Ints
@@ -34,6 +34,7 @@ class Register:
             raise SemirepError("no row has coordinates; " + "; ".join(table.account()))
         if lost := len(table.left_out.get("no figures", [])) + len(table.left_out.get("no coordinates", [])):
             table.notes.append(f"warning: it has {count(lost, 'row')} with no place, which cannot be counted")
+        note_missing_names(table)
         return cls(points, points.located())
 
     @property

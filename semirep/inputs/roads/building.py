@@ -8,9 +8,10 @@ import shapely
 from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import reading, under_file
 from semirep.inputs.files.source import Source
-from semirep.inputs.maps.lines import Lines, read_line_layer
+from semirep.inputs.maps.lines import Lines
 from semirep.inputs.osm.extract import Extract, is_extract
 from semirep.inputs.osm.roads import read_osm
+from semirep.inputs.roads.line_layers import read_line_layer
 from semirep.jit import Flags, Floats, Ints
 from semirep.model.cities import Cities
 from semirep.model.projection import Projection

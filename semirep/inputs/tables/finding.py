@@ -15,8 +15,8 @@ from semirep.overrides import override
 def read_table(file: Path | Sheet, roles: Sequence[Role], hints: Hints) -> Table:
     """The one sheet, or way of splitting, that has a header with the required roles."""
     required = [role for role in roles if role.required]
-    found: list[tuple[Sheet | TextSheet, Header]] = []
-    others: list[tuple[tuple[int, int], Columns]] = []
+    found: list[tuple[Sheet | TextSheet, Columns]] = []
+    others: list[tuple[tuple[bool, int, int], Columns]] = []
     if isinstance(file, Sheet) and (hints.sheet or hints.encoding):
         raise SemirepError("a table in memory takes no sheet and no encoding")
     sheets = [file] if isinstance(file, Sheet) else read_sheets(file, hints.encoding, hints.sheet, hints.group)
@@ -27,11 +27,20 @@ def read_table(file: Path | Sheet, roles: Sequence[Role], hints: Hints) -> Table
             claims = [columns.claims(role) for role in required]
             score = min(sum(map(bool, claims)), len({column for each in claims for column in each}))
             if score == len(required) and _heads_a_table(columns):
-                found.append((source, header))
+                found.append((source, columns))
                 break
-            others.append(((score * _heads_a_table(columns), _rows_that_fit(columns)), columns))
-        if found and isinstance(source, TextSheet):
-            break
+            others.append(
+                (
+                    (
+                        not _is_a_row_of_data(columns) and not _is_split_wrongly(source, header),
+                        score * _heads_a_table(columns),
+                        _rows_that_fit(columns),
+                    ),
+                    columns,
+                )
+            )
+    if found and isinstance(found[0][0], TextSheet):  # a stray semicolon in a remark splits a text too, but badly
+        found = [max(found, key=lambda each: _rows_that_fit(each[1]))]
     if len(found) > 1:
         names = [source.name for source, _ in found if isinstance(source, Sheet)]
         advice = override(f"{hints.group}.sheet", names[0])
@@ -40,7 +49,7 @@ def read_table(file: Path | Sheet, roles: Sequence[Role], hints: Hints) -> Table
         if others:
             max(others, key=lambda other: other[0])[1].assign(roles)  # names what is missing
         raise MissingColumn(f"no header row names the columns {', '.join(role.title for role in required)}")
-    source, header = found[0]
+    source, header = found[0][0], found[0][1].header
     return Table(source.split() if isinstance(source, TextSheet) else source, header, roles, hints)
 
 
@@ -49,6 +58,17 @@ def _rows_that_fit(columns: Columns) -> int:
     width = len(columns.header.parts)
     below = (row for row in columns.rows[columns.header.end : HEAD_ROWS] if not any(map(text_of, row[width:])))
     return sum(2 * sum(bool(text_of(cell)) for cell in row) > width > 1 for row in below)
+
+
+def _is_a_row_of_data(columns: Columns) -> bool:
+    """In a table with no numbers every row looks like a header. Only the first that fills all columns is one."""
+    width, above = len(columns.header.parts), columns.rows[: columns.header.end - 1]
+    return width > 1 and any(len(row) == width and all(map(text_of, row)) for row in above)
+
+
+def _is_split_wrongly(source: Sheet | TextSheet, header: Header) -> bool:
+    is_by_spaces = isinstance(source, TextSheet) and source.delimiter == " "
+    return is_by_spaces and any(mark in part for parts in header.parts for part in parts for mark in ",;\t")
 
 
 def _heads_a_table(columns: Columns) -> bool:

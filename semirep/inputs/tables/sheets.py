@@ -140,7 +140,12 @@ def _unwrapped(text: str) -> str | None:
     lines = text[:10_000].splitlines()[:5]
     if len(lines) < 2 or not all(re.fullmatch(whole, line) for line in lines[: max(len(lines) - 1, 2)]):
         return None
-    return re.sub(rf"(?m)^{whole}(?=\r|$)", lambda row: row[1].replace('""', '"'), text)
+    text = re.sub(rf"(?m)^{whole}(?=\r|$)", lambda row: row[1].replace('""', '"'), text)
+    # Where every cell was quoted, the first has lost its quotes, and it may hold the separator.
+    if all_quoted := re.match(r'[^"\r\n,;\t]*([,;\t])"[^"\r\n]*"(?:\1"[^"\r\n]*")*(?=\r|\n)', text):
+        mark, others = all_quoted[1], all_quoted[0].count('"') // 2
+        return re.sub(rf'(?m)^([^"\r\n]*)((?:{mark}"[^"\r\n]*"){{{others}}})(?=\r|$)', r'"\1"\2', text)
+    return text
 
 
 def _workbook(path: Path, wanted: str | None, *, zipped: bool) -> Iterator[Sheet]:

@@ -7,7 +7,7 @@ from semirep.analysis.decision.plans import Plan
 from semirep.analysis.decision.surroundings import Surroundings, surroundings_of
 from semirep.model.instance import Instance
 from semirep.outputs.text.wording import Wording, rounded
-from semirep.overrides import can_be_pasted, override
+from semirep.overrides import override
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def how_to_apply_the_rules(instance: Instance) -> str:
     land = instance.context.mapped_land
     if land is None or land.is_applied:
         return ""
-    setting = override("problem.osm", land.path) if can_be_pasted(land.path.as_posix()) else "it as problem.osm"
+    setting = override("problem.osm", land.path)
     return (
         "The extract was read only for its roads, so sites may lie near homes, water or airports. "
         f"To keep them away from those, add {setting}"

@@ -1,0 +1,1 @@
+"""The attributes of map layers, read as tables."""
