@@ -7,6 +7,7 @@ from semirep.version import __version__
 
 if TYPE_CHECKING:
     from semirep.api.places import read_places
+    from semirep.api.runs import read_runs
     from semirep.api.showing import plot_front, plot_map, shortlist, write_report
     from semirep.api.solving import measure, solve
     from semirep.errors import SemirepError
@@ -46,6 +47,7 @@ __all__ = [
     "random_instance",
     "read_instance",
     "read_places",
+    "read_runs",
     "shortlist",
     "solve",
     "write_instance",
@@ -55,6 +57,7 @@ __all__ = [
 # Each name is imported when it is first used, so that `--help` does not wait for NumPy and the solvers.
 _NAMES_BY_MODULE = {
     "api.places": ("read_places",),
+    "api.runs": ("read_runs",),
     "api.showing": ("plot_front", "plot_map", "shortlist", "write_report"),
     "api.solving": ("measure", "solve"),
     "errors": ("SemirepError",),

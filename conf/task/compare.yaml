@@ -5,3 +5,4 @@ defaults:
 
 name: compare
 pdf: false # also write each figure as PDF
+names: [] # several names to compare at once; name=a,b sets this

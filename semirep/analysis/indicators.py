@@ -29,17 +29,16 @@ class Indicators:
     def hypervolume(self, values: Floats) -> float:
         return hypervolume(self.normalised(values))
 
-    def thesis_measures(self, values: Floats) -> dict[str, float]:
+    def measure(self, values: Floats) -> dict[str, float]:
         front = self.normalised(values)
+        igd_plus, epsilon = igd_plus_and_epsilon(front, self.reference)
         return {
             "gd": generational_distance(front, self.reference),
             "spread": spread(front, self.reference),
             "hv": hypervolume(front),
+            "igd_plus": igd_plus,
+            "epsilon": epsilon,
         }
-
-    def measure(self, values: Floats) -> dict[str, float]:
-        igd_plus, epsilon = igd_plus_and_epsilon(self.normalised(values), self.reference)
-        return self.thesis_measures(values) | {"igd_plus": igd_plus, "epsilon": epsilon}
 
 
 def igd_plus_and_epsilon(front: Floats, reference: Floats) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """The measured repeats of a job, and what they come to."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ class Repeat:
     seed: int
     front: Front
     measures: dict[str, float]
+    """Of imported plans, the seconds and perhaps the evaluations are not known, and are NaN."""
     history: Floats
     """Rows of evaluations and HV."""
     history_seconds: Floats | None = None
@@ -26,7 +28,7 @@ class Repeat:
     @classmethod
     def measured(cls, seed: int, result: Result, indicators: Indicators) -> "Repeat":
         measures = indicators.measure(result.front.values) | {
-            "evaluations": result.evaluations,
+            "evaluations": result.evaluations or math.nan,
             "seconds": result.seconds,
         }
         if result.proved_epsilon is not None:
@@ -37,14 +39,15 @@ class Repeat:
     def against(self, indicators: Indicators) -> "Repeat":
         """Measured against another reference. Of its history, only the end can be."""
         measures = self.measures | indicators.measure(self.front.values)
-        return Repeat(self.seed, self.front, measures, np.array([[measures["evaluations"], measures["hv"]]]))
+        return Repeat(self.seed, self.front, measures, np.array([[self.history[-1, 0], measures["hv"]]]))
 
 
 def summary(repeats: Sequence[Repeat]) -> dict[str, float]:
     """Each measure's mean and, as NAME_std, its sample standard deviation, which is 0 for one repeat."""
     metrics: dict[str, float] = {}
     for name in MEASURES:
-        metrics[name], metrics[f"{name}_std"] = mean_and_deviation([repeat.measures[name] for repeat in repeats])
+        if not np.isnan(values := [repeat.measures[name] for repeat in repeats]).any():
+            metrics[name], metrics[f"{name}_std"] = mean_and_deviation(values)
     if all("proved_epsilon" in repeat.measures for repeat in repeats):
         metrics["proved_epsilon"] = max(repeat.measures["proved_epsilon"] for repeat in repeats)
     return metrics

@@ -1,5 +1,7 @@
 """Find a front, and measure it."""
 
+import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -31,7 +33,7 @@ ALGORITHMS = {
 
 def solve(
     instance: Instance,
-    algorithm: str | type = "nsga2",
+    algorithm: str | Callable[..., Any] = "nsga2",
     *,
     evaluations: int | None = None,
     seconds: float | None = None,
@@ -45,7 +47,8 @@ def solve(
 
     Args:
         instance: The problem.
-        algorithm: nsga2, spea2, abyss, exact, random or grid; or any Platypus `Algorithm` class.
+        algorithm: nsga2, spea2, abyss, exact, random or grid; any Platypus `Algorithm` class; or a function
+            `search(problem, rng, **settings)` that returns its final plans.
         evaluations: The most plans to evaluate. With no limit, `exact` runs to its end and the others make 25,000.
         seconds: The longest to run, compilation excluded.
         seed: The same seed gives the same front.
@@ -72,7 +75,10 @@ def solve(
     solver = make_solver(target, settings, engine)
     if start is not None:
         solver.begin_from(_plans_of(start, instance))
-    return solver.solve(instance, budget, seed, callback=callback)
+    result = solver.solve(instance, budget, seed, callback=callback)
+    for warning in result.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return result
 
 
 def _plans_of(start: Result | Front | ArrayLike, instance: Instance) -> Floats:

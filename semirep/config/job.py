@@ -8,6 +8,8 @@ from typing import Any
 
 from semirep import limits
 from semirep.analysis.decision.settings import ShortlistSettings, StabilitySettings
+from semirep.analysis.study.labels import algorithm_name
+from semirep.config.own_code import all_code_hash, solver_code_hash
 from semirep.config.problems import code_digest, instance_of
 from semirep.config.targets import solver_of
 from semirep.errors import SemirepError, check_number, whole
@@ -51,6 +53,8 @@ class Job:
     stability: StabilitySettings
     settings: Mapping[str, object]
     """For the record: flat, under the config's names. A group's own name holds the option chosen from it."""
+    own_code: str | None
+    """The hash of the user's algorithm, operators, constraints and curve, if any is theirs."""
 
     @property
     def notes(self) -> list[str]:
@@ -119,8 +123,12 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
         candidates = read_candidates(*table, instance)
         instance = instance.changed(notes=(*instance.notes, *candidates.notes))
         recorded.append("candidates")
-    settings = {group: choices[group] for group in recorded if choices.get(group)}
+    settings: dict[str, Any] = {group: choices[group] for group in recorded if choices.get(group)}
     settings |= _flat({group: config[group] for group in recorded if config.get(group) is not None})
+    seeds = solver.seeds(config["seed"], config["repeats"])
+    settings |= {"repeats": len(seeds), **solver.inputs()}
+    if code := solver_code_hash(config):
+        settings["code"] = code
     text = instance_text(instance)
     map_hash = _digest(map_text(text) + (code_digest(config) if instance.constraints else ""))
     return Job(
@@ -128,14 +136,15 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
         instance_text=text,
         instance_hash=map_hash if instance.facilities == 1 else _digest(f"{map_hash} {instance.facilities}"),
         map_hash=map_hash,
-        algorithm=str(choices.get("algorithm")),
+        algorithm=algorithm_name(settings),
         solver=solver,
         budget=budget,
-        seeds=range(config["seed"], config["seed"] + config["repeats"]),
+        seeds=seeds,
         shortlist=shortlist if reported else None,
         candidates=candidates,
         stability=stability,
         settings=settings,
+        own_code=all_code_hash(config),
     )
 
 

@@ -9,20 +9,30 @@ from typing import Any, cast
 
 from semirep.config.curves import curve_of
 from semirep.config.targets import located
-from semirep.errors import SemirepError, whole
+from semirep.errors import SemirepError, brief, whole
 from semirep.inputs.files.limited_reading import user_path
 from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance
 from semirep.inputs.places.reading import read_places
-from semirep.inputs.places.settings import PlacesSettings, filled
+from semirep.inputs.places.settings import PlacesSettings, PlanarSettings, filled
+from semirep.inputs.planar_points import read_points
 from semirep.model.checks import check_facilities
 from semirep.model.constraints import Constraint
 from semirep.model.instance import Instance
 from semirep.model.norms import Norm
 
+# Each kind of problem, with the keys that it cannot do without.
+_KINDS = {"random": ("cities", "seed"), "file": ("path",), "points": ("path",), "places": ()}
+
 
 def instance_of(config: Mapping[str, Any]) -> Instance:
     problem = config["problem"]
+    if problem.get("kind") not in _KINDS:
+        found = f"has the unknown kind {brief(problem['kind'])}" if "kind" in problem else "has no kind"
+        raise SemirepError(f"the problem {found}: begin its file with defaults: [KIND], for one of {', '.join(_KINDS)}")
+    if lacking := [key for key in ("name", "facilities", *_KINDS[problem["kind"]]) if key not in problem]:
+        raise SemirepError(f"the problem lacks {', '.join(lacking)}: begin its file with defaults: [{problem['kind']}]")
+    own_keys = {key: value for key, value in problem.items() if key != "kind"}
     changes: dict[str, Any] = {"norm": Norm(**config["norm"])} if config.get("norm") else {}
     if config.get("curve") is not None:
         changes["curve"] = curve_of(config["curve"])
@@ -34,11 +44,10 @@ def instance_of(config: Mapping[str, Any]) -> Instance:
         instance = random_instance(whole(problem["cities"]), problem["seed"])
     elif problem["kind"] == "file":
         instance = read_instance(user_path(problem["path"]), constraints)
-    elif problem["kind"] == "places":
-        settings = filled(PlacesSettings, {key: value for key, value in problem.items() if key != "kind"})
-        instance = read_places(settings, changes.pop("curve", None))
+    elif problem["kind"] == "points":
+        instance = read_points(filled(PlanarSettings, own_keys))
     else:
-        raise SemirepError("choose the kind of problem with problem=random, file, places or murcia")
+        instance = read_places(filled(PlacesSettings, own_keys), changes.pop("curve", None))
     return instance.changed(name=problem["name"] or instance.name, constraints=constraints, **changes)
 
 

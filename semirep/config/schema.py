@@ -6,7 +6,7 @@ from typing import Any
 from hydra.core.config_store import ConfigStore
 
 from semirep.analysis.decision.settings import ShortlistSettings, StabilitySettings
-from semirep.inputs.places.settings import CandidateTable, PlacesSettings
+from semirep.inputs.places.settings import CandidateTable, PlacesSettings, PlanarSettings
 
 
 @dataclass
@@ -17,6 +17,7 @@ class Task:
 @dataclass
 class Compare(Task):
     pdf: bool
+    names: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -57,6 +58,11 @@ class FileProblem(Problem):
 @dataclass
 class Places(PlacesSettings):
     kind: str = "places"
+
+
+@dataclass
+class Points(PlanarSettings):
+    kind: str = "points"
 
 
 @dataclass
@@ -111,6 +117,13 @@ class Baseline(Target):
 @dataclass
 class Exact(Baseline):
     epsilon: float
+
+
+@dataclass
+class Imported(Target):
+    path: str
+    name: str | None
+    evaluations: int | None
 
 
 @dataclass
@@ -203,9 +216,11 @@ class Config:
 
 GROUPS: dict[str, dict[str, type]] = {
     "task": {"task": Task, "compare": Compare, "ui": Ui, "calibrate": Calibrate},
-    "problem": {"random_problem": RandomProblem, "file_problem": FileProblem, "places": Places},
+    "problem": {"random_problem": RandomProblem, "file_problem": FileProblem, "places": Places, "points": Points},
     "norm": {"norm": Norm, "l2b": L2b, "lp": Lp},
-    "algorithm": {kind.__name__.lower(): kind for kind in (Population, Spea2, Abyss, Exact, Baseline, Moead, Smpso)},
+    "algorithm": {
+        kind.__name__.lower(): kind for kind in (Population, Spea2, Abyss, Exact, Baseline, Moead, Smpso, Imported)
+    },
     "crossover": {"sbx": IndexedOperator, "multiparent": Multiparent, "differential": Differential},
     "mutation": {"polynomial": IndexedMutation, "uniform": Mutation},
     "selection": {"tournament": Tournament},

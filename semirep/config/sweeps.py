@@ -26,10 +26,35 @@ def sweep_config(config: DictConfig) -> SweepConfig:
         raise SemirepError(f"task={config.task.name} cannot be swept: leave out -m")
     if not OmegaConf.is_interpolation(config.tracking, "uri"):
         refuse_password(config.tracking.uri)
+    _refuse_lost_sweeps(config)
     is_tuning = config.hydra.sweeper._target_.endswith(".OptunaSweeper")
     if is_tuning:
         _set_up_optuna(config)
     return SweepConfig(config.name, Path(config.hydra.sweep.dir), _planned_jobs(config), is_tuning)
+
+
+def _refuse_lost_sweeps(config: DictConfig) -> None:
+    """Hydra reads `hydra.sweeper.params` before it chooses from a swept group, so an option's own would be ignored."""
+    loader, given = GlobalHydra.instance().config_loader(), list(config.hydra.overrides.task)
+    overrides = OverridesParser.create(loader).parse_overrides(given)
+    known = {*(config.hydra.sweeper.get("params") or {}), *(each.key_or_group for each in overrides)}
+    for each in overrides:
+        group = each.key_or_group
+        if not (each.is_choice_sweep() and loader.get_group_options(group)):
+            continue
+        for option in each.sweep_string_iterator():
+            found = loader.get_sources()
+            files = [
+                source.load_config(f"{group}/{option}").config
+                for source in found
+                if source.is_config(f"{group}/{option}")
+            ]
+            params = [OmegaConf.select(file, "hydra.sweeper.params") for file in files if isinstance(file, DictConfig)]
+            if lost := [str(key) for keys in params for key in keys or () if key not in known]:
+                raise SemirepError(
+                    f"{group}={option} sweeps {', '.join(lost)} itself, which Hydra ignores when {group} is swept too: "
+                    f"run each {group} with a command of its own"
+                )
 
 
 def _set_up_optuna(config: DictConfig) -> None:

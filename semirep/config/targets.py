@@ -12,12 +12,14 @@ from semirep.solvers.evolutionary.operators import WithProbability
 from semirep.solvers.evolutionary.solver import OPERATORS
 from semirep.solvers.factory import make_solver
 from semirep.solvers.settings import check_ranges, check_settings, parameters_of
+from semirep.solvers.users_code import fault_in_users_code, seeded
 
 
 def solver_of(config: Mapping[str, Any]) -> Solver:
     target = located("algorithm", config.get("algorithm"))
-    settings = _arguments("algorithm", config["algorithm"])
-    operators = {role: _made(role, config[role]) for role in OPERATORS if config.get(role)}
+    with seeded(0):  # an operator may draw numbers when it is made
+        settings = _arguments("algorithm", config["algorithm"])
+        operators = {role: _made(role, config[role]) for role in OPERATORS if config.get(role)}
     return make_solver(target, settings | operators, config["engine"])
 
 
@@ -27,7 +29,9 @@ def located(key: str, keys: Any) -> Callable[..., Any]:
     try:
         target: Callable[..., Any] = get_object(keys["_target_"])
     except (ImportError, ValueError, InstantiationException) as error:
-        raise SemirepError(f"{key}: cannot load {keys['_target_']}: {first_line(error.__cause__ or error)}") from None
+        cause = error.__cause__ or error
+        fault = fault_in_users_code(cause) or first_line(cause)
+        raise SemirepError(f"{key}: cannot load {keys['_target_']}: {fault}") from None
     return target
 
 
@@ -51,5 +55,6 @@ def _made(key: str, keys: Any) -> Any:
         made = instantiate({"_target_": keys["_target_"], **special}, **arguments, _convert_="all")
     except InstantiationException as error:
         cause = error.__cause__ or error
-        raise SemirepError(str(cause) if isinstance(cause, SemirepError) else f"{key}: {first_line(cause)}") from None
+        fault = f"{key}: {fault_in_users_code(cause) or first_line(cause)}"
+        raise SemirepError(str(cause) if isinstance(cause, SemirepError) else fault) from None
     return made if probability is None else WithProbability(made, probability)

@@ -36,6 +36,9 @@ class SolveConfig:
 @dataclass(frozen=True)
 class CompareConfig:
     name: str
+    """Under which the comparison is kept."""
+    names: list[str]
+    """Whose runs are compared."""
     reference: str
     """certified or union"""
     pdf: bool
@@ -96,7 +99,9 @@ def _solve_config(config: dict[str, Any], hydra: HydraConf) -> SolveConfig:
 def _compare_config(config: dict[str, Any]) -> CompareConfig:
     if config["reference"] not in ("certified", "union"):
         raise SemirepError(f"reference must be certified or union, not {brief(config['reference'])}")
-    return CompareConfig(config["name"], config["reference"], config["task"]["pdf"], Tracking(**config["tracking"]))
+    names = list(dict.fromkeys(config["task"]["names"])) or [config["name"]]
+    name = checked_name("+".join(names)) if len(names) > 1 else names[0]
+    return CompareConfig(name, names, config["reference"], config["task"]["pdf"], Tracking(**config["tracking"]))
 
 
 def _ui_config(config: dict[str, Any]) -> UiConfig:

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,7 @@ from semirep.plural import count
 
 # Plans are valued in batches of about so many journeys, as a site space may have to measure and hold them all.
 _JOURNEYS_AT_ONCE = 20_000_000
+_MANY_PARTS = 1000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -180,7 +181,10 @@ class Instance:
     @cached_property
     def land(self) -> shapely.Geometry:
         """The region less the protected polygons."""
-        return self.region.difference(shapely.union_all(self.areas)) if self.areas else self.region
+        # Uniting an area with others takes it apart first, which is slow for the many thousand parts of land cover.
+        detailed = [area for area in self.areas if shapely.get_num_geometries(area) > _MANY_PARTS]
+        plain = [area for area in self.areas if shapely.get_num_geometries(area) <= _MANY_PARTS]
+        return reduce(shapely.difference, [shapely.union_all(plain)] * bool(plain) + detailed, self.region)
 
     @cached_property
     def residents(self) -> Residents:

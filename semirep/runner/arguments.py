@@ -1,9 +1,13 @@
 """The command line, made ready for Hydra."""
 
 import argparse
+import re
 from pathlib import Path
 
+from hydra.core.override_parser.overrides_parser import OverridesParser
+
 from semirep.config.checks import refuse_password
+from semirep.config.schema import GROUPS
 from semirep.errors import SemirepError
 from semirep.outputs.text.terminal import say
 
@@ -18,6 +22,9 @@ def for_hydra(arguments: list[str]) -> list[str]:
     parser.add_argument("--config-dir", "-cd")
     parser.add_argument("--config-name", "-cn", default="config")
     parser.add_argument("--multirun", "-m", action="store_true")
+    arguments = _with_several_names(arguments)
+    if parser.parse_known_args(arguments)[0].multirun:
+        arguments = _with_keys_of_swept_groups(arguments)
     flags, rest = parser.parse_known_args(arguments)
     folders = {"--config-path": flags.config_path, "--config-dir": flags.config_dir}
     folders = {flag: folder for flag, folder in folders.items() if folder}
@@ -43,3 +50,37 @@ def for_hydra(arguments: list[str]) -> list[str]:
     own = [each for each in rest if each.startswith("~") or ("=" in each and not each.startswith("-"))]
     others = [each for each in rest if each not in own]
     return [*overrides, *own, *kept, "--config-name", flags.config_name, *others]
+
+
+def _with_several_names(arguments: list[str]) -> list[str]:
+    """`task=compare name=a,b` compares both. To Hydra it would be a sweep."""
+    if "task=compare" not in arguments:
+        return arguments
+    return [
+        re.sub(r"^name=(?:\[(.*)\]|([^'\"].*,.*))$", lambda found: f"task.names=[{found[1] or found[2] or ''}]", each)
+        for each in arguments
+    ]
+
+
+def _with_keys_of_swept_groups(arguments: list[str]) -> list[str]:
+    """Hydra first composes a sweep with each swept group at its default, which may lack a key that is set.
+
+    It leaves swept keys out of that, so such a key is written as a sweep of one value.
+    """
+    pairs = [argument.partition("=")[::2] for argument in arguments]
+    swept = {key for key, value in pairs if key in GROUPS and re.search(r"[,(]", value)}
+    if "algorithm" in swept or any(key == "experiment" for key, _ in pairs):
+        swept |= {"algorithm", "crossover", "mutation", "selection"}
+    return [
+        f"{key}=choice({value})"
+        if "." in key and key.partition(".")[0] in swept and _is_one_value(argument)
+        else argument
+        for argument, (key, value) in zip(arguments, pairs, strict=True)
+    ]
+
+
+def _is_one_value(argument: str) -> bool:
+    try:
+        return not argument.endswith("=") and not OverridesParser.create().parse_override(argument).is_sweep_override()
+    except Exception:  # Hydra will explain it
+        return False

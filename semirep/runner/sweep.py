@@ -142,7 +142,7 @@ def _cells(status: Status) -> list[str]:
     if not status.metrics:
         return ["", "", "", "", "failed"]
     formats = {"gd": ".2e", "spread": ".3f", "hv": ".4f", "seconds": ".3f"}
-    figures = [format(status.metrics[name], form) for name, form in formats.items()]
+    figures = [format(status.metrics[name], form) if name in status.metrics else "" for name, form in formats.items()]
     return [*figures, "skipped" if status.state == "skipped" else ""]
 
 

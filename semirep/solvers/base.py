@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
@@ -35,6 +35,10 @@ class Budget:
 
 
 UNLIMITED = Budget(None, None)
+UNPAID = limits.MAGNITUDE**3
+"""The violation and both objectives of a plan that the budget did not pay for."""
+_WARM_UP = Budget(evaluations=250)
+_warmed_up: set[object] = set()
 
 
 class Snapshot(NamedTuple):
@@ -61,6 +65,8 @@ class Result:
     """From the exact solver: the clock or the user ended it early."""
     history_seconds: tuple[float, ...] = ()
     """When each snapshot of `history` was taken."""
+    warnings: tuple[str, ...] = ()
+    """What casts doubt on the run, such as values that proved false or an early stop."""
 
     def __repr__(self) -> str:
         proof = "" if self.proved_epsilon is None else f", proved to ε = {self.proved_epsilon:.2g}"
@@ -96,6 +102,7 @@ class Meter:
         self._shown_instead: Floats | None = None
         self._history: list[Snapshot] = []
         self._history_seconds: list[float] = []
+        self._warnings: list[str] = []
         self._started = solver_clock()
 
     @property
@@ -159,17 +166,27 @@ class Meter:
                 self.callback(Step(self.evaluations, self.seconds, Front.of_rows(current_rows())))
             )
 
+    def warn(self, message: str) -> None:
+        self._warnings.append(message)
+
+    def forget_history(self) -> None:
+        """For a solver whose own values proved false."""
+        self._history, self._history_seconds = [], []
+
     def result(self, front: Front) -> Result:
         if not len(front):
             what = "site" if front.plans.shape[1] == 1 else "plan"
             raise SemirepError(
                 f"the search found no feasible {what} in {self.evaluations:,} evaluations, though some may exist: "
                 "raise budget.evaluations, or use algorithm=exact"
+                + "".join(f". Also, {warning}" for warning in self._warnings)
             )
         earlier = [snapshot for snapshot in self._history if snapshot.evaluations < self.evaluations]
         history = (*earlier, Snapshot(self.evaluations, front.values))
         times = (*self._history_seconds[: len(earlier)], self.seconds)
-        return Result(front, self.evaluations, times[-1], history=history, history_seconds=times)
+        return Result(
+            front, self.evaluations, times[-1], history=history, history_seconds=times, warnings=tuple(self._warnings)
+        )
 
 
 class Solver(ABC):
@@ -190,6 +207,7 @@ class Solver(ABC):
         self.check(budget, constrained=bool(instance.constraints), facilities=instance.facilities)
         instance.arrays  # noqa: B018  The index belongs to the instance, so it is built off the clock.
         instance.check_plans_can_exist()
+        self._warm_up(instance)
         raised: list[Exception] = []
 
         def placed(front: Front) -> Front:
@@ -212,6 +230,34 @@ class Solver(ABC):
                 raise raised[0]
         whole = None if result.whole_front is None else placed(result.whole_front)
         return replace(result, front=placed(result.front), whole_front=whole)
+
+    def _warm_up(self, instance: Instance) -> None:
+        """The first call of any code is slower. A short run pays for that off the clock, so that order decides nothing.
+
+        It never calls the user's own code, which may count its calls or be slow.
+        """
+        on_map = (type(instance.arrays.sites), type(instance.residents), type(instance.residents.curve))
+        key = (type(self), self.own_parts, instance.facilities > 1, *on_map)
+        if key in _warmed_up or instance.constraints:
+            return
+        _warmed_up.add(key)
+        instance.scored(np.tile(instance.arrays.lower, instance.facilities))
+        if self.own_parts and all(part.__module__.startswith(("semirep.", "platypus")) for part in self.own_parts):
+            with suppress(SemirepError):
+                self.search(instance, Meter(_WARM_UP), 0)
+
+    @property
+    def own_parts(self) -> tuple[type, ...]:
+        """The classes of the algorithm and its operators. A solver that names none gets no warm-up run."""
+        return ()
+
+    def seeds(self, first: int, repeats: int) -> range:
+        """Return the seed of each repeat of a job."""
+        return range(first, first + repeats)
+
+    def inputs(self) -> dict[str, str]:
+        """Return hashes of what decides the result beside the settings, under the keys that record them."""
+        return {}
 
     def begin_from(self, plans: Floats) -> None:
         """A row of coordinates for each plan."""

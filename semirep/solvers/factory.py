@@ -9,15 +9,23 @@ from semirep.errors import SemirepError, brief
 from semirep.solvers.base import Solver
 from semirep.solvers.compiled.solver import ALGORITHMS, CompiledSolver
 from semirep.solvers.evolutionary.solver import OPERATORS, PlatypusSolver
+from semirep.solvers.function import FunctionSolver
 from semirep.solvers.settings import check_settings
 
 
 def make_solver(target: Any, settings: Mapping[str, Any], engine: str = "platypus") -> Solver:
-    """`target` is a Platypus `Algorithm` or a `Solver`; the operators, as objects, are among the settings."""
+    """`target` is a Platypus `Algorithm`, a `Solver` or a function.
+
+    The operators, as objects, are among the settings.
+    """
     if engine not in ("platypus", "compiled"):
         raise SemirepError(f"engine must be platypus or compiled, not {brief(engine)}")
+    if callable(target) and not isinstance(target, type):
+        if engine == "compiled":
+            raise SemirepError("engine=compiled cannot run a function: it runs nsga2, spea2 and abyss")
+        return FunctionSolver(target, settings)
     if not (isinstance(target, type) and issubclass(target, platypus.Algorithm | Solver)):
-        raise SemirepError(f"an algorithm must be a subclass of platypus.Algorithm, not {brief(target)}")
+        raise SemirepError(f"an algorithm must be a subclass of platypus.Algorithm or a function, not {brief(target)}")
     if engine == "compiled" and target not in ALGORITHMS:
         raise SemirepError(f"engine=compiled has no {target.__name__}: it runs nsga2, spea2 and abyss")
     if issubclass(target, Solver):

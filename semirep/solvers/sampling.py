@@ -24,6 +24,10 @@ class _Baseline(Solver):
         if self.points is not None:
             check_number("algorithm.points", self.points, 2, whole=True)
 
+    @property
+    def own_parts(self) -> tuple[type, ...]:
+        return (type(self),)
+
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         lower, upper = np.tile([instance.arrays.lower, instance.arrays.upper], instance.facilities)
         best = np.empty((0, row_width(instance.facilities)))

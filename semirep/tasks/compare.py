@@ -6,6 +6,7 @@ from dataclasses import replace
 from semirep.analysis.indicators import Indicators
 from semirep.analysis.study.facility_counts import FacilityCounts, facility_counts
 from semirep.analysis.study.grouping import COMPARED, FinishedJob, Study, study_of
+from semirep.analysis.study.swept_numbers import swept_numbers
 from semirep.config.tasks import CompareConfig
 from semirep.errors import SemirepError, brief
 from semirep.inputs.instance_file import read_instance, read_unconstrained
@@ -23,9 +24,10 @@ _MOST_GAPS_SHOWN = 20
 
 
 def compare(config: CompareConfig, reporter: Reporter) -> None:
-    _check_name(config.name)
+    for name in config.names:
+        _check_name(name)
     reporter.kept = "The runs and any earlier comparison are untouched."
-    runs, study, gaps = _read_study(config.name)
+    runs, study, gaps = _read_study(config.names)
     for gap in gaps[:_MOST_GAPS_SHOWN]:
         reporter.warn(gap)
     if len(gaps) > _MOST_GAPS_SHOWN:
@@ -44,7 +46,15 @@ def compare(config: CompareConfig, reporter: Reporter) -> None:
             study = replace(study, rows=[row.against_union() for row in study.rows])
         tested = {measure: evidence(study, measure) for measure in COMPARED}
         comparison = Comparison(
-            config.name, study, tested, config.reference, gaps, unions, _facility_counts(study, runs, reporter)
+            config.name,
+            study,
+            tested,
+            config.reference,
+            gaps,
+            unions,
+            _facility_counts(study, runs, reporter),
+            swept_numbers([_as_job(run) for run in runs], study),
+            runs,
         )
         wanted, folder = folder, write_comparison(folder, comparison, config.pdf, show)
     if folder != wanted:
@@ -53,6 +63,7 @@ def compare(config: CompareConfig, reporter: Reporter) -> None:
     say(
         f"{count(study.runs, 'run')} of {settings} on {instances}, against {comparison.reference_label}",
         *comparison.findings,
+        *(f"The page plots each measure against {swept.key}." for swept in comparison.swept),
         *dict.fromkeys(map(how_many, comparison.counts)),
         f"files: {folder} (open {folder / 'index.html'})",
     )
@@ -66,17 +77,18 @@ def _check_name(name: str) -> None:
         raise SemirepError(f"name={brief(name)} has no finished runs under {RUNS}/; {known}")
 
 
-def _read_study(name: str) -> tuple[list[Run], Study, list[str]]:
+def _read_study(names: list[str]) -> tuple[list[Run], Study, list[str]]:
     """The sound runs, their study, and a line for each job that is damaged, failed or missing."""
     runs, gaps = [], []
     references: dict[str, Reference] = {}
-    for folder in run_folders(RUNS / name):
+    for folder in (folder for name in names for folder in run_folders(RUNS / name)):
         try:
             runs.append(_on_the_usual_reference(read_run(folder), references))
         except SemirepError as error:
             gaps.append(f"{error}; skipped")
     study = study_of([_as_job(run) for run in runs])
-    gaps += unfinished_jobs(RUNS / name, (run.description.overrides for run in runs))
+    for name in names:
+        gaps += unfinished_jobs(RUNS / name, (run.description.overrides for run in runs))
     for row in study.rows:
         gaps += [f"no run of {column} on {row.label}" for column in study.columns if column not in row.cells]
     return runs, study, gaps

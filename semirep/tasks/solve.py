@@ -11,17 +11,22 @@ from semirep.config.job import Job
 from semirep.config.tasks import SolveConfig
 from semirep.errors import SemirepError
 from semirep.model.front import Front
+from semirep.model.site_list import some_of
 from semirep.outputs.records.description import RunDescription, instance_facts, reference_facts
+from semirep.outputs.records.environment import ENVIRONMENT, environment_of
 from semirep.outputs.records.paths import RUNS
 from semirep.outputs.records.run_folder import Run, check_vacant, finished_run, write_run
 from semirep.outputs.records.shared_references import shared_reference
 from semirep.outputs.records.titles import run_title
+from semirep.outputs.records.writing import json_text
 from semirep.outputs.reporter import Reporter
 from semirep.outputs.text.summary import summary_lines
 from semirep.outputs.tracking.run_data import run_data
 from semirep.solvers.base import Result
 from semirep.solvers.reference import Reference, reference_for, reference_in
 from semirep.version import __version__
+
+_MOST_WARNINGS = 6
 
 
 def solve(config: SolveConfig, reporter: Reporter) -> float:
@@ -33,18 +38,26 @@ def solve(config: SolveConfig, reporter: Reporter) -> float:
     check_vacant(folder)
     reporter.note(job.notes)
 
+    doubts: dict[str, list[int]] = {}
     with reporter.progress(job.algorithm) as show:
-        repeats, reference, interrupted = _repeats(job, reporter, show)
+        repeats, reference, interrupted = _repeats(job, reporter, show, doubts)
         if interrupted:
             job = job.stopped_after(len(repeats))
         show(1.0, "drawing")
         title = run_title(job.algorithm, job.instance.name, config.overrides, job.seeds)
         advice = _advice(job, reference)
         files = _files(job, repeats, reference, advice, title) | config.hydra_files
-    run = write_run(folder, _description(job, config.overrides, reference, title, reporter, started), repeats, files)
+    warnings = [f"{job.algorithm}, seed {some_of(list(map(str, seeds)))}: {doubt}" for doubt, seeds in doubts.items()]
+    description = _description(job, config.overrides, reference, title, reporter, started)
+    description.notes.extend(f"warning: {warning}" for warning in warnings)
+    run = write_run(folder, description, repeats, files)
 
     reporter.kept = f"The result is complete in {folder}; task=sync logs it to MLflow."
     reporter.finished(run.metrics, summary_lines(run, job.instance, reference, advice))
+    for warning in warnings[:_MOST_WARNINGS]:
+        reporter.warn(warning)
+    if len(warnings) > _MOST_WARNINGS:
+        reporter.warn(f"{folder / 'run.json'} has {len(warnings) - _MOST_WARNINGS:,} more such warnings")
     config.tracking.log(run_data(run, config.name), reporter.warn)
     if interrupted:
         reporter.kept = f"What was found so far is in {folder}."
@@ -59,8 +72,13 @@ def _already_done(config: SolveConfig) -> Run | None:
     return None
 
 
-def _repeats(job: Job, reporter: Reporter, show: Callable[[float, str], None]) -> tuple[list[Repeat], Reference, bool]:
-    """The measured repeats, their reference, and whether the user stopped them."""
+def _repeats(
+    job: Job, reporter: Reporter, show: Callable[[float, str], None], doubts: dict[str, list[int]]
+) -> tuple[list[Repeat], Reference, bool]:
+    """Return the measured repeats, their reference, and whether the user stopped them.
+
+    `doubts` is filled with the solver's warnings, each with the seeds that gave it.
+    """
     interrupted = False
 
     def attempt(seed: int) -> Result:
@@ -74,7 +92,10 @@ def _repeats(job: Job, reporter: Reporter, show: Callable[[float, str], None]) -
                 interrupted = job.solver.is_its_own_reference and asked_to_stop()
                 return interrupted
 
-            return job.solver.solve(job.instance, job.budget, seed, progress)
+            result = job.solver.solve(job.instance, job.budget, seed, progress)
+        for warning in result.warnings:
+            doubts.setdefault(warning, []).append(seed)
+        return result
 
     try:
         first = attempt(job.seeds[0])
@@ -122,6 +143,7 @@ def _files(
     front = median_repeat(repeats).front
     files: dict[str, str | bytes] = {
         "instance.json": job.instance_text,
+        ENVIRONMENT: json_text(environment_of(job.own_code)),
         **pictures(job.instance, front, reference, title, advice.stability if advice else None),
     }
     if advice:

@@ -12,7 +12,7 @@ def measured(name, algorithm, seeds, **options):
     instance = case(name)
     indicators = Indicators(reference_for(instance).front.values)
     runs = [
-        indicators.thesis_measures(semirep.solve(instance, algorithm, seed=seed, **options).front.values)
+        indicators.measure(semirep.solve(instance, algorithm, seed=seed, **options).front.values)
         for seed in range(seeds)
     ]
     return {measure: [run[measure] for run in runs] for measure in runs[0]}

@@ -25,7 +25,12 @@ def test_the_runs_table_shows_who_won(tmp_path, page):
         page.goto(f"{address}&compareRunsMode=CHART")
         charts = page.locator("[data-testid='experiment-view-compare-runs-card']")
         charts.first.wait_for()
-        assert sorted(charts.locator("h4").all_text_contents()) == ["hv_gap", "hv_history", "seconds", "spread"]
+        titles = [title.split()[0] for title in charts.locator("h4").all_text_contents()]
+        assert titles[:6] == ["Fronts:", "HV", "GD,", "Spread", "HV,", "Time,"]
+        charts.first.locator(".scatterlayer .trace").nth(2).wait_for(state="attached")  # a line for each run
+        charts.nth(2).scroll_into_view_if_needed()
+        charts.nth(2).locator(".bartext").first.wait_for(state="attached")
+        assert "0.00" not in charts.nth(2).locator(".bartext").all_text_contents()
         assert "in use" in cli(tmp_path, "task=ui", f"task.port={port}", code=1).stderr
         server.terminate()
         wait_for(lambda: closed(port))

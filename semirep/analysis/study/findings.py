@@ -17,9 +17,12 @@ class Evidence:
     """By instance."""
     ranking: Ranking | None
     sentence: str
+    columns: list[str]
+    """The settings that were ranked."""
 
 
 def evidence(study: Study, measure: str) -> Evidence:
+    study = study.having(measure)
     sign, rows = COMPARED[measure], study.whole_rows
     tests = {
         row.label: pairwise_tests({name: sign * values for name, values in row.values(measure).items()})
@@ -35,7 +38,27 @@ def evidence(study: Study, measure: str) -> Evidence:
         parts = [_on_each(contested, tests), _across(study.columns, ranked) if ranked else ""]
         text = " ".join(filter(None, parts)) or "not tested."
         text = text[0].lower() + text[1:]
-    return Evidence(tests, ranked, f"{TITLES[measure][0].upper()}{TITLES[measure][1:]}: {text}")
+    text += _worst(contested, tests, study.columns, ranked)
+    return Evidence(tests, ranked, f"{TITLES[measure][0].upper()}{TITLES[measure][1:]}: {text}", study.columns)
+
+
+def _worst(rows: list[Row], tests: dict[str, list[PairwiseTest]], columns: list[str], ranked: Ranking | None) -> str:
+    """Name the setting that every other clearly beats. Of two settings, naming the best has said that already."""
+    losers = Counter[str]()
+    for row in (row for row in rows if len(row.cells) > 2):
+        defeats = Counter(
+            test.first if test.winner == test.second else test.second for test in tests[row.label] if test.winner
+        )
+        losers.update(column for column, number in defeats.items() if number == len(row.cells) - 1)
+    if losers:
+        if len(rows) == 1:
+            return f" Clearly worst: {next(iter(losers))}."
+        on = ", ".join(f"{column} on {number}" for column, number in losers.most_common())
+        return f" Clearly worst: {on} of {len(rows)} instances."
+    if ranked and ranked.p is not None and ranked.p < LEVEL and len(columns) > 2:
+        (second, _), (last, name) = sorted(zip(ranked.mean_ranks, columns, strict=True))[-2:]
+        return f" Clearly worst across instances: {name}." if last - second >= ranked.critical_difference else ""
+    return ""
 
 
 def too_few_repeats(study: Study, found: Evidence) -> list[str]:

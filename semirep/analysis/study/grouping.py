@@ -15,9 +15,9 @@ from semirep.model.front import Front, nondominated
 from semirep.overrides import without_noise
 from semirep.plural import count
 
-# The measures of the thesis's tables, and what each is multiplied by so that less is better.
-COMPARED = {"seconds": 1, "gd": 1, "spread": 1, "hv": -1}
-TITLES = {"seconds": "time", "gd": "GD", "spread": "spread Δ", "hv": "HV"}
+# The measures that are compared, and what each is multiplied by so that less is better.
+COMPARED = {"seconds": 1, "gd": 1, "spread": 1, "hv": -1, "igd_plus": 1, "epsilon": 1}
+TITLES = {"seconds": "time", "gd": "GD", "spread": "spread Δ", "hv": "HV", "igd_plus": "IGD+", "epsilon": "additive ε"}
 _NOT_OF_THE_SOLVER = (*OF_THE_INSTANCE, "seed", "repeats", "shortlist", "stability", "candidates")
 
 
@@ -52,7 +52,9 @@ class Row:
     """Whether the proof covers only a lattice of sites."""
 
     def values(self, measure: str) -> dict[str, Floats]:
-        return {column: np.array([each.measures[measure] for each in cell]) for column, cell in self.cells.items()}
+        """Imported plans have no time, and so no entry for it."""
+        found = {column: np.array([each.measures[measure] for each in cell]) for column, cell in self.cells.items()}
+        return {column: values for column, values in found.items() if not np.isnan(values).any()}
 
     def union(self) -> Floats:
         """The non-dominated values of all its runs."""
@@ -78,9 +80,7 @@ class Row:
     def against_union(self) -> "Row":
         indicators = Indicators(self.union())
         cells = {
-            column: [
-                replace(each, measures=each.measures | indicators.thesis_measures(each.front.values)) for each in cell
-            ]
+            column: [replace(each, measures=each.measures | indicators.measure(each.front.values)) for each in cell]
             for column, cell in self.cells.items()
         }
         return replace(self, cells=cells)
@@ -101,6 +101,15 @@ class Study:
     columns: list[str]
     repeated: int
     """Runs left out because their seed was already counted."""
+    column_of_job: Sequence[str] = ()
+
+    def having(self, measure: str) -> "Study":
+        """Return the study without the settings for which a measure is not known."""
+        known = {column for row in self.rows for column in row.values(measure)}
+        rows = [
+            replace(row, cells={name: cell for name, cell in row.cells.items() if name in known}) for row in self.rows
+        ]
+        return replace(self, rows=rows, columns=[column for column in self.columns if column in known])
 
     @property
     def runs(self) -> int:
@@ -125,8 +134,11 @@ class Study:
         )
 
     def table(self, measure: str) -> list[TableLine]:
+        return self.having(measure)._table(measure)
+
+    def _table(self, measure: str) -> list[TableLine]:
         def mean_line(label: str, cities: int | None, rows: list[Row]) -> list[TableLine]:
-            if len(rows) < 2:
+            if len(rows) < 2 or not self.columns:
                 return []
             means = self.means(measure, rows).mean(axis=0).tolist()
             cells: Cells = {column: (mean, None, None) for column, mean in zip(self.columns, means, strict=True)}
@@ -159,7 +171,7 @@ def places_in(line: TableLine, measure: str) -> dict[str, int]:
 
 def study_of(jobs: Sequence[FinishedJob]) -> Study:
     jobs = [job._replace(settings=without_noise(job.settings)) for job in jobs]
-    solvers = _solver_settings(jobs)
+    solvers = solver_settings(jobs)
     distinct = {json.dumps(settings, sort_keys=True): settings for settings in solvers}
     first_seen = list(dict.fromkeys(settings.get("algorithm") for settings in solvers))
     keys = sorted(distinct, key=lambda key: first_seen.index(distinct[key].get("algorithm")))
@@ -192,10 +204,11 @@ def study_of(jobs: Sequence[FinishedJob]) -> Study:
             )
         )
     repeated = sum(len(job.repeats) for job in jobs) - sum(map(len, by_seed.values()))
-    return Study(sorted(rows, key=lambda row: (row.cities, row.facilities)), list(columns.values()), repeated)
+    of_jobs = [columns[json.dumps(settings, sort_keys=True)] for settings in solvers]
+    return Study(sorted(rows, key=lambda row: (row.cities, row.facilities)), list(columns.values()), repeated, of_jobs)
 
 
-def _solver_settings(jobs: Sequence[FinishedJob]) -> list[dict[str, Any]]:
+def solver_settings(jobs: Sequence[FinishedJob]) -> list[dict[str, Any]]:
     """Across numbers of facilities, a mutation's probability of one in n is one setting, though its value changes.
 
     A value that some job set against that rule stays a value.
@@ -211,4 +224,27 @@ def _solver_settings(jobs: Sequence[FinishedJob]) -> list[dict[str, Any]]:
         for settings, follows in zip(solvers, by_rule, strict=True):
             if follows and settings not in fixed:
                 settings[key] = "1/n"
-    return solvers
+    return _without_imported_files(jobs, solvers)
+
+
+def _without_imported_files(jobs: Sequence[FinishedJob], solvers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A tool's plans come in other files for each instance, and are still one setting.
+
+    Only where different files claim the same instance and seed do the files tell the settings apart.
+    """
+    tools = [
+        {
+            key: value
+            for key, value in each.items()
+            if "algorithm.files" not in each or key not in ("algorithm.path", "algorithm.files")
+        }
+        for each in solvers
+    ]
+    files: dict[tuple[str, str, int], set[str | None]] = {}
+    for job, tool in zip(jobs, tools, strict=True):
+        for repeat in job.repeats if "algorithm.files" in job.settings else ():
+            files.setdefault((repr(tool), job.instance["hash"], repeat.seed), set()).add(
+                job.settings["algorithm.files"]
+            )
+    clashing = {tool for (tool, _, _), found in files.items() if len(found) > 1}
+    return [solver if repr(tool) in clashing else tool for solver, tool in zip(solvers, tools, strict=True)]

@@ -25,14 +25,22 @@ def _shown(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
+def algorithm_name(settings: Mapping[str, Any]) -> str:
+    """Return the option that was chosen; or for a function or imported plans, their own name."""
+    option = str(settings.get("algorithm"))
+    if option == "function":
+        return str(settings.get("algorithm._target_"))
+    return str(settings.get("algorithm.name") or option) if option == "import" else option
+
+
 def column_labels(settings: list[dict[str, Any]]) -> list[str]:
     """The algorithm, and what else tells the column apart: from its namesakes, or in budget and engine from any."""
     labels = []
     for own in settings:
-        namesakes = [other for other in settings if other.get("algorithm") == own.get("algorithm")]
+        namesakes = [other for other in settings if algorithm_name(other) == algorithm_name(own)]
         budgeted = [only(each, ("budget", "engine")) for each in settings if each.get("budget") == own.get("budget")]
         shared = _differences(only(own, ("budget", "engine")), budgeted)
-        labels.append(" ".join(dict.fromkeys([str(own.get("algorithm")), *_differences(own, namesakes), *shared])))
+        labels.append(" ".join(dict.fromkeys([algorithm_name(own), *_differences(own, namesakes), *shared])))
     return _numbered(labels)
 
 

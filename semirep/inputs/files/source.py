@@ -52,6 +52,7 @@ class InMemory:
 
     rows: list[list[Any]] | None = None
     features: Features | None = None
+    form: str = "DataFrame"
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,10 @@ def area_taken(zones: Sequence[Disc | Area], land: shapely.Geometry) -> float:
     shapes = [
         each.geometry if isinstance(each, Area) else shapely.Point(each.x, each.y).buffer(each.radius) for each in zones
     ]
-    return float((shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)).intersection(land).area)
+    parts = shapely.get_parts(shapes[0] if len(shapes) == 1 else shapely.union_all(shapes))
+    shapely.prepare(land)
+    inside = shapely.contains(land, parts)  # land cover has thousands of parts, and few of them need cutting
+    return float(shapely.area(parts[inside]).sum() + shapely.area(shapely.intersection(parts[~inside], land)).sum())
 
 
 def area_in_words(area: float, land: shapely.Geometry) -> str:

@@ -59,8 +59,9 @@ class MatrixColumns:
 
 
 @dataclass
-class MatrixTable:
-    columns: MatrixColumns = field(default_factory=MatrixColumns)
+class TableKeys:
+    """What the user can say of any table."""
+
     where: dict[str, Any] = field(default_factory=dict)
     sheet: str | None = None
     encoding: str | None = None
@@ -68,15 +69,14 @@ class MatrixTable:
 
 
 @dataclass
-class PointTable:
-    """What the user can say of a table of points."""
+class MatrixTable(TableKeys):
+    columns: MatrixColumns = field(default_factory=MatrixColumns)
 
+
+@dataclass
+class PointTable(TableKeys):
     columns: PointColumns = field(default_factory=PointColumns)
-    where: dict[str, Any] = field(default_factory=dict)
     crs: str | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-    thousands: str | None = None
 
 
 @dataclass
@@ -170,6 +170,32 @@ class PlacesSettings(TownTable, _Region):
     @property
     def takes_roads_from_the_extract(self) -> bool:
         return is_set(self.osm) and not (is_set(self.roads) or is_switched_off(self.roads) or is_set(self.matrix))
+
+
+@dataclass
+class PlanarColumns:
+    name: str | None = None
+    x: str | None = None
+    y: str | None = None
+    weight: str | None = None
+    demand: str | None = None
+    alpha: str | None = None
+    beta: str | None = None
+    radius: str | None = None
+
+
+@dataclass
+class PlanarSettings(TableKeys):
+    """The keys of `problem=points`."""
+
+    name: str | None = None
+    facilities: int | float | None = None
+    path: str = "???"
+    alpha: float = -3.0
+    beta: float | None = None
+    radius: float = 0.0
+    margin: float = 0.0
+    columns: PlanarColumns = field(default_factory=PlanarColumns)
 
 
 FILE_KEYS = tuple(each.name for each in fields(PlacesSettings) if each.metadata.get("is_file"))

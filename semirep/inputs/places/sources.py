@@ -13,7 +13,7 @@ from semirep.inputs.files.source import InMemory, RasterRule, SharedCrs, Source
 from semirep.inputs.maps.raster_windows import is_raster
 from semirep.inputs.osm.extract import Extract, is_extract
 from semirep.inputs.places.join import Locations
-from semirep.inputs.places.settings import MatrixTable, PlacesSettings, PointTable, is_set, is_switched_off
+from semirep.inputs.places.settings import MatrixTable, PlacesSettings, PointTable, TableKeys, is_set, is_switched_off
 from semirep.inputs.tables.table import Hints
 
 TableSource = tuple[Source, Hints]
@@ -161,7 +161,7 @@ def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Sour
     return source if key == "problem.towns" else replace(source, encoding_key=f"encoding in {key}")
 
 
-def hints_of(group: str, columns: Mapping[str, str | None], keys: PointTable | MatrixTable) -> Hints:
+def hints_of(group: str, columns: Mapping[str, str | None], keys: TableKeys) -> Hints:
     if keys.thousands not in (None, "point", "comma", "none"):
         raise SemirepError(f"{group}.thousands must be point, comma or none, not {brief(keys.thousands)}")
     named = {role: heading for role, heading in columns.items() if heading is not None}

@@ -177,7 +177,7 @@ def plain_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
     """Return it with a name if it has one. A table of head counts loses the rows that are called a total."""
     if source.layer is not None:
         raise SemirepError(f"a table has no layers; {hints.group}.sheet chooses a sheet")
-    content = source.path if source.data.rows is None else Sheet(source.data.rows, "DataFrame", first_row=0)
+    content = source.path if source.data.rows is None else Sheet(source.data.rows, source.data.form, first_row=0)
     table = read_table(content, _keyed(roles, hints), replace(hints, encoding=source.encoding or hints.encoding))
     if "population" in table.cells or "join" in table.cells:
         is_total = _called_a_total(table.texts("name" if "name" in table.cells else "join"))

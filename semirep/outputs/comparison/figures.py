@@ -82,13 +82,15 @@ def _panels(count: int, row: Row, colours: Colours) -> tuple[Figure, list[Axes]]
 
 def _boxes(row: Row, colours: Colours) -> Figure:
     labels = [textwrap.fill(name, 26) for name in row.cells]
-    height = 1.0 + len(labels) * max(0.38, 0.17 * max(label.count("\n") + 1 for label in labels))
+    height = 2 * (0.9 + len(labels) * max(0.38, 0.17 * max(label.count("\n") + 1 for label in labels)))
     figure = Figure(figsize=(12, height))
     left = (0.3 + 0.085 * max(len(part) for label in labels for part in label.split("\n"))) / 12
-    grid = figure.add_gridspec(1, 4, left=left, right=0.98, top=1 - 0.6 / height, bottom=0.35 / height, wspace=0.14)
+    margins = {"left": left, "right": 0.98, "top": 1 - 0.6 / height, "bottom": 0.35 / height}
+    grid = figure.add_gridspec(2, 3, wspace=0.14, hspace=1.4 / (height - 1.65), **margins)
     figure.suptitle(row.label[:120], y=1 - 0.05 / height, weight="bold")
     for panel, measure in enumerate(COMPARED):
-        axes, values = figure.add_subplot(grid[panel]), list(row.values(measure).values())
+        axes, known = figure.add_subplot(grid[divmod(panel, 3)]), row.values(measure)
+        values = [known.get(name, np.empty(0)) for name in row.cells]
         style: dict[str, Any] = {
             "medianprops": {"color": "black"},
             "flierprops": {"markersize": 3},
@@ -100,13 +102,13 @@ def _boxes(row: Row, colours: Colours) -> Figure:
             box.set_facecolor(colours[name])
             if len(sample) < 5:
                 axes.plot(sample, [place] * len(sample), "o", color=colours[name], markeredgecolor="black", zorder=3)
-        axes.set_yticks([] if panel else range(1, len(labels) + 1), None if panel else labels)
+        axes.set_yticks([] if panel % 3 else range(1, len(labels) + 1), None if panel % 3 else labels)
         axes.set(
             title=f"{TITLES[measure]} ({'less' if COMPARED[measure] > 0 else 'more'} is better)",
             ylim=(len(labels) + 0.6, 0.4),
         )
         everything = np.concatenate(values)
-        if measure in ("gd", "seconds") and everything.max() > 30 * everything.min() > 0:
+        if measure not in ("hv", "spread") and len(everything) and everything.max() > 30 * everything.min() > 0:
             axes.set_xscale("log")
             axes.xaxis.set_major_locator(LogLocator(numticks=4))
             axes.xaxis.set_minor_locator(NullLocator())
@@ -119,7 +121,10 @@ def _boxes(row: Row, colours: Colours) -> Figure:
 def _convergence(axes: Axes, row: Row, colours: Colours) -> None:
     for name, cell in row.cells.items():
         steps, histories = aligned_histories(cell)
-        _band(axes, steps, np.quantile(histories, (0.25, 0.5, 0.75), axis=0), colours[name])
+        if steps[-1]:
+            _band(axes, steps, np.quantile(histories, (0.25, 0.5, 0.75), axis=0), colours[name])
+        else:  # imported plans, whose evaluations are not known
+            axes.axhline(float(np.median(histories)), color=colours[name], linewidth=1.2, linestyle="--")
     axes.set(title="HV: median, quartiles", xlabel="evaluations", xscale="log")
     axes.set_ylabel(f"HV against the {'certified front' if row.certified else 'uncertified sample'}")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))

@@ -12,12 +12,16 @@ from typing import Any
 from semirep.analysis.study.facility_counts import FacilityCounts
 from semirep.analysis.study.findings import Evidence, p_text, too_few_repeats
 from semirep.analysis.study.grouping import TITLES, Study, places_in
+from semirep.analysis.study.swept_numbers import SweptNumber
 from semirep.outputs.comparison.facility_counts import counts_csv, counts_figure
 from semirep.outputs.comparison.figures import colours_for, critical_difference, instance_figures
+from semirep.outputs.comparison.swept_numbers import curves_csv, curves_figure
 from semirep.outputs.comparison.tables import FILE_NAMES, caption, cell_text, pairwise_cells, table_files
 from semirep.outputs.figure_style import house_style, rendered
 from semirep.outputs.html_page import page
 from semirep.outputs.records.comparison_folder import COMPARISON, replace_folder
+from semirep.outputs.records.run_folder import Run
+from semirep.outputs.records.runs_table import runs_csv
 from semirep.outputs.records.writing import csv_text, json_text
 from semirep.solvers.exact.search import Exact
 from semirep.version import __version__
@@ -35,6 +39,8 @@ class Comparison:
     unions: Mapping[str, Mapping[str, float]]
     """With reference=union: for each instance, the union's own indicators against the certified front."""
     counts: list[FacilityCounts]
+    swept: list[SweptNumber]
+    runs: list[Run]
 
     @property
     def reference_label(self) -> str:
@@ -53,7 +59,9 @@ class Comparison:
     def findings(self) -> list[str]:
         if len(self.study.columns) == 1:
             return [f"Only one setting was run, {self.study.columns[0]}, so there is nothing to compare it with."]
-        sentences = [self.evidence[measure].sentence for measure in ("hv", "gd", "spread", "seconds")]
+        sentences = [
+            self.evidence[measure].sentence for measure in ("hv", "gd", "spread", "igd_plus", "epsilon", "seconds")
+        ]
         return sentences + too_few_repeats(self.study, self.evidence["hv"])
 
 
@@ -65,6 +73,9 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
         files["union.csv"] = csv_text(
             header, ([label, *values.values()] for label, values in comparison.unions.items())
         )
+    files["runs.csv"] = runs_csv(comparison.runs)
+    if comparison.swept:
+        files["curves.csv"] = curves_csv(comparison.swept)
     if comparison.counts:
         files["facilities.csv"] = counts_csv(comparison.counts)
 
@@ -78,7 +89,10 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
     rows, colours, pictures = comparison.study.rows, colours_for(comparison.study.columns), {}
     with house_style():
         diagrams = {
-            measure: kept(f"ranks-{FILE_NAMES[measure]}", critical_difference(measure, found.ranking, colours))
+            measure: kept(
+                f"ranks-{FILE_NAMES[measure]}",
+                critical_difference(measure, found.ranking, {name: colours[name] for name in found.columns}),
+            )
             for measure, found in comparison.evidence.items()
             if found.ranking and found.ranking.p is not None
         }
@@ -86,6 +100,10 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
             kept(f"facilities-{_stem(number, counts.instance.name)}", counts_figure(counts))
             for number, counts in enumerate(comparison.counts, 1)
         ]
+        curves = {
+            swept.key: kept(f"curves-{_stem(number, swept.key)}", curves_figure(swept))
+            for number, swept in enumerate(comparison.swept, 1)
+        }
         for number, row in enumerate(rows, 1):
             stem = _stem(number, row.label)
             pictures[row.label] = {
@@ -106,6 +124,7 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
         titles=TITLES,
         diagrams=diagrams,
         how_many=how_many,
+        curves=curves,
         pictures=pictures,
         **helpers,
     )

@@ -8,8 +8,15 @@ from semirep.analysis.study.statistics import PairwiseTest
 from semirep.outputs.comparison.latex import PREAMBLE, latex, longtable
 from semirep.outputs.records.writing import csv_text
 
-FILE_NAMES = {"seconds": "time", "gd": "gd", "spread": "spread", "hv": "hv"}
-_FORMATS = {"seconds": ".3g", "gd": ".2e", "spread": ".3f", "hv": ".4f"}
+FILE_NAMES = {
+    "seconds": "time",
+    "gd": "gd",
+    "spread": "spread",
+    "hv": "hv",
+    "igd_plus": "igd_plus",
+    "epsilon": "epsilon",
+}
+_FORMATS = {"seconds": ".3g", "gd": ".2e", "spread": ".3f", "hv": ".4f", "igd_plus": ".2e", "epsilon": ".2e"}
 _COLUMNS_A_TABLE = 4
 
 
@@ -80,7 +87,7 @@ def table_files(study: Study, evidence: Mapping[str, Evidence], reference: str) 
             [measure, column, rank, *found.ranking[1:]]
             for measure, found in evidence.items()
             if found.ranking
-            for column, rank in zip(study.columns, found.ranking.mean_ranks, strict=True)
+            for column, rank in zip(found.columns, found.ranking.mean_ranks, strict=True)
         ),
     )
     inputs = "".join(f"\\input{{{name}.tex}}\n" for name in (*FILE_NAMES.values(), "tests"))

@@ -1,6 +1,7 @@
 """The run folder, which is the record. It is complete once `metrics.json` is in it, and that is written last."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from semirep.analysis.indicators import INDICATORS
 from semirep.analysis.repeats import MEASURES, Repeat, median_repeat, seconds_at, summary
 from semirep.errors import SemirepError, first_line
 from semirep.inputs.instance_file import FORMATS
@@ -42,6 +44,7 @@ def write_run(
     version = description.instance.get("format", 2 if "facilities" in description.instance else 1)
     projection = Projection.parse(crs) if crs else None
     metrics = with_hv_gap(summary(repeats), description)
+    version = version if "seconds" in metrics else 3  # earlier formats have no empty cells
     sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
     contents = {
         **files,
@@ -127,9 +130,12 @@ def read_run(folder: Path) -> Run:
         coordinates = 2 * int(description.instance.get("facilities", 1))
     with _naming_damage(folder, MARK) as path:
         stored = json.loads(path.read_text("utf-8"))
-        metrics = {key: float(stored[key]) for key in dict.fromkeys([*MEASURES, *stored])}
+        is_imported = version >= 3 and "seconds" not in stored
+        metrics = {
+            key: float(stored[key]) for key in dict.fromkeys([*(INDICATORS if is_imported else MEASURES), *stored])
+        }
     with _naming_damage(folder, "repeats.csv") as path:
-        rows = _by_seed(path, runs, len(MEASURES))
+        rows = _by_seed(path, runs, len(MEASURES), may_be_empty=is_imported)
         measures = {seed: dict(zip(MEASURES, row[0].tolist(), strict=True)) for seed, row in rows.items()}
     with _naming_damage(folder, "fronts.csv") as path:
         rows = _by_seed(path, sites, coordinates + 2)
@@ -139,7 +145,7 @@ def read_run(folder: Path) -> Run:
         repeats = [Repeat(seed, fronts[seed], measures[seed], histories[seed]) for seed in measures]
     with _naming_damage(folder, "timing.csv") as path:
         if path.exists():
-            rows = _by_seed(path, snapshots, 2)
+            rows = _by_seed(path, snapshots, 2, may_be_empty=is_imported)
             repeats = [replace(each, history_seconds=rows[each.seed][:, 1]) for each in repeats]
     with _naming_damage(folder, "instance.json") as path:
         path.stat()
@@ -157,13 +163,15 @@ def _naming_damage(folder: Path, name: str) -> Iterator[Path]:
         raise SemirepError(f"{folder} is damaged: {name}: {reason}") from None
 
 
-def _by_seed(path: Path, expected: int, columns: int) -> dict[int, Floats]:
+def _by_seed(path: Path, expected: int, columns: int, *, may_be_empty: bool = False) -> dict[int, Floats]:
     text = path.read_text("utf-8")
     lines = text.splitlines()[1:]
     if len(lines) != expected or not text.endswith("\n"):
         raise ValueError(f"it should have {expected:,} whole rows")
+    if may_be_empty:
+        lines = [re.sub(",(?=,|$)", ",nan", line) for line in lines]
     values = np.loadtxt(lines, delimiter=",", usecols=range(1, columns + 1), ndmin=2, comments=None)
-    if not np.isfinite(values).all():
+    if not (np.isfinite(values) | (np.isnan(values) & may_be_empty)).all():
         raise ValueError("a value is not a finite number")
     seeds = np.array([int(line.partition(",")[0]) for line in lines])
     starts = np.flatnonzero(np.diff(seeds, prepend=-1))

@@ -6,6 +6,7 @@ from semirep.analysis.decision.gaps import Gaps
 from semirep.analysis.decision.plans import Plan, landmarks_of, plan_of
 from semirep.analysis.decision.shortlist import Reason
 from semirep.analysis.repeats import median_repeat
+from semirep.analysis.study.labels import algorithm_name
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs.records.run_folder import Run
@@ -21,10 +22,11 @@ _MOST_VERDICTS, _MOST_FACILITY_LINES = 20, 40
 def summary_lines(run: Run, instance: Instance, reference: Reference, advice: Advice | None) -> list[str]:
     metrics, front, wording = run.metrics, median_repeat(run.repeats).front, Wording.of(instance)
     repeats = f", mean of {len(run.repeats)} repeats" if len(run.repeats) > 1 else ""
+    effort = f" from {count(metrics['evaluations'], 'evaluation')}" if "evaluations" in metrics else ""
+    effort += f" in {metrics['seconds']:.2g} s" if "seconds" in metrics else ""
     lines = [
         _instance_line(instance),
-        f"{run.description.settings.get('algorithm')}: {count(len(front), wording.noun)} from "
-        f"{count(metrics['evaluations'], 'evaluation')} in {metrics['seconds']:.2g} s{repeats}",
+        f"{algorithm_name(run.description.settings)}: {count(len(front), wording.noun)}{effort}{repeats}",
         f"GD {metrics['gd']:.2e}   Δ {metrics['spread']:.3f}   HV {metrics['hv']:.4f}, "
         f"where the {reference.label}{wording.covers} has {run.description.reference['hv']:.4f}",
     ]

@@ -1,19 +1,25 @@
 """What MLflow holds of a folder. It comes from the folder alone, so the index can always be rebuilt."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from semirep.analysis.repeats import aligned_histories, seconds_at
+import numpy as np
+
+from semirep.analysis.repeats import aligned_histories, median_repeat, seconds_at
 from semirep.errors import SemirepError, first_line
 from semirep.outputs.records.comparison_folder import COMPARISON
+from semirep.outputs.records.environment import ENVIRONMENT
 from semirep.outputs.records.run_folder import Run, with_hv_gap
 
 ID_TAG = "semirep.id"
 _ARTIFACTS = (
     "instance.json",
     "front.csv",
+    "fronts.csv",
+    ENVIRONMENT,
     "repeats.csv",
     "map.png",
     "front.png",
@@ -22,6 +28,9 @@ _ARTIFACTS = (
     "assignments.csv",
     "stability.csv",
 )
+
+_MOST_FRONT_POINTS = 200
+_SCALED = {"gd_millionths": ("gd", 1e6), "hv_percent": ("hv", 100), "milliseconds": ("seconds", 1000)}
 
 
 class Measurement(NamedTuple):
@@ -47,7 +56,7 @@ class RunData:
 def run_data(run: Run, experiment: str) -> RunData:
     about = run.description
     steps, histories = aligned_histories(run.repeats)
-    times = about.started + seconds_at(run.repeats, steps)
+    times = about.started + np.nan_to_num(seconds_at(run.repeats, steps))
     curve = zip(histories.mean(axis=0).tolist(), times.tolist(), steps.astype(int).tolist(), strict=True)
     kind = "certified" if about.reference["certified"] else "uncertified"
     if about.reference["certified"] and "lattice_km" in about.instance:
@@ -62,8 +71,11 @@ def run_data(run: Run, experiment: str) -> RunData:
         finished=about.finished,
         params={key: _text(value) for key, value in about.settings.items()},
         metrics=[Measurement(name, value, about.finished) for name, value in with_hv_gap(run.metrics, about).items()]
-        + [Measurement("hv_history", *point) for point in curve],
+        + [Measurement("hv_history", *point) for point in curve]
+        + _for_the_charts(run),
         tags={
+            "kind": "job",
+            **_environment(run.folder),
             "sweep": about.sweep or "none",
             "version": about.version,
             "instance": about.instance["name"][:1000],
@@ -74,6 +86,32 @@ def run_data(run: Run, experiment: str) -> RunData:
         },
         files=_present(run.folder, _ARTIFACTS),
     )
+
+
+def _for_the_charts(run: Run) -> list[Measurement]:
+    """MLflow overlays only a metric's history, so the median repeat's front is logged as one.
+
+    Its step is the transport, from 0 to 1000 along the reference front, and its value is the repulsion.
+    """
+    about, front = run.description, median_repeat(run.repeats).front.thinned(_MOST_FRONT_POINTS)
+    cheapest, dearest = about.reference["ideal"][0], about.reference["nadir"][0]
+    steps = np.clip(np.round(1000 * (front.transport - cheapest) / (dearest - cheapest or 1)), 0, 1e9).astype(int)
+    least_at_step = dict(zip(steps.tolist(), front.repulsion.tolist(), strict=True))
+    scaled = [
+        (name, factor * run.metrics[source]) for name, (source, factor) in _SCALED.items() if source in run.metrics
+    ]
+    return [Measurement("front", value, about.finished, step) for step, value in least_at_step.items()] + [
+        Measurement(name, value, about.finished) for name, value in scaled
+    ]
+
+
+def _environment(folder: Path) -> dict[str, str]:
+    """Older folders have none."""
+    for file in _present(folder, [ENVIRONMENT]):
+        with suppress(OSError, ValueError, AttributeError):
+            found = json.loads(file.read_text("utf-8"))
+            return {f"environment.{key}": str(value)[:1000] for key, value in found.items() if value}
+    return {}
 
 
 def comparison_data(folder: Path, experiment: str) -> RunData:
@@ -88,6 +126,7 @@ def comparison_data(folder: Path, experiment: str) -> RunData:
             params={"task": "compare", "reference": about["reference"]},
             metrics=[Measurement("compared_runs", about["runs"], about["finished"])],
             tags={
+                "kind": "comparison",
                 "version": about["version"],
                 "folder": str(folder),
                 "mlflow.note.content": "\n\n".join(about["findings"])[:5000],

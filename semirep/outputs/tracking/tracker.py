@@ -19,6 +19,7 @@ from semirep.outputs.records.paths import STORE, experiment_name
 from semirep.outputs.tracking.helper import logged_by_helper
 from semirep.outputs.tracking.local_store import LocalStore
 from semirep.outputs.tracking.run_data import ID_TAG, Measurement, RunData
+from semirep.outputs.tracking.view import VIEW
 
 _FIXED = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -36,17 +37,6 @@ _UNLESS_SET = {_RETRIES: "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
 _PATIENT_RETRIES = "5"
 # When logging began, which a run's start time does not say; and how long it may take.
 _BEGUN_TAG, _LOGGING_SECONDS = "semirep.logging_began", 600
-# The runs table and the charts as a saved view of MLflow's: what shows who won, and nothing else.
-_VIEW = {
-    "selectedColumns": [
-        *(f"metrics.`{name}`" for name in ("hv_gap", "hv", "gd", "spread", "seconds")),
-        "params.`algorithm`",
-        "tags.`instance`",
-    ],
-    "orderByKey": "metrics.`hv_gap`",
-    "orderByAsc": True,
-    "chartsSearchFilter": "^(hv_gap|hv_history|spread|seconds)$",
-}
 
 
 @dataclass(frozen=True)
@@ -216,7 +206,7 @@ class Tracker:
                 every = [each.experiment_id for each in client.search_experiments()]
                 latest = client.search_runs(every, max_results=1) if every else []
                 number = latest[0].info.experiment_id if latest else "0"
-            client.set_experiment_tag(number, "mlflow.sharedViewState.semirep", json.dumps(_VIEW))
+            client.set_experiment_tag(number, "mlflow.sharedViewState.semirep", json.dumps(VIEW))
         return f"/#/experiments/{number}/runs?workflowType=machine_learning&viewStateShareKey=semirep"
 
     def server_command(self, port: int) -> tuple[list[str], dict[str, str]]:

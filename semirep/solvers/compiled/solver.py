@@ -36,6 +36,10 @@ class CompiledSolver(Solver):
         self.start: Floats | None = None
         _check_operators(self.algorithm)
 
+    @property
+    def own_parts(self) -> tuple[type, ...]:
+        return (type(self.algorithm),)
+
     def begin_from(self, plans: Floats) -> None:
         self.start = plans
 

@@ -6,50 +6,54 @@ from typing import Any
 import numpy as np
 from platypus import Evaluator, Problem, Real, Solution
 
-from semirep import limits
 from semirep.jit import Floats
 from semirep.model.evaluation import X, row_width
 from semirep.model.instance import Instance
-from semirep.solvers.base import Meter
-
-_UNPAID = limits.MAGNITUDE**3
+from semirep.solvers.base import UNLIMITED, UNPAID, Meter
 
 
 class LocationProblem(Problem):
     """Variables x and y for each facility; two objectives, transport and repulsion; one constraint, the violation."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, meter: Meter | None = None) -> None:
         super().__init__(2 * instance.facilities, 2, 1)
-        self.instance = instance
+        self.instance, self.meter = instance, meter or Meter(UNLIMITED)
+        self.was_called_directly = False
+        """Whether some code, such as a local search, has called `solution.evaluate()`."""
         self.types[:] = list(map(Real, instance.arrays.lower, instance.arrays.upper)) * instance.facilities
         self.constraints[:] = "<=0"
 
     def evaluate(self, solution: Solution) -> None:
+        self.was_called_directly = True
         self.evaluate_all([solution])
 
     def evaluate_all(self, solutions: Sequence[Solution]) -> None:
-        rows = self.instance.scored([value for solution in solutions for value in solution.variables._data])
-        for solution, (violation, transport, repulsion) in zip(solutions, rows[:, :X].tolist(), strict=True):
+        """Every evaluation passes here, and is counted.
+
+        An algorithm that is not ours may ask for more than the budget has left. The surplus is not evaluated but
+        marked as infeasible, so that the algorithm ends its step as usual and discards it.
+        """
+        paid = solutions[: self.meter.remaining]
+        rows = self.instance.scored([value for solution in paid for value in solution.variables._data])
+        self.meter.evaluations += len(paid)
+        for solution, (violation, transport, repulsion) in zip(paid, rows[:, :X].tolist(), strict=True):
             _score(solution, violation, transport, repulsion)
+        for solution in solutions[len(paid) :]:
+            _score(solution, UNPAID, UNPAID, UNPAID)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "LocationProblem":
+        """A copy would count on a meter of its own."""
+        return self
 
 
 class BatchEvaluator(Evaluator):
-    """Evaluates a generation in one call of the kernel, and counts it on the meter.
+    """Evaluates a generation in one call of the kernel."""
 
-    An algorithm that is not ours may ask for more than the budget has left. The surplus is not evaluated but
-    marked as infeasible, so that the algorithm ends its step as usual and discards it.
-    """
-
-    def __init__(self, problem: LocationProblem, meter: Meter) -> None:
-        self.problem, self.meter = problem, meter
+    def __init__(self, problem: LocationProblem) -> None:
+        self.problem = problem
 
     def evaluate_all(self, jobs: Sequence[Any], **_: Any) -> Sequence[Any]:
-        solutions = [job.solution for job in jobs]
-        paid = solutions[: self.meter.remaining]
-        self.problem.evaluate_all(paid)
-        self.meter.evaluations += len(paid)
-        for solution in solutions[len(paid) :]:
-            _score(solution, _UNPAID, _UNPAID, _UNPAID)
+        self.problem.evaluate_all([job.solution for job in jobs])
         return jobs
 
 

@@ -2,11 +2,11 @@
 
 import copy
 import inspect
-import random
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from platypus import (
     GDE3,
     IBEA,
@@ -22,14 +22,17 @@ from platypus import (
 
 from semirep.errors import SemirepError, check_number, first_line
 from semirep.jit import Floats
+from semirep.model.evaluation import VIOLATION, X
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import Meter, Result, Solver, evenly_chosen
+from semirep.plural import count
+from semirep.solvers.base import UNPAID, Meter, Result, Solver, evenly_chosen
 from semirep.solvers.evolutionary.abyss import AbYSS
 from semirep.solvers.evolutionary.budgeted import Budgeted
 from semirep.solvers.evolutionary.problem import BatchEvaluator, LocationProblem, rows_of
 from semirep.solvers.evolutionary.solutions import RealGenerator, StartingGenerator, solution_at
 from semirep.solvers.settings import check_settings, parameters_of
+from semirep.solvers.users_code import fault_in_users_code, seeded
 
 OPERATORS = ("crossover", "mutation", "selection")
 # Platypus's algorithms do not evaluate a child that equals its parent, so with no variation they never end.
@@ -45,7 +48,7 @@ class PlatypusSolver(Solver):
         check_settings("algorithm", algorithm, self.settings)
         stand_in = Problem(2, 2, 1)
         stand_in.types[:] = Real(0, 1)
-        with self._refusals():
+        with seeded(0), self._refusals():
             self.configured = algorithm(stand_in, **self.settings)
         """The algorithm on a stand-in problem: it has checked its settings and filled in its defaults."""
         if isinstance(self.configured, GDE3):
@@ -55,30 +58,45 @@ class PlatypusSolver(Solver):
                 raise SemirepError("GDE3 can use only crossover=differential")
             check_number("algorithm.population_size", self.configured.population_size, variator.arity)
 
+    @property
+    def own_parts(self) -> tuple[type, ...]:
+        return (self.algorithm, *_classes_in(list(self.settings.values()), depth=3))
+
     def begin_from(self, plans: Floats) -> None:
         if not isinstance(self.configured, AbYSS) and not hasattr(self.configured, "generator"):
             raise SemirepError(f"{self.algorithm.__name__} has no generator, so it cannot use a start")
         self.start = plans
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
-        problem = LocationProblem(instance)
-        with _seeded(seed), self._refusals():
+        problem = LocationProblem(instance, meter)
+        with seeded(seed), self._refusals():
             # Operators may learn as they go, so each run has its own.
             algorithm = self.algorithm(problem, **copy.deepcopy(self.settings))
-            algorithm.evaluator = BatchEvaluator(problem, meter)
+            algorithm.evaluator = BatchEvaluator(problem)
             if isinstance(algorithm, Budgeted):
                 algorithm.evaluation_limit = meter.limit
             if self.start is not None:
                 _begin_from(self.start, algorithm)
             idle = counted = 0
+            in_budget = rows_of([], instance.facilities)
 
             def after_step(algorithm: Algorithm) -> None:
-                nonlocal idle, counted
+                nonlocal idle, counted, in_budget
+                if problem.was_called_directly and meter.remaining:
+                    in_budget = rows_of(algorithm.result, instance.facilities)
                 idle, counted = (idle + 1 if meter.evaluations == counted else 0), meter.evaluations
                 meter.observe(lambda: rows_of(algorithm.result, instance.facilities))
 
             algorithm.run(lambda _: meter.spent or idle >= _MOST_IDLE_STEPS, after_step)
-        return meter.result(Front.of_rows(rows_of(algorithm.result, instance.facilities)))
+            rows = rows_of(algorithm.result, instance.facilities)
+        if (rows[:, VIOLATION] == UNPAID).any():  # a local search may have spoiled them in place as the budget ended
+            rows = np.vstack([rows, in_budget])
+        if not meter.spent:
+            meter.warn(
+                f"{self.algorithm.__name__} stopped early, after {meter.evaluations:,} evaluations, as "
+                f"{_MOST_IDLE_STEPS} steps in a row gave it no new solution to evaluate"
+            )
+        return meter.result(Front.of_rows(_evaluated_again(instance, rows, meter)))
 
     @contextmanager
     def _refusals(self) -> Iterator[None]:
@@ -87,9 +105,39 @@ class PlatypusSolver(Solver):
             yield
         except SemirepError:
             raise
-        except (PlatypusError, TypeError, ValueError, IndexError, AttributeError, ZeroDivisionError) as error:
-            name = self.algorithm.__name__
-            raise SemirepError(f"{name} cannot run with these settings: {first_line(error)}") from error
+        except Exception as error:
+            if fault := fault_in_users_code(error):
+                raise SemirepError(fault) from error
+            if not isinstance(
+                error, PlatypusError | TypeError | ValueError | IndexError | AttributeError | ZeroDivisionError
+            ):
+                raise
+            raise SemirepError(
+                f"{self.algorithm.__name__} cannot run with these settings: {first_line(error)}"
+            ) from error
+
+
+def _classes_in(value: Any, depth: int) -> Iterator[type]:
+    """Yield the classes of some operators, and of those that they wrap."""
+    if isinstance(value, list | tuple):
+        for each in value:
+            yield from _classes_in(each, depth)
+    elif hasattr(value, "__dict__") and depth:
+        yield type(value)
+        yield from _classes_in(list(vars(value).values()), depth - 1)
+
+
+def _evaluated_again(instance: Instance, rows: Floats, meter: Meter) -> Floats:
+    """An operator that changes a solution and leaves `evaluated` true hands on the values of its parent."""
+    claimed = rows[rows[:, VIOLATION] == 0]
+    true = instance.scored(claimed[:, X:])
+    if false := int((~np.isclose(claimed, true, rtol=1e-9, atol=0)).any(axis=1).sum()):
+        meter.forget_history()
+        meter.warn(
+            f"{false:,} of the algorithm's {count(len(claimed), 'final plan')} had false values, so the front was "
+            "evaluated again. An operator that changes a solution must set solution.evaluated = False"
+        )
+    return true
 
 
 def _refuse_unfit(algorithm: type[Algorithm]) -> None:
@@ -135,14 +183,3 @@ def _under_its_names(algorithm: type[Algorithm], settings: Mapping[str, Any]) ->
     if foreign:
         raise SemirepError(f"{algorithm.__name__} cannot use a {' or '.join(foreign)} operator")
     return named
-
-
-@contextmanager
-def _seeded(seed: int) -> Iterator[None]:
-    """Platypus draws from the global generator; the caller gets it back as it was."""
-    state = random.getstate()
-    random.seed(seed)
-    try:
-        yield
-    finally:
-        random.setstate(state)

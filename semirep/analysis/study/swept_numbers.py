@@ -1,0 +1,62 @@
+"""How each measure changes with a number that was swept, such as the population size or the number of cities."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from semirep.analysis.repeats import Repeat
+from semirep.analysis.study.grouping import FinishedJob, Study, solver_settings
+from semirep.analysis.study.labels import OF_THE_INSTANCE, column_labels, only
+from semirep.jit import Floats
+from semirep.overrides import without_noise
+
+_NO_QUANTITY = {"problem.seed"}
+
+
+@dataclass(frozen=True)
+class SweptNumber:
+    key: str
+    lines: dict[str, dict[float, list[Repeat]]]
+    """For each algorithm with its other settings, the runs at each value of the key. Instances are pooled."""
+
+    def summary(self, line: str, measure: str) -> Floats:
+        """Return a row for each value: the value, the mean, both quartiles, and the number of runs."""
+        rows = []
+        for value, repeats in sorted(self.lines[line].items()):
+            sample = np.array([repeat.measures[measure] for repeat in repeats])
+            if not np.isnan(sample).any():
+                rows.append([value, sample.mean(), *np.quantile(sample, (0.25, 0.75)), len(sample)])
+        return np.reshape(rows, (-1, 5))
+
+
+def swept_numbers(jobs: Sequence[FinishedJob], study: Study) -> list[SweptNumber]:
+    """Return each number that has several values under some one setting of the rest. The runs are the study's."""
+    jobs = [job._replace(settings=without_noise(job.settings)) for job in jobs]
+    solvers = solver_settings(jobs)
+    everything = [solver | only(job.settings, OF_THE_INSTANCE) for job, solver in zip(jobs, solvers, strict=True)]
+    keys = dict.fromkeys(key for each in everything for key, value in each.items() if _is_number(value))
+    rows, found = {row.hash: row for row in study.rows}, []
+    for key in (key for key in keys if key not in _NO_QUANTITY):
+        rests: dict[str, dict[str, Any]] = {}
+        lines: dict[str, dict[float, dict[tuple[str, str], list[Repeat]]]] = {}
+        for job, solver, settings, column in zip(jobs, solvers, everything, study.column_of_job, strict=True):
+            if _is_number(settings.get(key)):
+                rest = {name: value for name, value in solver.items() if name != key}
+                rests[line := json.dumps(rest, sort_keys=True)] = rest
+                runs = lines.setdefault(line, {}).setdefault(settings[key], {})
+                runs[job.instance["hash"], column] = rows[job.instance["hash"]].cells[column]
+        if any(len(values) > 1 for values in lines.values()):
+            labelled = zip(column_labels(list(rests.values())), lines.values(), strict=True)
+            by_label = {
+                label: {value: list(chain(*runs.values())) for value, runs in line.items()} for label, line in labelled
+            }
+            found.append(SweptNumber(key, by_label))
+    return found
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)

@@ -1,0 +1,73 @@
+"""A hash of the user's own code, so that a job with edited code is a new job."""
+
+import ast
+import hashlib
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import Any
+
+from semirep.solvers.users_code import is_users_file
+
+_NOT_OWN = {"semirep", "platypus", *sys.stdlib_module_names}
+SOLVER_GROUPS = ("algorithm", "crossover", "mutation", "selection")
+
+
+def solver_code_hash(config: Mapping[str, Any]) -> str | None:
+    """Return the hash of the algorithm's and the operators' code, or None if none of it is the user's."""
+    return _hash_of(list(_targets([config.get(group) for group in SOLVER_GROUPS])))
+
+
+def all_code_hash(config: Mapping[str, Any]) -> str | None:
+    """The same with the constraints and the curve."""
+    curve = [config["curve"]["name"]] if (config.get("curve") or {}).get("kind") == "function" else []
+    return _hash_of([*_targets([config.get(group) for group in (*SOLVER_GROUPS, "constraints")]), *curve])
+
+
+def _targets(keys: Any) -> Iterator[str]:
+    if isinstance(keys, dict) and isinstance(keys.get("_target_"), str):
+        yield keys["_target_"]
+    for each in keys.values() if isinstance(keys, dict) else keys if isinstance(keys, list) else ():
+        yield from _targets(each)
+
+
+def _hash_of(targets: list[str]) -> str | None:
+    """It covers the targets' modules, and those that they import from their own package or the user's folders."""
+    waiting = [target for target in targets if target.partition(".")[0] not in _NOT_OWN or _shadows_python(target)]
+    packages, sources = {target.partition(".")[0] for target in waiting}, dict[str, bytes]()
+    while waiting:
+        for module, file in _modules_along(waiting.pop()):
+            if module not in sources and (module.partition(".")[0] in packages or is_users_file(str(file))):
+                sources[module] = file.read_bytes().replace(b"\r\n", b"\n")
+                package = module if file.stem == "__init__" else module.rpartition(".")[0]
+                waiting += [name for name in _imports(sources[module], package) if not name.startswith("semirep.")]
+    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:8] if sources else None
+
+
+def _shadows_python(target: str) -> bool:
+    """A user's module may have the name of one of Python's, such as `code`."""
+    return any(is_users_file(str(file)) for _, file in _modules_along(target))
+
+
+def _modules_along(name: str) -> Iterator[tuple[str, Path]]:
+    """Yield each module in a dotted name with its file, without importing anything."""
+    parts, folders = name.split("."), None
+    for length in range(1, len(parts) + 1):
+        module = ".".join(parts[:length])
+        spec = getattr(sys.modules.get(module), "__spec__", None) or PathFinder.find_spec(parts[length - 1], folders)
+        if spec and spec.origin and Path(spec.origin).is_file():
+            yield module, Path(spec.origin)
+        if not spec or not (folders := list(spec.submodule_search_locations or ())):
+            return
+
+
+def _imports(source: bytes, package: str) -> Iterator[str]:
+    with suppress(SyntaxError, ValueError):  # a compiled module is hashed, but cannot be followed
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                above = package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
+                yield from (".".join(filter(None, [*above, node.module, alias.name])) for alias in node.names)

@@ -1,0 +1,125 @@
+"""A user's plain function as a solver: `search(problem, rng, **settings)` returns its final plans."""
+
+import copy
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from semirep import limits
+from semirep.errors import SemirepError, brief, first_line
+from semirep.jit import Floats
+from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X, row_width
+from semirep.model.front import Front, best_rows
+from semirep.model.instance import Instance
+from semirep.plural import count
+from semirep.solvers.base import UNPAID, Meter, Result, Solver
+from semirep.solvers.settings import check_ranges
+from semirep.solvers.users_code import fault_in_users_code, seeded
+
+# A function that goes on calling `evaluate` so often after the budget is spent will never stop.
+_MOST_UNPAID_CALLS = 100_000
+_MOST_WAITING_BATCHES = 1000
+# A function that leaves more than this share of the budget unused is reported.
+_UNUSED_SHARE = 0.1
+
+
+class SearchProblem:
+    """What the function is given. A plan is a row of numbers: x and y for each new facility."""
+
+    def __init__(self, instance: Instance, meter: Meter) -> None:
+        self.lower, self.upper = np.tile([instance.arrays.lower, instance.arrays.upper], instance.facilities)
+        self._instance, self._meter, self._unpaid_calls = instance, meter, 0
+        self._batches: list[Floats] = [np.empty((0, row_width(instance.facilities)))]
+        self._seen: set[int] = set()
+
+    @property
+    def remaining(self) -> int:
+        """How many evaluations are left. It is 0 once the time is up."""
+        return 0 if self._meter.spent else self._meter.remaining
+
+    def evaluate(self, rows: ArrayLike) -> tuple[Floats, Floats]:
+        """Return transport and repulsion, with a row for each plan; and each plan's violation, which is 0 if feasible.
+
+        Plans beyond the budget are not evaluated, and come back as infeasible.
+        """
+        plans = self._checked(rows, "problem.evaluate takes")
+        scores = np.full((len(plans), X), UNPAID)
+        if len(paid := plans[: self.remaining]):
+            self._batches.append(self._instance.scored(paid))
+            scores[: len(paid)] = self._batches[-1][:, :X]
+            self._seen.update(_keys(paid))
+            self._meter.evaluations += len(paid)
+            self._meter.observe(self._best_so_far)
+        elif len(plans):
+            self._unpaid_calls += 1
+        if len(self._batches) > _MOST_WAITING_BATCHES:
+            self._best_so_far()
+        if self._unpaid_calls > _MOST_UNPAID_CALLS:
+            raise SemirepError("the function goes on after its budget is spent: stop when problem.remaining is 0")
+        return scores[:, TRANSPORT : REPULSION + 1], scores[:, VIOLATION]
+
+    def _best_so_far(self) -> Floats:
+        self._batches = [best_rows(np.concatenate(self._batches))]
+        return self._batches[0]
+
+    def _checked(self, rows: Any, rule: str) -> Floats:
+        width = 2 * self._instance.facilities
+        try:
+            plans = np.array(rows, dtype=float, ndmin=2, order="C")
+        except (TypeError, ValueError):
+            plans = np.array(np.nan, ndmin=2)
+        if not plans.size:
+            return np.empty((0, width))
+        if plans.shape[1:] != (width,) or not (np.abs(plans) <= limits.MAGNITUDE).all():
+            given = f"an array of shape {plans.shape}" if np.isfinite(plans).all() else brief(rows)
+            raise SemirepError(f"{rule} rows of {width} finite numbers, x and y for each facility, and not {given}")
+        return plans
+
+    def _front_of(self, returned: Any) -> Front:
+        """A plan that the function returns without having evaluated it costs an evaluation now."""
+        plans, meter = self._checked(returned, "the function must return"), self._meter
+        unseen = np.flatnonzero([key not in self._seen for key in _keys(plans)])
+        if dropped := len(unpaid := unseen[meter.remaining :]):
+            meter.warn(
+                f"left out {count(dropped, 'plan')} that the function returned but had not evaluated in its budget"
+            )
+        meter.evaluations += len(unseen) - dropped
+        return Front.of_rows(self._instance.scored(np.delete(plans, unpaid, axis=0)))
+
+
+def _keys(plans: Floats) -> list[int]:
+    return list(map(hash, plans.view(f"V{8 * plans.shape[1]}").ravel().tolist()))
+
+
+class FunctionSolver(Solver):
+    def __init__(self, function: Callable[..., Any], settings: Mapping[str, Any]) -> None:
+        self.function, self.settings = function, dict(settings)
+        self.name = getattr(function, "__name__", "the function")
+        try:
+            inspect.signature(function).bind("problem", "rng", **settings)
+        except (TypeError, ValueError) as error:
+            hint = ". Choose algorithm=function, which brings no settings of its own" * ("selection" in settings)
+            raise SemirepError(
+                f"{self.name} cannot be called with problem, rng and its settings: {error}{hint}"
+            ) from None
+        check_ranges("algorithm", settings)
+
+    def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
+        problem = SearchProblem(instance, meter)
+        try:
+            with seeded(seed):
+                returned = self.function(problem, np.random.default_rng(seed), **copy.deepcopy(self.settings))
+        except SemirepError:
+            raise
+        except Exception as error:
+            raise SemirepError(fault_in_users_code(error) or f"{self.name} failed: {first_line(error)}") from error
+        front = problem._front_of(returned)
+        if not meter.spent and meter.share_spent < 1 - _UNUSED_SHARE:
+            meter.warn(
+                f"{self.name} stopped early, after {meter.evaluations:,} evaluations: "
+                f"{meter.share_spent:.0%} of its budget"
+            )
+        return meter.result(front)
