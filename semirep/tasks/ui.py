@@ -15,4 +15,8 @@ def ui(config: UiConfig, reporter: Reporter) -> None:
     port = free_port(config.port)
     address = f"http://{HOST}:{port}{tracker.runs_table(config.name)}"
     reporter.kept = "The interface is closed."
-    serve(tracker, port, when_ready=lambda: say(f"The runs, least hv_gap first: {address}", "Ctrl-C stops the server."))
+    lines = [
+        f"The runs, with the best hypervolume first: {address}",
+        "The chart tab draws their fronts over each other. Ctrl-C stops the server.",
+    ]
+    serve(tracker, port, when_ready=lambda: say(*lines))

@@ -25,8 +25,13 @@ def test_the_runs_table_shows_who_won(tmp_path, page):
         page.goto(f"{address}&compareRunsMode=CHART")
         charts = page.locator("[data-testid='experiment-view-compare-runs-card']")
         charts.first.wait_for()
-        titles = [title.split()[0] for title in charts.locator("h4").all_text_contents()]
-        assert titles[:6] == ["Fronts:", "HV", "GD,", "Spread", "HV,", "Time,"]
+        assert charts.locator("h4").all_text_contents()[:5] == [
+            "front",
+            "hv_history",
+            "gd_millionths",
+            "spread",
+            "hv_percent",
+        ]
         charts.first.locator(".scatterlayer .trace").nth(2).wait_for(state="attached")  # a line for each run
         charts.nth(2).scroll_into_view_if_needed()
         charts.nth(2).locator(".bartext").first.wait_for(state="attached")

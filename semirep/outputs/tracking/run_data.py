@@ -30,7 +30,12 @@ _ARTIFACTS = (
 )
 
 _MOST_FRONT_POINTS = 200
-_SCALED = {"gd_millionths": ("gd", 1e6), "hv_percent": ("hv", 100), "milliseconds": ("seconds", 1000)}
+_SCALED = {
+    "gd_millionths": ("gd", 1e6),
+    "hv_percent": ("hv", 100),
+    "hv_gap_millionths": ("hv_gap", 1e6),
+    "milliseconds": ("seconds", 1000),
+}
 
 
 class Measurement(NamedTuple):
@@ -97,9 +102,8 @@ def _for_the_charts(run: Run) -> list[Measurement]:
     cheapest, dearest = about.reference["ideal"][0], about.reference["nadir"][0]
     steps = np.clip(np.round(1000 * (front.transport - cheapest) / (dearest - cheapest or 1)), 0, 1e9).astype(int)
     least_at_step = dict(zip(steps.tolist(), front.repulsion.tolist(), strict=True))
-    scaled = [
-        (name, factor * run.metrics[source]) for name, (source, factor) in _SCALED.items() if source in run.metrics
-    ]
+    metrics = with_hv_gap(run.metrics, about)
+    scaled = [(name, factor * metrics[source]) for name, (source, factor) in _SCALED.items() if source in metrics]
     return [Measurement("front", value, about.finished, step) for step, value in least_at_step.items()] + [
         Measurement(name, value, about.finished) for name, value in scaled
     ]

@@ -3,15 +3,10 @@
 from typing import Any
 
 _SECTION = "semirep"
-# Each chart's kind, metric and title. MLflow writes two decimals on a bar, so the small measures are scaled.
-_CHARTS = (
-    ("LINE", "front", "Fronts: repulsion against transport (0 to 1000 spans the reference front)"),
-    ("LINE", "hv_history", "HV against evaluations"),
-    ("BAR", "gd_millionths", "GD, in millionths (less is better)"),
-    ("BAR", "spread", "Spread Δ (less is better)"),
-    ("BAR", "hv_percent", "HV, in per cent (more is better)"),
-    ("BAR", "milliseconds", "Time, in milliseconds"),
-)
+_TITLE = "Fronts (repulsion against transport, 0 to 1000) and their quality"
+_LINES = ("front", "hv_history")
+# MLflow writes two decimals on a bar, so the small measures are scaled.
+_BARS = ("gd_millionths", "spread", "hv_percent", "hv_gap_millionths", "milliseconds")
 _LINE = {
     "lineSmoothness": 0,
     "xAxisKey": "step",
@@ -21,14 +16,8 @@ _LINE = {
 }
 
 
-def _chart(kind: str, metric: str, title: str) -> dict[str, Any]:
-    chart: dict[str, Any] = {
-        "uuid": metric,
-        "type": kind,
-        "metricKey": metric,
-        "displayName": title,
-        "metricSectionId": _SECTION,
-    }
+def _chart(kind: str, metric: str) -> dict[str, Any]:
+    chart: dict[str, Any] = {"uuid": metric, "type": kind, "metricKey": metric, "metricSectionId": _SECTION}
     chart |= _LINE if kind == "LINE" else {}
     return chart | {"runsCountToCompare": 10, "deleted": False, "isGenerated": False}
 
@@ -44,7 +33,7 @@ VIEW = {
     "compareRunSections": [
         {
             "uuid": _SECTION,
-            "name": "Fronts and their quality",
+            "name": _TITLE,
             "display": True,
             "isReordered": True,
             "deleted": False,
@@ -52,6 +41,6 @@ VIEW = {
             "columns": 2,
         }
     ],
-    "compareRunCharts": [_chart(*chart) for chart in _CHARTS],
+    "compareRunCharts": [_chart("LINE", metric) for metric in _LINES] + [_chart("BAR", metric) for metric in _BARS],
     "isAccordionReordered": True,
 }
