@@ -12,7 +12,7 @@ from semirep.model.service import Service, service_of
 
 
 class Allocation(NamedTuple):
-    """It has an entry for each served city and each facility that the city uses, in the order of the cities."""
+    """The flows of demand: an entry for each served city and each facility that it uses, in the cities' order."""
 
     city: Ints
     facility: Ints  # the plan's sites come first, and then the existing facilities

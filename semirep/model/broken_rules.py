@@ -15,7 +15,7 @@ def forbidden_by(instance: Instance, x: float, y: float) -> list[str]:
 
 
 def land_rules_broken(instance: Instance, x: float, y: float) -> list[str]:
-    """The same, for the rules of the land alone: roads and lists of sites add others."""
+    """Return each rule of the land that a site breaks, leaving out those that roads or a list of sites add."""
     if instance.map.allows(np.array([[x, y]]))[0]:
         return []
     cities = instance.cities

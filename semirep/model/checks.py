@@ -1,4 +1,4 @@
-"""What an instance refuses of facilities and of sites."""
+"""Checks on the facilities and sites that are given to an instance."""
 
 import math
 from typing import Any
@@ -10,8 +10,10 @@ from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
 from semirep.jit import Flags, Floats
 
-# An existing facility beyond both is a slip in its coordinates: diagonals of the map, and for places kilometres.
-_FARTHEST_DIAGONALS, _FARTHEST_KM = 2, 100
+# An existing facility more than this many map diagonals off the map probably has a mistake in its coordinates.
+_FARTHEST_DIAGONALS = 2
+# For real places this distance is always accepted, since a small map may well be served from far outside it.
+_FARTHEST_KM = 100
 
 
 def is_far_off(sites: Floats, map_points: Floats, *, in_km: bool) -> Flags:
@@ -53,7 +55,7 @@ def checked_sequence(name: str, given: Any, kind: Any, rule: str) -> tuple[Any, 
 
 
 def checked_plans(sites: ArrayLike, facilities: int, *, lone_sites: bool = False) -> Floats:
-    """Return the shape (plans, sites, 2). Given in that shape, a plan may have any number of sites.
+    """Return the plans in the shape (plans, sites, 2). Given in that shape, a plan may have any number of sites.
 
     With `lone_sites`, each row of x and y is a plan by itself.
     """

@@ -6,17 +6,23 @@ import numpy as np
 
 from semirep.jit import Floats
 
-# Columns are padded to whole vectors, so that no loop ends in a slow scalar tail.
+# Columns are padded to a multiple of this length, so that no vectorised loop ends in a slow scalar tail.
 _LANES = 16
 # The ceiling of a city that has no facility yet: beyond any distance, and still safe to compute with.
 NO_CEILING = 1e100
 
 
 class CityArrays(NamedTuple):
+    """The cities' columns, padded with cities that have no demand.
+
+    A city's *ceiling* is its distance to the nearest existing facility, and so the most that it ever travels: it uses a
+    new site only if that is nearer. Without an existing facility it is `NO_CEILING`.
+    """
+
     x: Floats
     y: Floats
     demand: Floats
-    ceiling: Floats  # no city travels farther than this: the distance to its nearest existing facility
+    ceiling: Floats
 
 
 def city_arrays(x: Floats, y: Floats, demand: Floats, ceiling: Floats) -> CityArrays:

@@ -4,7 +4,8 @@ import math
 
 
 def direction(east: float, north: float) -> str:
-    """
+    """Return the nearest of the eight compass points.
+
     >>> direction(1, -1.2)
     'SE'
     """

@@ -1,4 +1,4 @@
-"""What the reader of real places knew beyond the model. It informs the report, changes no result, and is not saved."""
+"""Facts about real places beyond the model. They inform the report, change no result, and are not saved."""
 
 import math
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ _THINGS = {
 @dataclass(frozen=True, eq=False)
 class LandRule:
     key: str
-    """Under `problem.setbacks_km`."""
+    """The rule's key under `problem.setbacks_km`."""
     setback_km: float | None
     """None if the user dropped the rule."""
     features: Any
@@ -70,7 +70,7 @@ class Context:
     protected_land_given: bool = False
     """The user named protected land, whether or not any of it lies on the map."""
     uncounted_border: shapely.Geometry | None = None
-    """The part of the region's border that is no coast, and beyond which nobody is counted. None is unknown."""
+    """The part of the region's border that is not coast and beyond which nobody is counted, or None if unknown."""
     mapped_land: MappedLand | None = None
     fine_population: Population | None = None
     """The population grid, before small cells were merged."""

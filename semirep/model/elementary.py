@@ -15,7 +15,7 @@ _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 
 @inline
 def exp_fraction(z: float) -> tuple[float, float]:
-    """e^z as numerator and denominator, within 2e-15 for |z| ≤ 600 and constant beyond, so nothing overflows.
+    """Return e^z as numerator and denominator. It is within 2e-15 for |z| ≤ 600, and constant beyond.
 
     It is 2^n · e^r with |r| ≤ ½ ln 2, and e^r is its Padé approximant of degree 5. The logistic has to divide
     anyway, so there the fraction costs half the operations of a polynomial.

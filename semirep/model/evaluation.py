@@ -14,8 +14,8 @@ from semirep.model.sites.finite import FiniteArrays
 from semirep.model.sites.kinds import SiteArrays, open_at, values_at, violation_of
 from semirep.model.sites.listed import ListedArrays, choose_sites, value_of_plan
 
-# The scores come first, in the order in which rows are sorted, so ranking also works on three columns alone.
-# X and Y are the first site's; each further site has two more columns.
+# The columns of a row. The scores come first, in sorting order, so ranking also works on those three alone. X and Y
+# belong to the first site, and each further site has two more columns.
 VIOLATION, TRANSPORT, REPULSION, X, Y = range(5)
 
 
@@ -48,7 +48,7 @@ def row_width(facilities: int) -> int:
 
 
 def rows_at(plans: ArrayLike, facilities: int) -> Floats:
-    """Rows for plans that are yet to be evaluated."""
+    """Return rows for these plans, with their scores not yet filled in."""
     coordinates = np.asarray(plans, dtype=float).reshape(-1, 2 * facilities)
     rows = np.empty((len(coordinates), row_width(facilities)))
     rows[:, X:] = coordinates
@@ -57,7 +57,7 @@ def rows_at(plans: ArrayLike, facilities: int) -> Floats:
 
 @kernel
 def evaluate_rows(arrays: InstanceArrays, rows: Floats) -> None:
-    """Fill in each row's scores. Every solver, and `Instance.evaluate`, values plans here."""
+    """Fill in each row's scores. Every solver, and `Instance.evaluate`, evaluates plans here."""
     _score_rows(arrays.sites, arrays.cities, rows)
 
 
@@ -78,12 +78,12 @@ def _fill_violations(space: SiteArrays, rows: Floats) -> None:
 
 @leaf
 def _fill_objectives(space: SiteArrays, cities: CityArrays, rows: Floats, spare: Floats) -> None:
-    """Each site but the last acts like an existing facility: it lowers the cities' ceilings."""
+    """Fill in both objectives. Each site but the last acts like an existing facility and lowers the ceilings."""
     last = rows.shape[1] - 2
     for row in range(len(rows)):
         ceiling, earlier_repulsion = cities.ceiling, 0.0
         for column in range(X, last, 2):
-            lowered = spare[column // 2 % 2]  # in turns: a loop that wrote what it reads would not be vectorised
+            lowered = spare[column // 2 % 2]  # two buffers alternate, as a loop in place would not be vectorised
             earlier_repulsion += open_at(space, cities, ceiling, rows[row, column], rows[row, column + 1], lowered)
             ceiling = lowered
         transport, repulsion = values_at(space, cities, ceiling, rows[row, last], rows[row, last + 1])

@@ -1,4 +1,4 @@
-"""Which rules remove the most land, for when none is left."""
+"""Explain which rules remove the most land, for the error that no site is feasible."""
 
 from collections.abc import Sequence
 
@@ -8,13 +8,16 @@ import shapely
 from semirep.jit import Flags, Floats
 from semirep.model.features import Area, Disc
 
-_SAMPLE_SIDE, _MOST_NAMED = 150, 4
+# The shares of the land are estimated on a grid with this many points on each side.
+_SAMPLE_SIDE = 150
+# The message names at most this many rules, so that it stays short.
+_MOST_NAMED = 4
 
 
 def what_removes_most(
     region: shapely.Geometry, city_discs: Floats, zones: Sequence[Disc | Area], *, is_real: bool
 ) -> str:
-    """Return a sentence. The shares are estimated on a grid of points, and overlap."""
+    """Return a sentence that names the rules removing the most land. Their shares are estimates and may overlap."""
     lower, upper = np.reshape(region.bounds, (2, 2))
     points = np.stack(np.meshgrid(*np.linspace(lower, upper, _SAMPLE_SIDE).T), axis=-1).reshape(-1, 2)
     points = np.vstack(

@@ -13,10 +13,12 @@ import numpy as np
 
 from semirep.jit import Floats, Ints, inline, kernel, leaf
 
-# A load may exceed a capacity by this part of all demand, which is rounding.
+# A load may exceed a capacity by this share of the total demand, to allow for rounding.
 ROUNDING = 1e-11
-# With many cities, rounds of raising prices do most of the work far sooner than moving one city at a time.
-_MANY_CITIES, _MOST_ROUNDS = 200, 30
+# With more cities than this, repeated rounds of raising prices are far quicker than moving one city at a time.
+_MANY_CITIES = 200
+# After this many rounds, any overload that remains is removed along shortest paths.
+_MOST_ROUNDS = 30
 
 
 class Flow(NamedTuple):
@@ -32,13 +34,16 @@ class _Network(NamedTuple):
     spare: Floats  # each facility's capacity less its load
     users: Ints  # facility f is used by the cities users[f, : user_count[f]]
     user_count: Ints
-    mover: Ints  # from f to g: the user of f whose journey grows least by going to g, or −1
-    detour: Floats  # by how much it grows
+    mover: Ints  # mover[f, g] is the user of f whose journey grows least by going to g instead, or −1
+    detour: Floats  # detour[f, g] is how much that journey grows
 
 
 @kernel
 def cheapest_flow(journeys: Floats, demand: Floats, capacity: Floats, cutoff: float) -> Flow:
-    """`journeys` has a row for each city and a column for each facility. It is infinite where there is no way."""
+    """Return the cheapest flow, or one with an infinite haul if a lower bound shows that it exceeds `cutoff`.
+
+    `journeys` has a row for each city and a column for each facility. It is infinite where there is no route.
+    """
     cities, facilities = journeys.shape
     prices, spare, chosen = np.zeros(facilities), np.empty(facilities), np.empty(cities, np.int64)
     left_over = _choose_nearest(journeys, demand, capacity, chosen, spare)
@@ -76,7 +81,10 @@ def cheapest_flow(journeys: Floats, demand: Floats, capacity: Floats, cutoff: fl
 
 @leaf
 def _choose_nearest(journeys: Floats, demand: Floats, capacity: Floats, chosen: Ints, spare: Floats) -> float:
-    """Return the demand of the cities that reach no facility. They, and those with no demand, choose −1."""
+    """Assign each city to its nearest facility, and return the demand of those that can reach none.
+
+    Such cities, and those with no demand, get −1 in `chosen`.
+    """
     for facility in range(len(spare)):
         spare[facility] = capacity[facility]
     unreached = 0.0
@@ -104,7 +112,7 @@ def _raise_price(
     scratch: Floats,
     members: Ints,
 ) -> int:
-    """Raise it as far as the facility stays full. Returns how many cities then leave."""
+    """Raise a facility's price as far as it can go while the facility stays full. Return how many cities leave."""
     regrets, keys, weights, count = scratch[0], scratch[1], scratch[2], 0
     for city in range(len(journeys)):
         if chosen[city] == facility:
@@ -130,7 +138,7 @@ def _raise_price(
 
 @leaf
 def _lower_bound(journeys: Floats, demand: Floats, prices: Floats, spare: Floats, chosen: Ints) -> float:
-    """The haul as it is, with each overload charged at its price. No flow within the capacities is cheaper."""
+    """Return the Lagrangian lower bound on the haul: the current haul, with each overload charged at its price."""
     bound = 0.0
     for city in range(len(journeys)):
         if chosen[city] >= 0:

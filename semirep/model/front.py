@@ -1,4 +1,4 @@
-"""Allowed plans of which none beats another."""
+"""The Pareto front: feasible plans of which none dominates another."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,12 +13,12 @@ from semirep.plural import count
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """Plans by rising transport, and so by falling repulsion. With one facility, a plan is a site."""
+    """A Pareto front, by rising transport and so by falling repulsion. With one facility, a plan is a site."""
 
     sites: Floats
-    """A row a plan: x and y, or with several facilities x1, y1, x2, y2 and so on."""
+    """A row for each plan: x and y, or with several facilities x1, y1, x2, y2 and so on."""
     values: Floats
-    """Transport and repulsion, a row a plan."""
+    """A row for each plan, with its transport and its repulsion."""
     crs: str | None = None
     """For places, the projection whose kilometres the sites are in."""
     names: Any = None
@@ -81,18 +81,18 @@ class Front:
         return [f"site{number + 1}" for number in range(self.names.shape[1])] if self.names.shape[1] > 1 else ["site"]
 
     def thinned(self, points: int | None) -> "Front":
-        """At most `points` plans, both ends among them, evenly spaced along the normalised front."""
+        """Return at most `points` plans, evenly spaced along the normalised front and including both ends."""
         if points is None or len(self) <= points:
             return self
         across, down = (np.diff(column) / (column[-1] - column[0]) for column in self.values.T)
         steps = np.sqrt(across * across + down * down)
-        # A jump between pieces counts as one spacing, or several of the marks would fall into it.
+        # A jump between pieces of the front counts as one spacing. Otherwise several samples would fall into it.
         spacing = steps.sum() / max(points - 1, 1)
         for _ in range(20):
             spacing = np.minimum(steps, spacing).sum() / max(points - 1, 1)
         along = np.concatenate([[0.0], np.cumsum(np.minimum(steps, spacing))])
         nearest = np.interp(np.linspace(0, along[-1], points), along, np.arange(len(self))).round()
-        # Two marks that share a site are moved apart, so that exactly `points` remain.
+        # Samples that land on the same plan are moved apart, so that exactly `points` remain.
         counter = np.arange(points)
         spare = np.minimum(np.maximum.accumulate(nearest.astype(np.int64) - counter), len(self) - points)
         spare[-1] = len(self) - points if points > 1 else 0
@@ -107,7 +107,7 @@ def columns_of(facilities: int, *, places: bool) -> list[str]:
 
 
 def table_of(front: Front, projection: Projection | None) -> Floats:
-    """The values under `columns_of`."""
+    """Return the front as a table, with the columns that `columns_of` names."""
     columns = [front.sites, front.values]
     if projection:
         columns.append(projection.to_degrees(front.sites.reshape(-1, 2)).reshape(front.sites.shape))
@@ -115,7 +115,7 @@ def table_of(front: Front, projection: Projection | None) -> Floats:
 
 
 def ranges(values: Floats) -> Floats:
-    """The range of each objective, a zero range counting as 1."""
+    """Return the range of each objective. A zero range counts as 1."""
     spans = np.array([np.ptp(column) for column in values.T])
     return np.where(spans > 0, spans, 1.0)
 
@@ -134,6 +134,6 @@ def nondominated(values: Floats) -> Ints:
 
 
 def best_rows(rows: Floats) -> Floats:
-    """The allowed rows that no other beats, by rising transport."""
+    """Return the feasible, non-dominated rows, by rising transport."""
     allowed: Floats = rows[rows[:, VIOLATION] == 0]
     return allowed[nondominated(allowed[:, TRANSPORT : REPULSION + 1])]

@@ -49,8 +49,9 @@ from semirep.model.sites.listing import check_list, check_plans_can_exist, space
 from semirep.model.zone_index import index_zones
 from semirep.plural import count
 
-# Plans are valued in batches of about so many journeys, as a site space may have to measure and hold them all.
+# Plans are evaluated in batches of about this many distances, as a site space may have to hold them all in memory.
 _JOURNEYS_AT_ONCE = 20_000_000
+# A protected area with more parts than this is subtracted from the region separately, which is faster.
 _MANY_PARTS = 1000
 
 
@@ -81,7 +82,7 @@ class Instance:
     constraints: Constraints = field(default_factory=dict)
     """Named functions g(x, y); a site is allowed only where each is at most 0."""
     facilities: int = 1
-    """How many to place."""
+    """The number of new facilities to place."""
     existing: Sequence[Facility] = ()
     roads: Roads | None = None
     """If given, transport follows them, and the sites are a lattice beside them."""
@@ -181,7 +182,7 @@ class Instance:
     @cached_property
     def land(self) -> shapely.Geometry:
         """The region less the protected polygons."""
-        # Uniting an area with others takes it apart first, which is slow for the many thousand parts of land cover.
+        # A union takes each area apart first, which is slow for land cover with many thousands of parts.
         detailed = [area for area in self.areas if shapely.get_num_geometries(area) > _MANY_PARTS]
         plain = [area for area in self.areas if shapely.get_num_geometries(area) <= _MANY_PARTS]
         return reduce(shapely.difference, [shapely.union_all(plain)] * bool(plain) + detailed, self.region)
@@ -257,7 +258,7 @@ class Instance:
 
     @property
     def transport_today(self) -> float | None:
-        """With the existing facilities alone; None if there are none, or if they cannot serve all the demand."""
+        """The transport with the existing facilities alone, or None if there are none or they cannot serve everyone."""
         if not self.existing:
             return None
         if space := self.listed_sites:
@@ -266,14 +267,14 @@ class Instance:
         return float(self.arrays.cities.demand @ self.arrays.cities.ceiling)
 
     def changed(self, **fields: Any) -> "Instance":
-        """As `dataclasses.replace`, but the land is not built again if it stays the same."""
+        """Return a copy as `dataclasses.replace` does, but reuse the land if it stays the same."""
         twin = replace(self, **fields)
         if "land" in vars(self) and not fields.keys() & {"region", "protected"}:
             twin._set(land=self.land)
         return twin
 
     def with_reach_scaled(self, factor: float) -> "Instance":
-        """The same map, where people object so many times as far. The zones and the journeys are not built again."""
+        """Return the same instance with people objecting `factor` times as far. Zones and journeys are reused."""
         check_number("the factor", factor, 0, above=True)
         arrays, twin = self.arrays, copy.copy(self)
         if self.curve:
@@ -288,14 +289,14 @@ class Instance:
         return twin
 
     def with_facilities(self, facilities: int) -> "Instance":
-        """The same map with another number of facilities to place."""
+        """Return the same instance with another number of facilities to place."""
         check_facilities(facilities)
-        arrays, twin = self.arrays, copy.copy(self)  # in this order, so that all is built once for both
+        arrays, twin = self.arrays, copy.copy(self)  # build the arrays before copying, so that both share them
         twin._set(facilities=int(facilities), arrays=arrays)
         return twin
 
     def journeys(self, sites: Floats) -> Floats:
-        """How far each city travels to each site: a row a site. A neighbour's journey may be given as 0."""
+        """Return each city's distance to each site, with a row for each site. A neighbour's may be given as 0."""
         table, known = np.zeros((len(sites), len(self.cities))), self.site_space.journeys(sites)[:, : len(self.cities)]
         table[:, : known.shape[1]] = known
         return table
@@ -309,7 +310,7 @@ class Instance:
         return self.site_space.snapped(sites)
 
     def evaluate(self, sites: ArrayLike) -> Floats:
-        """Transport and repulsion, a row for each plan. Each site is valued where it stands, allowed or not.
+        """Return a row of transport and repulsion for each plan. Each site is evaluated where it is, allowed or not.
 
         `sites` is one plan or several, in the shape of `Front.plans` or of `Front.sites`.
         """
@@ -328,7 +329,7 @@ class Instance:
         return float(self._scored_as_given(plan[None])[0, VIOLATION]) if self.sites else 0.0
 
     def allows(self, sites: ArrayLike) -> Flags:
-        """For rows (x, y), whether each site is feasible; for plans, whether all of a plan's sites are."""
+        """Return whether each site is feasible, given rows (x, y); or whether each plan is, given plans."""
         plans = checked_plans(sites, self.facilities, lone_sites=True)
         points = plans.reshape(-1, 2)
         each = self.map.allows(points) & self.site_space.reaches(points)
@@ -339,7 +340,7 @@ class Instance:
         return allowed
 
     def scored(self, sites: ArrayLike, facilities: int | None = None) -> Floats:
-        """Plans of so many sites as the rows of `evaluation`, the analytic constraints counted in their violation."""
+        """Return the plans as evaluated rows (see `evaluation`). The violation includes the analytic constraints."""
         facilities = facilities or self.facilities
         rows = rows_at(sites, facilities)
         evaluate_rows(self.arrays, rows)
@@ -348,10 +349,10 @@ class Instance:
         return rows
 
     def excess(self, constraint: str, x: float, y: float) -> float:
-        """By how much a site breaks an analytic constraint."""
+        """Return by how much a site breaks an analytic constraint."""
         return excess(self.constraints, constraint, x, y)
 
     def seen_from(self, x: float, y: float) -> tuple[Floats, Floats]:
-        """Each city's distance from a site, and how many of its people object to it."""
+        """Return each city's distance from a site, and how many of its people object to it."""
         distances = self.map.journeys(np.array([[x, y]]))[0, : len(self.cities)]
         return distances, self.residents.by_city(self.residents.objections_to(float(x), float(y)))

@@ -5,7 +5,7 @@ import math
 from semirep.jit import inline, leaf
 from semirep.model.zones import Zones, column_and_row, edge_ends, nearest_edge, on_land, share_along
 
-# A site on a border is put this many roundings inside it, so that any other program also finds it allowed.
+# A site on a border is moved inside by this multiple of `Zones.rounding`, so that other programs also find it allowed.
 NUDGE = 32
 
 
@@ -29,7 +29,7 @@ def beside_disc(zones: Zones, disc: int, x: float, y: float) -> tuple[float, flo
 
 @leaf
 def push_out(zones: Zones, x: float, y: float) -> tuple[float, float]:
-    """The point itself if it is allowed, else an allowed point on a border near it, else NaN."""
+    """Return the point itself if it is allowed, or else an allowed point on a nearby border, or else NaN."""
     for _ in range(4):
         column, row = column_and_row(zones.grid, x, y)
         cell = row * zones.grid.columns + column

@@ -1,4 +1,4 @@
-"""How far a site is from a city, as people feel it."""
+"""The norms that measure the distance between a site and a city."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ class L2b(NamedTuple):
 
 
 class Rectangular(NamedTuple):
-    """It has no parameters."""
+    """The rectangular (Manhattan) norm, which has no parameters."""
 
 
 class Lp(NamedTuple):

@@ -22,7 +22,7 @@ class Projection:
 
     @classmethod
     def around(cls, points: Floats) -> "Projection":
-        """Centred on rows of longitude and latitude. Directions in space know no 180th meridian."""
+        """Return a projection centred on rows of longitude and latitude. It uses 3D vectors, so it can span 180°."""
         directions = _directions(points)
         x, y, z = (directions.min(axis=0) + directions.max(axis=0)) / 2
         lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
@@ -30,7 +30,7 @@ class Projection:
 
     @classmethod
     def parse(cls, definition: object) -> "Projection":
-        """Only our own form is read: a general PROJ string can name files, and a data file must not."""
+        """Parse a definition in semirep's own form only: a general PROJ string could make a data file name files."""
         pattern = re.escape(_DEFINITION).replace(r"\{\}", r"(-?[0-9]{1,3}(?:\.[0-9]+)?)")
         found = re.fullmatch(pattern, definition) if isinstance(definition, str) else None
         if not found or abs(float(found[1])) > 90 or abs(float(found[2])) > 180:
@@ -56,14 +56,14 @@ class Projection:
         return np.column_stack(self._proj(*points.T.copy(), inverse=True))
 
     def distortion(self, points: Floats) -> float:
-        """The most by which a distance among the points is too long: c / sin c − 1, at the largest angle c."""
+        """Return a bound on the stretch of distances among the points: c / sin c − 1 at the largest angle c."""
         cosines = _directions(points) @ _directions(np.array([[self.lon, self.lat]]))[0]
         angle = np.arccos(np.clip(cosines.min(), -1, 1))
         return float(1 / max(np.sinc(angle / np.pi), 1e-9) - 1)
 
 
 def own_crs(crs: object) -> str | None:
-    """Our own form is kept. Another projected system is a plane like any other, and degrees are refused."""
+    """Return the crs if it has semirep's own form. Drop another projected one with a warning; refuse the rest."""
     if not crs:
         return None
     with suppress(SemirepError):

@@ -1,4 +1,4 @@
-"""Which facility each city uses: the nearest, and of equally near ones an existing one, or else the first."""
+"""Assign each city to its nearest facility. A tie goes to an existing facility, or else to the first site."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from semirep.model.city_arrays import NO_CEILING
 
 
 class Service(NamedTuple):
-    """For each city."""
+    """Each city's nearest site and its distances. Every array has an entry for each city."""
 
     nearest: Ints  # the index of its site, or −1 if none is nearer than its ceiling
     distance: Floats
@@ -19,7 +19,7 @@ class Service(NamedTuple):
 
 @kernel
 def service_of(journeys: Floats, ceiling: Floats) -> Service:
-    """`journeys` has a row a site, and a column a city."""
+    """Return each city's nearest site. `journeys` has a row for each site and a column for each city."""
     count = journeys.shape[1]
     nearest, first, second = np.full(count, -1), ceiling[:count].copy(), np.full(count, NO_CEILING)
     for site in range(len(journeys)):
@@ -33,7 +33,10 @@ def service_of(journeys: Floats, ceiling: Floats) -> Service:
 
 
 def service_by_existing(journeys: Iterable[Floats], cities: int) -> Service:
-    """As `service_of`, from one facility's journeys at a time. A facility cannot close, so no second one is sought."""
+    """Return each city's nearest existing facility, reading the journeys of one facility at a time.
+
+    Existing facilities never close, so `second_distance` is not needed and just repeats the distance.
+    """
     nearest, least = np.full(cities, -1), np.full(cities, NO_CEILING)
     for number, lengths in enumerate(journeys):
         nearer = np.flatnonzero(lengths[:cities] < least[: len(lengths)])

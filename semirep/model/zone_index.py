@@ -43,7 +43,7 @@ def _edges(land: shapely.Geometry) -> Floats:
 def choose_grid(
     bounds: tuple[float, float, float, float], squares: Floats, edges: Floats, cells_an_item: int = 16
 ) -> Grid:
-    """Some cells for each disc and edge, but fewer where large ones would each be listed too often."""
+    """Return a grid with some cells for each disc and edge, coarsened if large ones would be listed too often."""
     left, bottom, right, top = bounds
     width, height = right - left, top - bottom
     items = len(squares) + len(edges)
@@ -72,13 +72,13 @@ def _cells_crossed(grid: Grid, edges: Floats) -> Ints:
 
 
 def _count_up(counts: Ints) -> tuple[Ints, Ints]:
-    """For counts 2, 3: the owners 0, 0, 1, 1, 1 and the positions 0, 1, 0, 1, 2."""
+    """Return the owner and position of each item. Counts 2, 3 give owners 0, 0, 1, 1, 1 and positions 0, 1, 0, 1, 2."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
 def pieces_of(grid: Grid, edges: Floats, margin: float) -> tuple[Floats, Ints]:
-    """Boxes about a cell long that cover the edges, and the edge of each."""
+    """Return boxes about one cell long that cover the edges, and the edge to which each box belongs."""
     counts = _cells_crossed(grid, edges)
     edge, position = _count_up(counts)
     step = (edges[edge, 2:] - edges[edge, :2]) / counts[edge, None]
@@ -87,7 +87,7 @@ def pieces_of(grid: Grid, edges: Floats, margin: float) -> tuple[Floats, Ints]:
 
 
 def list_by_cell(grid: Grid, boxes: Floats, owners: Ints) -> tuple[Ints, Ints]:
-    """The owners of the boxes over each cell, once each, as offsets and one long list."""
+    """Return the distinct owners of the boxes that overlap each cell, as offsets into one long list, and that list."""
     first, last = _cell_ranges(grid, boxes)
     sizes = last - first + 1
     box, position = _count_up(sizes.prod(axis=1))
@@ -103,7 +103,7 @@ def _nearest_shore(grid: Grid, has_edges: Flags, anchor_on_land: Flags) -> Ints:
     rim = np.ones((grid.rows, grid.columns), dtype=bool)
     rim[1:-1, 1:-1] = False
     if (has_edges | anchor_on_land).all() and has_edges[rim.ravel()].all():
-        return np.arange(len(has_edges))  # a rectangle, which need not pay for the import
+        return np.arange(len(has_edges))  # a rectangular map needs no search, which saves importing SciPy
     from scipy.ndimage import distance_transform_edt
 
     row, column = distance_transform_edt(

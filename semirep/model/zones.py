@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from semirep.jit import Flags, Floats, Ints, inline, leaf
 
-# Where in its cell the anchor lies. No round coordinate falls there, so neither does an edge.
+# The anchor's position in its cell. The offsets are irrational, so that no edge with round coordinates hits it.
 ANCHOR_X, ANCHOR_Y = 0.5 + math.sqrt(2) / 100, 0.5 - math.sqrt(3) / 100
 
 
@@ -35,7 +35,7 @@ class Zones(NamedTuple):
 
 @inline
 def column_and_row(grid: Grid, x: float, y: float) -> tuple[int, int]:
-    """The cell that holds a point, or the nearest one."""
+    """Return the column and row of the cell that holds a point, or of the nearest cell."""
     column = min(max((x - grid.left) / grid.cell_width, 0.0), grid.columns - 1.0)
     row = min(max((y - grid.bottom) / grid.cell_height, 0.0), grid.rows - 1.0)
     return int(column), int(row)
@@ -43,7 +43,7 @@ def column_and_row(grid: Grid, x: float, y: float) -> tuple[int, int]:
 
 @inline
 def violation_at(zones: Zones, x: float, y: float) -> float:
-    """Zero where a site is allowed; elsewhere its depth in each disc plus about its distance from the land."""
+    """Return 0 for an allowed site, and otherwise its depth in each disc plus roughly its distance from the land."""
     column, row = column_and_row(zones.grid, x, y)
     cell = row * zones.grid.columns + column
     violation = 0.0
@@ -59,7 +59,7 @@ def violation_at(zones: Zones, x: float, y: float) -> float:
 
 @inline
 def on_land(zones: Zones, column: int, row: int, x: float, y: float) -> bool:
-    """Walk from the anchor of the point's cell to the point: each edge crossed changes the answer."""
+    """Return whether a point is on land. Each edge between it and its cell's anchor flips the anchor's answer."""
     grid = zones.grid
     across, up = (x - grid.left) / grid.cell_width, (y - grid.bottom) / grid.cell_height
     if not (0.0 <= across <= grid.columns and 0.0 <= up <= grid.rows):
@@ -78,7 +78,8 @@ def on_land(zones: Zones, column: int, row: int, x: float, y: float) -> bool:
 
 @inline
 def _is_left(x1: float, y1: float, x2: float, y2: float, x: float, y: float) -> bool:
-    # A comparison, not a difference: nothing is fused, so two edges agree on the vertex that they share.
+    # Compare the products instead of subtracting them. That prevents a fused multiply-add, so two edges agree on the
+    # vertex that they share.
     return (x2 - x1) * (y - y1) > (y2 - y1) * (x - x1)
 
 
@@ -89,7 +90,7 @@ def edge_ends(zones: Zones, edge: int) -> tuple[float, float, float, float]:
 
 @inline
 def share_along(zones: Zones, edge: int, x: float, y: float) -> float:
-    """How far along an edge, from 0 to 1, its nearest point to (x, y) lies."""
+    """Return how far along an edge, from 0 to 1, its nearest point to (x, y) lies."""
     x1, y1, x2, y2 = edge_ends(zones, edge)
     share = ((x - x1) * (x2 - x1) + (y - y1) * (y2 - y1)) / ((x2 - x1) ** 2 + (y2 - y1) ** 2)
     return min(max(share, 0.0), 1.0)
@@ -97,7 +98,7 @@ def share_along(zones: Zones, edge: int, x: float, y: float) -> float:
 
 @leaf
 def nearest_edge(zones: Zones, cell: int, x: float, y: float) -> tuple[int, float]:
-    """The nearest of a cell's edges, and its distance."""
+    """Return the nearest of a cell's edges, and its distance."""
     nearest, least = -1, math.inf
     for edge in range(zones.edge_start[cell], zones.edge_start[cell + 1]):
         x1, y1, x2, y2 = edge_ends(zones, edge)

@@ -17,7 +17,7 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 
 Progress = Callable[[float], bool | None]
-"""Is told the share done, and may return True to stop the run with what it has."""
+"""A function that receives the share of the run that is done. It may return True to stop the run early."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Result:
     front: Front
     evaluations: int
     seconds: float
-    """The solver's alone, compilation excluded."""
+    """The time that the solver itself took, without compilation."""
     proved_epsilon: float | None = None
     """From the exact solver: no feasible plan beats `whole_front` by more than this share of its ranges."""
     whole_front: Front | None = None
@@ -87,7 +87,7 @@ Callback = Callable[[Step], object]
 
 
 class Meter:
-    """Counts a run's evaluations and seconds, and takes ten snapshots for each tenfold of evaluations."""
+    """Counts a run's evaluations and seconds, and takes ten snapshots for each tenfold increase in evaluations."""
 
     def __init__(self, budget: Budget, progress: Progress | None = None, callback: Callback | None = None) -> None:
         self.callback = callback
@@ -95,7 +95,7 @@ class Meter:
         self.evaluations = 0
         self.checkpoint = 100
         self.ran_out_of_time = False
-        """In any part of the run."""
+        """Whether the time limit or a request to stop has ended any stage of the run."""
         self._seconds = budget.seconds or math.inf
         self._progress = progress
         self._told_to_stop = False
@@ -129,7 +129,7 @@ class Meter:
 
     @contextmanager
     def part(self, share: float) -> Iterator[None]:
-        """Within this, the budget counts as spent at a share of it, so that the later stages get their turn."""
+        """Limit the run to a share of its whole budget within this block, so that later stages get their turn."""
         whole = self.limit, self._seconds
         self.limit, self._seconds = math.ceil(share * self.limit), share * self._seconds
         try:
@@ -139,7 +139,7 @@ class Meter:
 
     @contextmanager
     def showing(self, rows: Floats) -> Iterator[None]:
-        """Within this, the history and the callback get these rows: a stage that solves another problem has none."""
+        """Show these rows to the history and the callback within this block, whose stage solves another problem."""
         self._shown_instead = rows
         try:
             yield
@@ -170,7 +170,7 @@ class Meter:
         self._warnings.append(message)
 
     def forget_history(self) -> None:
-        """For a solver whose own values proved false."""
+        """Discard the snapshots, for a solver whose reported values proved false."""
         self._history, self._history_seconds = [], []
 
     def result(self, front: Front) -> Result:
@@ -193,7 +193,7 @@ class Solver(ABC):
     """An algorithm with its settings. Making one checks them; nothing is compiled before `solve`."""
 
     is_its_own_reference: ClassVar[bool] = False
-    """Then a run that is stopped early can be measured and kept at once."""
+    """Whether the solver's front serves as its reference, so that a run stopped early can be measured at once."""
 
     def solve(
         self,
@@ -219,7 +219,7 @@ class Solver(ABC):
         def shown(step: Step) -> object:
             try:
                 return callback and callback(replace(step, front=placed(step.front)))
-            except Exception as error:  # it is the caller's own, and must not pass for the algorithm's
+            except Exception as error:  # the caller's callback failed, which must not be blamed on the algorithm
                 raised.append(error)
                 return True
 
@@ -232,9 +232,9 @@ class Solver(ABC):
         return replace(result, front=placed(result.front), whole_front=whole)
 
     def _warm_up(self, instance: Instance) -> None:
-        """The first call of any code is slower. A short run pays for that off the clock, so that order decides nothing.
+        """Make a short untimed run, as first calls are slower and timings must not depend on the order of runs.
 
-        It never calls the user's own code, which may count its calls or be slow.
+        This never calls the user's own code, which may count its calls or be slow.
         """
         on_map = (type(instance.arrays.sites), type(instance.residents), type(instance.residents.curve))
         key = (type(self), self.own_parts, instance.facilities > 1, *on_map)
@@ -260,11 +260,11 @@ class Solver(ABC):
         return {}
 
     def begin_from(self, plans: Floats) -> None:
-        """A row of coordinates for each plan."""
+        """Start the population from these plans, each given as a row of coordinates."""
         raise SemirepError(f"{type(self).__name__} has no population, so it cannot use a start")
 
     def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
-        """Refuse a job that this solver cannot do. `constrained`: the instance has analytic constraints."""
+        """Refuse a job that this solver cannot do. `constrained` says whether there are analytic constraints."""
         if budget == UNLIMITED:
             raise SemirepError("this algorithm never ends by itself: set budget.evaluations or budget.seconds")
 
@@ -273,6 +273,6 @@ class Solver(ABC):
 
 
 def evenly_chosen(plans: Floats, most: int) -> Floats:
-    """At most so many, the first and the last among them."""
+    """Return at most `most` evenly spaced plans, from the first to the last."""
     chosen: Floats = plans[np.linspace(0, len(plans) - 1, min(most, len(plans))).round().astype(int)]
     return chosen

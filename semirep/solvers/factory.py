@@ -1,4 +1,4 @@
-"""From a class, its settings and an engine to a solver."""
+"""Build a solver from a class or function, its settings and an engine."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,9 +14,9 @@ from semirep.solvers.settings import check_settings
 
 
 def make_solver(target: Any, settings: Mapping[str, Any], engine: str = "platypus") -> Solver:
-    """`target` is a Platypus `Algorithm`, a `Solver` or a function.
+    """Return a solver for `target`, which is a Platypus `Algorithm`, a `Solver` or a function.
 
-    The operators, as objects, are among the settings.
+    The settings include the operators, as objects.
     """
     if engine not in ("platypus", "compiled"):
         raise SemirepError(f"engine must be platypus or compiled, not {brief(engine)}")

@@ -19,8 +19,9 @@ from semirep.solvers.base import UNPAID, Meter, Result, Solver
 from semirep.solvers.settings import check_ranges
 from semirep.solvers.users_code import fault_in_users_code, seeded
 
-# A function that goes on calling `evaluate` so often after the budget is spent will never stop.
+# A function that calls `evaluate` this often after the budget is spent is taken to be in an endless loop.
 _MOST_UNPAID_CALLS = 100_000
+# After this many batches, the evaluated plans are reduced to the best ones, to limit memory.
 _MOST_WAITING_BATCHES = 1000
 # A function that leaves more than this share of the budget unused is reported.
 _UNUSED_SHARE = 0.1
@@ -79,7 +80,7 @@ class SearchProblem:
         return plans
 
     def _front_of(self, returned: Any) -> Front:
-        """A plan that the function returns without having evaluated it costs an evaluation now."""
+        """Return the front of the function's plans. Each that it did not evaluate is charged one evaluation."""
         plans, meter = self._checked(returned, "the function must return"), self._meter
         unseen = np.flatnonzero([key not in self._seen for key in _keys(plans)])
         if dropped := len(unpaid := unseen[meter.remaining :]):

@@ -27,7 +27,7 @@ class ImportedPlans(Solver):
             check_number("algorithm.evaluations", evaluations, 1, limits.EVALUATIONS, whole=True)
         pattern = user_path(str(path))
         found = [pattern] if pattern.is_file() else map(Path, glob.glob(str(pattern), recursive=True))  # noqa: PTH207
-        self.files = sorted((file for file in found if file.is_file()), key=_by_its_numbers)
+        self.files = sorted((file for file in found if file.is_file()), key=_natural_sort_key)
         if not self.files:
             raise SemirepError(f"algorithm.path: no file matches {brief(path)}")
         check_number("the number of files in algorithm.path", len(self.files), high=limits.REPEATS)
@@ -73,6 +73,6 @@ class ImportedPlans(Solver):
         )
 
 
-def _by_its_numbers(file: Path) -> list[str]:
-    """VAR.2 comes before VAR.10."""
+def _natural_sort_key(file: Path) -> list[str]:
+    """Return a sort key that orders numbers by value, so that VAR.2 comes before VAR.10."""
     return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", str(file))]

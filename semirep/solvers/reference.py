@@ -22,7 +22,7 @@ class Reference:
     front: Front
     proved_epsilon: float | None
     unfinished: bool = False
-    """It is what an exact search had when it was stopped, and so not the same in every job."""
+    """Whether the exact search was stopped early, in which case the front may differ between jobs."""
 
     @property
     def label(self) -> str:
@@ -34,7 +34,10 @@ class Reference:
 
 
 def reference_for(instance: Instance, known_sites: Floats | None = None) -> Reference:
-    """The certified front; or with analytic constraints a dense sample, for which feasible sites are a help."""
+    """Return the certified front or, with analytic constraints, a dense sample.
+
+    The sample starts from the feasible `known_sites` if its own grid finds no feasible site.
+    """
     if not instance.constraints:
         result = Exact(points=None).solve(instance, UNLIMITED, 0)
         return Reference(result.front, result.proved_epsilon)
@@ -51,9 +54,10 @@ def reference_for(instance: Instance, known_sites: Floats | None = None) -> Refe
 
 
 def good_fronts(instances: Sequence[Instance], known_sites: Floats) -> list[Front]:
-    """Return a front for each that is about as good as its reference, without the cost of the proof.
+    """Return for each instance a front about as good as its reference, without the cost of the proof.
 
-    The kernels release Python's lock, so threads solve them side by side. Users' constraints are called from one only.
+    The kernels release the GIL, so the instances are solved in parallel threads. With analytic constraints they are
+    solved in turn, so that the user's code is called from one thread only.
     """
     if any(instance.constraints for instance in instances):
         return [reference_for(instance, known_sites).front for instance in instances]
@@ -66,7 +70,7 @@ def good_fronts(instances: Sequence[Instance], known_sites: Floats) -> list[Fron
 
 
 def reference_in(result: Result, solver: Solver, budget: Budget, *, interrupted: bool = False) -> Reference | None:
-    """The exact solver's own front, where that can stand as the reference."""
+    """Return the exact solver's own front if it can serve as the reference, and otherwise None."""
     if result.whole_front is None:
         return None
     is_for_plans = result.front.plans.shape[1] > 1

@@ -1,4 +1,4 @@
-"""Solvers that only look at many sites: two baselines, and the reference where nothing can be proved."""
+"""Solvers that only sample sites: two baselines, and the reference for instances where nothing can be proved."""
 
 import math
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ class _Baseline(Solver):
         return meter.result(Front.of_rows(best).thinned(self.points))
 
     def batches(self, meter: Meter, size: Floats, rng: np.random.Generator) -> Iterator[Floats]:
-        """Plans in the unit square, which stands for the box around the land. `size` has an entry a coordinate."""
+        """Yield batches of plans, with coordinates scaled to [0, 1]. `size` is the map's extent in each coordinate."""
         raise NotImplementedError
 
 
@@ -50,7 +50,7 @@ def _batch_size(meter: Meter) -> int:
 
 
 class RandomSearch(_Baseline):
-    """Plans of uniform sites in the box around the land."""
+    """Draws each site uniformly from the box around the land."""
 
     def batches(self, meter: Meter, size: Floats, rng: np.random.Generator) -> Iterator[Floats]:
         while True:
@@ -73,8 +73,8 @@ class GridSearch(_Baseline):
         columns = int(np.clip(math.sqrt(meter.limit * size[0] / size[1]), 1, meter.limit))
         shape = np.array([columns, meter.limit // columns])
         total = int(shape.prod())
-        # A golden stride visits each node once and covers the map evenly from the start, so that the history
-        # is fair and a time limit does not leave one side unseen.
+        # A stride near the golden ratio of the total, and coprime to it, visits each node once and covers the map
+        # evenly from the start. So the history is fair, and a time limit does not leave one side unseen.
         stride = next(step for step in range(int(total * 0.618), 2 * total + 1) if math.gcd(step, total) == 1)
         while meter.evaluations < total:
             steps = np.arange(min(_batch_size(meter), total - meter.evaluations))
@@ -89,7 +89,7 @@ class DenseSample(Solver):
         self.known_sites = known_sites
 
     def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
-        """It ends by itself."""
+        """Accept any budget, because this solver ends by itself."""
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         rng = np.random.default_rng(seed)
@@ -97,7 +97,7 @@ class DenseSample(Solver):
         grid = np.stack(np.meshgrid(*np.linspace(lower, upper, 300).T), axis=-1).reshape(-1, 2)
         best = best_rows(instance.scored(grid))
         meter.evaluations += len(grid)
-        if not len(best):  # only then: otherwise all jobs on an instance get the same sample
+        if not len(best):  # known sites are a last resort, so that jobs on an instance normally get the same sample
             best = best_rows(instance.scored(self.known_sites))
         for scale in np.geomspace(1e-2, 1e-7, 30) if len(best) else ():
             spaced = Front.of_rows(best).thinned(1000).sites

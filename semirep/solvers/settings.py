@@ -36,7 +36,7 @@ def check_ranges(group: str, settings: Mapping[str, Any]) -> None:
 
 
 def parameters_of(target: Callable[..., Any]) -> set[str]:
-    """The keywords that a class really reads. Platypus hands `**kwargs` up to its bases, and drops the rest."""
+    """Return the keywords that a class really reads. Platypus passes `**kwargs` to its bases and drops the rest."""
     names: set[str] = set()
     chain = [vars(base)["__init__"] for base in getattr(target, "__mro__", ()) if "__init__" in vars(base)]
     for function in chain or [target]:

@@ -1,4 +1,4 @@
-"""What every repulsion curve answers."""
+"""The interface of a repulsion curve."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -17,15 +17,15 @@ class Curve(ABC):
         """Return the named tuple that the kernels in `kinds` read."""
 
     def of_residents(self, chosen: Ints) -> "Curve":
-        """Return the curve of some residents, in this order.
+        """Return the curve for the chosen residents, in that order.
 
-        It is the same, unless each has parameters of their own.
+        This is the curve itself, unless each resident has parameters of their own.
         """
         return self
 
     @abstractmethod
     def scaled(self, factor: float) -> "Curve":
-        """Return the curve f(d / factor), under which people object so many times as far."""
+        """Return the curve f(d / factor), under which people object `factor` times as far."""
 
     @abstractmethod
     def distance_at(self, share: float) -> float | Floats:
@@ -38,4 +38,4 @@ class Curve(ABC):
 
     @abstractmethod
     def described(self, length: Callable[[float], str]) -> str:
-        """Return a sentence or two for the report. `length` words a distance, with its unit."""
+        """Return a sentence or two for the report. `length` formats a distance with its unit."""

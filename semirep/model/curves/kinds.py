@@ -13,7 +13,7 @@ from semirep.model.curves.sampling import ShareFunction, sampled
 from semirep.model.curves.table import TableArrays, TableCurve, table_line, table_share
 
 CURVES: dict[str, Any] = {curve.kind: curve for curve in (PowerCurve, TableCurve)}
-"""Those that a config or an instance file can name. Their keys there are the fields of their dataclasses."""
+"""The curves that a config or an instance file can name. Their keys there are the fields of their dataclasses."""
 
 CurveArrays = LogisticArrays | PowerArrays | TableArrays
 
@@ -46,7 +46,7 @@ def curve_from(keys: Mapping[str, Any]) -> Curve:
 
 
 def keys_of(curve: Any) -> dict[str, Any]:
-    """The reverse of `curve_from`."""
+    """Return the keys that describe a curve. This is the inverse of `curve_from`."""
     values = {
         each.name: getattr(curve, each.name) for each in fields(curve) if getattr(curve, each.name) != each.default
     }

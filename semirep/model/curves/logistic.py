@@ -68,7 +68,7 @@ def logistic_share(curve: LogisticArrays, resident: int, d: float) -> float:
 
 @inline
 def logistic_line(curve: LogisticArrays, resident: int, d: float, reach: float) -> tuple[float, float]:
-    """The tangent at d, lowered by as much as the curve can bend below it.
+    """Return the tangent at d, lowered by as much as the curve can bend below it.
 
     Let σ be the share, q = σ(d), and |e| ≤ reach. By Taylor, σ(d + e) ≥ q − βq(1 − q)·e − ½·reach²·max(−σ″, 0). Here
     σ″ = β²σ(1 − σ)(1 − 2σ) is not negative where σ ≤ ½. Elsewhere σ(1 − σ) ≤ q(1 − q)·exp(β·reach), and

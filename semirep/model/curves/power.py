@@ -69,7 +69,7 @@ def power_share(curve: PowerArrays, resident: int, d: float) -> float:
 
 @inline
 def power_line(curve: PowerArrays, resident: int, d: float, reach: float) -> tuple[float, float]:
-    """A tangent of the power, turned down where it would pass above 1.
+    """Return a tangent of the power, flattened where it would pass above 1.
 
     The power is convex, so it lies above its tangent T, and the curve lies above min(1, T). That is concave, so it
     lies above its chord from d − reach to d + reach. The tangent is taken at d where the power is nearly straight.

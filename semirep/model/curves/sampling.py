@@ -13,19 +13,21 @@ from semirep.model.curves.table import TableCurve
 
 ShareFunction = Callable[[float], float]
 
-# A piece is halved until the table is this near the function at its middle: in absolute terms, and as a part of the
-# share, so that the quiet sites are ranked rightly too.
-_ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-5, 1e-3
-# A smaller difference is the function's own rounding.
+# A piece of the table is halved until it is within this distance of the function at its middle.
+_ABSOLUTE_ERROR = 1e-5
+# The error must also be within this fraction of the share, so that quiet sites are ranked correctly too.
+_RELATIVE_ERROR = 1e-3
+# A difference smaller than this is taken to be rounding in the function.
 _ROUNDING = 1e-12
-# A jump is narrowed down to this part of the map's size.
+# At a jump in the function, halving stops when the piece is this fraction of the map's size.
 _SHORTEST_PIECE = 1e-9
-# Stability and neighbours ask for distances beyond the map, so sampling goes on to so many times its size.
+# The stability analysis and neighbouring towns need distances beyond the map, so sampling continues to this many times
+# its size.
 _BEYOND_THE_MAP = 16
 
 
 def sampled(function: ShareFunction, map_size: float) -> TableCurve:
-    """Up to `map_size` the function must be a sound curve. Beyond, it is followed for as long as it is one."""
+    """Return the function as a table. It must be a valid curve up to `map_size`; beyond, sampling ends if it fails."""
     sampler = _Sampler(function, _SHORTEST_PIECE * map_size)
     on_the_map = np.union1d(np.linspace(0, map_size, 257), np.geomspace(1e-5 * map_size, map_size, 128))
     beyond = np.geomspace(map_size, _BEYOND_THE_MAP * map_size, 33)[1:]

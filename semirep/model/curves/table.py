@@ -13,12 +13,16 @@ from semirep.errors import SemirepError, brief, check_number
 from semirep.jit import Floats, Ints, inline
 from semirep.model.curves.base import Curve
 
-# A distance finds its piece through the leading bits of its float: there are 256 buckets to each doubling.
-_DROPPED_BITS, _BUCKETS = 44, 256 * 32
+# A distance finds its piece through a bucket, given by the leading bits of its float. Dropping this many of the 52 bits
+# of the mantissa leaves 256 buckets for each doubling of the distance.
+_DROPPED_BITS = 44
+# The buckets cover the 32 doublings up to the table's last point. Shorter distances share the first bucket.
+_BUCKETS = 256 * 32
+# The report lists every point of a table with at most this many, and summarises a longer one.
 _MOST_POINTS_DESCRIBED = 8
 # The last piece ends beyond every distance, at a number that is still safe to compute with.
 _BEYOND_ALL = 1e150
-# The columns of a piece. CONVEX_BENDS adds up by how much the curve has flattened at the points before it.
+# The columns of a piece. _CONVEX_BENDS is the sum of the increases in slope at all points before the piece.
 _END, _SHARE_AT_END, _FALL, _CONVEX_BENDS = range(4)
 
 
@@ -140,7 +144,7 @@ def _checked(given: Any) -> tuple[tuple[float, float], ...]:
 
 @inline
 def _piece_at(curve: TableArrays, d: float) -> np.uint64:
-    """The index is unsigned, so that no test for a negative one is compiled."""
+    """Return the index of the piece that holds d. It is unsigned, so that Numba compiles no check for negatives."""
     bucket = int(np.float64(d).view(np.int64) >> _DROPPED_BITS) - curve.first_bucket
     piece = np.uint64(curve.first_piece[np.uint64(min(max(bucket, 0), _BUCKETS - 1))])
     piece += np.uint64(curve.pieces[piece, _END] <= d)  # few buckets hold two points, so this spares most branches
@@ -151,7 +155,7 @@ def _piece_at(curve: TableArrays, d: float) -> np.uint64:
 
 @inline
 def _share_on(curve: TableArrays, piece: np.uint64, d: float) -> float:
-    """It is measured from the piece's far end, so that a share near 0 keeps its digits."""
+    """Return the share at d. It is computed from the piece's far end, so that a share near 0 stays accurate."""
     return float(curve.pieces[piece, _SHARE_AT_END] + curve.pieces[piece, _FALL] * (curve.pieces[piece, _END] - d))
 
 
@@ -162,7 +166,7 @@ def table_share(curve: TableArrays, resident: int, d: float) -> float:
 
 @inline
 def table_line(curve: TableArrays, resident: int, d: float, reach: float) -> tuple[float, float]:
-    """The chord from d − reach to d + reach, lowered by as much as the curve can sag below it.
+    """Return the chord from d − reach to d + reach, lowered by as much as the curve can sag below it.
 
     A point at which the curve flattens by s makes it sag by at most s · reach / 2, and one at which it steepens only
     lifts it. Where that leaves less than the share at the far end, that share is the better bound.

@@ -1,4 +1,4 @@
-"""What every kind of residents answers."""
+"""The interface that every kind of residents implements."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

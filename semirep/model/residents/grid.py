@@ -1,4 +1,4 @@
-"""Residents who live in the cells of a population grid. An index keeps a site's cost to the cells near it."""
+"""Residents who live in the cells of a population grid. An index limits each evaluation to the nearby cells."""
 
 import math
 from dataclasses import dataclass
@@ -14,12 +14,16 @@ from semirep.model.norms import NormArrays, distance
 from semirep.model.residents.base import NEGLIGIBLE_SHARE, Residents
 from semirep.model.zones import Grid, column_and_row
 
-# The index has so many rows and columns of squares to the radius within which people can object.
-_ROWS_A_RADIUS, _COLUMNS_A_RADIUS, _MOST_ACROSS = 5, 16, 1000
+# The index has this many rows of squares per radius of objection. Each row in reach costs a loop, so they are few.
+_ROWS_PER_RADIUS = 5
+# Columns can be finer, because the cells of a row are read as one run however many columns it spans.
+_COLUMNS_PER_RADIUS = 16
+# The index has at most about this many rows and columns, to limit memory when the radius is small.
+_MOST_ACROSS = 1000
 
 
 class GridArrays(NamedTuple):
-    """The cells, in the order of the squares of an index. The cells of a row of squares so follow each other."""
+    """The cells, sorted by their square of the index, so that the cells in a row of squares are contiguous."""
 
     x: Floats
     y: Floats
@@ -28,7 +32,7 @@ class GridArrays(NamedTuple):
     norm: NormArrays
     squares: Grid
     start: Ints  # square s holds the cells start[s] to start[s + 1]
-    radius: float  # nobody objects from farther, as the crow flies
+    radius: float  # nobody objects from beyond this Euclidean distance
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,7 @@ class GridResidents(Residents):
         # No norm of ours is shorter than its shortest axis times the Euclidean length over √2.
         shortest = min(self.norm.length(1, 0), self.norm.length(0, 1)) / (math.sqrt(2) if self.norm.p > 2 else 1)
         radius = float(np.clip(np.max(self.curve.distance_at(NEGLIGIBLE_SHARE)) / shortest, 1e-100, 1e100))
-        width, height = np.maximum(radius / np.array([_COLUMNS_A_RADIUS, _ROWS_A_RADIUS]), size / _MOST_ACROSS)
+        width, height = np.maximum(radius / np.array([_COLUMNS_PER_RADIUS, _ROWS_PER_RADIUS]), size / _MOST_ACROSS)
         columns, rows = int(size[0] / width) + 1, int(size[1] / height) + 1
         square = ((self.y - bottom) / height).astype(np.int64) * columns + ((self.x - left) / width).astype(np.int64)
         order = np.argsort(square, kind="stable")
@@ -70,14 +74,14 @@ class GridResidents(Residents):
 @inline
 def rows_in_reach(cells: GridArrays, x: float, y: float) -> tuple[int, int]:
     """Return the first row of squares that can hold someone who objects to a site, and the one after the last."""
-    return column_and_row(cells.squares, x, y - cells.radius)[1], column_and_row(cells.squares, x, y + cells.radius)[
-        1
-    ] + 1
+    first_row = column_and_row(cells.squares, x, y - cells.radius)[1]
+    last_row = column_and_row(cells.squares, x, y + cells.radius)[1]
+    return first_row, last_row + 1
 
 
 @inline
 def cells_in_reach(cells: GridArrays, row: int, x: float, y: float) -> tuple[Any, Any]:
-    """The same for the cells of one row. They are unsigned, so that a loop over them can be vectorised."""
+    """Return the range of one row's cells in reach of a site. It is unsigned, so that loops over it vectorise."""
     squares = cells.squares
     gap = max(abs(y - squares.bottom - (row + 0.5) * squares.cell_height) - 0.5 * squares.cell_height, 0.0)
     half_chord = math.sqrt(max(cells.radius * cells.radius - gap * gap, 0.0))

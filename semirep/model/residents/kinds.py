@@ -20,13 +20,13 @@ values_on_map: Callable[..., tuple[float, float]] = by_type({TownArrays: town_va
 """As `values_at` in `sites.kinds`, with the residents in the place of the site space."""
 
 open_on_map: Callable[..., float] = by_type({TownArrays: town_opening, GridArrays: grid_opening})
-"""As `open_at` there."""
+"""As `open_at` in `sites.kinds`, with the residents in the place of the site space."""
 
 
 def residents_of(
     cities: Cities, population: Population | None, region: shapely.Geometry, curve: Curve, norm: Norm
 ) -> Residents:
-    """`curve` is the cities'. A grid's cell takes that of its nearest city, and a report counts its people there."""
+    """Return who objects. A grid cell takes its nearest city's `curve`, and is reported under that city."""
     if population is None:
         return TownResidents(cities.x, cities.y, cities.weight, curve, norm)
     from scipy.spatial import KDTree

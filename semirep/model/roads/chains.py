@@ -31,7 +31,7 @@ def chains_of(nodes: int, segments: Ints, lengths: Floats) -> Chains:
 
 @leaf
 def _walk_all(segments: Ints, lengths: Floats, by_node: Ints, start: Ints, is_junction: Flags, chains: Chains) -> int:
-    """Walk from each junction. What is left then are rings with no junction, and each gets one. Returns the count."""
+    """Trace the chains from each junction, then give each remaining ring a junction. Return the number of chains."""
     made = 0
     for rings_too in (False, True):
         for node in range(len(is_junction)):

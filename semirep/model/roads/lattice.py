@@ -13,8 +13,9 @@ from semirep.model.sites.finite import FiniteSites
 from semirep.model.sites.nearest_site import SiteIndex
 from semirep.model.zones import Grid
 
-# The lattice is laid over the box around the land, of which only a part is near a road.
-_NODES_A_SITE = 8
+# The lattice may have this many points for each site that the limit permits, because it covers the box around the land
+# and only part of that is near a road.
+_NODES_PER_SITE = 8
 
 
 def lattice_beside(roads: Roads, on_map: ContinuousMap, towns: Floats) -> FiniteSites:
@@ -41,7 +42,7 @@ def _lattice_over(on_map: ContinuousMap, roads: Roads) -> tuple[Grid, Floats]:
     """Return the whole multiples of the spacing around the land, and a grid with a cell around each."""
     lower, upper = np.reshape(on_map.land.bounds, (2, 2))
     first, last = np.floor(lower / roads.spacing), np.ceil(upper / roads.spacing)
-    _check_size(float(np.prod(last - first + 1)), _NODES_A_SITE * limits.ROAD_SITES, "points over the map", roads)
+    _check_size(float(np.prod(last - first + 1)), _NODES_PER_SITE * limits.ROAD_SITES, "points over the map", roads)
     across, up = (np.arange(low, high + 1) * roads.spacing for low, high in zip(first, last, strict=True))
     left, bottom = float(across[0] - roads.spacing / 2), float(up[0] - roads.spacing / 2)
     grid = Grid(left, bottom, float(roads.spacing), float(roads.spacing), len(across), len(up))

@@ -18,10 +18,10 @@ class SegmentIndex(NamedTuple):
 
 
 class Nearest(NamedTuple):
-    """For each point."""
+    """The nearest point on any segment. Every array has an entry for each point that was asked about."""
 
     segment: Ints  # −1 if none is within reach
-    share: Floats  # of the way along it
+    share: Floats  # how far along the segment the nearest point lies, from 0 to 1
     distance: Floats
 
 
@@ -42,7 +42,7 @@ def nearest_segments(index: SegmentIndex, points: Floats, reach: float = math.in
 
 @leaf
 def _fill_nearest(index: SegmentIndex, points: Floats, reach: float, found: Nearest) -> None:
-    """Look at the cells in a square about the point, and widen it until it holds the circle through the nearest."""
+    """Search a square around each point, and widen it until no segment outside can be nearer than the best found."""
     grid = index.grid
     for point in range(len(points)):
         x, y = points[point, 0], points[point, 1]

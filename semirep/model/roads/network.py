@@ -21,7 +21,7 @@ class Roads:
 
     nodes: Floats
     segments: Ints
-    """Two indices into `nodes`."""
+    """A row for each segment, with the indices of its two ends in `nodes`."""
     joinable: Flags
     """Whether a town or a site can join a segment, which it cannot on a motorway, a bridge or in a tunnel."""
     access: float
@@ -55,7 +55,7 @@ class Roads:
         return chains_of(len(self.nodes), self.segments, self.lengths)
 
     def joins(self, points: Floats, reach: float = np.inf) -> Nearest:
-        """Where each point joins the network, in a straight line."""
+        """Return where each point joins the network: at the nearest point of a joinable road."""
         index, joinable = self._index
         found = nearest_segments(index, points, reach)
         return found._replace(segment=np.where(found.segment >= 0, joinable[found.segment], -1))
@@ -72,14 +72,17 @@ class Roads:
         return [f"{away:.1f} km from a road, where {self.access:g} km is allowed"] if away > self.access else []
 
     def between(self, sites: Floats, towns: Floats) -> Singles:
-        """A row a site and a column a town. The searches start from whichever are fewer."""
+        """Return road distances, with a row for each site and a column for each town. Search from the smaller set."""
         at_sites, at_towns = self.joins(sites), self.joins(towns)
         if len(sites) < len(towns):
             return self.distances(at_sites, at_towns).T
         return self.distances(at_towns, at_sites)
 
     def distances(self, origins: Nearest, targets: Nearest) -> Singles:
-        """A row a target and a column an origin: both legs, and the shortest way between them."""
+        """Return road distances, with a row for each target and a column for each origin.
+
+        Each is the shortest route plus the straight legs onto and off the network.
+        """
         from scipy.sparse.csgraph import dijkstra
 
         chains, count = self._chains, len(origins.segment)
@@ -122,7 +125,7 @@ def lengths_of(nodes: Floats, segments: Ints) -> Floats:
 
 
 def graph_of(count: int, segments: Ints, lengths: Floats, one_way: Ints, one_way_lengths: Floats) -> Any:
-    """For SciPy. It is laid out by hand, as the usual constructor adds up the lengths of a repeated segment."""
+    """Return the graph as a CSR array. It is built directly, as SciPy would add up the lengths of repeated segments."""
     from scipy.sparse import csr_array
 
     starts, ends = np.concatenate([segments, segments[:, ::-1], one_way]).astype(np.int32).T

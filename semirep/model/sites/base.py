@@ -1,4 +1,4 @@
-"""What every site space answers."""
+"""The interface of a site space: the sites among which a solver chooses, and the journeys to them."""
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -41,7 +41,7 @@ class SiteSpace(ABC):
         """Return a row for each point, with each city's journey to it. Neighbours at the end may have no column."""
 
     def journeys_to_existing(self, points: Floats, first: int) -> Floats:
-        """The same for some existing facilities, which follow each other from the one with the index `first`."""
+        """Return `journeys` for consecutive existing facilities, starting at the one with the index `first`."""
         return self.journeys(points)
 
     def names_of(self, points: Floats) -> list[str] | None:

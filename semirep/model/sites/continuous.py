@@ -24,13 +24,13 @@ class MapArrays(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ContinuousMap(SiteSpace):
-    """Every instance has one, also where its sites are finitely many: it knows the land and who objects."""
+    """The land and its residents. Every instance has one, even if its sites are a finite set."""
 
     land: shapely.Geometry
     zones: Zones
     constraints: Constraints
     cities: CityArrays
-    """With no existing facility."""
+    """The cities as if there were no existing facility, so that none has a ceiling."""
     residents: Residents
 
     @property

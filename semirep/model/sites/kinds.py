@@ -17,7 +17,7 @@ settle: Callable[..., tuple[float, float]] = by_type({MapArrays: map_settle, Fin
 values_at: Callable[..., tuple[float, float]] = by_type({MapArrays: map_values, FiniteArrays: finite_values})
 """values_at(space, cities, ceiling, x, y) returns the transport with a facility here, and this site's repulsion.
 
-No city travels farther than its ceiling.
+No city travels farther than its ceiling, which is its distance to the nearest other facility.
 """
 
 open_at: Callable[..., float] = by_type({MapArrays: map_opening, FiniteArrays: finite_opening})

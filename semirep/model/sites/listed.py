@@ -32,11 +32,11 @@ class ListedArrays(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class ListedSites(FiniteSites):
     listed: SiteList
-    """The sites that are allowed."""
+    """The listed sites that are allowed."""
     existing_journeys: Floats
     existing_capacity: Floats
     opens_once: bool = True
-    """A solver's point then stands for the nearest site that the plan's earlier points have not taken."""
+    """If true, a solver's point stands for the nearest site that the plan's earlier points have not taken."""
 
     @property
     def has_capacities(self) -> bool:
@@ -59,7 +59,7 @@ class ListedSites(FiniteSites):
         )
 
     def snapped(self, points: Floats) -> Floats:
-        """`points` has a row for each plan."""
+        """Return the sites that the points stand for. `points` has a row for each plan."""
         plans = np.array(points, dtype=float, order="C").reshape(
             len(points) if points.ndim > 1 else 1, -1 if points.size else 0
         )
@@ -96,7 +96,7 @@ class ListedSites(FiniteSites):
         return [] if self.reaches(np.array([[x, y]]))[0] else ["not one of the listed sites"]
 
     def names_of(self, points: Floats) -> list[str]:
-        """A point that is not listed has an empty name."""
+        """Return the sites' names. A point that is not listed gets an empty name."""
         nearest = nearest_sites(self.index, points).tolist()
         return [
             self.listed.names[site] * is_listed
@@ -144,7 +144,7 @@ def _is_among(site: int, sites: Ints) -> bool:
 def value_of_plan(space: ListedArrays, cities: CityArrays, plan: Ints, cutoff: float) -> tuple[float, float, float]:
     """Return the demand that is left over, the transport and the repulsion.
 
-    A transport above `cutoff` may be infinite.
+    A transport above `cutoff` may be returned as infinite, which saves solving the flow to its end.
     """
     building = repulsion = 0.0
     for site in plan:

@@ -60,7 +60,7 @@ def check_list(sites: SiteList | None, cities: Cities, existing: Sequence[Facili
 def space_of_list(
     sites: SiteList, on_map: ContinuousMap, cities: Cities, existing: Sequence[Facility], travel: Travel | None
 ) -> ListedSites:
-    """The journeys are the list's own matrix; or else they follow `travel`, or the norm."""
+    """Return the allowed sites as a site space. Journeys come from the list's matrix, else `travel`, else the norm."""
     travel, towns = travel or _StraightLines(on_map), cities.up_to_the_last_served
     allowed = np.flatnonzero(on_map.allows(sites.points) & travel.reaches(sites.points))
     if not len(allowed):

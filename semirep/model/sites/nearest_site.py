@@ -17,7 +17,7 @@ class SiteIndex(NamedTuple):
 
 
 def index_sites(sites: Floats) -> SiteIndex:
-    """Index sites that lie anywhere. A point inside the box around them then finds its very nearest."""
+    """Return an index of arbitrary sites. It finds the exact nearest site for any point in their bounding box."""
     from scipy.spatial import KDTree
 
     lower, size = sites.min(axis=0), np.ptp(sites, axis=0)
@@ -25,7 +25,8 @@ def index_sites(sites: Floats) -> SiteIndex:
     columns, rows = (size // step + 1).astype(int).tolist()
     centres = lower + step * (np.stack(np.meshgrid(range(columns), range(rows)), axis=-1).reshape(-1, 2) + 0.5)
     tree = KDTree(sites)
-    # A site that is over a cell's diagonal farther from its centre than the nearest is nowhere the nearest in it.
+    # A site cannot be the nearest anywhere in a cell if its distance from the cell's centre exceeds the nearest site's
+    # by more than the cell's diagonal.
     lists = tree.query_ball_point(centres, tree.query(centres)[0] + 1.5 * step, return_sorted=True)
     grid = Grid(float(lower[0]), float(lower[1]), step, step, columns, rows)
     return SiteIndex(sites, grid, np.cumsum([0, *map(len, lists)]), np.concatenate(lists).astype(np.int64))

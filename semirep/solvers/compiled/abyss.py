@@ -18,7 +18,7 @@ class AbyssState(NamedTuple):
     diverse: RefSet
     archive: Archive
     frequency: Ints  # how often each sub-range of each variable was chosen
-    rounds: Ints  # of combinations, since the last restart
+    rounds: Ints  # the number of rounds of combination since the last restart
 
 
 class AbyssSettings(NamedTuple):
@@ -37,7 +37,7 @@ def advance_abyss(
     goal: int,
     limit: int,
 ) -> int:
-    """Algorithm 10 of the thesis, until `goal` evaluations are made, never more than `limit`."""
+    """Run algorithm 10 of the thesis for at least `goal` and at most `limit` evaluations. Return their number."""
     best, diverse, archive = search.best, search.diverse, search.archive
     room = max(len(best.rows) ** 2 + len(diverse.rows) ** 2, settings.population_size)
     width = best.rows.shape[1]
@@ -89,7 +89,7 @@ def _inherit(search: AbyssState, population: Floats) -> int:
 
 @leaf
 def _diversify(rows: Floats, frequency: Ints, box: SearchBox, rng: Generator) -> None:
-    """Each coordinate from a sub-range, chosen in inverse proportion to how often it was chosen before."""
+    """Fill the rows with new plans. Each coordinate comes from a sub-range, and rarely used ones are more likely."""
     subranges = frequency.shape[1]
     for row in range(len(rows)):
         for variable in range(len(frequency)):
@@ -109,7 +109,7 @@ def _diversify(rows: Floats, frequency: Ints, box: SearchBox, rng: Generator) ->
 def _improve(
     rows: Floats, mutants: Floats, archive: Archive, arrays: InstanceArrays, operators: Operators, rng: Generator
 ) -> int:
-    """One round of the (1 + 1) search from each row (algorithm 7). Returns the evaluations made."""
+    """Make one round of the (1 + 1) search from each row (algorithm 7). Return the number of evaluations."""
     for row in range(len(rows)):
         copy_row(rows, row, mutants, row)
         mutate(mutants, row, arrays.box, operators, rng)

@@ -21,7 +21,7 @@ def empty_archive(capacity: int, width: int) -> Archive:
 
 
 @inline
-def _count_no_dearer(archive: Archive, transport: float) -> int:
+def _count_with_transport_up_to(archive: Archive, transport: float) -> int:
     low, length = 0, archive.size[0]
     while length > 1:  # bisection without a branch
         half = length // 2
@@ -32,14 +32,14 @@ def _count_no_dearer(archive: Archive, transport: float) -> int:
 
 @inline
 def archive_dominates(archive: Archive, rows: Floats, row: int) -> bool:
-    nearest = max(_count_no_dearer(archive, rows[row, TRANSPORT]) - 1, 0)
+    nearest = max(_count_with_transport_up_to(archive, rows[row, TRANSPORT]) - 1, 0)
     return bool(archive.size[0] > 0) and dominates(archive.rows, nearest, rows, row)
 
 
 @leaf
 def offer(archive: Archive, rows: Floats, row: int) -> None:
     kept, transport, repulsion = archive.rows, rows[row, TRANSPORT], rows[row, REPULSION]
-    start = _count_no_dearer(archive, transport)
+    start = _count_with_transport_up_to(archive, transport)
     if rows[row, VIOLATION] > 0 or (start > 0 and kept[start - 1, REPULSION] <= repulsion):
         return
     start -= start > 0 and kept[start - 1, TRANSPORT] == transport
@@ -70,7 +70,7 @@ def _shift(archive: Archive, start: int, by: int) -> None:
 
 @inline
 def _slide(values: Floats, start: int, end: int, by: int) -> None:
-    """Slices that start at 0 need no test for a negative index, so the loops are vectorised."""
+    """Move values[start:end] by `by` places. Indexing slices from 0 avoids sign checks, so the loops vectorise."""
     source, target = values[start:end], values[start + by : end + by]
     if by > 0:
         for place in range(len(source) - 1, -1, -1):

@@ -19,7 +19,7 @@ def advance_nsga2(
     goal: int,
     limit: int,
 ) -> int:
-    """Run generations until `goal` evaluations are made, never more than `limit`. Returns how many were."""
+    """Run generations for at least `goal` and at most `limit` evaluations. Return their number."""
     made, spare = 0, np.empty((size, population.rows.shape[1]))
     while made < goal:
         parents, offspring = population.size[0], min(size, limit - made)

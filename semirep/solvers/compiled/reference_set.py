@@ -17,7 +17,7 @@ class RefSet(NamedTuple):
 
     rows: Floats
     new: Flags  # not yet combined with the others
-    distance: Floats  # in RefSet2: squared, to the reference set that the member joined
+    distance: Floats  # in RefSet2, the member's squared distance from the reference set at the time it joined
     size: Ints
 
 
@@ -27,7 +27,7 @@ def empty_refset(capacity: int, width: int) -> RefSet:
 
 @kernel
 def build(best: RefSet, diverse: RefSet, archive: Archive, population: Floats) -> None:
-    """Algorithm 8 of the thesis: the best by SPEA2's fitness, then one by one the farthest from those chosen."""
+    """Build both sets (algorithm 8 of the thesis): the best by SPEA2's fitness, then the farthest from them."""
     best.size[0] = diverse.size[0] = 0
     ranked = order_by(spea2_fitness(population, int(math.sqrt(len(population)))))
     for row in ranked[: len(best.rows)]:
@@ -89,7 +89,7 @@ def _offer_to_best(best: RefSet, archive: Archive, rows: Floats, row: int) -> bo
 
 @inline
 def _offer_to_diverse(best: RefSet, diverse: RefSet, rows: Floats, row: int) -> None:
-    """It replaces the member nearest to the reference set, if it is itself farther."""
+    """Replace the least distant member of RefSet2 if the row is farther from the reference set."""
     nearest = 0
     for member in range(diverse.size[0]):
         nearest = member if diverse.distance[member] < diverse.distance[nearest] else nearest

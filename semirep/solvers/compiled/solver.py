@@ -26,8 +26,8 @@ from semirep.solvers.genetics.ranking import nsga2_survivors
 from semirep.solvers.genetics.strength import spea2_survivors
 
 ALGORITHMS = (NSGAII, SPEA2, AbYSS)
-# Pairs of a site and a city between two looks at the clock: about 10 ms.
-_SLICE = 5_000_000
+# The clock is checked after about this many site-to-city distances, which take about 10 ms.
+_DISTANCES_PER_SLICE = 5_000_000
 
 
 class CompiledSolver(Solver):
@@ -52,8 +52,8 @@ class CompiledSolver(Solver):
         advance, state, settings, holder = _start(self.algorithm, instance.facilities)
         operators = _operators_of(self.algorithm, instance.facilities)
         rng = np.random.default_rng(seed)
-        longest = max(_SLICE // (instance.arrays.effort * instance.facilities + 500), 1)
-        if meter.callback:  # it sees every generation
+        longest = max(_DISTANCES_PER_SLICE // (instance.arrays.effort * instance.facilities + 500), 1)
+        if meter.callback:  # a callback must see every generation
             longest = 1
         if self.start is not None:
             _begin_from(self.start, self.algorithm, holder, instance, meter, rng)
@@ -65,7 +65,7 @@ class CompiledSolver(Solver):
 
 
 def _start(algorithm: Any, facilities: int) -> tuple[Callable[..., int], Any, Any, Population | Archive]:
-    """The loop, its empty state, its settings, and the part of the state that holds the result."""
+    """Return the algorithm's loop, its empty state, its settings, and the part of the state with the result."""
     size, width = int(algorithm.population_size), row_width(facilities)
     if type(algorithm) is NSGAII:
         population = empty_population(2 * size, width)
@@ -89,7 +89,7 @@ def _begin_from(
     meter: Meter,
     rng: np.random.Generator,
 ) -> None:
-    """As on Platypus, the plans fill AbYSS's archive, or with random ones the first population."""
+    """Put the plans into AbYSS's archive, or into a first population that is filled up with random plans."""
     if isinstance(holder, Archive):
         rows = instance.scored(evenly_chosen(plans, algorithm.archive_size)[: meter.remaining])
         for row in range(len(rows)):

@@ -28,7 +28,7 @@ def advance_spea2(
     goal: int,
     limit: int,
 ) -> int:
-    """Run generations until `goal` evaluations are made, never more than `limit`. Returns how many were."""
+    """Run generations for at least `goal` and at most `limit` evaluations. Return their number."""
     made, spare = 0, np.empty((settings.archive_size, archive.rows.shape[1]))
     while made < goal:
         parents, offspring = archive.size[0], min(settings.population_size, limit - made)

@@ -37,7 +37,7 @@ def empty_population(capacity: int, width: int) -> Population:
 
 @inline
 def bounds_of(box: SearchBox, variable: int) -> tuple[float, float]:
-    """The variables are x and y in turn."""
+    """Return a variable's lower and upper bound. The variables alternate between x and y."""
     return (box.lower[1], box.upper[1]) if variable & 1 else (box.lower[0], box.upper[0])
 
 
@@ -85,7 +85,7 @@ def _tournament(population: Population, operators: Operators, rng: Generator) ->
                 and not wins
                 and not dominates(population.rows, winner, population.rows, rival)
             ):
-                wins = population.fitness[rival] % 1 < population.fitness[winner] % 1  # what is left after the rank
+                wins = population.fitness[rival] % 1 < population.fitness[winner] % 1  # the fraction encodes crowding
         else:
             wins = population.fitness[rival] < population.fitness[winner]
         winner = rival if wins else winner
@@ -94,7 +94,7 @@ def _tournament(population: Population, operators: Operators, rng: Generator) ->
 
 @inline
 def cross(rows: Floats, row: int, box: SearchBox, operators: Operators, rng: Generator) -> None:
-    """SBX, in place, on a row and the next."""
+    """Apply SBX in place to a row and the next one."""
     if rng.random() >= operators.crossover_probability:
         return
     for variable in range(rows.shape[1] - X):

@@ -20,7 +20,7 @@ from semirep.solvers.settings import check_ranges
 
 @dataclass
 class _Round:
-    """Its solutions pass from list to list as the budget pays, so a later `run` can take it up where it stopped."""
+    """A round in progress. Solutions move between its lists as the budget allows, so a later `run` can resume it."""
 
     is_restart: bool
     unevaluated: list[Solution]
@@ -32,9 +32,10 @@ class AbYSS(Budgeted):
     """Archive-based hybrid scatter search, for any Platypus problem with real variables.
 
     With many variables some child nearly always improves RefSet1, so the pairs never run out, the archive is never
-    fed back, and the front shrinks. Hence `restart_after` so many rounds; None is the published algorithm.
+    fed back, and the front shrinks. So the search also restarts after `restart_after` rounds. Set that to None for
+    the published algorithm.
 
-    `result` holds the archive; or RefSet1, while nothing feasible is known. A solution with a NaN is the worst of all.
+    `result` holds the archive, or RefSet1 while nothing feasible is known. A solution with a NaN is the worst of all.
 
     Args:
         problem: What to solve.
@@ -84,14 +85,14 @@ class AbYSS(Budgeted):
     @property
     def result(self) -> list[Solution]:
         archive, reference_set = self.archive, self.reference_set
-        if self._round:  # what it has found counts, but the search itself is left as it is
+        if self._round:  # include the unfinished round, on copies so that the search is not disturbed
             archive, reference_set = copy.deepcopy((archive, reference_set))
             reference_set = self._take_in(self._round, reference_set, archive)
         members = archive.members or (reference_set.best if reference_set else [])
         return [member.solution for member in members if member.violation < math.inf]
 
     def step(self) -> None:
-        """One round of combinations; or, when no pair is new, a restart (algorithm 10 of the thesis)."""
+        """Make one round of combinations, or restart if no pair is new (algorithm 10 of the thesis)."""
         self._round = current = self._round or self._next_round()
         evaluated = self.members(current.unevaluated)
         del current.unevaluated[: len(evaluated)]
@@ -120,14 +121,14 @@ class AbYSS(Budgeted):
         return reference_set
 
     def restart(self) -> list[Member]:
-        """What a new population inherits: RefSet1, then up to half its size from the archive's least crowded."""
+        """Return what a new population inherits: RefSet1, and up to half a population of the least crowded archived."""
         population = list(self.reference_set.best) if self.reference_set else []
         present = {member.values for member in population}
         archived = [member for member in self.archive.least_crowded() if member.values not in present]
         return population + archived[: min(self.population_size // 2, self.population_size - len(population))]
 
     def diversify(self) -> Solution:
-        """Each variable from a sub-range, chosen in inverse proportion to how often it was chosen before."""
+        """Return a new solution. Each variable comes from a sub-range, and rarely used sub-ranges are more likely."""
         solution = RealSolution(self.problem)
         for variable, (kind, counts) in enumerate(zip(self.problem.types, self.frequency, strict=True)):
             (chosen,) = random.choices(range(self.subranges), [1 / (1 + count) for count in counts])
@@ -142,7 +143,7 @@ class AbYSS(Budgeted):
         return list(self.crossover.evolve([one.solution, other.solution]))
 
     def improve(self, members: list[Member]) -> list[Member]:
-        """A (1 + 1) search from each member (algorithm 7). They go in step, so each round is one batch."""
+        """Run a (1 + 1) search from each member (algorithm 7). All advance together, so each round is one batch."""
         for _ in range(self.improvement_rounds):
             mutants = self.members([self.mutation.mutate(member.solution) for member in members])
             for index, (member, mutant) in enumerate(zip(members, mutants, strict=False)):

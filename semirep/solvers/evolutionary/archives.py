@@ -10,7 +10,7 @@ from platypus import Solution
 
 
 class Member(NamedTuple):
-    """A solution with what the search reads of it often, as plain tuples."""
+    """A solution, with the values that the search reads often copied into plain tuples."""
 
     violation: float
     values: tuple[float, ...]  # the objectives, all to be minimised
@@ -25,7 +25,7 @@ def dominates(one: Member, other: Member) -> bool:
 
 
 class CrowdingArchive:
-    """For any number of objectives."""
+    """A crowding archive for any number of objectives."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
@@ -55,7 +55,7 @@ class CrowdingArchive:
 
 
 class SortedArchive(CrowdingArchive):
-    """The same for two objectives. Members stay sorted, so an offer changes only its neighbours' crowding."""
+    """A crowding archive for two objectives. It stays sorted, so an offer changes only its neighbours' crowding."""
 
     def __init__(self, capacity: int) -> None:
         super().__init__(capacity)

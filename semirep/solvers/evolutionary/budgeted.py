@@ -25,7 +25,7 @@ class Budgeted(Algorithm):
             del self.evaluation_limit
 
     def evaluated(self, solutions: Sequence[Solution]) -> list[Solution]:
-        """As many of the solutions as the budget pays for. Each costs one evaluation, as in the papers."""
+        """Evaluate and return as many solutions as the budget pays for. Each costs one evaluation, as in the papers."""
         affordable = list(solutions[: self.evaluation_limit - self.nfe])
         for solution in affordable:
             solution.evaluated = False

@@ -18,8 +18,8 @@ from semirep.solvers.genetics.ranking import nsga2_survivors
 class NSGAII(Budgeted, platypus.NSGAII):
     """Platypus's NSGA-II with the paper's tournament, by rank and then crowding, and an O(n log n) sort.
 
-    With more than two variables that loses the front's ends. There it does as pymoo does: its own tournament is by
-    dominance and then crowding, and it breeds no copies.
+    With more than two variables, that tournament loses the ends of the front. This class then follows pymoo: the
+    tournament is by dominance and then crowding, and a child that copies a parent is mutated again.
     """
 
     def __init__(

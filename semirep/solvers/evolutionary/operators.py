@@ -39,7 +39,10 @@ class SBX(platypus.SBX):
 
 
 class PolynomialMutation(platypus.PM):
-    """`probability` is for each variable, and None is one in n. Platypus reads the integer 1 so, and 1.0 as all."""
+    """Polynomial mutation. `probability` applies to each variable, and None means 1 / n for n variables.
+
+    It is stored as a float, because Platypus reads the integer 1 as 1 / n, and 1.0 as every variable.
+    """
 
     def __init__(self, probability: float | None = None, distribution_index: float = 20.0) -> None:
         check_ranges("mutation", {"probability": probability or 0, "distribution_index": distribution_index})
@@ -61,7 +64,7 @@ class PolynomialMutation(platypus.PM):
 
 
 class WithProbability(platypus.Variator):
-    """Gives a probability to a crossover that has none: otherwise the children are copies of the parents."""
+    """Applies a crossover that has no probability of its own with this one, and otherwise copies the parents."""
 
     def __init__(self, variator: platypus.Variator, probability: float) -> None:
         super().__init__(variator.arity)
@@ -105,7 +108,7 @@ class Tournament(platypus.TournamentSelector):
 
 
 class CrowdedTournament(Tournament):
-    """By dominance, and where neither dominates by crowding distance."""
+    """A tournament that is decided by dominance or, if neither solution dominates, by crowding distance."""
 
     def beats(self, rival: Solution, winner: Solution) -> bool:
         order = self.dominance.compare(rival, winner)

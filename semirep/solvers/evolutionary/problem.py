@@ -28,7 +28,7 @@ class LocationProblem(Problem):
         self.evaluate_all([solution])
 
     def evaluate_all(self, solutions: Sequence[Solution]) -> None:
-        """Every evaluation passes here, and is counted.
+        """Evaluate the solutions and count them. Every evaluation passes through here.
 
         An algorithm that is not ours may ask for more than the budget has left. The surplus is not evaluated but
         marked as infeasible, so that the algorithm ends its step as usual and discards it.
@@ -42,7 +42,7 @@ class LocationProblem(Problem):
             _score(solution, UNPAID, UNPAID, UNPAID)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "LocationProblem":
-        """A copy would count on a meter of its own."""
+        """Return the problem itself, because a copy would count evaluations on a separate meter."""
         return self
 
 

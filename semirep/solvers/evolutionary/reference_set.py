@@ -27,7 +27,7 @@ class ReferenceSet:
         self._combined: list[Member] = []
 
     def new_pairs(self) -> list[tuple[Member, Member]]:
-        """Every pair within either set that has not been combined yet."""
+        """Return every pair within either set that has not been combined yet."""
         combined = {id(member) for member in self._combined}
         pairs = [
             (one, other)
@@ -60,7 +60,7 @@ class ReferenceSet:
         return True
 
     def _offer_to_diverse(self, member: Member) -> None:
-        """It replaces the member nearest to the reference set, if it is itself farther."""
+        """Replace the least distant member of RefSet2 if the newcomer is farther from the reference set."""
         least = min(self.distances, default=math.inf)
         distance = _distance(member, self.best + self.diverse)
         if distance > least:
@@ -73,7 +73,7 @@ def _distance(member: Member, others: list[Member]) -> float:
 
 
 def _by_strength(population: list[Member]) -> list[Member]:
-    """By SPEA2's fitness, with the density from the √n-th neighbour in normalised objectives."""
+    """Return the population sorted by SPEA2's fitness, with k = √n and normalised objectives."""
     beats = np.array([[dominates(one, other) for other in population] for one in population])
     raw = beats.sum(axis=1) @ beats
     values = np.array([member.values for member in population])

@@ -16,7 +16,7 @@ _IMMUTABLE = (float, int, bool, str, type(None))
 class RealSolution(Solution):
     """A solution of real variables. Every Platypus operator begins with `deepcopy`, which is quick here."""
 
-    # Platypus's own looks for overwritten arrays on each assignment, at the cost of an evaluation.
+    # Platypus's `__setattr__` checks every assignment for an overwritten array, which takes as long as an evaluation.
     __setattr__ = object.__setattr__
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "RealSolution":
@@ -33,7 +33,7 @@ class RealGenerator(RandomGenerator):
 
 
 def offspring_of(parent: Solution) -> RealSolution:
-    """An unevaluated copy, without the parent's standing in its population."""
+    """Return an unevaluated copy, without the parent's rank, crowding or fitness."""
     child = RealSolution.__new__(RealSolution)
     child.problem = parent.problem
     child.variables = _copied(parent.variables)
@@ -51,12 +51,12 @@ def _copied(array: FixedLengthArray) -> FixedLengthArray:
 
 
 def signs_of(problem: Problem) -> list[float]:
-    """What each objective is multiplied by to be minimised."""
+    """Return the sign by which each objective must be multiplied so that it is minimised."""
     return [-1.0 if direction == Direction.MAXIMIZE else 1.0 for direction in problem.directions]
 
 
 def scores_of(problem: Problem, solutions: Iterable[Solution]) -> Floats:
-    """A row a solution: its violation, then its objectives as they are to be minimised."""
+    """Return a row for each solution: its violation, then its objectives with the signs for minimising."""
     flat: list[float] = []
     for solution in solutions:
         flat.append(solution.constraint_violation)
@@ -66,7 +66,7 @@ def scores_of(problem: Problem, solutions: Iterable[Solution]) -> Floats:
 
 
 class StartingGenerator(Generator):
-    """Gives the plans first, and then what another generator gives."""
+    """Generates the given plans first, and then defers to another generator."""
 
     def __init__(self, plans: Floats, then: Generator) -> None:
         self.waiting, self.then = plans.tolist()[::-1], then

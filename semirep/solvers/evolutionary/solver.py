@@ -35,7 +35,8 @@ from semirep.solvers.settings import check_settings, parameters_of
 from semirep.solvers.users_code import fault_in_users_code, seeded
 
 OPERATORS = ("crossover", "mutation", "selection")
-# Platypus's algorithms do not evaluate a child that equals its parent, so with no variation they never end.
+# A run stops after this many steps in a row without an evaluation. Platypus's algorithms do not evaluate a child that
+# equals its parent, so without variation they would never end.
 _MOST_IDLE_STEPS = 100
 
 
@@ -44,15 +45,15 @@ class PlatypusSolver(Solver):
         _refuse_unfit(algorithm)
         self.algorithm = algorithm
         self.start: Floats | None = None
-        self.settings = _under_its_names(algorithm, settings)
+        self.settings = _with_platypus_names(algorithm, settings)
         check_settings("algorithm", algorithm, self.settings)
         stand_in = Problem(2, 2, 1)
         stand_in.types[:] = Real(0, 1)
-        with seeded(0), self._refusals():
+        with seeded(0), self._explained_failures():
             self.configured = algorithm(stand_in, **self.settings)
         """The algorithm on a stand-in problem: it has checked its settings and filled in its defaults."""
         if isinstance(self.configured, GDE3):
-            # It sets child i against parent i, so a crossover with two children would silently mismatch them.
+            # GDE3 compares child i with parent i, so a crossover with two children would silently mismatch them.
             variator = self.configured.variator
             if not isinstance(getattr(variator, "variation", variator), DifferentialEvolution):
                 raise SemirepError("GDE3 can use only crossover=differential")
@@ -69,7 +70,7 @@ class PlatypusSolver(Solver):
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         problem = LocationProblem(instance, meter)
-        with seeded(seed), self._refusals():
+        with seeded(seed), self._explained_failures():
             # Operators may learn as they go, so each run has its own.
             algorithm = self.algorithm(problem, **copy.deepcopy(self.settings))
             algorithm.evaluator = BatchEvaluator(problem)
@@ -99,8 +100,8 @@ class PlatypusSolver(Solver):
         return meter.result(Front.of_rows(_evaluated_again(instance, rows, meter)))
 
     @contextmanager
-    def _refusals(self) -> Iterator[None]:
-        """Platypus checks few settings, so one that does not fit shows as a failure somewhere inside it."""
+    def _explained_failures(self) -> Iterator[None]:
+        """Turn failures into a `SemirepError`. Platypus checks few settings, so a bad one fails deep inside it."""
         try:
             yield
         except SemirepError:
@@ -128,7 +129,10 @@ def _classes_in(value: Any, depth: int) -> Iterator[type]:
 
 
 def _evaluated_again(instance: Instance, rows: Floats, meter: Meter) -> Floats:
-    """An operator that changes a solution and leaves `evaluated` true hands on the values of its parent."""
+    """Evaluate the feasible rows again, and warn if their values were false.
+
+    That happens when an operator changes a solution but leaves `evaluated` true, so it keeps its parent's values.
+    """
     claimed = rows[rows[:, VIOLATION] == 0]
     true = instance.scored(claimed[:, X:])
     if false := int((~np.isclose(claimed, true, rtol=1e-9, atol=0)).any(axis=1).sum()):
@@ -141,7 +145,7 @@ def _evaluated_again(instance: Instance, rows: Floats, meter: Meter) -> Floats:
 
 
 def _refuse_unfit(algorithm: type[Algorithm]) -> None:
-    """What no setting could make run."""
+    """Refuse an algorithm that cannot run on this problem under any settings."""
     if issubclass(algorithm, IBEA):
         reason = "cannot handle constraints, and forbidden land is one"
     elif issubclass(algorithm, SingleObjectiveAlgorithm):
@@ -156,7 +160,7 @@ def _refuse_unfit(algorithm: type[Algorithm]) -> None:
 
 
 def _begin_from(plans: Floats, algorithm: Algorithm) -> None:
-    """The plans fill AbYSS's archive, or come first in the first population."""
+    """Put the plans into AbYSS's archive, or at the head of another algorithm's first population."""
     if isinstance(algorithm, AbYSS):
         chosen = evenly_chosen(plans, algorithm.archive_size).tolist()
         for member in algorithm.members([solution_at(algorithm.problem, plan) for plan in chosen]):
@@ -166,8 +170,8 @@ def _begin_from(plans: Floats, algorithm: Algorithm) -> None:
         algorithm.generator = StartingGenerator(evenly_chosen(plans, size), algorithm.generator)
 
 
-def _under_its_names(algorithm: type[Algorithm], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Platypus's own algorithms take our three operators as `variator`, `mutate` and `selector`."""
+def _with_platypus_names(algorithm: type[Algorithm], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings with our operators under Platypus's names: `variator`, `mutate` and `selector`."""
     known, named = parameters_of(algorithm), dict(settings)
     if "generator" in known:
         named.setdefault("generator", RealGenerator())

@@ -46,7 +46,7 @@ class SPEA2(Budgeted, platypus.SPEA2):
         self.population = self._truncate(self.population + self.evaluated(offspring), self.archive_size)
 
     def _truncate(self, solutions: list[Solution], size: int) -> list[Solution]:
-        """Assigns the fitness too: one kernel does both, and computes a density only where it can matter."""
+        """Return the next archive and set its fitness. One kernel does both, and skips densities that cannot matter."""
         survivors, fitness = spea2_survivors(scores_of(self.problem, solutions), size, self.k, self.normalise)
         archive = [solutions[index] for index in survivors.tolist()]
         for solution, value in zip(archive, fitness[survivors].tolist(), strict=True):

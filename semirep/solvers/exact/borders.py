@@ -1,4 +1,4 @@
-"""The allowed part of a box."""
+"""Enclose the allowed part of a box in a convex polygon."""
 
 import math
 
@@ -33,7 +33,8 @@ def outline(zones: Zones, box: Box, polygon: Floats, spare: Floats) -> tuple[int
         column, row = column_and_row(zones.grid, box.x, box.y)
         corners = 4 if on_land(zones, column, row, box.x, box.y) else 0
     elif edge != _SEVERAL_EDGES:
-        # A lone edge runs right through the box, or its neighbour would be there too: the land is to its left.
+        # A single edge runs right through the box, since otherwise the next edge would meet the box too. The land lies
+        # to its left.
         x1, y1, x2, y2 = edge_ends(zones, edge)
         length = math.hypot(x2 - x1, y2 - y1)
         nx, ny = (y1 - y2) / length, (x2 - x1) / length
@@ -55,7 +56,10 @@ def outline(zones: Zones, box: Box, polygon: Floats, spare: Floats) -> tuple[int
 
 @leaf
 def _only_edge(zones: Zones, box: Box, first_cell: int, last_cell: int, found: int) -> int:
-    """Go on with the search for the one edge that meets the box, in a row of cells."""
+    """Search a row of cells for edges that meet the box. Return the one edge, `_NO_EDGE` or `_SEVERAL_EDGES`.
+
+    `found` is the result from the rows searched before.
+    """
     width, height = box.half_width + zones.rounding, box.half_height + zones.rounding
     for edge in range(zones.edge_start[first_cell], zones.edge_start[last_cell + 1]):
         if found == _SEVERAL_EDGES:
@@ -75,7 +79,7 @@ def _only_edge(zones: Zones, box: Box, first_cell: int, last_cell: int, found: i
 
 @inline
 def _chord(zones: Zones, disc: int, box: Box) -> tuple[float, float, float]:
-    """A half-plane n·δ ≥ offset that holds every point of the box outside the disc.
+    """Return (nx, ny, offset) for a half-plane n·δ ≥ offset that holds every point of the box outside the disc.
 
     Let n point from the disc's centre to the box's, at distance d, and let the box reach s sideways. A point
     of it outside the disc is at least h = √(r² − s²) from the disc's centre along n, forwards or backwards;
@@ -99,7 +103,7 @@ def _chord(zones: Zones, disc: int, box: Box) -> tuple[float, float, float]:
 
 @leaf
 def _clip(polygon: Floats, corners: int, nx: float, ny: float, offset: float, spare: Floats) -> int:
-    """Cut the polygon down to n·δ ≥ offset, unless that leaves too many corners. Returns their number."""
+    """Clip the polygon to n·δ ≥ offset, unless that leaves too many corners. Return its number of corners."""
     kept = 0
     for corner in range(corners):
         following = corner + 1 if corner + 1 < corners else 0

@@ -1,4 +1,4 @@
-"""Boxes in arrays: splitting them, bounding their images, and testing those against the staircase."""
+"""Arrays of boxes: split them, bound their objectives from below, and test those bounds against the staircase."""
 
 import math
 from typing import NamedTuple
@@ -14,6 +14,8 @@ from semirep.solvers.exact.planes import Box, lower_planes
 
 
 class Boxes(NamedTuple):
+    """Boxes with their lower bounds. A box's *chain* is a convex polyline in objective space below all its sites."""
+
     shape: Floats  # the fields of a Box
     border: Floats  # a point on a border that cuts the box, or NaN
     links: Ints  # how many points the chain has; 0 for a box with no allowed site
@@ -27,13 +29,13 @@ class Boxes(NamedTuple):
 
 
 def whole_map(arrays: InstanceArrays) -> Floats:
-    """The shape of the one box with which a search begins."""
+    """Return the shape of the box around the whole map, with which a search begins."""
     lower, upper = np.array(arrays.lower), np.array(arrays.upper)
     return np.concatenate([(lower + upper) / 2, (upper - lower) / 2])[None]
 
 
 def slice_size(arrays: InstanceArrays) -> int:
-    """How many sites or boxes to give a kernel at once: about 0.1 s, as time limits are looked at in between."""
+    """Return how many sites or boxes a kernel handles in about 0.1 s. Time limits are checked between calls."""
     return min(max(50_000_000 // arrays.effort, 16), 100_000)
 
 
@@ -42,7 +44,7 @@ def joined(groups: list[Boxes]) -> Boxes:
 
 
 def split(shapes: Floats) -> Floats:
-    """Quarters of the boxes; or halves, while they are long and thin."""
+    """Return the quarters of each box, or its halves if it is long and thin."""
     width, height = shapes[0, 2:]
     if (shapes[:, 2:] != (width, height)).any():
         same = (shapes[:, 2:] == (width, height)).all(axis=1)
@@ -66,7 +68,7 @@ def bounded(arrays: InstanceArrays, shapes: Floats) -> Boxes:
 def _bound_all(
     space: MapArrays, cities: CityArrays, has_ceilings: bool, boxes: Boxes, polygon: Floats, spare: Floats
 ) -> None:
-    # Centres are rounded when boxes are split, so each box is taken a little larger and no crack opens.
+    # Centres are rounded when boxes are split, so each box is enlarged a little to leave no gap between them.
     overlap = 8 * space.zones.rounding
     for index in range(len(boxes.shape)):
         shape = boxes.shape[index]
@@ -84,7 +86,7 @@ def _bound_all(
 
 @inline
 def _lower_left_hull(points: Floats, count: int, chain: Floats) -> int:
-    """Wrap a string from the leftmost point down to the lowest. Returns how many points it touches."""
+    """Fill `chain` with the convex hull from the leftmost point down to the lowest. Return its number of points."""
     at = 0
     for point in range(1, count):
         if (points[point, 0], points[point, 1]) < (points[at, 0], points[at, 1]):
@@ -104,7 +106,7 @@ def _lower_left_hull(points: Floats, count: int, chain: Floats) -> int:
 
 
 def promising(boxes: Boxes, corners: Floats) -> Flags:
-    """Which boxes may hold a site below and left of one of the staircase's corners."""
+    """Return which boxes may hold a site below and left of one of the staircase's corners."""
     found = np.empty(len(boxes.links), dtype=bool)
     _test_all(boxes, corners[0], corners[1], found)
     return found
@@ -119,7 +121,10 @@ def _test_all(boxes: Boxes, transport: Floats, repulsion: Floats, found: Flags) 
 
 @inline
 def _passes_below(chain: Floats, links: int, transport: Floats, repulsion: Floats) -> bool:
-    """The corners' transport rises to infinity and their repulsion falls, so one walk along both decides."""
+    """Return whether the chain passes below any corner.
+
+    The corners' transport rises to infinity and their repulsion falls, so one pass along both decides.
+    """
     corner, beyond = 0, len(transport) - 1
     while corner < beyond:
         middle = (corner + beyond) // 2

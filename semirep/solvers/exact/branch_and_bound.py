@@ -12,10 +12,12 @@ from semirep.solvers.exact.boxes import Boxes, bounded, joined, promising, slice
 from semirep.solvers.exact.settling import allowed_near
 from semirep.solvers.exact.staircase import Staircase, Tolerance
 
-# Beyond _POLISH_BOXES open boxes the search still proves ε, but no longer solves the ends to rounding. Beyond
-# _MOST_BOXES it stops. Only a front that fills an area of the map, as with a single city, comes near either.
-_POLISH_BOXES, _MOST_BOXES = 50_000, 4_000_000
-# Boxes are dropped at a little under ε, so that the last small moves of the ends reopen none.
+# With this many open boxes the search still proves ε, but gives up solving the ends to rounding. Only a front that
+# fills an area of the map, as with a single city, comes near this limit or the next.
+_POLISH_BOXES = 50_000
+# With more open boxes than this the search stops, to limit memory, and reports the ε proved so far.
+_MOST_BOXES = 4_000_000
+# Boxes are dropped at this share of ε, so that small late changes in the front's ranges do not reopen them.
 _HEADROOM = 0.97
 
 
@@ -29,7 +31,7 @@ class BranchAndBound:
         self.dropped: list[tuple[Tolerance, Floats]] = []
 
     def run(self) -> Boxes:
-        """Returns the boxes that are not settled: none, unless a limit stopped the search."""
+        """Search, and return the boxes that are still open. There are none unless a limit was reached."""
         boxes = bounded(self.arrays, whole_map(self.arrays))
         too_small = [boxes.take(slice(0))]
         while len(boxes.links):
@@ -51,7 +53,7 @@ class BranchAndBound:
         return self.reopen(joined([boxes, *too_small]))
 
     def branch(self, boxes: Boxes) -> Boxes:
-        """The children that may matter. Out of time, the remaining parents are returned as they are."""
+        """Split the boxes and return the promising children. Once the budget is spent, the rest stay unsplit."""
         groups = [boxes.take(slice(0))]
         for start in range(0, len(boxes.links), self.slice // 4):
             parents = boxes.take(slice(start, start + self.slice // 4))
@@ -72,7 +74,10 @@ class BranchAndBound:
         return boxes.take(kept)
 
     def reopen(self, boxes: Boxes) -> Boxes:
-        """ε is a share of ranges that may have shrunk since a box was dropped: look at such boxes again."""
+        """Return the promising boxes, also among those that were dropped under a larger tolerance.
+
+        ε is a share of the front's ranges, which may have shrunk since a box was dropped.
+        """
         now, earlier = self.staircase.tolerance(self.epsilon), self.dropped
         doubtful = [then.transport > now.transport or then.repulsion > now.repulsion for then, _ in earlier]
         self.dropped = [group for group, doubt in zip(earlier, doubtful, strict=True) if not doubt]
@@ -90,13 +95,13 @@ class BranchAndBound:
         return self.staircase.add(rows[:done]) if done else 0
 
     def fill_gaps(self, spacing: float) -> None:
-        """Halve the gaps, until what is left of them are the jumps between pieces of the front."""
+        """Try the midpoints of wide gaps in the front, until only the jumps between its pieces remain."""
         for _ in range(40):
             if not self.try_sites(self.staircase.midpoints(spacing)):
                 return
 
     def proved_epsilon(self, unsettled: Boxes) -> float | None:
-        """The ε asked for; or the least, within 2 %, that settles every box; or None if none does."""
+        """Return the requested ε if no box is open; else the least ε, within 2 %, that closes them all, or None."""
 
         def settles(epsilon: float) -> bool:
             return not promising(unsettled, self.staircase.corners(epsilon, fine=False)).any()

@@ -10,7 +10,8 @@ from semirep.model.residents.grid import GridArrays, cells_in_reach, rows_in_rea
 from semirep.model.residents.kinds import ResidentArrays
 from semirep.model.residents.towns import TownArrays
 
-# The sums lose about 1e-15 of their value, times the exponent where that is large.
+# Bounds are lowered by this share to cover rounding. A sum loses about 1e-15 of its value, multiplied by the exponent
+# where that is large.
 ROUNDING = 1e-12
 
 
@@ -22,7 +23,7 @@ class Box(NamedTuple):
 
 
 class Plane(NamedTuple):
-    """The value at the box's centre, and the two slopes."""
+    """A plane over a box, given by its value at the box's centre and its two slopes."""
 
     level: float
     along_x: float
@@ -68,7 +69,7 @@ def _sum_over_towns(towns: TownArrays, cities: CityArrays, box: Box, has_ceiling
 
 @leaf
 def _grid_planes(cells: GridArrays, cities: CityArrays, box: Box, has_ceilings: bool) -> tuple[Plane, Plane]:
-    """A lower bound may leave out any resident, so it takes only the cells in reach of the box's centre."""
+    """Return both planes. Leaving out residents keeps a lower bound valid, so only cells in reach are summed."""
     level = along_x = along_y = 0.0
     first_row, end_row = rows_in_reach(cells, box.x, box.y)
     for row in range(first_row, end_row):
@@ -117,11 +118,12 @@ def _tangent(norm: NormArrays, dx: float, dy: float) -> Tangent:
 def _share_line(
     residents: ResidentArrays, resident: int, box: Box, reach: float, tangent: Tangent
 ) -> tuple[float, float]:
-    """(level, fall) such that the share is at least level − fall · g·δ, as the distance grows by at most g·δ +
-    bulge.
+    """Return (level, fall) such that the share that objects is at least level − fall · g·δ throughout the box.
+
+    This holds because a step δ from the centre adds at most g·δ + `_tangent_gap` to the distance.
     """
     level, fall = line_under(residents.curve, resident, tangent.d, reach)
-    return level - fall * _bulge(residents.norm, box, reach, tangent), fall
+    return level - fall * _tangent_gap(residents.norm, box, reach, tangent), fall
 
 
 @inline
@@ -131,7 +133,7 @@ def _lowered(level: float, along_x: float, along_y: float) -> Plane:
 
 @inline
 def _distance_line(d: float, ceiling: float, reach: float, half_inverse_reach: float) -> tuple[float, float]:
-    """(length, rise) such that a city travels at least length + rise · g·δ, wherever in the box the site is.
+    """Return (length, rise) such that a city travels at least length + rise · g·δ to any site in the box.
 
     A norm is convex, so the distance is at least its tangent t = d + g·δ, which stays within d ± reach. The city
     travels at least min(t, ceiling). That is concave in t, so it lies above its chord from d − reach to d + reach.
@@ -144,14 +146,14 @@ def _distance_line(d: float, ceiling: float, reach: float, half_inverse_reach: f
 
 
 @inline
-def _bulge_of_l2b(norm: L2b, box: Box, reach: float, tangent: Tangent) -> float:
+def _tangent_gap_of_l2b(norm: L2b, box: Box, reach: float, tangent: Tangent) -> float:
     """√(d² + 2d g·δ + ‖δ‖²) ≤ d + g·δ + ‖δ‖² / 2d, as the root is concave; and it is at most d + ‖δ‖ always."""
-    bulge = 0.5 * reach * reach * tangent.inverse
-    return bulge if bulge < 2.0 * reach else 2.0 * reach
+    gap = 0.5 * reach * reach * tangent.inverse
+    return gap if gap < 2.0 * reach else 2.0 * reach
 
 
 @inline
-def _bulge_at_corners(norm: NormArrays, box: Box, reach: float, tangent: Tangent) -> float:
+def _tangent_gap_at_corners(norm: NormArrays, box: Box, reach: float, tangent: Tangent) -> float:
     """The gap between a norm and its tangent is convex, so it is largest at a corner."""
     w, h = box.half_width, box.half_height
     dx, dy, d, _, gx, gy = tangent
@@ -162,8 +164,8 @@ def _bulge_at_corners(norm: NormArrays, box: Box, reach: float, tangent: Tangent
     return max(north_east, north_west, south_east, south_west) - d
 
 
-_bulge = by_type({L2b: _bulge_of_l2b, Rectangular: _bulge_at_corners, Lp: _bulge_at_corners})
-"""How far the norm rises above its tangent, anywhere in the box."""
+_tangent_gap = by_type({L2b: _tangent_gap_of_l2b, Rectangular: _tangent_gap_at_corners, Lp: _tangent_gap_at_corners})
+"""Return a bound on how far the norm rises above its tangent anywhere in the box (κ in docs/model.md)."""
 
 lower_planes = by_type({TownArrays: _town_planes, GridArrays: _grid_planes})
 """lower_planes(residents, cities, box, has_ceilings) returns the planes below transport and below repulsion."""

@@ -13,7 +13,7 @@ from semirep.plural import count
 from semirep.solvers.base import UNLIMITED, Budget, Meter, Progress, Result, Solver
 from semirep.solvers.exact.branch_and_bound import BranchAndBound
 
-# For plans, the front of one facility only gives the search its first sites.
+# For several facilities, the front of one facility only supplies starting sites, so a coarse ε is enough.
 _SEED_EPSILON = 0.01
 
 
@@ -35,7 +35,7 @@ class Exact(Solver):
             )
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
-        """It draws its own random numbers from a fixed seed, so that every job gets the same front."""
+        """Ignore `seed`: the search uses a fixed one, so that every job on an instance gets the same front."""
         if instance.sites:
             whole, proved = _front_of_list(instance, meter, self.epsilon)
         elif instance.facilities == 1:
@@ -63,14 +63,14 @@ def _site_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front
 def _front_of_finite_sites(
     instance: Instance, sites: Floats, meter: Meter, epsilon: float
 ) -> tuple[Front, float | None]:
-    """Going through all the sites gives the front outright. A budget that is too small gets an even share of them."""
+    """Evaluate every site, which gives the exact front. If the budget is too small, evaluate an even sample."""
     chosen = sites[:: math.ceil(len(sites) / meter.remaining)]
     meter.evaluations += len(chosen)
     return Front.of_rows(instance.scored(chosen)), epsilon if len(chosen) == len(sites) else None
 
 
 def unproved_front(instance: Instance, progress: Progress | None = None) -> Front:
-    """The search alone, for where a proof is not needed or not possible."""
+    """Return the front that the search finds, for callers that do not need a proof or cannot have one."""
     meter = Meter(UNLIMITED, progress)
     if instance.sites:
         from semirep.solvers.exact.plans.list_search import search_list
@@ -101,7 +101,7 @@ def _plan_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front
 
 
 def _front_of_list(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
-    """Where every plan was gone through, the front is whole, and the least ε that we state stands for rounding."""
+    """Return the front and its ε. If all plans were enumerated, ε is the smallest stated, to allow for rounding."""
     from semirep.solvers.exact.plans.list_bounds import ProofOverList
     from semirep.solvers.exact.plans.list_search import search_list
 
@@ -119,7 +119,7 @@ def _front_of_list(instance: Instance, meter: Meter, epsilon: float) -> tuple[Fr
 
 
 def _rounded_up(epsilon: float | None) -> float | None:
-    """To two digits, so that no shortened figure claims more than was proved."""
+    """Round ε up to two significant digits, so that the printed figure never claims more than was proved."""
     if epsilon is None:
         return None
     epsilon = max(epsilon, limits.SMALLEST_EPSILON)

@@ -1,4 +1,4 @@
-"""The best sites found so far, and how far below them a box must reach to be worth splitting."""
+"""The staircase of non-dominated sites or plans found so far, and the corners that a better one must pass below."""
 
 import math
 from typing import NamedTuple
@@ -11,13 +11,14 @@ from semirep.model.instance import Instance
 from semirep.model.nearest_allowed import NUDGE
 from semirep.model.residents.base import NEGLIGIBLE_SHARE
 
-# Repulsions under this share of the total weight are ties. Without a floor, a steep curve never ends.
-FLOOR = NEGLIGIBLE_SHARE
-# Differences under this share of a value are rounding, and so ties too.
+# Differences under this share of a value are rounding, and count as ties.
 TIE = 1e-10
-# Where the front is flat or upright, ε alone leaves long stretches unexplored, and GD would be measured against
-# holes. So the tolerance is also held to a share of the local repulsion, and of the transport above the least.
-_LOCAL_REPULSION, _LOCAL_TRANSPORT = 0.003, 0.03
+# Where the front is nearly horizontal or vertical, ε alone leaves long stretches unexplored, and GD would be measured
+# against a reference with holes. Two local limits on the tolerance prevent that.
+# The tolerance in repulsion is at most this share of the site's own repulsion.
+_LOCAL_REPULSION = 0.003
+# The tolerance in transport is at most this share of the site's transport above the least.
+_LOCAL_TRANSPORT = 0.03
 
 
 class Tolerance(NamedTuple):
@@ -26,9 +27,11 @@ class Tolerance(NamedTuple):
 
 
 class Ties(NamedTuple):
-    transport: float  # absolute
+    """The differences that are too small to tell two sites apart."""
+
+    transport: float  # an absolute difference
     repulsion: float  # a share of the local value
-    floor: float
+    negligible_repulsion: float  # all repulsions up to this are equal; otherwise a steep curve is searched for ever
 
 
 class Staircase:
@@ -36,17 +39,17 @@ class Staircase:
         self.rows = np.empty((0, row_width(instance.facilities)))
         self._weight = float(instance.residents.people.sum())
         self._demand = float(instance.cities.demand.sum())
-        # Sites keep a nudge away from borders, so they cannot match a bound more closely than that.
+        # Sites are nudged a little away from borders, so they cannot match a bound more closely than that.
         nudge = 4 * NUDGE * instance.map.zones.rounding
-        self._blur = instance.norm.length(nudge, nudge)
+        self._resolution = instance.norm.length(nudge, nudge)
         self._corners: dict[tuple[float, bool], Floats] = {}
         self._steepest = instance.residents.curve.steepness
 
     def add(self, rows: Floats) -> int:
-        """Merge evaluated sites in. Returns how many of them were kept."""
+        """Merge evaluated rows into the staircase, and return how many of them were kept."""
         merged = np.empty((len(self.rows) + len(rows), rows.shape[1]))
         newcomers = rows.take(np.argsort(rows[:, TRANSPORT]), axis=0)
-        count, kept = _merge(self.rows, newcomers, FLOOR * self._weight, merged)
+        count, kept = _merge(self.rows, newcomers, NEGLIGIBLE_SHARE * self._weight, merged)
         self.rows, self._corners = merged[:count], {}
         return kept
 
@@ -62,11 +65,11 @@ class Staircase:
         return Tolerance(epsilon * (last[TRANSPORT] - first[TRANSPORT]), epsilon * (first[REPULSION] - last[REPULSION]))
 
     def ties(self) -> Ties:
-        transport = TIE * self.rows[0, TRANSPORT] + self._demand * self._blur
-        return Ties(transport, TIE + min(self._steepest * self._blur, 1e-7), FLOOR * self._weight)
+        transport = TIE * self.rows[0, TRANSPORT] + self._demand * self._resolution
+        return Ties(transport, TIE + min(self._steepest * self._resolution, 1e-7), NEGLIGIBLE_SHARE * self._weight)
 
     def corners(self, epsilon: float, *, fine: bool) -> Floats:
-        """Two rows, transport and repulsion: a site matters only if it is below and left of one of these.
+        """Return the corners moved by ε, as two rows: a site matters only if it is below and left of one of them.
 
         With `fine`, both ends are solved to rounding, and the flat and upright parts more closely than ε.
         """
@@ -78,7 +81,7 @@ class Staircase:
         return self._corners[epsilon, fine]
 
     def midpoints(self, spacing: float) -> Floats:
-        """The points halfway between neighbours that are too far apart.
+        """Return the points halfway between neighbours that are too far apart.
 
         That is over twice `spacing` in either normalised objective, or so far in both that the corner between
         them stands more than half of `spacing` off the line that joins them.
@@ -90,10 +93,10 @@ class Staircase:
 
 
 @leaf
-def _merge(old: Floats, new: Floats, floor: float, merged: Floats) -> tuple[int, int]:
+def _merge(old: Floats, new: Floats, negligible: float, merged: Floats) -> tuple[int, int]:
     count = kept = next_old = next_new = 0
     least = math.inf
-    while (next_old < len(old) or next_new < len(new)) and least > floor:
+    while (next_old < len(old) or next_new < len(new)) and least > negligible:
         is_new = next_old == len(old) or (next_new < len(new) and new[next_new, TRANSPORT] < old[next_old, TRANSPORT])
         source, row = (new, next_new) if is_new else (old, next_old)
         next_new += is_new
@@ -120,7 +123,7 @@ def _fill_corners(rows: Floats, tolerance: Tolerance, ties: Ties, fine: bool, co
             down = min(down, _LOCAL_REPULSION * repulsion) if row < last else 0.0
         corners[0, row] = transport - max(left, ties.transport)
         lowered = repulsion - max(down, ties.repulsion * repulsion)
-        corners[1, row + 1] = lowered if repulsion > ties.floor and lowered > 0 else -math.inf
+        corners[1, row + 1] = lowered if repulsion > ties.negligible_repulsion and lowered > 0 else -math.inf
     # The last corner has no tolerance of its own, so it may stand above its neighbours. Raising them is safe.
     for corner in range(last, 0, -1):
         corners[1, corner] = max(corners[1, corner], corners[1, corner + 1])

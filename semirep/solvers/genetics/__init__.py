@@ -1,1 +1,1 @@
-"""What both engines share: ranking, strength, density, SBX and mutation."""
+"""The parts that both engines share: ranking, strength, density, SBX and mutation."""

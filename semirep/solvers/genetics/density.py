@@ -12,7 +12,7 @@ from semirep.solvers.genetics.ranking import order_by
 def add_density(first: Floats, second: Floats, wanted: Ints, k: int, fitness: Floats) -> None:
     """Add 1 / (2 + distance to the k-th nearest row) to the fitness of the wanted rows."""
     count = len(first)
-    # Turned by 45°, a front runs along one axis, so a point's nearest are near it in that order too.
+    # Rotate the plane by 45°. A front then runs along one axis, so a point's neighbours are close in that order.
     keys = np.empty(count)
     for row in range(count):
         keys[row] = first[row] - second[row]
@@ -28,9 +28,9 @@ def add_density(first: Floats, second: Floats, wanted: Ints, k: int, fitness: Fl
 
 @leaf
 def _kth_square(along: Floats, across: Floats, centre: int, k: int, squares: Floats) -> float:
-    """The squared distance to the k-th nearest point; the point itself is the 0-th.
+    """Return the squared distance to the k-th nearest point, counting the point itself as the 0-th.
 
-    A window about the point gives an answer; it is right once nothing outside the window can be nearer.
+    The search looks at a window around the point, and doubles it until nothing outside can be nearer.
     """
     count, x, y, reach = len(along), along[centre], across[centre], 16 * (1 + k // 16)
     while True:
@@ -53,7 +53,7 @@ def _fill_squares(along: Floats, across: Floats, x: float, y: float, squares: Fl
 
 @inline
 def _kth_smallest(values: Floats, k: int) -> float:
-    """Counted from 0, by quickselect with counting in place of swaps: it has no branch to mispredict."""
+    """Return the k-th smallest value, from 0. This quickselect counts instead of swapping, to avoid branches."""
     low, high, guess = -1.0, np.finfo(np.float64).max, len(values) // 4
     for _ in range(len(values)):
         for _ in range(len(values)):
@@ -67,6 +67,6 @@ def _kth_smallest(values: Floats, k: int) -> float:
         if smaller <= k < no_larger:
             return float(pivot)
         low, high = (low, pivot) if smaller > k else (pivot, high)
-        # Distances fall towards the middle of the window, and each step there passes two of them.
+        # Distances fall towards the middle of the window from both sides, so one step changes the rank by about two.
         guess = min(max(guess + (smaller - k) // 2, 0), len(values) - 1)
     return math.inf  # the squares overflowed

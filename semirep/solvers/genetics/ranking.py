@@ -31,7 +31,7 @@ def same_scores(rows: Floats, row: int, others: Floats, other: int) -> bool:
 
 @kernel
 def order_by(keys: Floats) -> Ints:
-    """A stable argsort. Numba's own takes seconds to compile, and twice as long to run on a population."""
+    """Return a stable argsort. Numba's own takes seconds to compile, and twice as long to run on a population."""
     count = len(keys)
     order, spare = np.empty(count, np.int64), np.empty(count, np.int64)
     if count <= 512:
@@ -49,7 +49,7 @@ def order_by(keys: Floats) -> Ints:
 
 @leaf
 def _place_by_counting(keys: Floats, order: Ints) -> None:
-    """Quadratic, but in vector instructions and without a branch to mispredict: the faster for short arrays."""
+    """Sort by counting smaller keys. That is quadratic, but vectorises well, so it is faster for short arrays."""
     for position in range(len(keys)):
         order[position] = -1
     for item in range(len(keys)):
@@ -73,8 +73,8 @@ def _merge(keys: Floats, order: Ints, merged: Ints, start: int, middle: int, end
 
 @kernel
 def order_by_scores(rows: Floats) -> Ints:
-    """By violation, then the first objective, then the second. No row is dominated by a later one."""
-    # One key puts the feasible rows first, by the first objective; insertion then settles the rare ties.
+    """Return the rows' order by violation, transport and repulsion. No row is dominated by a later one."""
+    # A single key puts the feasible rows first, by transport. An insertion sort then resolves the rare ties.
     keys, worst = np.empty(len(rows)), 0.0
     for row in range(len(rows)):
         worst = max(worst, abs(rows[row, TRANSPORT]))
@@ -102,7 +102,7 @@ def _sorts_before(rows: Floats, row: int, other: int) -> bool:
 
 @kernel
 def rank_and_crowding(rows: Floats) -> tuple[Ints, Floats]:
-    """Each row's front, from 0, and its crowding distance there. Of equal rows, all but one have distance 0.
+    """Return each row's front, from 0, and its crowding distance. Of equal rows, all but one have distance 0.
 
     In sorted order a row belongs to the first front whose latest member does not dominate it, which bisection
     finds (Jensen 2003).
@@ -146,7 +146,7 @@ def _crowd_front(rows: Floats, last: int, earlier: Ints, crowding: Floats) -> No
 
 @kernel
 def nsga2_survivors(rows: Floats, size: int) -> tuple[Ints, Floats]:
-    """The best `size` rows by rank, then crowding; and a fitness for each row that orders them the same way."""
+    """Return the best `size` rows by rank and then crowding, and a fitness that orders all rows the same way."""
     rank, crowding = rank_and_crowding(rows)
     fitness = np.empty(len(rows))
     for row in range(len(rows)):

@@ -2,12 +2,12 @@
 
 from semirep.jit import inline
 
-# A copy of a parent is mutated again at most so often: the probability may be 0.
+# A child that equals a parent is mutated again at most this many times, as the mutation probability may be 0.
 MOST_REMUTATIONS = 10
 
 
 def sbx_children(low: float, high: float, lower: float, upper: float, index: float, u: float) -> tuple[float, float]:
-    """The two children of the parents low < high, within the bounds (Deb and Agrawal 1995), for a uniform u.
+    """Return the two children of the parents low < high, within the bounds (Deb and Agrawal 1995), for a uniform u.
 
     >>> [round(child, 6) for child in sbx_children(4, 6, -1e9, 1e9, index=1, u=0.125)]  # a spread of √(2u) = ½
     [4.5, 5.5]
@@ -22,7 +22,7 @@ def sbx_children(low: float, high: float, lower: float, upper: float, index: flo
 
 
 def polynomial_step(x: float, lower: float, upper: float, index: float, u: float) -> float:
-    """x after polynomial mutation within the bounds (Deb and Goyal 1996), for a uniform u.
+    """Return x after polynomial mutation within the bounds (Deb and Goyal 1996), for a uniform u.
 
     >>> round(polynomial_step(5, 0, 10, index=1, u=0.25), 6)  # 5 + 10 · (√(½ + ½ · ¼) − 1)
     2.905694

@@ -12,7 +12,7 @@ from semirep.solvers.genetics.ranking import order_by, order_by_scores, same_sco
 
 @kernel
 def spea2_survivors(rows: Floats, size: int, k: int, normalise: bool) -> tuple[Ints, Floats]:
-    """The next archive, and each row's fitness: its raw fitness, plus its density if that can matter."""
+    """Return the next archive and each row's fitness: its raw fitness, plus its density where that can matter."""
     order = order_by_scores(rows)
     fitness = raw_fitness(rows, order)
     best = _undominated(order, fitness)
@@ -27,7 +27,7 @@ def spea2_survivors(rows: Floats, size: int, k: int, normalise: bool) -> tuple[I
 
 @kernel
 def spea2_fitness(rows: Floats, k: int) -> Floats:
-    """Every row's whole fitness, on normalised objectives: the survival step with room for all."""
+    """Return every row's full fitness on normalised objectives, by a survival step that keeps all rows."""
     return spea2_survivors(rows, len(rows), k, True)[1]
 
 
@@ -42,7 +42,7 @@ def _undominated(order: Ints, raw: Floats) -> Ints:
 
 @kernel
 def raw_fitness(rows: Floats, order: Ints) -> Floats:
-    """The sum, over the rows that dominate a row, of how many rows each of those dominates.
+    """Return each row's raw fitness: the total strength (number of rows dominated) of the rows that dominate it.
 
     In sorted order a row dominates a later, different one exactly if its second objective is no larger, or its
     violation is smaller. So the rows of one violation are compared by one column, in vector instructions.
@@ -90,7 +90,7 @@ def _sum_no_worse(values: Floats, strength: Ints, value: float) -> int:
 
 @kernel
 def _scaled(rows: Floats, best: Ints, normalise: bool) -> tuple[Floats, Floats]:
-    """Both objectives, as shares of their range among the non-dominated rows: outliers must not set the scale."""
+    """Return both objectives divided by their range among the non-dominated rows, so that outliers set no scale."""
     first, second = np.empty(len(rows)), np.empty(len(rows))
     width = _range(rows, best, TRANSPORT) if normalise else 1.0
     height = _range(rows, best, REPULSION) if normalise else 1.0
@@ -156,7 +156,7 @@ def _most_crowded(along: Floats, across: Floats, gaps: Floats) -> int:
 
 @leaf
 def _closer(along: Floats, across: Floats, one: int, other: int) -> bool:
-    """Whether the sorted distances from `one` come lexicographically before those from `other`."""
+    """Return whether the sorted distances from `one` come lexicographically before those from `other`."""
     our_low, our_high, their_low, their_high = one - 1, one + 1, other - 1, other + 1
     for _ in range(len(along) - 1):
         ours, our_low, our_high = _next_nearest(along, across, one, our_low, our_high)

@@ -1,1 +1,1 @@
-"""Several facilities: a search by swaps and polish, and a proof by Lagrangian bounds."""
+"""The front for several facilities: a local search finds it, and Lagrangian lower bounds prove its quality."""

@@ -1,4 +1,4 @@
-"""Lines that no plan passes below, and the ε that they prove for a front."""
+"""Lower bounds on weighted sums, which are lines in objective space, and the ε that they prove for a front."""
 
 import math
 from collections.abc import Sequence
@@ -12,17 +12,18 @@ from semirep.solvers.exact.plans.floors import WeightedSum
 
 
 class Line(NamedTuple):
-    """Every plan whose repulsion is at most `cap` has a weighted sum of at least `floor`."""
+    """Every plan whose repulsion is at most `cap` has a weighted sum of at least `bound`."""
 
     weights: WeightedSum
-    floor: float
+    bound: float
     cap: float = math.inf
 
 
 def shifts(corners: Floats, ranges: Floats, lines: Sequence[Line]) -> Floats:
-    """For each corner, the share of the ranges by which it must move down and left for some line to cover it.
+    """Return for each corner the share of the ranges by which it must move down and left for a line to cover it.
 
-    No plan lies below and left of a covered corner. `corners` has two rows, transport and repulsion.
+    A corner is *covered* if a line proves that no plan lies below and left of it. `corners` has two rows, transport
+    and repulsion.
 
     >>> shifts(np.array([[4.0], [3.0]]), np.array([10.0, 5.0]), [Line(WeightedSum(1, 2), 8)]).tolist()  # 2 of 20
     [0.1]
@@ -30,10 +31,10 @@ def shifts(corners: Floats, ranges: Floats, lines: Sequence[Line]) -> Floats:
     repulsion = corners[1]
     least = np.where(repulsion > -math.inf, math.inf, 0.0)
     real = least > 0
-    for weights, floor, cap in lines:
+    for weights, bound, cap in lines:
         # The outer corners lie at infinity, where only a weight of zero gives a finite sum.
         total = sum(weight * values[real] for weight, values in zip(weights, corners, strict=True) if weight)
-        shift = (total - floor) / np.dot(weights, ranges)
+        shift = (total - bound) / np.dot(weights, ranges)
         if cap < math.inf:
             shift = np.maximum(shift, (repulsion[real] - cap) / ranges[1])
         least[real] = np.fmin(least[real], shift)
@@ -41,7 +42,10 @@ def shifts(corners: Floats, ranges: Floats, lines: Sequence[Line]) -> Floats:
 
 
 def supporting_lines(values: Floats) -> list[Line]:
-    """The edges of a front's convex hull: the best lines that could hold, as the front's own plans are on them."""
+    """Return the edges of a front's lower convex hull.
+
+    The front's own plans lie on them, so no valid line without a cap can be higher at the same weights.
+    """
     hull: list[list[float]] = []
     for transport, repulsion in values.tolist():
         while len(hull) > 1:

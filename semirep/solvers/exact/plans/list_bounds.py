@@ -1,4 +1,4 @@
-"""Lines that no plan of listed sites passes below, and the proof that they make."""
+"""Lagrangian lower bounds for plans that choose from a list of sites, and the proof of ε that uses them."""
 
 import math
 
@@ -13,34 +13,41 @@ from semirep.solvers.exact.planes import ROUNDING
 from semirep.solvers.exact.plans.floors import WeightedSum
 from semirep.solvers.exact.plans.lines import Line
 from semirep.solvers.exact.plans.proof import Proof
-from semirep.solvers.exact.plans.relaxation import Question, ascend
+from semirep.solvers.exact.plans.relaxation import BoundProblem, ascend
 from semirep.solvers.exact.staircase import Staircase
 
-# A line gets so many steps, or fewer if they would look at more than so many journeys.
-_MOST_STEPS, _MOST_JOURNEYS = 600, 300_000_000
-# A cap needs a table of sites by facilities by a thousand at each step. Beyond so many pairs, no line has a cap.
+# A line is tuned by at most this many subgradient steps.
+_MOST_STEPS = 600
+# Each step reads every site-to-town distance. A large list gets fewer steps, so that a line reads at most this many.
+_MOST_JOURNEYS = 300_000_000
+# Under a cap, each step fills a knapsack table of sites × facilities × 1000 entries. If sites × facilities exceeds this
+# number, that is too slow and only lines without a cap are used.
 _MOST_PAIRS_UNDER_A_CAP = 2000
-# The bound is a difference of sums that can be far larger than it, so it is lowered by this part of them.
+# The bound is a difference of sums that can be far larger than it. To allow for rounding, it is lowered by this share
+# of those sums.
 _MARGIN = 1000 * ROUNDING
 
 
 def bound_of(instance: Instance, front: Front, price: float, cap: float, meter: Meter) -> tuple[Line, Ints]:
-    """Return a line, and the plans that were met while it was tuned. Tuning starts from the front's best plan."""
+    """Return a proved line, and the plans that the relaxation chose in the second half of the subgradient steps.
+
+    The radii start from the front's best plan at this price and under this cap.
+    """
     space, facilities = instance.arrays.sites, instance.facilities
     assert isinstance(space, ListedArrays)
     sums = np.where(front.repulsion <= max(cap, front.repulsion[-1]), front.values @ (1, price), math.inf)
     radii, demand = _first_radii(instance, front.plans[np.argmin(sums)]), instance.arrays.cities.demand
     steps = max(min(_MOST_STEPS, _MOST_JOURNEYS // space.journeys.size, meter.remaining), 1)
     plans = np.zeros((steps, facilities), np.int64)
-    question = Question(facilities, price, cap * (1 + _MARGIN), float(sums.min()))
-    bound, made = ascend(space, demand, question, radii, plans)
+    problem = BoundProblem(facilities, price, cap * (1 + _MARGIN), float(sums.min()))
+    bound, made = ascend(space, demand, problem, radii, plans)
     meter.evaluations += made
-    margin = _MARGIN * (space.haul_rate * float(demand[: len(radii)] @ radii) + question.best_known)
+    margin = _MARGIN * (space.haul_rate * float(demand[: len(radii)] @ radii) + problem.best_known)
     return Line(WeightedSum(1.0, price), bound - margin, cap), np.unique(plans[made // 2 : made], axis=0)
 
 
 def _first_radii(instance: Instance, plan: Floats) -> Floats:
-    """Return distances a little beyond each town's nearest facility."""
+    """Return starting radii that lie a little beyond each town's nearest facility in the plan."""
     space = instance.listed_sites
     assert space
     journeys = np.vstack([space.journeys(plan), space.existing_journeys])
@@ -50,6 +57,8 @@ def _first_radii(instance: Instance, plan: Floats) -> Floats:
 
 
 class ProofOverList(Proof):
+    """The proof for a list of sites, each of which can open only once."""
+
     most_lines = 60
 
     def __init__(self, instance: Instance, staircase: Staircase, meter: Meter) -> None:
@@ -61,8 +70,8 @@ class ProofOverList(Proof):
     def least_repulsion_of_a_plan(self) -> float:
         return float(np.sort(self.repulsion)[: self.instance.facilities].sum()) * (1 - ROUNDING)
 
-    def tune_line(self, price: float, cap: float, closeness: float) -> None:
-        """Under a cap the sites are chosen exactly within it, so the repulsion needs no price."""
+    def tune_line(self, price: float, cap: float, accuracy: float) -> None:
+        """Add a line. Under a cap, the knapsack enforces the cap itself, so repulsion gets a price of 0."""
         if cap == math.inf:
             self.add(bound_of(self.instance, self.front, price, cap, self.meter)[0])
         elif cap > 0 and len(self.repulsion) * self.instance.facilities <= _MOST_PAIRS_UNDER_A_CAP:

@@ -1,7 +1,7 @@
-"""What a list of sites adds to the search for plans: every swap of the front's plans, or even every plan, is valued.
+"""The search for plans over a list of sites. It evaluates every swap of the front's plans, or even every plan.
 
-Swaps on the table ignore the capacities. That can only make a plan look cheaper, so a plan whose cost there cannot join
-the front is skipped, and only the others get their transportation problem solved.
+The site table ignores capacities, which can only make a plan look cheaper. So a plan is skipped if even its cost on the
+table is too high for the front, and the transportation problem is solved only for the others.
 """
 
 import math
@@ -23,20 +23,29 @@ from semirep.solvers.exact.plans.site_table import table_of_list
 from semirep.solvers.exact.plans.swaps import priced_swaps
 from semirep.solvers.exact.staircase import Staircase
 
-# Work is counted in journeys that are looked at, so that every machine gets the same front.
-# Solving the transportation problem takes about so many looks at each of a plan's journeys.
-_LOOKS_FOR_A_FLOW = 10
-_WORK_FOR_SWAPS, _WORK_FOR_ALL_PLANS, _WORK_AT_ONCE = 2e10, 1e10, 5e7
+# Work is counted in site-to-town distances read, and not in seconds, so that every machine gets the same front.
+# Solving a plan's transportation problem reads each of its distances about this many times.
+_READS_PER_FLOW = 10
+# The search by swaps stops after this much work.
+_WORK_FOR_SWAPS = 2e10
+# The enumeration of all plans gives up after this much work.
+_WORK_FOR_ALL_PLANS = 1e10
+# One call of a kernel does about this much work, so that the time limit is checked often.
+_WORK_PER_BATCH = 5e7
+# The swaps of at most this many plans are evaluated.
 _MOST_EXPLORED = 3000
-# Up to so many plans, no search is needed before all are gone through.
+# With at most this many possible plans, they are enumerated at once, without a local search first.
 _FEW_PLANS = 10_000
-_RELAXED_PRICES, _RELAXED_PLANS = (0, 0.1, 0.3, 1, 3), 100
-# The table's sums are in single precision, so a swap is valued if they come within this part of joining the front.
+# The Lagrangian relaxation is solved at these prices of repulsion, in units of transport range / repulsion range.
+_RELAXED_PRICES = (0, 0.1, 0.3, 1, 3)
+# At each price, at most this many of the plans that the relaxation chose are evaluated.
+_RELAXED_PLANS_PER_PRICE = 100
+# The table's sums are in single precision, so a swap that misses the front by this relative error is still evaluated.
 _TABLE_ERROR = 1e-4
 
 
 def search_list(instance: Instance, meter: Meter) -> tuple[Staircase, bool]:
-    """Return the best plans, and whether every plan was gone through."""
+    """Return the best plans found, and whether all possible plans were enumerated."""
     search = _ListSearch(instance, meter)
     plans = math.comb(len(search.table.sites), instance.facilities)
     if plans > _FEW_PLANS:
@@ -57,14 +66,14 @@ class _ListSearch(Search):
         self.space, self.cities = instance.arrays.sites, instance.arrays.cities
         self.towns = self.space.journeys.shape[1]
         journeys = self.towns * (instance.facilities + len(instance.existing))
-        self.work_a_plan = journeys * (_LOOKS_FOR_A_FLOW if self.space.has_capacities else 1)
+        self.work_per_plan = journeys * (_READS_PER_FLOW if self.space.has_capacities else 1)
         self.valued: set[bytes] = set()
 
     def add_new(self, plans: Ints) -> int:
-        """Value those of the plans that were not valued before, and offer them to the staircase. Returns how many."""
+        """Evaluate the plans not seen before and offer them to the staircase. Return how many were new."""
         fresh = [plan for plan in np.sort(plans, axis=1) if plan.tobytes() not in self.valued]
         self.valued.update(plan.tobytes() for plan in fresh)
-        step = max(int(_WORK_AT_ONCE // self.work_a_plan), 1)
+        step = max(int(_WORK_PER_BATCH // self.work_per_plan), 1)
         for start in range(0, len(fresh), step):
             batch = np.array(fresh[start : start + step])
             batch = batch[: self.affordable(len(batch))]
@@ -78,7 +87,7 @@ class _ListSearch(Search):
         return _Steps(np.append(rows[:, TRANSPORT], math.inf), np.append(rows[:, REPULSION], -math.inf))
 
     def find_a_feasible_plan(self) -> None:
-        """If every plan so far leaves demand over, start from the largest sites, and swap while that leaves less."""
+        """If no plan so far can serve all the demand, start from the largest sites and swap to serve more."""
         plan, left_over = np.argsort(-self.space.capacity, kind="stable")[: self.instance.facilities], math.inf
         trials = plan[None]
         while not len(self.staircase.rows) and len(rows := self.add(self.table.sites[trials])):
@@ -87,19 +96,19 @@ class _ListSearch(Search):
                 return
             plan, left_over = trials[best], rows[best, VIOLATION]
             trials = self.rng.permutation(self.swaps_of(plan, math.inf))[
-                : int(_WORK_FOR_SWAPS / 100 / self.work_a_plan) + 1
+                : int(_WORK_FOR_SWAPS / 100 / self.work_per_plan) + 1
             ]
 
     def add_relaxed_plans(self) -> None:
-        """The plans that the Lagrangian bound picks know of the capacities, and are often the best of all."""
+        """Evaluate the plans that the Lagrangian relaxation picks. They reflect capacities, and are often best."""
         for share in _RELAXED_PRICES:
             if len(self.staircase.rows) and not self.meter.spent:
                 transport, repulsion = ranges(self.front.values)
                 plans = bound_of(self.instance, self.front, share * transport / repulsion, math.inf, self.meter)[1]
-                self.add_new(self.rng.permutation(plans)[:_RELAXED_PLANS])
+                self.add_new(self.rng.permutation(plans)[:_RELAXED_PLANS_PER_PRICE])
 
     def swaps_of(self, plan: Ints, slack: float) -> Ints:
-        """Return the plans one swap away whose cost on the table, less this part of it, could join the front."""
+        """Return the plans one swap away that could join the front if their table cost fell by the share `slack`."""
         transport = priced_swaps(self.costs, plan)
         own, steps = self.table.repulsion[plan], self.steps()
         repulsion = (own.sum() - own)[:, None] + self.table.repulsion
@@ -112,9 +121,9 @@ class _ListSearch(Search):
         return plans
 
     def value_all_swaps(self) -> None:
-        """Go on until no swap of any plan of the front can join it.
+        """Evaluate the swaps of the front's plans until none joins the front, or a limit is reached.
 
-        The cheap end, which sets the scale, comes first.
+        The cheapest plans come first, because they set the scale of the objectives.
         """
         explored, work = set[bytes](), 0.0
         while work < _WORK_FOR_SWAPS and len(explored) < _MOST_EXPLORED and self.affordable(1):
@@ -128,38 +137,40 @@ class _ListSearch(Search):
                 return
             explored.add(rows[row, X:].tobytes())
             swaps = self.swaps_of(nearest_sites(self.space.lookup, rows[row, X:]), _TABLE_ERROR)
-            work += self.space.journeys.size + self.add_new(swaps) * self.work_a_plan
+            work += self.space.journeys.size + self.add_new(swaps) * self.work_per_plan
 
     def value_all_plans(self) -> bool:
-        """Returns False if the budget, or the work that is allowed for this, ran out first."""
+        """Enumerate all plans. Return False if the budget or `_WORK_FOR_ALL_PLANS` ran out first."""
         facilities, work = self.instance.facilities, 0.0
-        walk = _Walk(np.arange(facilities), np.empty((facilities + 1, self.towns)), np.zeros(1, np.int64))
+        walk = _Enumeration(np.arange(facilities), np.empty((facilities + 1, self.towns)), np.zeros(1, np.int64))
         walk.nearest[0] = self.cities.ceiling[: self.towns]
-        room = np.empty((int(np.clip(_WORK_AT_ONCE // self.work_a_plan, 1, 2000)), facilities), np.int64)
+        room = np.empty((int(np.clip(_WORK_PER_BATCH // self.work_per_plan, 1, 2000)), facilities), np.int64)
         while walk.changed_from[0] >= 0:
             if work > _WORK_FOR_ALL_PLANS or not self.affordable(1):
                 return False
             found = room[
-                : _walk_on(self.space, self.cities, self.steps(), walk, room, int(_WORK_AT_ONCE // self.towns) + 1)
+                : _enumerate_more(
+                    self.space, self.cities, self.steps(), walk, room, int(_WORK_PER_BATCH // self.towns) + 1
+                )
             ]
             if self.affordable(len(found)) < len(found):
                 return False
             rows = rows_at(self.table.sites[found], facilities)
             _value_rows(self.space, self.cities, found, self.steps(), rows)
             self.staircase.add(rows)
-            work += len(found) * self.work_a_plan
+            work += len(found) * self.work_per_plan
         return True
 
 
 class _Steps(NamedTuple):
-    """The staircase, with a last step that no plan reaches."""
+    """The staircase's two objectives, followed by a sentinel (∞, −∞) at which every search ends."""
 
     transport: Floats
     repulsion: Floats
 
 
-class _Walk(NamedTuple):
-    """A place in the walk through all plans, in the order of a dictionary."""
+class _Enumeration(NamedTuple):
+    """The state of the enumeration of all plans, which goes in lexicographic order."""
 
     plan: Ints
     nearest: Floats  # row k has each town's journey to the nearest of the plan's first k sites
@@ -178,7 +189,7 @@ def _transport_to_beat(steps: _Steps, repulsion: float) -> float:
 
 @kernel
 def _value_rows(space: ListedArrays, cities: CityArrays, plans: Ints, steps: _Steps, rows: Floats) -> None:
-    """A plan that is seen not to join the staircase is not solved to its end, and gets an infinite transport."""
+    """Fill `rows` with the plans' scores. A plan that cannot join the staircase may get an infinite transport."""
     for row in range(len(plans)):
         repulsion = 0.0
         for site in plans[row]:
@@ -188,8 +199,10 @@ def _value_rows(space: ListedArrays, cities: CityArrays, plans: Ints, steps: _St
 
 
 @kernel
-def _walk_on(space: ListedArrays, cities: CityArrays, steps: _Steps, walk: _Walk, found: Ints, most: int) -> int:
-    """Go through at most so many more plans, and note in `found` those that could join. Returns how many could."""
+def _enumerate_more(
+    space: ListedArrays, cities: CityArrays, steps: _Steps, walk: _Enumeration, found: Ints, most: int
+) -> int:
+    """Enumerate up to `most` more plans, and put in `found` those that could join the front. Return their number."""
     plan, nearest, count = walk.plan, walk.nearest, 0
     for _ in range(most):
         for place in range(walk.changed_from[0], len(plan)):

@@ -1,7 +1,8 @@
-"""Tune the multipliers of the Lagrangian bound on the table of sites. Any would be valid; good ones make it tight.
+"""Tune the Lagrange multipliers on the site table. Any multipliers give a valid bound; good ones make it tight.
 
-A group's multiplier u is what it pays to go unserved. A site's *balance* is price · repulsion + Σ min(0, cost − u), and
-the bound is Σ u plus the least balance for each facility. That minimum is smoothed, so that L-BFGS can climb it.
+The multiplier u of a group of cities is the penalty that it pays for going unserved. A site's reduced cost is price ·
+repulsion + Σ min(0, cost − u). The bound is Σ u plus, for each facility, the least reduced cost. That minimum is
+smoothed, so that L-BFGS can maximise the bound.
 """
 
 import math
@@ -14,32 +15,38 @@ from scipy.optimize import Bounds, minimize
 from semirep.jit import Floats, Singles, inline, kernel, leaf, summation
 from semirep.solvers.exact.plans.site_table import SiteTable
 
+# L-BFGS makes at most this many iterations at each level of smoothing.
 _ITERATIONS = 40
 
 
 class Allowance(NamedTuple):
-    """So many of a plan's facilities each have a repulsion of at most `cap`."""
+    """A number of a plan's facilities, each of which has a repulsion of at most `cap`."""
 
     facilities: int
     cap: float
 
 
 class Tuned(NamedTuple):
+    """The multipliers of the relaxation: a radius for each group of cities, and the price of repulsion."""
+
     radii: Floats
-    """For each group, its multiplier divided by its demand: a distance."""
+    """Each group's multiplier divided by its demand, which makes it a distance."""
     price: float
 
 
-def tuned(table: SiteTable, start: Tuned, allowances: Sequence[Allowance], cap: float, blurs: Sequence[float]) -> Tuned:
-    """Climb under each blur in turn: that is how much of the bound the smoothing may cost.
+def tuned(
+    table: SiteTable, start: Tuned, allowances: Sequence[Allowance], cap: float, smoothings: Sequence[float]
+) -> Tuned:
+    """Return the multipliers that L-BFGS reaches from `start`, maximising the bound at each smoothing in turn.
 
-    With a finite `cap` on the plans' repulsion, the price is tuned too, for the least transport under that cap.
+    A smoothing is the scale, in units of transport, of the error that the soft minimum may bring into the bound. With a
+    finite `cap` on a plan's repulsion, the price is tuned too, so as to bound the transport under that cap.
     """
     demand, free_price = table.groups.demand, cap < math.inf
     facilities = sum(allowance.facilities for allowance in allowances)
     counts = np.array([allowance.facilities for allowance in allowances], dtype=float)
     caps = np.array([max(allowance.cap, table.repulsion.min()) for allowance in allowances])
-    # The variables are scaled so that the bound is about as curved along each, whatever a group's demand.
+    # Scale the variables so that the bound has about the same curvature along each, whatever a group's demand.
     per_variable = np.sqrt(demand / demand.sum())
     per_radius = np.divide(demand / table.unit, per_variable, out=np.ones(len(demand)), where=demand > 0)
     per_price = 1 / math.sqrt(facilities) * 10 * start.price
@@ -54,9 +61,9 @@ def tuned(table: SiteTable, start: Tuned, allowances: Sequence[Allowance], cap: 
 
     highest = np.append(table.groups.ceiling * per_radius, math.inf)
     variables = np.minimum(np.append(start.radii * per_radius, math.sqrt(facilities) / 10), highest)
-    for blur in blurs:
+    for smoothing in smoothings:
         options = {"maxiter": _ITERATIONS, "maxfun": 2 * _ITERATIONS, "maxcor": 8, "ftol": 0, "gtol": 0}
-        softness = max(blur / table.unit / facilities, 1e-9)
+        softness = max(smoothing / table.unit / facilities, 1e-9)
         bounds = Bounds(np.zeros(len(variables)), highest)
         variables = minimize(negative_bound, variables, (softness,), "L-BFGS-B", True, bounds=bounds, options=options).x
     return Tuned(variables[:-1] / per_radius, float(variables[-1] * per_price) if free_price else start.price)
@@ -73,17 +80,17 @@ def _smoothed_bound(
     softness: float,
     slopes: Floats,
 ) -> float:
-    """Fills `slopes` with its derivatives: by each multiplier, and last by the price."""
+    """Return the smoothed bound, and fill `slopes` with its derivatives by each multiplier and, last, the price."""
     singles, served = np.empty(len(multipliers), np.float32), np.zeros(len(multipliers), np.float32)
     bound = slopes[-1] = 0.0
     for group in range(len(multipliers)):
         singles[group] = multipliers[group]
         bound += singles[group]
-    balances, shares, opened = np.empty(len(cost)), np.empty(len(cost)), np.zeros(len(cost))
+    reduced_costs, shares, opened = np.empty(len(cost)), np.empty(len(cost)), np.zeros(len(cost))
     for site in range(len(cost)):
-        balances[site] = price * repulsion[site] + _savings(cost[site], singles)
+        reduced_costs[site] = price * repulsion[site] + _savings(cost[site], singles)
     for allowance in range(len(counts)):
-        bound += counts[allowance] * _soft_minimum(balances, repulsion, caps[allowance], softness, shares)
+        bound += counts[allowance] * _soft_minimum(reduced_costs, repulsion, caps[allowance], softness, shares)
         for site in range(len(cost)):
             opened[site] += counts[allowance] * shares[site]
     for site in range(len(cost)):
@@ -111,16 +118,19 @@ def _serve(costs: Singles, multipliers: Singles, opened: np.float32, served: Sin
 
 
 @leaf
-def _soft_minimum(balances: Floats, repulsion: Floats, cap: float, softness: float, shares: Floats) -> float:
-    """−s · ln Σ exp(−balance / s) over the sites under the cap. `shares` gets each site's part in that sum."""
+def _soft_minimum(reduced_costs: Floats, repulsion: Floats, cap: float, softness: float, shares: Floats) -> float:
+    """Return −s · ln Σ exp(−reduced cost / s) over the sites under the cap, where s is the softness.
+
+    `shares` is filled with each site's share of that sum.
+    """
     least, total = math.inf, 0.0
-    for site in range(len(balances)):
-        if repulsion[site] <= cap and balances[site] < least:
-            least = balances[site]
-    for site in range(len(balances)):
-        counts = repulsion[site] <= cap and balances[site] < least + 16 * softness
-        shares[site] = math.exp((least - balances[site]) / softness) if counts else 0.0
+    for site in range(len(reduced_costs)):
+        if repulsion[site] <= cap and reduced_costs[site] < least:
+            least = reduced_costs[site]
+    for site in range(len(reduced_costs)):
+        counts = repulsion[site] <= cap and reduced_costs[site] < least + 16 * softness
+        shares[site] = math.exp((least - reduced_costs[site]) / softness) if counts else 0.0
         total += shares[site]
-    for site in range(len(balances)):
+    for site in range(len(reduced_costs)):
         shares[site] /= total
     return least - softness * math.log(total)

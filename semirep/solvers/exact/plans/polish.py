@@ -1,4 +1,4 @@
-"""Move a plan's sites off the lattice, one at a time, by random steps that are pushed onto allowed land."""
+"""Polish plans: move their sites off the lattice, one at a time, by random steps pushed onto allowed land."""
 
 import math
 from typing import NamedTuple
@@ -13,13 +13,13 @@ from semirep.model.sites.kinds import open_at, settle, values_at
 
 
 class Steps(NamedTuple):
-    tries: int  # for each site
-    length: float  # of the first step, which then grows after a success and shrinks after a failure
+    tries: int  # the number of steps that each site tries
+    length: float  # the length of the first step; it grows after a success and shrinks after a failure
 
 
 @kernel
 def polish(arrays: InstanceArrays, parents: Floats, weights: Floats, steps: Steps, rng: Generator) -> Floats:
-    """Improve each parent's own weighted sum. Returns the plan as it was after each site's turn, if that site moved."""
+    """Improve each parent for its own row of `weights`. Return a copy of the plan after each site that moved."""
     cities, facilities = arrays.cities, (parents.shape[1] - X) // 2
     found, count = np.empty((len(parents) * facilities, parents.shape[1])), 0
     plan, repulsions = np.zeros((1, parents.shape[1])), np.empty(facilities)
@@ -34,7 +34,7 @@ def polish(arrays: InstanceArrays, parents: Floats, weights: Floats, steps: Step
         first = int(rng.random() * facilities)
         for turn in range(facilities):
             site = (first + turn) % facilities
-            _without(cities, lengths, site, others)
+            _ceilings_without(cities, lengths, site, others)
             x, y, transport = _walk(arrays, others, sites[2 * site], sites[2 * site + 1], weights[parent], steps, rng)
             if x != sites[2 * site] or y != sites[2 * site + 1]:
                 sites[2 * site], sites[2 * site + 1] = x, y
@@ -54,8 +54,8 @@ def _sum(values: Floats) -> float:
 
 
 @leaf
-def _without(cities: CityArrays, lengths: Floats, absent: int, ceiling: Floats) -> None:
-    """How far each city travels if one of the plan's sites is left out."""
+def _ceilings_without(cities: CityArrays, lengths: Floats, absent: int, ceiling: Floats) -> None:
+    """Fill `ceiling` with each city's distance to its nearest facility when the site `absent` is left out."""
     for city in range(len(ceiling)):
         ceiling[city] = cities.ceiling[city]
     for site in range(len(lengths)):
@@ -69,7 +69,10 @@ def _without(cities: CityArrays, lengths: Floats, absent: int, ceiling: Floats) 
 def _walk(
     arrays: InstanceArrays, ceiling: Floats, x: float, y: float, weights: Floats, steps: Steps, rng: Generator
 ) -> tuple[float, float, float]:
-    """The best site met, and the plan's transport with it. A step that fails is next tried backwards."""
+    """Move one site by random descent. Return its best position and the plan's transport with it there.
+
+    After a step fails, the opposite direction is tried before a new one is drawn.
+    """
     transport, repulsion = values_at(arrays.sites, arrays.cities, ceiling, x, y)
     least, length = weights[0] * transport + weights[1] * repulsion, steps.length
     dx = dy = 0.0

@@ -1,8 +1,8 @@
-"""The Lagrangian bound over a list of sites, and the ascent that tunes it. docs/model.md has the proof.
+"""The Lagrangian lower bound over a list of sites, maximised by subgradient ascent. docs/model.md has the proof.
 
-Each city may pay for a *radius* in the place of its journey. A site's *balance* is its cost and its priced repulsion,
-less what the cities within their radii would save there, as far as its capacity goes. No plan's weighted sum is under
-the payments plus the least balances of p different sites.
+Each city has a multiplier, its *radius*: a distance that it may pay for instead of travelling. A site's reduced cost is
+its building cost plus its priced repulsion, less what the cities within their radii would save there, up to its
+capacity. Every plan's weighted sum is at least those payments plus the p least reduced costs of different sites.
 """
 
 import math
@@ -14,31 +14,36 @@ from semirep.jit import Floats, Ints, kernel, leaf
 from semirep.model.flows import threshold
 from semirep.model.sites.listed import ListedArrays
 
-# Under a cap on the repulsion, each site's is rounded down to a whole number of so many parts of the cap.
+# For the knapsack, a cap on repulsion is divided into this many parts. Each site's repulsion is rounded down to whole
+# parts, which keeps the bound valid.
 _PARTS_OF_A_CAP = 1000
-# The step is halved after so many tries that gain nothing. Each direction keeps this much of the one before.
-_PATIENCE, _MOMENTUM, _SMALLEST_STEP = 20, 0.8, 2e-3
+# The step is halved after this many steps in a row that do not raise the bound.
+_PATIENCE = 20
+# Each direction is the subgradient plus this share of the previous direction, which damps zigzagging.
+_MOMENTUM = 0.8
+# The ascent stops once the step, which starts at 1, has been halved to less than this.
+_SMALLEST_STEP = 2e-3
 
 
-class Question(NamedTuple):
-    """How small can transport + price · repulsion be, among the plans whose repulsion is at most the cap?"""
+class BoundProblem(NamedTuple):
+    """The problem to bound: minimise transport + price · repulsion over the plans with repulsion at most `cap`."""
 
     facilities: int
     price: float
     cap: float
-    best_known: float
+    best_known: float  # the weighted sum of the best plan known: an upper bound, which scales the steps
 
 
 @kernel
-def ascend(space: ListedArrays, demand: Floats, question: Question, radii: Floats, plans: Ints) -> tuple[float, int]:
-    """Improve the radii by subgradient steps, at most one for each row of `plans`.
-    Returns the best bound, and the steps.
+def ascend(space: ListedArrays, demand: Floats, problem: BoundProblem, radii: Floats, plans: Ints) -> tuple[float, int]:
+    """Improve `radii` in place by subgradient steps. Return the best bound and the number of steps made.
 
-    Each row gets the sites that were best at that step. They often make very good plans.
+    There is at most one step for each row of `plans`. The row is filled with the sites that the relaxation chose at
+    that step, which often make a very good plan.
     """
     towns, sites = len(radii), len(space.cost)
     current, direction, served, scratch = radii.copy(), np.zeros(towns), np.empty(towns), np.empty((2, towns))
-    balances, best, step, failures = np.empty(sites), -math.inf, 1.0, 0
+    reduced_costs, best, step, failures = np.empty(sites), -math.inf, 1.0, 0
     for made in range(len(plans)):
         haul = 0.0
         for town in range(towns):
@@ -53,15 +58,15 @@ def ascend(space: ListedArrays, demand: Floats, question: Question, radii: Float
             )
         for site in range(sites):
             savings = _savings(space.journeys[site], space.capacity[site], demand, current, scratch)
-            balances[site] = space.cost[site] + question.price * space.repulsion[site] + space.haul_rate * savings
-        bound = space.haul_rate * haul + _least_balances(balances, space.repulsion, question.cap, plans[made])
+            reduced_costs[site] = space.cost[site] + problem.price * space.repulsion[site] + space.haul_rate * savings
+        bound = space.haul_rate * haul + _least_reduced_costs(reduced_costs, space.repulsion, problem.cap, plans[made])
         if bound > best:
             best, failures = bound, 0
             for town in range(towns):
                 radii[town] = current[town]
         elif (failures := failures + 1) == _PATIENCE:
             step, failures = step / 2, 0
-        if best >= question.best_known * (1 - 1e-7) or step < _SMALLEST_STEP:
+        if best >= problem.best_known * (1 - 1e-7) or step < _SMALLEST_STEP:
             return best, made + 1
         for site in plans[made]:
             _serve(space.journeys[site], space.capacity[site], demand, current, scratch, served)
@@ -71,7 +76,7 @@ def ascend(space: ListedArrays, demand: Floats, question: Question, radii: Float
             length += demand[town] * direction[town] ** 2
         if length < 1e-200:  # every town is served exactly once, so no radii are better
             return best, made + 1
-        stride = step * (question.best_known - best) / space.haul_rate / length
+        stride = step * (problem.best_known - best) / space.haul_rate / length
         for town in range(towns):
             current[town] = max(current[town] + stride * direction[town], 0.0)
     return best, len(plans)
@@ -79,7 +84,10 @@ def ascend(space: ListedArrays, demand: Floats, question: Question, radii: Float
 
 @leaf
 def _capacity_price(journeys: Floats, capacity: float, demand: Floats, radii: Floats, scratch: Floats) -> float:
-    """Return the saving, as a negative number, that a unit of demand must beat to get into a full facility; or 0."""
+    """Return the dual price of a facility's capacity, as a negative number, or 0 if the capacity does not bind.
+
+    It is the saving that a unit of demand must beat to get into the full facility.
+    """
     count, wanting = 0, 0.0
     for town in range(len(radii) if capacity < math.inf else 0):
         scratch[0, count], scratch[1, count] = journeys[town] - radii[town], demand[town]
@@ -118,19 +126,18 @@ def _serve(journeys: Floats, capacity: float, demand: Floats, radii: Floats, scr
 
 
 @kernel
-def _least_balances(balances: Floats, repulsion: Floats, cap: float, plan: Ints) -> float:
-    """Fill `plan` with the different sites of least balance whose repulsion may be within the cap, and return their
-    sum.
+def _least_reduced_costs(reduced_costs: Floats, repulsion: Floats, cap: float, plan: Ints) -> float:
+    """Fill `plan` with the different sites of least total reduced cost that fit under the cap. Return that total.
 
-    That is a knapsack with a fixed number of items.
-    least[j, k, r] is the best sum of k of the first j sites in r parts.
+    This is a knapsack with a fixed number of items, solved by dynamic programming: least[j, k, r] is the least total of
+    k of the first j sites that take at most r parts of the cap.
     """
     parts = _PARTS_OF_A_CAP if cap < math.inf else 0
-    least = np.empty((len(balances) + 1, len(plan) + 1, parts + 1))
+    least = np.empty((len(reduced_costs) + 1, len(plan) + 1, parts + 1))
     for taken in range(len(plan) + 1):
         for room in range(parts + 1):
             least[0, taken, room] = math.inf if taken else 0.0
-    for site in range(len(balances)):
+    for site in range(len(reduced_costs)):
         size = int(min(repulsion[site] / cap, 2.0) * parts)
         for taken in range(len(plan) + 1):
             without, chosen = least[site, taken], least[site + 1, taken]
@@ -139,11 +146,11 @@ def _least_balances(balances: Floats, repulsion: Floats, cap: float, plan: Ints)
             if taken and size <= parts:
                 one_fewer, fitting = least[site, taken - 1], chosen[size:]
                 for room in range(len(fitting)):
-                    with_it = one_fewer[room] + balances[site]
+                    with_it = one_fewer[room] + reduced_costs[site]
                     fitting[room] = with_it if with_it < fitting[room] else fitting[room]
     taken, room = len(plan), parts
-    for site in range(len(balances) - 1, -1, -1):
+    for site in range(len(reduced_costs) - 1, -1, -1):
         if taken and (least[site + 1, taken, room] < least[site, taken, room] or site < taken):
             taken, room = taken - 1, max(room - int(min(repulsion[site] / cap, 2.0) * parts), 0)
             plan[taken] = site
-    return float(least[len(balances), len(plan), parts])
+    return float(least[len(reduced_costs), len(plan), parts])

@@ -1,4 +1,4 @@
-"""The best plans that swaps on a table of sites, and then polish off it, can find."""
+"""Local search for the Pareto front of plans: swap sites on a table of candidates, then polish their positions."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -15,13 +15,29 @@ from semirep.solvers.exact.plans.swaps import costs_of, descend, empty_bins, exp
 from semirep.solvers.exact.settling import pushed_out
 from semirep.solvers.exact.staircase import Staircase
 
-_BINS, _MOST_EXPLORED = 1000, 1200
-_CHEAPEST_STARTS, _PRICES, _STARTS_A_PRICE = 100, 20, 5
-_POLISH_ROUNDS, _POLISH_PARENTS, _TRIES = 6, 400, 8
+# The search by swaps cuts the front into this many strips and keeps the best plan of each.
+_BINS = 1000
+# One pass along the front stops once it has tried the swaps of this many plans.
+_MOST_EXPLORED = 1200
+# The cheapest plan sets the scale of the objectives, so its local search gets many starts.
+_CHEAPEST_STARTS = 100
+# This many weighted sums, from the cheap end to the quiet end, give the first plans along the front.
+_PRICES = 20
+# Each weighted sum needs few starts, as it begins from the best plan of the sum before.
+_STARTS_PER_PRICE = 5
+# The front is polished in this many rounds, each with shorter steps.
+_POLISH_ROUNDS = 6
+# Each round polishes at most this many of the front's plans, drawn at random.
+_POLISH_PARENTS = 400
+# In a round, each site of a plan tries this many random steps.
+_TRIES_PER_SITE = 8
 
 
 def search_plans(instance: Instance, site_front: Floats, meter: Meter) -> tuple[Staircase, SiteTable]:
-    """`site_front` has good sites for one facility, from the cheapest to the least opposed."""
+    """Return the best plans found, and the table of candidate sites that was searched.
+
+    `site_front` holds good sites for one facility, from the cheapest to the least opposed.
+    """
     evenly = np.unique(np.linspace(0, len(site_front) - 1, 150).round().astype(int))
     search = Search(instance, site_table(instance, site_front[evenly[::-1]], meter), meter)
     cheapest = search.cheapest_plan()
@@ -35,6 +51,8 @@ def search_plans(instance: Instance, site_front: Floats, meter: Meter) -> tuple[
 
 
 class Search:
+    """The state and the steps of the local search. The staircase holds the non-dominated plans found so far."""
+
     def __init__(self, instance: Instance, table: SiteTable, meter: Meter) -> None:
         self.instance, self.table, self.meter = instance, table, meter
         self.costs = costs_of(table)
@@ -61,14 +79,14 @@ class Search:
         )
 
     def affordable(self, count: int, evaluations_each: int = 1) -> int:
-        """How many of so many steps the budget pays for. They are counted as made."""
+        """Return how many of `count` steps the budget pays for, and charge the meter for them."""
         self.meter.observe(lambda: self.staircase.rows, self.share_done)
         count = 0 if self.meter.spent else min(count, self.meter.remaining // evaluations_each)
         self.meter.evaluations += count * evaluations_each
         return count
 
     def add(self, plans: Floats) -> Floats:
-        """Evaluate as many as the budget pays for, and offer them to the staircase. Returns their rows."""
+        """Evaluate as many plans as the budget pays for, offer them to the staircase, and return their rows."""
         step = max(slice_size(self.instance.arrays) // self.instance.facilities, 1)
         batches = [self.staircase.rows[:0]]
         for start in range(0, len(plans), step):
@@ -91,7 +109,11 @@ class Search:
         return np.where(moved & ~(np.isin(others, plan) & self.table.opens_once), others, plan)
 
     def local_optima(self, start: Ints, weights: Floats, starts: int) -> Ints:
-        """For a weighted sum, the best first. Each start is a random plan, or the best so far with some sites moved."""
+        """Return local optima of a weighted sum, the best first.
+
+        The first descent begins at `start`. Each later one begins at a random plan, or at the best plan so far with
+        some of its sites replaced at random.
+        """
         found = {tuple(np.sort(start)): np.inf}
         for number in range(starts):
             if not self.affordable(1):
@@ -104,14 +126,18 @@ class Search:
         return np.array(sorted(found, key=lambda plan: found[plan]))
 
     def converged(self, rows: Floats, weights: Floats, lengths: Floats) -> Floats:
-        """Each plan polished for one weighted sum, with ever shorter steps."""
+        """Return the plans after polishing each for the weighted sum, once for each step length in `lengths`."""
         for length in self.table.spacing * lengths if len(rows) and self.table.spacing else ():
-            moves = [self.polished(row[None], weights[None], Steps(3 * _TRIES, length)) for row in rows]
+            moves = [self.polished(row[None], weights[None], Steps(3 * _TRIES_PER_SITE, length)) for row in rows]
             rows = np.array([own[-1] if len(own) else row for own, row in zip(moves, rows, strict=True)])
         return rows
 
     def cheapest_plan(self) -> Ints:
-        """It sets the scale, so it is solved closely. The lattice may rank plans wrongly, so several are polished."""
+        """Return the table's plan of least transport, and add polished versions of the best few to the staircase.
+
+        This end sets the scale, so it is solved accurately. Several plans are polished because the lattice may rank
+        them wrongly.
+        """
         transport_alone = np.array([1.0, 0.0])
         plans = self.local_optima(self.quietest[0], transport_alone, _CHEAPEST_STARTS)[:20]
         rows = self.converged(self.add(self.table.sites[plans]), transport_alone, np.geomspace(1, 0.05, 4))
@@ -121,20 +147,20 @@ class Search:
         return best
 
     def best_for_weighted_sums(self, plan: Ints) -> Ints:
-        """From the cheap end to the quiet one, each sum starting from the best plan of the one before."""
+        """Return good plans for a series of weighted sums. Each sum starts from the best plan of the one before."""
         found, scale = [plan[None], self.quietest], 1 / ranges(self.known_values)
         for price in np.geomspace(0.02, 50, _PRICES):
             if self.meter.spent:
                 break
             weights = scale * (1, price)
-            found.append(self.local_optima(plan, weights, _STARTS_A_PRICE)[:4])
+            found.append(self.local_optima(plan, weights, _STARTS_PER_PRICE)[:4])
             self.converged(self.add(self.table.sites[found[-1]]), weights, np.array([1, 0.3]))
             plan = found[-1][0]
         self.share_done += 0.1
         return np.concatenate(found)
 
     def add_front_to_table(self) -> Ints:
-        """Returns plans along the front, as the table's nearest sites."""
+        """Add the front's sites to the table. Return plans along the front, as indices of the nearest table sites."""
         plans = self.front.thinned(200).plans
         sites = plans.reshape(-1, 2)
         sites = sites[spaced(sites, self.table.spacing / 8, 800)]
@@ -144,7 +170,7 @@ class Search:
         return nearest
 
     def swap_along_front(self, plans: Ints) -> None:
-        """Swap on from every plan that nothing beats."""
+        """Run a Pareto local search: try every swap of these plans, then of the non-dominated plans that result."""
         values = self.known_values
         bins, explored = empty_bins(_BINS, self.instance.facilities, values.min(axis=0), ranges(values)), 0
         while len(plans) and explored < _MOST_EXPLORED and (count := self.affordable(len(plans))):
@@ -153,12 +179,12 @@ class Search:
             filled = np.flatnonzero(np.isfinite(bins.depth))
             best = filled[nondominated(bins.values[filled])]
             waiting = best[bins.unexplored[best]]
-            # A few at a time: their swaps often replace the plans that are waiting beside them.
+            # Explore a few plans at a time, because their swaps often replace the neighbours that are still waiting.
             chosen = waiting[:: len(waiting) // 40 + 1]
             plans, bins.unexplored[chosen] = bins.plans[chosen], False
         found = self.add(self.table.sites[bins.plans[np.isfinite(bins.depth)]])
         self.share_done += 0.1
-        # Polish may take a plan past those that beat it on the lattice.
+        # Polish the dominated plans too: off the lattice, one may overtake the plans that dominate it.
         if self.table.spacing:
             self.polish_along(found, np.arange(len(found)), self.table.spacing)
 
@@ -170,22 +196,24 @@ class Search:
             self.share_done += 0.1 / _POLISH_ROUNDS
 
     def polish_along(self, rows: Floats, chosen: Ints, length: float) -> None:
-        """Each chosen row goes for about the weighted sum that the slope of the rows around it suggests."""
+        """Polish each chosen row for a weighted sum that follows the front's local slope, with some noise."""
         reach = self.rng.integers(2, 20, len(chosen))
         before, after = np.maximum(chosen - reach, 0), np.minimum(chosen + reach, len(rows) - 1)
         spans = np.abs(rows[after] - rows[before])
         weights = np.column_stack([spans[:, REPULSION], spans[:, TRANSPORT]])
-        self.polished(rows[chosen], weights * np.exp(self.rng.normal(0, 0.1, weights.shape)), Steps(_TRIES, length))
+        self.polished(
+            rows[chosen], weights * np.exp(self.rng.normal(0, 0.1, weights.shape)), Steps(_TRIES_PER_SITE, length)
+        )
 
     def polished(self, parents: Floats, weights: Floats, steps: Steps) -> Floats:
-        """The moves that were made, which are also offered to the staircase."""
+        """Polish the parents, offer the improved plans to the staircase, and return their rows."""
         each = self.instance.facilities * steps.tries
         step, moves = max(slice_size(self.instance.arrays) // each, 1), [parents[:0]]
         for start in range(0, len(parents), step):
             batch = slice(start, start + self.affordable(len(parents[start : start + step]), each))
             moves.append(polish(self.instance.arrays, parents[batch], weights[batch], steps, self.rng))
         rows = np.concatenate(moves)
-        if self.instance.constraints:  # the kernels cannot call them
+        if self.instance.constraints:  # compiled code cannot call analytic constraints, so check them here
             rows = self.instance.scored(rows[:, X:])
             rows = rows[rows[:, VIOLATION] == 0]
         self.staircase.add(rows)
@@ -205,7 +233,7 @@ class Search:
             self.add(pushed_out(self.instance.arrays, halfway))
 
     def settled(self) -> Staircase:
-        """With each plan's sites from west to east."""
+        """Return the final staircase, with each plan's sites sorted from west to east."""
         if not len(self.staircase.rows):
             return self.staircase
         plans = self.front.plans

@@ -1,4 +1,4 @@
-"""Some thousand allowed sites, with each one's repulsion and its cost to each group of cities."""
+"""A table of a few thousand candidate sites, with each one's repulsion and transport cost for each group of cities."""
 
 import heapq
 import math
@@ -15,12 +15,18 @@ from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import slice_size
 from semirep.solvers.exact.settling import allowed_near
 
-# Beyond so many cities, near ones count as one, so that the table's size does not grow with theirs.
+# With more cities than this, nearby ones are merged into groups, so that the table's size stays bounded.
 _MOST_GROUPS = 800
-# A journey that cannot be made counts as so many times the longest.
-_NO_WAY = 1e4
+# A journey that cannot be made counts as this many times the longest one that can.
+_UNREACHABLE_FACTOR = 1e4
+# Distances are computed in batches of about this many, to limit memory.
 _JOURNEYS_AT_ONCE = 100_000
-_LATTICE_SITES, _MOST_SITES, _MOST_LATTICE_POINTS = 2000, 4000, 200_000
+# The lattice is spaced so that about this many of its points fall on the land.
+_LATTICE_SITES = 2000
+# The sites from the lattice and the cities are thinned to at most this many, as pricing a swap reads them all.
+_MOST_SITES = 4000
+# Where the land fills little of its bounding box, the lattice is widened to about this many points in the box.
+_MOST_LATTICE_POINTS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +34,11 @@ class SiteTable:
     sites: Floats
     repulsion: Floats
     cost: Singles
-    """A row a site and a column a group: its demand times the distance that it would travel, in `unit`s."""
+    """cost[site, group] is the group's demand times the distance that it would travel, in multiples of `unit`."""
     unit: float
     groups: CityArrays
     group_of: Ints
-    """For each city. It means nothing for one with no demand."""
+    """The index of each city's group. It means nothing for a city with no demand."""
     spacing: float
     """About how far apart the sites lie. It is 0 if there are no sites between them, so that nothing is polished."""
     space: SiteSpace
@@ -42,7 +48,7 @@ class SiteTable:
     opens_once: bool = False
 
     def extended(self, rows: Floats) -> "SiteTable":
-        """With more sites, given as evaluated rows."""
+        """Return a copy of the table with more sites, which are given as evaluated rows."""
         sites = np.ascontiguousarray(rows[:, X:])
         return replace(
             self,
@@ -61,13 +67,13 @@ class SiteTable:
 
 
 def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTable:
-    """The given sites first, then the cities' own places and a lattice, both moved onto allowed land."""
+    """Return a table of `good_sites`, then the cities' locations and a lattice, both moved onto allowed land."""
     groups, group_of = _grouped_cities(instance)
     lower, upper = np.array(instance.arrays.lower), np.array(instance.arrays.upper)
     size = upper - lower
     spacing = math.sqrt(max(instance.site_space.area / _LATTICE_SITES, size.prod() / _MOST_LATTICE_POINTS))
     spacing = max(spacing, size.max() / _LATTICE_SITES)
-    # It reaches beyond the map, so that the borders get sites too.
+    # The lattice reaches beyond the map, so that the borders get sites too.
     axes = [np.arange(low - spacing / 2, high + spacing, spacing) for low, high in zip(lower, upper, strict=True)]
     points = np.vstack([np.column_stack([groups.x, groups.y]), np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)])
     others = allowed_near(instance.arrays, points)[:, X:]
@@ -97,14 +103,14 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
 
 
 def table_of_list(instance: Instance) -> SiteTable:
-    """All the listed sites, with each town a group by itself. A journey that cannot be made gets a very high cost."""
+    """Return a table of all listed sites, with a group for each town. An impossible journey gets a very high cost."""
     space, cities = instance.listed_sites, instance.arrays.cities
     assert space
     towns, listed = space.table.shape[1], space.listed
     demand = cities.demand[:towns] * (listed.haul_rate or 1)
     longest = float(space.table.max(where=np.isfinite(space.table), initial=0)) or 1.0
     lengths = np.minimum(space.table, cities.ceiling[:towns])
-    lengths[lengths >= NO_CEILING] = _NO_WAY * longest
+    lengths[lengths >= NO_CEILING] = _UNREACHABLE_FACTOR * longest
     unit = float(demand.sum() * longest + listed.cost.max())
     cost = (lengths * (demand / unit)).astype(np.float32)
     return SiteTable(
@@ -123,18 +129,21 @@ def table_of_list(instance: Instance) -> SiteTable:
 
 
 def spaced(sites: Floats, cell: float, most: int) -> Ints:
-    """The index of the first site in each cell, of cells that are widened until at most so many hold a site."""
+    """Thin the sites to the first in each square cell, and return their indices.
+
+    The cells have the side `cell`, and are widened until at most `most` sites remain.
+    """
     while True:
-        _, first = np.unique(
-            np.floor((sites - sites.min(axis=0, initial=math.inf)) / cell) @ [1, 1j], return_index=True
-        )
+        columns_and_rows = np.floor((sites - sites.min(axis=0, initial=math.inf)) / cell)
+        cell_keys = columns_and_rows @ [1, 1j]  # one complex number for each cell, which np.unique can sort
+        _, first = np.unique(cell_keys, return_index=True)
         if len(first) <= most:
             return np.sort(first)
         cell *= 1.3
 
 
 def _grouped_cities(instance: Instance) -> tuple[CityArrays, Ints]:
-    """Each group stands at the centre of its demand."""
+    """Return the groups, each placed at the centre of its demand, and the index of each city's group."""
     cities = instance.cities
     served = np.flatnonzero(cities.demand > 0)
     points, demand = np.column_stack([cities.x, cities.y])[served], cities.demand[served]
@@ -150,7 +159,7 @@ def _grouped_cities(instance: Instance) -> tuple[CityArrays, Ints]:
 
 
 def _split_into_groups(points: Floats, demand: Floats) -> Ints:
-    """Again and again, cut the group whose demand is spread the most across its longer side."""
+    """Return each point's group. The most spread-out group is cut in two along its wider axis, repeatedly."""
 
     def entry(members: Ints) -> tuple[float, int, Ints, Ints]:
         offsets = points[members] - demand[members] @ points[members] / demand[members].sum()

@@ -13,7 +13,7 @@ from semirep.solvers.exact.plans.site_table import SiteTable
 
 
 class Costs(NamedTuple):
-    by_group: Singles  # the table's, with a row a group
+    by_group: Singles  # the table's costs, transposed so that each group has a row
     unit: float
     repulsion: Floats
     building: Floats
@@ -26,7 +26,7 @@ def costs_of(table: SiteTable) -> Costs:
 
 
 class Bins(NamedTuple):
-    """The best plan yet in each strip across the front. Strips run diagonally through the scaled objectives."""
+    """The best plan found so far in each strip across the front. Strips run diagonally in the scaled objectives."""
 
     plans: Ints
     depth: Floats  # the sum of the scaled objectives; infinite while a strip is empty
@@ -44,7 +44,7 @@ def empty_bins(count: int, facilities: int, origin: Floats, ranges: Floats) -> B
 
 @kernel
 def descend(costs: Costs, plan: Ints, transport_weight: float, repulsion_weight: float) -> tuple[float, float]:
-    """Make the best swap for a weighted sum, until none helps. Returns the transport and the repulsion."""
+    """Apply the best swap to `plan` until none lowers the weighted sum. Return its transport and repulsion."""
     transports = np.empty((len(plan) + 1, len(costs.repulsion)), np.float32)
     while True:
         _price_swaps(costs, plan, transports)
@@ -107,10 +107,10 @@ def _repulsion_of(costs: Costs, plan: Ints) -> float:
 
 @leaf
 def _price_swaps(costs: Costs, plan: Ints, transports: Singles) -> None:
-    """Row f gets, for each site, the plan's transport with that site in the place of facility f.
+    """Fill transports[f, site] with the plan's transport after that site replaces facility f.
 
-    The last row holds the transport with the site added and none removed. A group whose nearest facility leaves pays
-    extra: it falls back on the second nearest.
+    The last row is filled with the transport when the site is added and no facility is removed. A group whose nearest
+    facility is removed pays extra, as it falls back on its second nearest or on the new site.
     """
     added = transports[len(plan)]
     for row in range(len(transports)):
