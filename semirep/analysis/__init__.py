@@ -1,1 +1,1 @@
-"""What a front is worth and which site to take: plain functions of arrays."""
+"""Measure the quality of a Pareto front, compare runs, and help to choose a site."""

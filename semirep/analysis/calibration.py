@@ -13,12 +13,16 @@ from semirep.jit import Flags, Floats
 from semirep.model.curves.logistic import BETA_TIMES_FADE
 from semirep.model.norms import Norm
 
-_Z = 1.959964
-_FEWEST_ANSWERS, _FEWEST_ROADS = 20, 6
+# A 95 % confidence interval reaches this many standard errors to either side of a normal estimate.
+_Z_95 = 1.959964
+# The repulsion's confidence intervals are large-sample approximations, so a very small survey is refused.
+_MIN_SURVEY_ANSWERS = 20
+# A norm has two parameters, and further roads are needed to estimate their errors.
+_MIN_ROADS = 6
 
 
 class Estimate(NamedTuple):
-    """With its 95 % interval."""
+    """A fitted value with its 95 % confidence interval."""
 
     value: float
     low: float
@@ -44,12 +48,12 @@ class NormFit:
 
 
 def fit_repulsion(distance: Floats, objects: Flags) -> RepulsionFit:
-    """By maximum likelihood, of P(objects) = 1 / (1 + exp(α + β·distance)).
+    """Fit P(objects) = 1 / (1 + exp(α + β·distance)) by maximum likelihood.
 
-    Intervals are Wald's, and Fieller's for half_km.
+    The confidence intervals are Wald intervals, except that `half_km` has a Fieller interval.
     """
-    if len(distance) < _FEWEST_ANSWERS:
-        raise SemirepError(f"{len(distance)} answers are too few: at least {_FEWEST_ANSWERS} are needed")
+    if len(distance) < _MIN_SURVEY_ANSWERS:
+        raise SemirepError(f"{len(distance)} answers are too few: at least {_MIN_SURVEY_ANSWERS} are needed")
     if objects.all() or not objects.any():
         raise SemirepError("everyone gave the same answer, so the distance at which opinion turns is unknown")
     if not np.ptp(distance):
@@ -73,13 +77,13 @@ def fit_repulsion(distance: Floats, objects: Flags) -> RepulsionFit:
     theta = optimize.minimize(loss, np.zeros(2), jac=True, hess=information, method="trust-exact").x
     units = np.array([1, 1 / scale])
     (alpha, beta), covariance = ((theta * units).tolist(), np.linalg.pinv(information(theta)) * np.outer(units, units))
-    errors = (_Z * np.sqrt(np.diag(covariance))).tolist()
+    errors = (_Z_95 * np.sqrt(np.diag(covariance))).tolist()
     if beta <= errors[1]:
         raise SemirepError(
             "the answers do not show that opposition falls with distance: ask more people, nearer and farther"
         )
-    # The h at which α + βh is within Z standard errors of zero.
-    square = np.outer([alpha, beta], [alpha, beta]) - _Z**2 * covariance
+    # Fieller's interval holds each distance h at which α + βh is within 1.96 standard errors of zero.
+    square = np.outer([alpha, beta], [alpha, beta]) - _Z_95**2 * covariance
     low, high = sorted(np.roots([square[1, 1], 2 * square[0, 1], square[0, 0]]).real.tolist())
     return RepulsionFit(
         len(distance),
@@ -107,9 +111,12 @@ _NORMS: dict[str, tuple[Callable[..., Floats], tuple[str, str], tuple[float, flo
 
 
 def euclidean_fit(legs: Floats, road: Floats) -> NormFit:
-    """`legs` has a row of Δx and Δy for each road. Refuses distances that cannot be roads in kilometres."""
-    if len(road) < _FEWEST_ROADS:
-        raise SemirepError(f"{len(road)} roads are too few: at least {_FEWEST_ROADS} are needed")
+    """Return the errors of the straight-line distance, and refuse distances that cannot be roads in kilometres.
+
+    `legs` has a row of Δx and Δy for each road.
+    """
+    if len(road) < _MIN_ROADS:
+        raise SemirepError(f"{len(road)} roads are too few: at least {_MIN_ROADS} are needed")
     straight = _l2b(legs, 1, 1)
     if not 0.9 <= (ratio := float(np.median(road / straight))) <= 10:
         raise SemirepError(f"the roads are typically {ratio:.3g} times the straight line: are they in kilometres?")
@@ -117,7 +124,7 @@ def euclidean_fit(legs: Floats, road: Floats) -> NormFit:
 
 
 def fit_norm(kind: str, legs: Floats, road: Floats) -> NormFit:
-    """Minimises Σ (predicted − road)² / road, so that neither short nor long roads dominate."""
+    """Fit a norm by minimising Σ (predicted − road)² / road, so that neither short nor long roads dominate."""
     lengths, names, lowest = _NORMS[kind]
     fit = optimize.least_squares(
         lambda theta: (lengths(legs, *theta) - road) / np.sqrt(road), (1.2, 1.7), bounds=(lowest, (1e4, 20)), xtol=1e-12
@@ -125,8 +132,9 @@ def fit_norm(kind: str, legs: Floats, road: Floats) -> NormFit:
     unsettled = SemirepError(f"the roads cannot settle {' and '.join(names)}: add more, running in all directions")
     if np.linalg.cond(fit.jac) > 1e3:
         raise unsettled
-    freedom = len(road) - 2
-    errors = stats.t.ppf(0.975, freedom) * np.sqrt(np.diag(np.linalg.inv(fit.jac.T @ fit.jac)) * 2 * fit.cost / freedom)
+    degrees_of_freedom = len(road) - 2
+    variances = np.diag(np.linalg.inv(fit.jac.T @ fit.jac)) * 2 * fit.cost / degrees_of_freedom
+    errors = stats.t.ppf(0.975, degrees_of_freedom) * np.sqrt(variances)
     if (errors >= fit.x).any():
         raise unsettled
     estimates = zip(names, fit.x.tolist(), errors.tolist(), lowest, strict=True)

@@ -42,10 +42,12 @@ class Indicators:
 
 
 def igd_plus_and_epsilon(front: Floats, reference: Floats) -> tuple[float, float]:
-    """Of a sorted, non-dominated front. moocore compares all pairs, so it is given a stretch at a time.
+    """Return IGD+ and the additive ε indicator of a sorted, non-dominated front.
 
-    For a reference point, a site that is no worse in one objective beats all sites beyond it on that side. So
-    only the sites between the last that is no dearer and the first that is no more opposed can be the nearest.
+    moocore compares all pairs of points, so it is given one stretch of the reference at a time, with only the nearby
+    part of the front. If a site is no worse than a reference point in one objective, it is nearer to that point than
+    every site beyond it on that side. So the nearest site lies between the last one that costs no more and the first
+    one that is no more opposed.
 
     >>> igd_plus_and_epsilon(np.array([[0.75, 1.0]]), np.array([[0.0, 0], [1, -1]]))  # (1¼ + 2) / 2, and 2
     (1.625, 2.0)
@@ -55,15 +57,15 @@ def igd_plus_and_epsilon(front: Floats, reference: Floats) -> tuple[float, float
     total, epsilon = 0.0, -math.inf
     for stretch in np.array_split(reference, len(reference) // 1500 + 1):
         cheaper = np.searchsorted(front[:, 0], stretch[[0, -1], 0], "right") - 1
-        calmer = np.searchsorted(-front[:, 1], -stretch[[0, -1], 1])
-        near = front[max(min(cheaper[0], calmer[0]) - 1, 0) : max(cheaper[1], calmer[1]) + 2]
+        less_opposed = np.searchsorted(-front[:, 1], -stretch[[0, -1], 1])
+        near = front[max(min(cheaper[0], less_opposed[0]) - 1, 0) : max(cheaper[1], less_opposed[1]) + 2]
         total += moocore.igd_plus(near, ref=stretch) * len(stretch)
         epsilon = max(epsilon, moocore.epsilon_additive(near, ref=stretch))
     return float(total / len(reference)), float(epsilon)
 
 
 def generational_distance(front: Floats, reference: Floats) -> float:
-    """√(Σ Dᵢ²) / M, where Dᵢ is the distance to the nearest point of the sorted reference.
+    """Return √(Σ Dᵢ²) / M, where Dᵢ is the distance from point i of M to the nearest point of the sorted reference.
 
     >>> generational_distance(np.array([[0.0, 4], [5, 0]]), np.array([[0.0, 1], [1, 0]]))  # √(3² + 4²) / 2
     2.5
@@ -74,7 +76,11 @@ def generational_distance(front: Floats, reference: Floats) -> float:
 
 @leaf
 def _sum_of_squares(front: Floats, reference: Floats, starts: Ints) -> float:
-    """Along a front x − y rises, and two points are at least |Δ(x − y)| / √2 apart: so search outwards."""
+    """Return the sum of the squared distances from each point of the front to its nearest reference point.
+
+    Along a front x − y rises, and two points are at least |Δ(x − y)| / √2 apart. So the search moves outwards from
+    `starts`, and stops when that lower bound exceeds the best distance found.
+    """
     total = 0.0
     for point in range(len(front)):
         least = math.inf
@@ -91,7 +97,7 @@ def _sum_of_squares(front: Floats, reference: Floats, starts: Ints) -> float:
 
 
 def spread(front: Floats, reference: Floats) -> float:
-    """Deb's Δ = (d_f + d_l + Σ|dᵢ − d̄|) / (d_f + d_l + (M − 1) d̄), for sorted fronts. One point gives 1.
+    """Return Deb's Δ = (d_f + d_l + Σ|dᵢ − d̄|) / (d_f + d_l + (M − 1) d̄) for sorted fronts. One point gives 1.
 
     >>> ends = np.array([[0.0, 1], [1, 0]])
     >>> round(spread(np.array([[0, 1], [0.25, 0.75], [1, 0]]), ends), 12)  # gaps of ¼ and ¾ about a mean of ½
@@ -105,7 +111,7 @@ def spread(front: Floats, reference: Floats) -> float:
 
 
 def hypervolume(front: Floats) -> float:
-    """The area dominated up to (1, 1), coordinates clipped to [0, 1].
+    """Return the area that the front dominates up to (1, 1), with its coordinates clipped to [0, 1].
 
     >>> hypervolume(np.array([[-1, 0.5], [0.5, 0.25]]))  # ½ · ½ + ½ · ¾
     0.625

@@ -1,4 +1,4 @@
-"""The measured repeats of a job, and what they come to."""
+"""The measured repeats of a job, and their summary statistics."""
 
 import math
 from collections.abc import Sequence
@@ -19,11 +19,11 @@ class Repeat:
     seed: int
     front: Front
     measures: dict[str, float]
-    """Of imported plans, the seconds and perhaps the evaluations are not known, and are NaN."""
+    """For imported plans the seconds are NaN, and so are the evaluations if they are not known."""
     history: Floats
-    """Rows of evaluations and HV."""
+    """One row for each snapshot: the number of evaluations so far, and the hypervolume."""
     history_seconds: Floats | None = None
-    """When each row was reached. Folders of release 1.0 do not say."""
+    """The seconds at which each row of the history was reached, or None if the folder has no timing.csv."""
 
     @classmethod
     def measured(cls, seed: int, result: Result, indicators: Indicators) -> "Repeat":
@@ -37,13 +37,16 @@ class Repeat:
         return cls(seed, result.front, measures, history, np.array(result.history_seconds))
 
     def against(self, indicators: Indicators) -> "Repeat":
-        """Measured against another reference. Of its history, only the end can be."""
+        """Return this repeat measured against another reference front.
+
+        Only the final front is stored, so the new history has just its last row.
+        """
         measures = self.measures | indicators.measure(self.front.values)
         return Repeat(self.seed, self.front, measures, np.array([[self.history[-1, 0], measures["hv"]]]))
 
 
 def summary(repeats: Sequence[Repeat]) -> dict[str, float]:
-    """Each measure's mean and, as NAME_std, its sample standard deviation, which is 0 for one repeat."""
+    """Return each measure's mean and, as NAME_std, its sample standard deviation, which is 0 for one repeat."""
     metrics: dict[str, float] = {}
     for name in MEASURES:
         if not np.isnan(values := [repeat.measures[name] for repeat in repeats]).any():
@@ -58,18 +61,18 @@ def mean_and_deviation(values: Sequence[float] | Floats) -> tuple[float, float]:
 
 
 def median_repeat(repeats: Sequence[Repeat]) -> Repeat:
-    """The one of median HV; of an even number, the lower of the middle two."""
+    """Return the repeat with the median hypervolume. Of an even number, take the lower of the middle two."""
     return sorted(repeats, key=lambda repeat: repeat.measures["hv"])[(len(repeats) - 1) // 2]
 
 
 def aligned_histories(repeats: Sequence[Repeat]) -> tuple[Floats, Floats]:
-    """Common numbers of evaluations, and a row of HV at them for each repeat, interpolated between snapshots."""
+    """Return common evaluation counts, and a row for each repeat with its hypervolume interpolated at them."""
     steps = max((repeat.history[:, 0] for repeat in repeats), key=lambda steps: steps[-1])
     return steps, np.array([np.interp(steps, *repeat.history.T) for repeat in repeats])
 
 
 def seconds_at(repeats: Sequence[Repeat], steps: Floats) -> Floats:
-    """The mean time to each number of evaluations; where it was not recorded, at an even pace."""
+    """Return the mean time taken to reach each evaluation count. Assume an even pace where no times were recorded."""
     times = []
     for repeat in repeats:
         made = repeat.history[:, 0]

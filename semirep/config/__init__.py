@@ -1,1 +1,1 @@
-"""The typed schema of `conf/`, and the way from a composed config to a checked job."""
+"""The typed schema of `conf/`, and the code that turns a composed config into a checked job."""

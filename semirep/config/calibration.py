@@ -1,4 +1,4 @@
-"""What `task=calibrate` is given, and the config that it writes for `task=solve`."""
+"""The checked settings of `task=calibrate`, and the config that it writes for `task=solve`."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -26,16 +26,16 @@ class CalibrateConfig:
     roads: Path | None
     hints: Hints
     instance: Instance | None
-    """The problem whose towns the roads may name."""
+    """The instance in which to look up the towns that the table of roads names."""
     _places: Mapping[str, Any]
-    """The `problem` keys, if it is one of places. They are only passed on to the overlay."""
+    """The `problem` keys if the problem's kind is `places`, or else empty. They are copied into the overlay."""
 
     @property
     def has_places(self) -> bool:
         return bool(self._places)
 
     def overlay_text(self, repulsion: Repulsion | None, norm: Norm | None) -> str:
-        """An `experiment` file that sets what was fitted."""
+        """Return the text of an `experiment` file that sets the fitted repulsion and norm."""
         problem = dict(self._places)
         if repulsion:
             problem["repulsion"] = asdict(repulsion)

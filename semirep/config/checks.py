@@ -1,4 +1,4 @@
-"""What the schema cannot check: keys that were added or left out, and a password in an address."""
+"""Check what the schema cannot: keys that were added or removed, and a password in the tracking URI."""
 
 import os
 import re
@@ -28,7 +28,10 @@ def checked_config(composed: DictConfig) -> dict[str, Any]:
 
 
 def _added_keys(node: DictConfig, known: Collection[str]) -> list[str]:
-    """Keys that a plus put past the schema. Those of an algorithm or operator are checked against its class."""
+    """Return the keys that a `+key=value` override added outside the schema, and refuse a key that was removed.
+
+    The keys of an algorithm or an operator are skipped here, because they are checked against its class.
+    """
     added = [str(key) for key in node if key not in known]
     for key in known:
         if key not in list(node) or (key in _ALWAYS_CHOSEN and not OmegaConf.is_dict(node[key])):

@@ -1,4 +1,4 @@
-"""From the keys of the group `curve` to a repulsion curve."""
+"""Build a repulsion curve from the keys of the `curve` group."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,7 +11,10 @@ from semirep.model.curves.sampling import ShareFunction
 
 
 def curve_of(keys: Any) -> Curve | ShareFunction | None:
-    """Return None for the cities' own logistic curves. A function is sampled later, when the map is known."""
+    """Return the configured curve, or None if each city keeps its own logistic curve.
+
+    A user's function is returned as it is. It is sampled later, when the map is known.
+    """
     if not isinstance(keys, Mapping):
         raise SemirepError(f"choose the curve with curve=logistic, power, table or function, not {brief(keys)}")
     own_keys = {"logistic": set(), "function": {"name"}}.get(str(keys.get("kind")))

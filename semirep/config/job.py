@@ -1,4 +1,4 @@
-"""A composed config, checked once, as the job that it asks for."""
+"""Check a composed config once, and turn it into the job that it describes."""
 
 import hashlib
 import json
@@ -9,6 +9,7 @@ from typing import Any
 from semirep import limits
 from semirep.analysis.decision.settings import ShortlistSettings, StabilitySettings
 from semirep.analysis.study.labels import algorithm_name
+from semirep.config.older_releases import shortlist_text_for_key, stability_belongs_in_key
 from semirep.config.own_code import all_code_hash, solver_code_hash
 from semirep.config.problems import code_digest, instance_of
 from semirep.config.targets import solver_of
@@ -20,7 +21,7 @@ from semirep.inputs.places.sources import source_of, table_of
 from semirep.model.instance import Instance
 from semirep.solvers.base import Budget, Solver
 
-_RECORDED = (
+_RECORDED_GROUPS = (
     "problem",
     "norm",
     "curve",
@@ -39,11 +40,11 @@ class Job:
     instance: Instance
     instance_text: str
     instance_hash: str
-    """Equal for an instance under any name."""
+    """A hash of the instance that does not depend on its name."""
     map_hash: str
-    """Equal also for any number of facilities."""
+    """A hash of the instance that depends neither on its name nor on the number of facilities."""
     algorithm: str
-    """The option chosen from that group."""
+    """The option chosen from the `algorithm` group, or the name of the user's function or imported plans."""
     solver: Solver
     budget: Budget
     seeds: range
@@ -52,33 +53,34 @@ class Job:
     candidates: Candidates | None
     stability: StabilitySettings
     settings: Mapping[str, object]
-    """For the record: flat, under the config's names. A group's own name holds the option chosen from it."""
+    """The settings to record, under their dotted config keys. A group's name maps to the option chosen from it."""
     own_code: str | None
     """The hash of the user's algorithm, operators, constraints and curve, if any is theirs."""
 
     @property
     def notes(self) -> list[str]:
-        """What was read and assumed."""
+        """Notes for the user on what was read from the input files and what was assumed."""
         return list(self.instance.notes)
 
     def stopped_after(self, repeats: int) -> "Job":
-        """For the record of a job that the user stopped. Its key differs, so `resume` does not take it for done."""
+        """Return the job to record when the user stopped it after this many repeats.
+
+        Its key differs from that of the full job, so `resume` does not mistake the full job for finished.
+        """
         return replace(
             self, seeds=self.seeds[:repeats], settings={**self.settings, "repeats": repeats, "interrupted": True}
         )
 
     @property
     def key(self) -> str:
-        """Equal for jobs that would write the same results, wherever their input files lie.
+        """A hash that is equal for jobs that would write the same results, wherever their input files are.
 
-        `resume` looks for it in the folders of earlier releases too, so the text that is hashed must never change.
+        Run folders store the key and `resume` searches for it, so the hashed text must never change. See
+        `older_releases.py`.
         """
-        of_inputs = ("problem", "candidates")
-        settings = {key: value for key, value in self.settings.items() if key.split(".")[0] not in of_inputs}
-        shortlist = "None"
-        if asked := self.shortlist:
-            caps = f"max_transport={asked.max_transport}, max_repulsion={asked.max_repulsion}"
-            shortlist = f"Wishes(sites={asked.sites}, {caps})"
+        input_groups = ("problem", "candidates")
+        settings = {key: value for key, value in self.settings.items() if key.split(".")[0] not in input_groups}
+        shortlist = shortlist_text_for_key(self.shortlist)
         proposed: list[object] | None = None
         if self.candidates:
             proposed = [self.candidates.names, self.candidates.sites.tolist(), *(self.candidates.plans or [])]
@@ -86,7 +88,7 @@ class Job:
 
 
 def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
-    """Settings are checked before any file is read."""
+    """Build the job that a config describes. The settings are checked first, before any input file is read."""
     check_number("seed", config["seed"], 0, limits.SEED, whole=True)
     check_number("repeats", config["repeats"], 1, limits.REPEATS, whole=True)
     if config["reference"] != "certified":
@@ -96,9 +98,9 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     shortlist, proposed = ShortlistSettings(**config["shortlist"]), filled(CandidateTable, config["candidates"])
     solver.check(budget, constrained=bool(config["constraints"]), facilities=1)
     stability = StabilitySettings(**config["stability"])
-    own_scales = stability != StabilitySettings()
+    has_custom_scales = stability != StabilitySettings()
     needs_report = (
-        proposed.path is not None or shortlist != ShortlistSettings() or (own_scales and bool(stability.scales))
+        proposed.path is not None or shortlist != ShortlistSettings() or (has_custom_scales and bool(stability.scales))
     )
     if needs_report and config["report"] is False:
         raise SemirepError(
@@ -111,11 +113,11 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     if instance.facilities > 1:
         solver = solver_of(config)
         solver.check(budget, constrained=bool(config["constraints"]), facilities=instance.facilities)
-    recorded = [*_RECORDED, "seed", "repeats"]
+    recorded = [*_RECORDED_GROUPS, "seed", "repeats"]
     reported = (needs_report or instance.crs is not None) if config["report"] is None else config["report"]
     if reported:
         recorded.append("shortlist")
-    if reported and own_scales:  # the usual ones are left out, so that the first release's jobs keep their keys
+    if reported and stability_belongs_in_key(stability):
         recorded.append("stability")
     candidates = None
     source = source_of("candidates.path", proposed.path) if proposed.path else None
@@ -124,7 +126,7 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
         instance = instance.changed(notes=(*instance.notes, *candidates.notes))
         recorded.append("candidates")
     settings: dict[str, Any] = {group: choices[group] for group in recorded if choices.get(group)}
-    settings |= _flat({group: config[group] for group in recorded if config.get(group) is not None})
+    settings |= _flattened({group: config[group] for group in recorded if config.get(group) is not None})
     seeds = solver.seeds(config["seed"], config["repeats"])
     settings |= {"repeats": len(seeds), **solver.inputs()}
     if code := solver_code_hash(config):
@@ -149,17 +151,17 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
 
 
 def _with_mutation_rate(config: Mapping[str, Any], facilities: int) -> dict[str, Any]:
-    """A copy in which a mutation's probability of null is one in as many variables as there are."""
+    """Return a copy of the config in which a null mutation probability becomes 1 / the number of coordinates."""
     mutation = config.get("mutation")
     if isinstance(mutation, dict) and mutation.get("probability", 0) is None:
         return {**config, "mutation": mutation | {"probability": 1 / (2 * facilities)}}
     return dict(config)
 
 
-def _flat(keys: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def _flattened(keys: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in keys.items():
-        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
+        flat |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
     return flat
 
 

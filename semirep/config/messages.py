@@ -1,4 +1,4 @@
-"""Hydra's and OmegaConf's errors, as one line that says what to do."""
+"""Turn the errors of Hydra and OmegaConf into one line that tells the user what to do."""
 
 import difflib
 import re
@@ -10,7 +10,8 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from semirep.config.schema import GROUPS
 from semirep.errors import SemirepError, first_line
 
-_OPEN_KEYS = ("constraints.", "task.columns.")
+# The user chooses the names of the keys under these prefixes.
+_USER_KEY_PREFIXES = ("constraints.", "task.columns.")
 
 
 def explain(error: BaseException) -> str:
@@ -46,7 +47,7 @@ def explain(error: BaseException) -> str:
 
 
 def _unknown_key(key: str, cause: BaseException) -> str:
-    if key.startswith(_OPEN_KEYS) or ".where." in key:
+    if key.startswith(_USER_KEY_PREFIXES) or ".where." in key:
         return f"{key} is a key of your own, so it needs a plus before it: +{key}"
     group, _, last = key.rpartition(".")
     known = list(getattr(getattr(cause, "object_type", None), "__dataclass_fields__", ()))

@@ -11,7 +11,7 @@ from typing import Any
 
 from semirep.solvers.users_code import is_users_file
 
-_NOT_OWN = {"semirep", "platypus", *sys.stdlib_module_names}
+_LIBRARY_PACKAGES = {"semirep", "platypus", *sys.stdlib_module_names}
 SOLVER_GROUPS = ("algorithm", "crossover", "mutation", "selection")
 
 
@@ -21,7 +21,7 @@ def solver_code_hash(config: Mapping[str, Any]) -> str | None:
 
 
 def all_code_hash(config: Mapping[str, Any]) -> str | None:
-    """The same with the constraints and the curve."""
+    """Return a hash like `solver_code_hash` that also covers the user's constraints and curve."""
     curve = [config["curve"]["name"]] if (config.get("curve") or {}).get("kind") == "function" else []
     return _hash_of([*_targets([config.get(group) for group in (*SOLVER_GROUPS, "constraints")]), *curve])
 
@@ -34,8 +34,14 @@ def _targets(keys: Any) -> Iterator[str]:
 
 
 def _hash_of(targets: list[str]) -> str | None:
-    """It covers the targets' modules, and those that they import from their own package or the user's folders."""
-    waiting = [target for target in targets if target.partition(".")[0] not in _NOT_OWN or _shadows_python(target)]
+    """Return a hash of the user's source code behind these targets, or None if there is no such code.
+
+    The hash covers the targets' modules, and every module that they import from their own package or from the user's
+    folders.
+    """
+    waiting = [
+        target for target in targets if target.partition(".")[0] not in _LIBRARY_PACKAGES or _is_in_users_file(target)
+    ]
     packages, sources = {target.partition(".")[0] for target in waiting}, dict[str, bytes]()
     while waiting:
         for module, file in _modules_along(waiting.pop()):
@@ -46,8 +52,8 @@ def _hash_of(targets: list[str]) -> str | None:
     return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:8] if sources else None
 
 
-def _shadows_python(target: str) -> bool:
-    """A user's module may have the name of one of Python's, such as `code`."""
+def _is_in_users_file(target: str) -> bool:
+    """Return whether the target is in a user's module, which may share a standard module's name, such as `code`."""
     return any(is_users_file(str(file)) for _, file in _modules_along(target))
 
 
@@ -64,7 +70,7 @@ def _modules_along(name: str) -> Iterator[tuple[str, Path]]:
 
 
 def _imports(source: bytes, package: str) -> Iterator[str]:
-    with suppress(SyntaxError, ValueError):  # a compiled module is hashed, but cannot be followed
+    with suppress(SyntaxError, ValueError):  # A compiled module is hashed, but its imports cannot be read.
         for node in ast.walk(ast.parse(source)):
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)

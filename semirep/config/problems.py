@@ -1,4 +1,4 @@
-"""From the `problem`, `norm`, `curve` and `constraints` keys to an instance."""
+"""Build an instance from the `problem`, `norm`, `curve` and `constraints` keys."""
 
 import functools
 import hashlib
@@ -21,16 +21,17 @@ from semirep.model.constraints import Constraint
 from semirep.model.instance import Instance
 from semirep.model.norms import Norm
 
-# Each kind of problem, with the keys that it cannot do without.
-_KINDS = {"random": ("cities", "seed"), "file": ("path",), "points": ("path",), "places": ()}
+# The keys that each kind of problem requires.
+_REQUIRED_KEYS = {"random": ("cities", "seed"), "file": ("path",), "points": ("path",), "places": ()}
 
 
 def instance_of(config: Mapping[str, Any]) -> Instance:
     problem = config["problem"]
-    if problem.get("kind") not in _KINDS:
+    if problem.get("kind") not in _REQUIRED_KEYS:
         found = f"has the unknown kind {brief(problem['kind'])}" if "kind" in problem else "has no kind"
-        raise SemirepError(f"the problem {found}: begin its file with defaults: [KIND], for one of {', '.join(_KINDS)}")
-    if lacking := [key for key in ("name", "facilities", *_KINDS[problem["kind"]]) if key not in problem]:
+        kinds = ", ".join(_REQUIRED_KEYS)
+        raise SemirepError(f"the problem {found}: begin its file with defaults: [KIND], for one of {kinds}")
+    if lacking := [key for key in ("name", "facilities", *_REQUIRED_KEYS[problem["kind"]]) if key not in problem]:
         raise SemirepError(f"the problem lacks {', '.join(lacking)}: begin its file with defaults: [{problem['kind']}]")
     own_keys = {key: value for key, value in problem.items() if key != "kind"}
     changes: dict[str, Any] = {"norm": Norm(**config["norm"])} if config.get("norm") else {}
@@ -52,7 +53,11 @@ def instance_of(config: Mapping[str, Any]) -> Instance:
 
 
 def _constraint(name: str, keys: Any) -> Constraint:
-    """A function of x and y, with its other keys as keywords; or a class, made from them, whose objects are."""
+    """Return the user's constraint as a function of x and y.
+
+    If the target is a function, the other keys are bound to it as keywords. If it is a class, they go to its
+    constructor, and the object must be callable with x and y.
+    """
     target = located(f"constraints.{name}", keys)
     keywords = {key: value for key, value in keys.items() if key not in ("_target_", "_partial_")}
     try:
@@ -64,7 +69,7 @@ def _constraint(name: str, keys: Any) -> Constraint:
 
 
 def code_digest(config: Mapping[str, Any]) -> str:
-    """Of the files that define the constraints: editing one makes another problem."""
+    """Return a hash of the constraints' settings and source files, so that editing either gives a new problem."""
     digest = hashlib.sha256()
     for name, keys in config["constraints"].items():
         digest.update(repr((name, sorted(keys.items()))).encode())

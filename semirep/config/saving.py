@@ -1,4 +1,4 @@
-"""Plain values as YAML that Hydra reads back unchanged."""
+"""Write plain values as YAML that Hydra reads back unchanged."""
 
 import re
 from typing import Any
@@ -7,7 +7,8 @@ from omegaconf import OmegaConf
 
 
 def config_text(config: dict[str, Any]) -> str:
-    r"""
+    r"""Return the config as YAML, with anything that looks like an interpolation escaped.
+
     >>> OmegaConf.create(config_text({"town": r"\${oc.env:HOME}"})).town
     '\\${oc.env:HOME}'
     """
@@ -15,12 +16,13 @@ def config_text(config: dict[str, Any]) -> str:
 
 
 def escaped(value: Any) -> Any:
-    """Text that looks like an interpolation must stay text."""
+    """Escape each `${` in the strings of a nested value, so that OmegaConf does not read it as an interpolation."""
     return _replaced(value, r"(\\*)\$\{", r"\1\1\\${")
 
 
 def unescaped(value: Any) -> Any:
-    r"""
+    r"""Undo `escaped`.
+
     >>> unescaped(escaped(texts := ["${a}", r"\${a}", r"\\${a}"])) == texts
     True
     """

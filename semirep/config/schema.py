@@ -40,13 +40,13 @@ class Calibrate(Task):
 class Problem:
     kind: str
     name: str | None
-    # It has a default here too, as users' copies of the YAML files may lack it.
+    # This key has a default here too, because users' copies of the YAML files may lack it.
     facilities: int | float | None = field(default=None, kw_only=True)
 
 
 @dataclass
 class RandomProblem(Problem):
-    cities: int | float  # Hydra refuses 1e5 for an int, so that a count is whole is checked later
+    cities: int | float  # Hydra refuses 1e5 for an int, so floats are allowed here and checked later.
     seed: int
 
 

@@ -1,4 +1,4 @@
-"""What Hydra must know before it composes: where `conf/` is, the schemas, and our resolvers."""
+"""Tell Hydra what it needs before it composes a config: the location of `conf/`, the schemas and our resolvers."""
 
 from pathlib import Path
 
@@ -9,9 +9,9 @@ from semirep.config.schema import register_schemas
 from semirep.outputs.records.paths import RUNS, checked_name, default_name, fresh_stamp
 
 _PACKAGE = Path(__file__).parents[1]
-# A wheel holds the folder inside the package, a clone beside it.
+# In a wheel, conf/ is inside the package. In a clone of the repository, it is next to the package.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-# The provider of the options that a rerun makes from a run folder.
+# A rerun registers options in Hydra's store under this provider name, so that they can be removed later.
 SAVED_JOB = "saved job"
 
 
@@ -19,7 +19,7 @@ def prepare_hydra() -> None:
     register_schemas()
     _share_the_config_store()
     _forget_saved_jobs()
-    stamp = fresh_stamp()  # once, so that all jobs of a sweep agree on it
+    stamp = fresh_stamp()  # The stamp is made once, so that all jobs of a sweep share it.
 
     def folder(task: str, name: str) -> str:
         return str(RUNS / checked_name(name) / stamp) if task == "solve" else "."
@@ -31,15 +31,16 @@ def prepare_hydra() -> None:
 
 
 def _share_the_config_store() -> None:
-    """Hydra copies every schema whenever it looks at its sources, which `--help` does a hundred times.
+    """Stop Hydra from making deep copies of its config store.
 
-    That is needless, as the store copies a schema anyway when it is loaded.
+    Hydra copies every schema whenever it looks at its sources, which `--help` does a hundred times. The copies are not
+    needed, because the store copies a schema anyway when it is loaded.
     """
     ConfigStore.__deepcopy__ = lambda store, _: store  # type: ignore[attr-defined]
 
 
 def _forget_saved_jobs() -> None:
-    """Hydra's store lasts as long as the process, which may run many commands."""
+    """Remove the options that a rerun registered. Hydra's store outlives a command if the process runs several."""
     for group in ConfigStore.instance().repo.values():
         for name, option in list(group.items()) if isinstance(group, dict) else ():
             if getattr(option, "provider", None) == SAVED_JOB:

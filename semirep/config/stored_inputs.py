@@ -1,4 +1,4 @@
-"""Where a saved job's input files and its own curve are now."""
+"""Find a saved job's input files and custom curve again, or fall back on the copies in its run folder."""
 
 import re
 from pathlib import Path
@@ -13,14 +13,18 @@ from semirep.model.curves.table import TableCurve
 from semirep.outputs.records.paths import RUNS
 
 _FILE_KEYS = ("path", *FILE_KEYS)
-# What can be changed of an instance file.
-_KEPT_KEYS = ("name", "facilities")
+# These `problem` keys still apply when the problem is read from an instance file.
+_INSTANCE_FILE_KEYS = ("name", "facilities")
 
 
 def with_inputs_found(saved: dict[str, Any], folder: Path, replaced: set[str]) -> list[str]:
-    """Mends the paths in a saved config. If files are gone it takes the folder's own instance, and returns a note."""
-    # Paths are relative to where the job was started, which holds its runs/.
-    starts = [parent.parent for parent in folder.absolute().parents if parent.name == RUNS.name] + [Path()]
+    """Update the input paths in a saved config, in place, and return notes for the user.
+
+    If an input file of the problem is gone, switch to the folder's `instance.json` where possible, and say so in a
+    note. Otherwise there are no notes.
+    """
+    # Saved paths are relative to the folder in which the job was started, which is the parent of its runs/.
+    working_folders = [parent.parent for parent in folder.absolute().parents if parent.name == RUNS.name] + [Path()]
     missing: list[str] = []
 
     def found(value: Any) -> Any:
@@ -32,7 +36,7 @@ def with_inputs_found(saved: dict[str, Any], folder: Path, replaced: set[str]) -
             return value
         if example := re.search(r"semirep[/\\]examples[/\\]murcia[/\\]([\w.]+)$", value):
             return example_file(example[1])
-        for start in starts:
+        for start in working_folders:
             if (start / Path(value).expanduser()).exists():
                 return value if start.samefile(".") else str(start / Path(value).expanduser())
         missing.append(value)
@@ -44,15 +48,18 @@ def with_inputs_found(saved: dict[str, Any], folder: Path, replaced: set[str]) -
     problem = saved["problem"]
     problem |= {key: found(problem[key]) for key in _FILE_KEYS if key in problem and f"problem.{key}" not in replaced}
     changed = {key.split(".")[1] for key in replaced if key.startswith("problem.")}
-    if not missing or not changed <= set(_KEPT_KEYS) or not (folder / "instance.json").is_file():
+    if not missing or not changed <= set(_INSTANCE_FILE_KEYS) or not (folder / "instance.json").is_file():
         return []
-    kept = {key: problem[key] for key in _KEPT_KEYS if key in problem}
+    kept = {key: problem[key] for key in _INSTANCE_FILE_KEYS if key in problem}
     saved["problem"] = {"kind": "file", "path": str(folder / "instance.json"), **kept}
     return [f"{missing[0]} is not there, so the instance is the one saved in {folder}"]
 
 
 def with_curve_found(saved: dict[str, Any], folder: Path) -> list[str]:
-    """If the user's function can no longer be loaded, takes the table that was sampled from it, and returns a note."""
+    """Replace a curve function that can no longer be loaded with the table that was sampled from it.
+
+    The saved config is changed in place. Return a note for the user if it was changed.
+    """
     keys = saved.get("curve")
     if not isinstance(keys, dict) or keys.get("kind") != "function":
         return []

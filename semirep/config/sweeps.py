@@ -1,4 +1,4 @@
-"""What the config of a whole sweep asks for."""
+"""Check the config of a whole sweep, and list the jobs that it plans."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +17,7 @@ class SweepConfig:
     name: str
     folder: Path
     jobs: list[list[str]]
-    """Each job's overrides. Only Hydra's basic sweeper knows them beforehand."""
+    """Each job's overrides. The list is empty unless the sweeper is Hydra's basic one, which knows them in advance."""
     is_tuning: bool
 
 
@@ -26,15 +26,18 @@ def sweep_config(config: DictConfig) -> SweepConfig:
         raise SemirepError(f"task={config.task.name} cannot be swept: leave out -m")
     if not OmegaConf.is_interpolation(config.tracking, "uri"):
         refuse_password(config.tracking.uri)
-    _refuse_lost_sweeps(config)
+    _refuse_ignored_sweep_params(config)
     is_tuning = config.hydra.sweeper._target_.endswith(".OptunaSweeper")
     if is_tuning:
         _set_up_optuna(config)
     return SweepConfig(config.name, Path(config.hydra.sweep.dir), _planned_jobs(config), is_tuning)
 
 
-def _refuse_lost_sweeps(config: DictConfig) -> None:
-    """Hydra reads `hydra.sweeper.params` before it chooses from a swept group, so an option's own would be ignored."""
+def _refuse_ignored_sweep_params(config: DictConfig) -> None:
+    """Refuse to sweep over an option that defines a sweep of its own, which Hydra would ignore.
+
+    Hydra reads `hydra.sweeper.params` before it chooses an option from a swept group.
+    """
     loader, given = GlobalHydra.instance().config_loader(), list(config.hydra.overrides.task)
     overrides = OverridesParser.create(loader).parse_overrides(given)
     known = {*(config.hydra.sweeper.get("params") or {}), *(each.key_or_group for each in overrides)}
@@ -58,7 +61,10 @@ def _refuse_lost_sweeps(config: DictConfig) -> None:
 
 
 def _set_up_optuna(config: DictConfig) -> None:
-    """Hydra makes the sweeper from this config next. Its defaults would seek the least HV, and end at a failure."""
+    """Make Optuna maximise the hypervolume and continue after a failed job, unless the user has set these keys.
+
+    Hydra builds the sweeper from this config next. By default it would minimise, and stop at the first failure.
+    """
     given = {override.partition("=")[0].lstrip("+") for override in config.hydra.overrides.hydra}
     with read_write(config.hydra.sweeper):
         for key, value in {"direction": "maximize", "max_failure_rate": 1.0}.items():

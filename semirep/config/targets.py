@@ -1,4 +1,4 @@
-"""From the `algorithm`, `engine` and operator keys to a solver."""
+"""Build a solver from the `algorithm`, `engine` and operator keys."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -17,13 +17,14 @@ from semirep.solvers.users_code import fault_in_users_code, seeded
 
 def solver_of(config: Mapping[str, Any]) -> Solver:
     target = located("algorithm", config.get("algorithm"))
-    with seeded(0):  # an operator may draw numbers when it is made
+    with seeded(0):  # An operator's constructor may draw random numbers.
         settings = _arguments("algorithm", config["algorithm"])
-        operators = {role: _made(role, config[role]) for role in OPERATORS if config.get(role)}
+        operators = {role: _instantiated(role, config[role]) for role in OPERATORS if config.get(role)}
     return make_solver(target, settings | operators, config["engine"])
 
 
 def located(key: str, keys: Any) -> Callable[..., Any]:
+    """Import and return the class or function that `keys["_target_"]` names. `key` is used in error messages."""
     if not isinstance(keys, dict) or not isinstance(keys.get("_target_"), str):
         raise SemirepError(f"{key} needs a _target_, or to be chosen from its group")
     try:
@@ -36,23 +37,26 @@ def located(key: str, keys: Any) -> Callable[..., Any]:
 
 
 def _arguments(key: str, keys: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: _made(f"{key}.{name}", value) for name, value in keys.items() if name != "_target_"}
+    return {name: _instantiated(f"{key}.{name}", value) for name, value in keys.items() if name != "_target_"}
 
 
-def _made(key: str, keys: Any) -> Any:
-    """Hydra's `instantiate`, after a check that the target reads each keyword, as Platypus makes none."""
+def _instantiated(key: str, keys: Any) -> Any:
+    """Instantiate each `_target_` in a config value with Hydra, and return any other value as it is.
+
+    The keywords are checked against the target first, because Platypus does not refuse unknown ones.
+    """
     if isinstance(keys, list):
-        return [_made(key, each) for each in keys]
+        return [_instantiated(key, each) for each in keys]
     if not isinstance(keys, dict) or "_target_" not in keys:
         return keys
     target, arguments = located(key, keys), _arguments(key, keys)
-    special = {name: arguments.pop(name) for name in ("_partial_", "_args_") if name in arguments}
+    hydra_keys = {name: arguments.pop(name) for name in ("_partial_", "_args_") if name in arguments}
     check_ranges(key, arguments)
-    wrapped = key == "crossover" and "probability" not in parameters_of(target)
-    probability = arguments.pop("probability", None) if wrapped else None
+    needs_probability_wrapper = key == "crossover" and "probability" not in parameters_of(target)
+    probability = arguments.pop("probability", None) if needs_probability_wrapper else None
     check_settings(key, target, arguments)
     try:
-        made = instantiate({"_target_": keys["_target_"], **special}, **arguments, _convert_="all")
+        made = instantiate({"_target_": keys["_target_"], **hydra_keys}, **arguments, _convert_="all")
     except InstantiationException as error:
         cause = error.__cause__ or error
         fault = f"{key}: {fault_in_users_code(cause) or first_line(cause)}"

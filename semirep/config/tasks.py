@@ -1,4 +1,4 @@
-"""What each task is given: a frozen, checked object. Beyond here no config is a dict."""
+"""Turn the config into one frozen, checked object for each task, so that no task handles a raw dict."""
 
 import os
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 from semirep.config.calibration import CalibrateConfig, calibrate_config
 from semirep.config.checks import checked_config
 from semirep.config.job import Job, job_of
+from semirep.config.older_releases import key_before_rounding
 from semirep.config.saving import config_text
 from semirep.errors import SemirepError, brief, check_number
 from semirep.outputs.records.paths import checked_name
@@ -26,21 +27,21 @@ class SolveConfig:
     folder: Path
     resume: bool
     earlier_key: str | None
-    """The job's key in release 1.0, which kept a `range` value's rounding error."""
+    """A second key under which `resume` looks for the job, if it has one. See `older_releases.key_before_rounding`."""
     tracking: Tracking
     overrides: list[str]
     hydra_files: dict[str, str]
-    """The config and the overrides, as the run folder keeps them."""
+    """The text of the config and of the overrides, by their paths in the run folder."""
 
 
 @dataclass(frozen=True)
 class CompareConfig:
     name: str
-    """Under which the comparison is kept."""
+    """The name under which the comparison is saved."""
     names: list[str]
-    """Whose runs are compared."""
+    """The names of the experiments whose runs are compared."""
     reference: str
-    """certified or union"""
+    """The reference front to measure against: "certified" or "union"."""
     pdf: bool
     tracking: Tracking
 
@@ -68,7 +69,7 @@ def task_config(composed: DictConfig, hydra: HydraConf) -> TaskConfig:
         case "compare":
             return _compare_config(config)
         case "sync":
-            return SyncConfig(_needed_uri(config, "task=sync logs to MLflow"))
+            return SyncConfig(_required_tracking_uri(config, "task=sync logs to MLflow"))
         case "ui":
             return _ui_config(config)
         case "calibrate":
@@ -77,20 +78,24 @@ def task_config(composed: DictConfig, hydra: HydraConf) -> TaskConfig:
 
 
 def _solve_config(config: dict[str, Any], hydra: HydraConf) -> SolveConfig:
-    typed, config = config, without_noise(config)
+    unrounded, config = config, without_noise(config)
     choices = hydra.runtime.choices
     on_cluster = hydra.mode == RunMode.MULTIRUN and {"SUBMITIT_EXECUTOR", "SLURM_JOB_ID"} <= os.environ.keys()
-    without_address = config | {"tracking": config["tracking"] | {"uri": None}}
+    without_tracking_uri = config | {"tracking": config["tracking"] | {"uri": None}}
+
+    def key_of(keys: dict[str, Any]) -> str:
+        return job_of(keys, choices).key
+
     return SolveConfig(
         name=checked_name(config["name"]),
         job=job_of(config, choices),
         folder=_relative_if_inside(Path(hydra.runtime.output_dir)),
         resume=config["resume"],
-        earlier_key=job_of(typed, choices).key if config["resume"] and typed != config else None,
+        earlier_key=key_before_rounding(unrounded, config, key_of) if config["resume"] else None,
         tracking=Tracking(**config["tracking"], on_cluster=on_cluster),
         overrides=list(hydra.overrides.task),
         hydra_files={
-            ".hydra/config.yaml": config_text(without_address),
+            ".hydra/config.yaml": config_text(without_tracking_uri),
             ".hydra/overrides.yaml": OmegaConf.to_yaml(hydra.overrides.task),
         },
     )
@@ -105,13 +110,14 @@ def _compare_config(config: dict[str, Any]) -> CompareConfig:
 
 
 def _ui_config(config: dict[str, Any]) -> UiConfig:
-    uri, port = _needed_uri(config, "task=ui shows MLflow"), config["task"]["port"]
+    uri, port = _required_tracking_uri(config, "task=ui shows MLflow"), config["task"]["port"]
     if port is not None:
         check_number("task.port", port, 1, 65535, whole=True)
     return UiConfig(config["name"], port, uri)
 
 
-def _needed_uri(config: dict[str, Any], reason: str) -> str | None:
+def _required_tracking_uri(config: dict[str, Any], reason: str) -> str | None:
+    """Return `tracking.uri` for a task that needs MLflow. If tracking is off, refuse with the given reason."""
     if not config["tracking"]["enabled"]:
         raise SemirepError(f"{reason}, so it cannot go with tracking=none")
     uri: str | None = config["tracking"]["uri"]

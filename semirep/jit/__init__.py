@@ -28,7 +28,7 @@ def kernel(function: Function) -> Function:
 
 
 def leaf(function: Function) -> Function:
-    """Compile a function that allocates nothing. It then counts no references to its arrays."""
+    """Compile a function that allocates nothing, so that Numba can skip reference counting for its arrays."""
     return cast(Function, Kernel(function, _nrt=False, forceinline=False))
 
 
@@ -38,7 +38,7 @@ def inline(function: Function) -> Function:
 
 
 def summation(function: Function) -> Function:
-    """Like `inline`, for a loop whose sums may be taken in any order. What it calls keeps its own order."""
+    """Compile like `inline`, and let the function's sums be reordered. The functions that it calls are not affected."""
     reordered = {"contract", "reassoc", "nsz"}
     return cast(Function, Kernel(function, _nrt=False, forceinline=True, fastmath=reordered))
 

@@ -1,4 +1,4 @@
-"""Compiled code on disk. It is never stale, and a fault of the disk costs only the time to compile again."""
+"""Cache compiled code on disk. The cache is never stale, and after a disk error the code is compiled again."""
 
 import hashlib
 import logging
@@ -21,8 +21,9 @@ def enable_cache(dispatcher: Any, module: str, subfolder: str) -> None:
     from platformdirs import user_cache_dir
 
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("semirep")
-    # Numba reads its cache folder once, here, so other users of Numba keep their own.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(Path(root, source_digest(module), subfolder))
+    # Numba reads CACHE_DIR only in `enable_caching`. It is restored afterwards, so other libraries keep their folder.
+    previous_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(Path(root, source_digest(module), subfolder))
     try:
         dispatcher.enable_caching()
     except RuntimeError:
@@ -31,7 +32,7 @@ def enable_cache(dispatcher: Any, module: str, subfolder: str) -> None:
         _save_safely(dispatcher._cache)
         _load_safely(dispatcher._cache)
     finally:
-        numba.config.CACHE_DIR = theirs
+        numba.config.CACHE_DIR = previous_folder
 
 
 @cache
@@ -69,7 +70,11 @@ def _files_of(module: str) -> Iterator[Path]:
 
 
 def _save_safely(store: Any) -> None:
-    """A full disk must not stop a job, and two first jobs must not give one file name to different code."""
+    """Make Numba's cache save under a lock, and ignore its errors.
+
+    Without the lock, two jobs that compile at once could give the same file name to different code. An error such as a
+    full disk must not stop a job.
+    """
     save = store.save_overload
 
     def save_if_possible(signature: Any, result: Any) -> None:
@@ -78,14 +83,14 @@ def _save_safely(store: Any) -> None:
         try:
             with FileLock(Path(store.cache_path, "saving.lock"), timeout=10):
                 save(signature, result)
-        except Exception as error:  # also a damaged index that cannot be replaced
+        except Exception as error:  # This includes a damaged index that cannot be replaced.
             log.debug("compiled code was not cached: %s", error)
 
     store.save_overload = save_if_possible
 
 
 def _load_safely(store: Any) -> None:
-    """Code whose file was cut short, by a full disk or a power cut, is compiled again."""
+    """Make Numba compile again if a cached file is damaged, for example by a full disk or a power cut."""
     load = store.load_overload
 
     def load_if_whole(signature: Any, context: Any) -> Any:
@@ -94,7 +99,7 @@ def _load_safely(store: Any) -> None:
         except Exception as error:  # a damaged pickle can raise anything
             log.debug("cached code was not read: %s", error)
             with suppress(OSError):
-                store.flush()  # saving reads the index first
+                store.flush()  # Reset the index, because saving reads it first.
             return None
 
     store.load_overload = load_if_whole

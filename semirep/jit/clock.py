@@ -1,4 +1,4 @@
-"""The time that Numba spends: it is kept off the solvers' clock, and the user is told while it passes."""
+"""Measure Numba's compile time, keep it off the solvers' clock, and tell the user while compiling goes on."""
 
 import logging
 import time
@@ -61,6 +61,6 @@ compiler = _Compiler()
 
 
 def solver_clock() -> float:
-    """Seconds on a clock that stands still while kernels are compiled or loaded."""
+    """Return the seconds on a clock that stands still while kernels are compiled or loaded."""
     compiler.watch()
     return time.perf_counter() - compiler.seconds

@@ -1,4 +1,4 @@
-"""What stands in for a compiled function."""
+"""Proxies that stand in for Numba functions and compile them on first use."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -24,7 +24,7 @@ class _Callee(ABC):
         return numba.types.Dispatcher(self)
 
     def get_call_template(self, types: Sequence[Any], keywords: Any) -> Any:
-        """A constant argument counts as its plain type. Numba would compile the callee again for each value."""
+        """Treat a literal argument as its plain type, or Numba would compile the callee again for each value."""
         import numba
 
         plain = tuple(map(numba.types.unliteral, types))
@@ -52,7 +52,7 @@ class Kernel(_Callee):
 
     @cached_property
     def _for_kernels(self) -> Any:
-        """This one has no code to unpack Python's objects, which would take a third of the time to compile."""
+        """The dispatcher for other kernels. It omits the Python wrapper, which takes a third of the compile time."""
         return self._dispatcher(called_from_python=False)
 
     def _dispatcher(self, *, called_from_python: bool) -> Any:

@@ -1,1 +1,1 @@
-"""What runs any task: dispatch from Hydra, sweeps, progress and Ctrl-C."""
+"""The code that runs every task: dispatch from Hydra, sweeps, progress and Ctrl-C."""

@@ -1,4 +1,4 @@
-"""The command line, made ready for Hydra."""
+"""Prepare the command line for Hydra."""
 
 import argparse
 import re
@@ -13,7 +13,11 @@ from semirep.outputs.text.terminal import say
 
 
 def for_hydra(arguments: list[str]) -> list[str]:
-    """A saved config becomes overrides. A relative `--config-path` starts here, where Hydra's starts in the package."""
+    """Return the arguments to give to Hydra.
+
+    A saved config is turned into overrides. A relative `--config-path` is made absolute from the working directory,
+    because Hydra would resolve it from the package.
+    """
     for argument in arguments:
         if "tracking.uri" in argument:
             refuse_password(argument)
@@ -35,7 +39,7 @@ def for_hydra(arguments: list[str]) -> list[str]:
 
     kept, overrides = ["--multirun"] * flags.multirun, list[str]()
     for flag, folder in folders.items():
-        if "://" in folder:  # a package, as in pkg://
+        if "://" in folder:  # This names a package, as in pkg://, and not a folder.
             kept += [flag, folder]
         elif not Path(folder).is_dir():
             raise SemirepError(f"{flag}: there is no folder {folder}")
@@ -46,14 +50,14 @@ def for_hydra(arguments: list[str]) -> list[str]:
                 say(note)
         else:
             kept += [flag, str(Path(folder).absolute())]
-    # Hydra wants all overrides in one stretch.
+    # Hydra requires the overrides to stand together, with no flag between them.
     own = [each for each in rest if each.startswith("~") or ("=" in each and not each.startswith("-"))]
     others = [each for each in rest if each not in own]
     return [*overrides, *own, *kept, "--config-name", flags.config_name, *others]
 
 
 def _with_several_names(arguments: list[str]) -> list[str]:
-    """`task=compare name=a,b` compares both. To Hydra it would be a sweep."""
+    """Rewrite `task=compare name=a,b` as `task.names=[a,b]`, because Hydra would read the comma as a sweep."""
     if "task=compare" not in arguments:
         return arguments
     return [
@@ -63,9 +67,10 @@ def _with_several_names(arguments: list[str]) -> list[str]:
 
 
 def _with_keys_of_swept_groups(arguments: list[str]) -> list[str]:
-    """Hydra first composes a sweep with each swept group at its default, which may lack a key that is set.
+    """Rewrite each `group.key=value` of a swept group as a sweep over that one value.
 
-    It leaves swept keys out of that, so such a key is written as a sweep of one value.
+    Hydra first composes a sweep with each swept group at its default option, which may lack the key. It leaves swept
+    keys out of that first composition, so the rewritten key causes no error.
     """
     pairs = [argument.partition("=")[::2] for argument in arguments]
     swept = {key for key, value in pairs if key in GROUPS and re.search(r"[,(]", value)}
@@ -82,5 +87,5 @@ def _with_keys_of_swept_groups(arguments: list[str]) -> list[str]:
 def _is_one_value(argument: str) -> bool:
     try:
         return not argument.endswith("=") and not OverridesParser.create().parse_override(argument).is_sweep_override()
-    except Exception:  # Hydra will explain it
+    except Exception:  # Hydra reports the syntax error later.
         return False

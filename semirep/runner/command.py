@@ -1,4 +1,4 @@
-"""The state of one command, which ends with it: in IPython, one process runs many."""
+"""The state of one command. It is discarded afterwards, because in IPython one process runs many commands."""
 
 import os
 import threading
@@ -26,18 +26,18 @@ class Command:
         self._said = threading.Lock()
 
     def say_what_was_kept(self) -> None:
-        """Once, by whichever thread notices the interruption first."""
+        """Tell the user which results were kept. Only the first thread that notices the interruption prints."""
         if self._said.acquire(blocking=False):
             complain(f"Interrupted. {self.sweep.kept() if self.sweep else self.reporter.kept}")
 
 
-# Hydra makes the callback and calls the task itself, so neither can be handed the command.
+# Hydra creates the callback and calls the task itself, so the command cannot be passed to them as an argument.
 current_command: ContextVar[Command] = ContextVar("current_command")
 
 
 @contextmanager
 def running_command() -> Iterator[Command]:
-    """Afterwards the process has its own environment, signal handling and logging back."""
+    """Yield a new command, and afterwards restore the process's environment, signal handling and logging."""
     command = Command()
     token = current_command.set(command)
     try:
@@ -56,5 +56,5 @@ class SweepCallback(Callback):
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
         try:
             current_command.get().sweep = Sweep(sweep_config(config))
-        except Exception as error:  # Hydra would turn it into a warning and go on
+        except Exception as error:  # Hydra would turn an ordinary exception into a warning and continue.
             raise JobFailed from error

@@ -1,4 +1,4 @@
-"""What Hydra calls for each job, in this process or in a worker."""
+"""The entry point that Hydra calls for each job, in this process or in a worker."""
 
 import traceback
 from contextlib import chdir, nullcontext, suppress
@@ -17,7 +17,7 @@ from semirep.runner.sweep_reporter import SweepReporter, current_sweep
 
 
 def run_task(composed: DictConfig) -> float | None:
-    """Returns a solve's mean HV, which a sweeper such as Optuna's can maximise."""
+    """Run one job. For `task=solve`, return the mean hypervolume, which a sweeper such as Optuna can maximise."""
     hydra, sweep = HydraConfig.get(), current_sweep()
     in_worker = current_command.get(None) is None
     if sweep:
@@ -47,7 +47,7 @@ def run_task(composed: DictConfig) -> float | None:
 
 
 def _run_recipe(composed: DictConfig, reporter: Reporter) -> float | None:
-    """Everything is imported late, so that `--help` and each task pay only for what they use."""
+    """Run the configured task. The imports are late, so that `--help` and each task load only what they use."""
     from semirep.config import tasks
 
     match config := tasks.task_config(composed, HydraConfig.get()):
@@ -75,7 +75,10 @@ def _run_recipe(composed: DictConfig, reporter: Reporter) -> float | None:
 
 
 def _remove_if_empty(folder: Path, start: Path) -> None:
-    """Hydra makes a job's folder before the job can refuse. Its parents may be in use by another command."""
+    """Remove the empty folder of a job that was refused, which Hydra creates before the job starts.
+
+    The parent folders stay, because another command may be using them.
+    """
     if folder != start:
         with suppress(OSError):
             folder.rmdir()

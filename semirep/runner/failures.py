@@ -1,4 +1,4 @@
-"""Which errors are the user's to mend, and how they are told."""
+"""The errors that the user can fix, and their one-line messages."""
 
 from omegaconf.errors import OmegaConfBaseException
 

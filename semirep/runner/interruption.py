@@ -27,7 +27,7 @@ class StoppableReporter(Reporter):
         usual_handler = signal.getsignal(signal.SIGINT)
 
         def asked() -> bool:
-            # Until the work first asks, it is compiling or reading, and has nothing to keep.
+            # Ctrl-C is caught only from the first call on. Until then the job has no results to keep.
             if not self._listening and not self._asked and callable(usual_handler):
                 signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, usual_handler))
                 self._listening = True
@@ -41,6 +41,7 @@ class StoppableReporter(Reporter):
                 signal.signal(signal.SIGINT, usual_handler)
 
     def takes_ctrl_c(self) -> bool:
+        """Turn a Ctrl-C into a request to stop if the work can stop, and return whether that was done."""
         if not self._listening:
             return False
         self._asked, self._listening = True, False
@@ -50,9 +51,10 @@ class StoppableReporter(Reporter):
 
 @contextmanager
 def ended_soon_after_ctrl_c(reporter: StoppableReporter, say_what_was_kept: Callable[[], None]) -> Iterator[None]:
-    """Python raises KeyboardInterrupt only between its own instructions, so a thread ends what does not stop.
+    """Watch for Ctrl-C in a thread, and end the process if the work does not stop in time.
 
-    That is safe because every file appears by rename.
+    Python raises KeyboardInterrupt only between its own instructions, so never inside compiled code. Ending the process
+    is safe because every file is written under a temporary name and then renamed.
     """
     receiver, sender = socket.socketpair()
     sender.setblocking(False)
@@ -90,7 +92,7 @@ def _exit_now(say_what_was_kept: Callable[[], None]) -> None:
 
 @contextmanager
 def workers_ignoring_ctrl_c() -> Iterator[None]:
-    """Workers started in here inherit a blocked SIGINT: this process ends them, and they print nothing."""
+    """Block SIGINT in the workers started in this context. This process ends them, so they print no traceback."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

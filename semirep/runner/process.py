@@ -1,4 +1,4 @@
-"""Settings of the whole process that a command or a worker changes, and gives back."""
+"""Process-wide settings that a command or a worker changes and then restores."""
 
 import atexit
 import gc
@@ -11,8 +11,8 @@ from semirep.outputs.text.terminal import prepared_terminal
 
 @contextmanager
 def prepared_process() -> Iterator[None]:
-    # Importing MLflow, Numba and Matplotlib makes a million objects that live on. At the usual threshold the
-    # collector walks them again and again, and once more at exit, for a quarter of a job's time.
+    # Importing MLflow, Numba and Matplotlib creates a million long-lived objects. At the default threshold, the
+    # garbage collector scans them repeatedly, and once more at exit, which takes a quarter of a job's time.
     thresholds = gc.get_threshold()
     gc.set_threshold(200_000)
     atexit.unregister(gc.freeze)
@@ -26,7 +26,7 @@ def prepared_process() -> Iterator[None]:
 
 @contextmanager
 def restored_environment() -> Iterator[None]:
-    """Hydra, MLflow and a sweep's workers take their settings from environment variables."""
+    """Restore the environment variables afterwards. They carry settings for Hydra, MLflow and a sweep's workers."""
     before = dict(os.environ)
     try:
         yield

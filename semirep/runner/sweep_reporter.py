@@ -1,4 +1,4 @@
-"""A job's side of a sweep: it reports through a status file, as it may run in another process or on another machine."""
+"""A job of a sweep reports through a status file, because it may run in another process or on another machine."""
 
 import os
 import time
@@ -11,7 +11,7 @@ from semirep.outputs.records.sweep_folder import Status, SweepFolder
 from semirep.outputs.records.writing import write_whole
 from semirep.outputs.reporter import Reporter
 
-# Set by a sweep for its jobs: workers and Slurm tasks inherit the environment.
+# A sweep passes its folder to its jobs in this variable, because workers and Slurm tasks inherit the environment.
 SWEEP_VARIABLE = "SEMIREP_SWEEP"
 
 
@@ -38,12 +38,12 @@ class SweepReporter(Reporter):
 
     @contextmanager
     def progress(self, title: str) -> Iterator[Callable[[float, str], None]]:
-        told = time.monotonic()
+        last_report = time.monotonic()
 
         def show(share: float, note: str) -> None:
-            nonlocal told
-            if time.monotonic() - told > 1:
-                told = time.monotonic()
+            nonlocal last_report
+            if time.monotonic() - last_report > 1:
+                last_report = time.monotonic()
                 with suppress(OSError):  # only the progress bar depends on it
                     self._report(replace(self.status, share=share))
 

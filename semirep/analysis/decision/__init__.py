@@ -1,1 +1,1 @@
-"""From a front to a choice: the shortlist, and verdicts on proposed sites."""
+"""Help a planner to choose from the Pareto front: a shortlist, its stability, and verdicts on proposed sites."""

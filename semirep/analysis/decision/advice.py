@@ -1,4 +1,4 @@
-"""All that a planner is told beside the front. The command and the Python API both ask here."""
+"""The advice that accompanies the Pareto front. The command line and the Python API both get it from here."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,9 +27,12 @@ def advise(
     stability: StabilitySettings,
     proposals: Sequence[tuple[str, Floats]] = (),
 ) -> Advice:
+    """Return the shortlist, the verdicts on the proposals, the sensitivity analysis and the gaps in the data."""
+
     def front_for(facilities: int) -> Front:
         return reference_for(instance.with_facilities(facilities), reference.front.sites).front
 
     decision = decide(instance, reference.front, shortlist, proposals, front_for)
-    scales = [] if reference.unfinished else stability.other_scales  # whoever stopped one search wants no more
+    # Each scale needs a search of its own, and a user who interrupted the first search does not want more of them.
+    scales = [] if reference.unfinished else stability.other_scales
     return Advice(decision, stability_of(instance, decision, scales, reference.front.sites), Gaps.of(instance))

@@ -17,13 +17,16 @@ from semirep.model.broken_rules import forbidden_by
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 
-# Sites nearer to each other than this share of the region's diagonal are in one area.
-_APART = 0.03
-_EPSILON = 1e-4
+# Two sites count as one area if they are closer together than this share of the region's diagonal.
+_AREA_SEPARATION_SHARE = 0.03
+# A difference in an objective is ignored if it is smaller than this share of the objective's range on the front.
+_NOTICEABLE_SHARE = 1e-4
 
 
 @dataclass(frozen=True)
 class Offer:
+    """A plan on the shortlist, with its letter and the reasons why it was chosen."""
+
     letter: str
     reasons: Reasons
     plan: Plan
@@ -36,15 +39,16 @@ class Offer:
 @dataclass(frozen=True)
 class Decision:
     offers: list[Offer]
-    """The cheapest comes first. There are none if no plan needs all its facilities."""
+    """The shortlist, cheapest plan first. It is empty if no plan needs all its facilities."""
     verdicts: list[Verdict]
     caps_met: bool
+    """False if there are offers, but no useful plan is within `max_transport` and `max_repulsion`."""
     cheapest: Plan
-    """Of the offers; or if there are none, of the front."""
+    """The cheapest offer, or the cheapest plan of the front if there are no offers."""
     useful: Front
     """The plans of the front that need all their facilities."""
     has_spare: bool
-    """Whether the front has others too."""
+    """Whether the front also has plans with a facility that is not needed."""
 
 
 def decide(
@@ -54,7 +58,11 @@ def decide(
     proposals: Sequence[tuple[str, Floats]] = (),
     front_for: Callable[[int], Front] | None = None,
 ) -> Decision:
-    """A proposal is a name and its sites. One with another number of sites is judged against `front_for` that many."""
+    """Choose the shortlist from the front, and judge each of the user's proposals.
+
+    A proposal is a name and an array of sites. If its number of sites differs from the instance's number of facilities,
+    it is compared with the front that `front_for` returns for that number.
+    """
     offers, useful, has_spare = shortlisted(instance, front, settings)
     front_of_size = functools.cache(
         lambda size: front_for(size) if front_for and size != instance.facilities else front
@@ -66,11 +74,14 @@ def decide(
 
 
 def shortlisted(instance: Instance, front: Front, settings: ShortlistSettings) -> tuple[list[Offer], Front, bool]:
-    """The offers; the plans that need all their facilities, from which they come; and whether there are others."""
+    """Return the offers, the useful plans from which they were chosen, and whether the front has other plans too.
+
+    A plan is useful if it needs all its facilities.
+    """
     examined, needs_all = sifted(instance, front)
     useful, offers = examined.take(np.flatnonzero(needs_all)), []
     if len(useful):
-        apart = _APART * math.dist(instance.arrays.lower, instance.arrays.upper)
+        apart = _AREA_SEPARATION_SHARE * math.dist(instance.arrays.lower, instance.arrays.upper)
         picks = shortlist(useful, settings, resolution=resolution_of(instance, useful), apart=apart)
         for letter, (index, reasons) in zip(string.ascii_uppercase, picks.items(), strict=False):
             offers.append(Offer(letter, reasons, plan_of(instance, useful.plans[index])))
@@ -78,14 +89,17 @@ def shortlisted(instance: Instance, front: Front, settings: ShortlistSettings) -
 
 
 def resolution_of(instance: Instance, front: Front) -> float:
-    """For places it is one person; elsewhere weights have no unit."""
-    return 1.0 if instance.crs else max(_EPSILON * float(np.ptp(front.repulsion)), 1e-300)
+    """Return the smallest difference in repulsion that counts.
+
+    For real places that is one person. Elsewhere the weights have no unit, so it is a share of the front's range.
+    """
+    return 1.0 if instance.crs else max(_NOTICEABLE_SHARE * float(np.ptp(front.repulsion)), 1e-300)
 
 
 def _verdict(instance: Instance, name: str, sites: Floats, front_of_size: Callable[[int], Front]) -> Verdict:
     plan, better = plan_of(instance, sites), None
-    if not plan.left_over:  # a plan that leaves demand over is cheap for that reason, and cannot be compared
+    if not plan.left_over:  # Unserved demand makes a plan look cheap, so such a plan is not compared.
         front, values = front_of_size(len(sites)), np.array([plan.transport, plan.repulsion])
-        index = better_plan(front, values, resolution=resolution_of(instance, front), epsilon=_EPSILON)
+        index = better_plan(front, values, resolution=resolution_of(instance, front), epsilon=_NOTICEABLE_SHARE)
         better = None if index is None else plan_of(instance, front.plans[index])
     return Verdict(name, plan, [forbidden_by(instance, x, y) for x, y in sites.tolist()], better)

@@ -1,4 +1,4 @@
-"""What the map was not given, and which shortlisted sites that puts in doubt."""
+"""The data that an instance lacks, and the shortlisted sites that are in doubt as a result."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ class Gaps:
 
     @classmethod
     def of(cls, instance: Instance) -> "Gaps":
-        if instance.crs is None:  # only real places have a world around them
+        if instance.crs is None:  # Only real places can have neighbours or protected land that the data omit.
             return cls()
         border = instance.context.uncounted_border
         if border is None and instance.cities.served.all() and not instance.population:
@@ -29,7 +29,10 @@ class Gaps:
         return cls(None if border is None or border.is_empty else border, lacks_protected_land=not has_protected_land)
 
     def near_the_border(self, instance: Instance, plan: Plan) -> dict[str, float]:
-        """By label, the distance of each new facility to which a tenth of a town on that border would object."""
+        """Return the distance to the uncounted border of each new facility that is near it, by label.
+
+        A facility is near if more than a tenth of a typical town on that border would object to it.
+        """
         if self.uncounted_border is None:
             return {}
         reach = float(np.median(instance.residents.curve.distance_at(0.1)))

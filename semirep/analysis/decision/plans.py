@@ -1,4 +1,4 @@
-"""A plan as a person sees it: which towns each facility serves, and whether each is needed."""
+"""A plan described for a reader: which towns each facility serves, and whether each facility is needed."""
 
 import math
 from dataclasses import dataclass
@@ -13,27 +13,31 @@ from semirep.model.city_arrays import NO_CEILING
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 
-# A new facility is needed if it serves this part of an equal share of the demand, and spares that demand the second
-# part of its way. Without the second, two facilities side by side would both count, each serving its own side.
-_FAIR_SHARE, _LEAST_SAVING = 0.1, 0.05
-# Facilities nearer to each other than this share of the map's diagonal are on one spot.
-_SAME_SPOT = 1e-3
+# To count as needed, a new facility must serve at least this fraction of an equal share of the demand.
+_MIN_FRACTION_OF_EQUAL_SHARE = 0.1
+# It must also shorten the journeys of that demand by this fraction, compared with the second-nearest facility.
+# Otherwise two facilities side by side would both count as needed, because each serves its own side.
+_MIN_JOURNEY_SAVING = 0.05
+# Two facilities count as being on the same spot if they are within this share of the map's diagonal.
+_SAME_SPOT_SHARE = 1e-3
+# Up to this many existing facilities are all shown, even those that serve no town.
+_MAX_EXISTING_ALWAYS_SHOWN = 10
 
 
 @dataclass(frozen=True)
 class PlannedFacility:
     label: str
-    """Its name; or for a new one that is not on a listed site, its number."""
+    """The facility's name. A new facility that is not on a listed site has its number instead."""
     existing: bool
     site: Site
     towns: int
     share: float
-    """Of the demand."""
+    """The share of the total demand that the facility serves."""
     repulsion: float
     needed: bool
     same_spot_as: str | None
     load: float
-    """The demand that it takes."""
+    """The amount of demand that the facility serves."""
     capacity: float | None
     building_cost: float
 
@@ -44,10 +48,10 @@ class Plan:
     transport: float
     repulsion: float
     facilities: list[PlannedFacility]
-    """The new ones, and then the existing."""
+    """The new facilities, followed by the existing ones."""
     mean_journey: float
     left_over: float
-    """The demand that it cannot take. Only a user's proposal can have any."""
+    """The demand that the plan cannot serve. It is zero except in a plan that the user proposed."""
 
     @property
     def building_cost(self) -> float:
@@ -63,33 +67,34 @@ class Plan:
 
     @property
     def shown(self) -> list[PlannedFacility]:
-        """Of many existing ones, only those that serve somebody."""
-        few = len(self.facilities) - len(self.sites) <= 10
+        """The facilities to show. If there are many existing ones, those that serve no town are left out."""
+        few = len(self.facilities) - len(self.sites) <= _MAX_EXISTING_ALWAYS_SHOWN
         return [facility for facility in self.facilities if few or facility.towns or not facility.existing]
 
 
 def plan_of(instance: Instance, sites: Floats) -> Plan:
+    """Evaluate new facilities at these sites, and describe them together with the existing facilities."""
     sites = np.array(sites, dtype=float).reshape(-1, 2)
     count, demand = len(sites), float(instance.cities.demand.sum())
     transport, repulsion = instance.evaluate(sites[None])[0].tolist()
     allocation, repulsions = allocation_of(instance, sites), instance.repulsion_at(sites)
-    everywhere = np.vstack([sites, instance.existing_sites])
+    all_sites = np.vstack([sites, instance.existing_sites])
     names = instance.site_space.names_of(sites) or [""] * count
     labels = [name or str(number) for number, name in enumerate(names, 1)] + instance.existing_names
     towns = np.bincount(allocation.facility, minlength=len(labels))
     loads = np.bincount(allocation.facility, allocation.amount, len(labels))
     capacities, costs = _capacities_and_costs(instance, names)
-    needed, twins = _needed(instance, sites, allocation), _twins(instance, sites)
+    needed, same_spot = _needed(instance, sites, allocation), _same_spot_indices(instance, sites)
     facilities = [
         PlannedFacility(
             label=label,
             existing=place >= count,
-            site=describe(instance, everywhere[place, 0], everywhere[place, 1], names[place] if place < count else ""),
+            site=describe(instance, all_sites[place, 0], all_sites[place, 1], names[place] if place < count else ""),
             towns=int(towns[place]),
             share=float(loads[place] / demand),
             repulsion=float(repulsions[place]) if place < count else 0.0,
             needed=place >= count or bool(needed[place]),
-            same_spot_as=labels[twins[place]] if place in twins else None,
+            same_spot_as=labels[same_spot[place]] if place in same_spot else None,
             load=float(loads[place]),
             capacity=capacities[place],
             building_cost=costs[place],
@@ -101,7 +106,7 @@ def plan_of(instance: Instance, sites: Floats) -> Plan:
 
 
 def _capacities_and_costs(instance: Instance, names: list[str]) -> tuple[list[float | None], list[float]]:
-    """Return them for the new facilities of these names, and then for the existing ones."""
+    """Return the capacities and building costs of the named new facilities, followed by those of the existing ones."""
     listed, capacities, costs = instance.sites, list[float | None](), []
     for name in names:
         site = listed.names.index(name) if listed and name else None
@@ -117,7 +122,11 @@ def main_facilities(instance: Instance, plan: Plan) -> Ints:
 
 
 def landmarks_of(instance: Instance, front: Front) -> tuple[Front, Flags, dict[int, Reasons]]:
-    """As `sifted`, with the ends and the knee of the plans that need all their facilities; or else the cheapest."""
+    """Return the two results of `sifted`, and the landmarks of the front by their index in it.
+
+    The landmarks are the two ends and the knee among the plans that need all their facilities. If there is no such
+    plan, the only landmark is the cheapest plan.
+    """
     front, needs_all = sifted(instance, front)
     useful = np.flatnonzero(needs_all)
     if not len(useful):
@@ -126,7 +135,10 @@ def landmarks_of(instance: Instance, front: Front) -> tuple[Front, Flags, dict[i
 
 
 def sifted(instance: Instance, front: Front) -> tuple[Front, Flags]:
-    """The front, thinned if it is very large for its map; and for each plan, whether it needs all its facilities."""
+    """Return the front, and for each of its plans whether it needs all its facilities.
+
+    The check takes time in proportion to plans × facilities × cities, so a very large front is thinned first.
+    """
     if not instance.shares_demand:
         return front, np.ones(len(front), dtype=bool)
     front = front.thinned(max(1_000_000_000 // (instance.facilities * (len(instance.cities) + 5000)), 100))
@@ -134,31 +146,34 @@ def sifted(instance: Instance, front: Front) -> tuple[Front, Flags]:
 
 
 def _needed(instance: Instance, sites: Floats, allocation: Allocation | None = None) -> Flags:
+    """Return for each new facility whether the plan needs it."""
     demand, count = instance.cities.demand, len(sites)
-    fair_share = _FAIR_SHARE * demand.sum() / (count + len(instance.existing))
-    if instance.listed_sites and instance.listed_sites.has_capacities:  # two full facilities side by side both count
+    min_load = _MIN_FRACTION_OF_EQUAL_SHARE * demand.sum() / (count + len(instance.existing))
+    if instance.listed_sites and instance.listed_sites.has_capacities:
+        # The saving in journeys is not tested here, because two full facilities side by side are both needed.
         allocation = allocation or allocation_of(instance, sites)
         loads = np.bincount(allocation.facility, allocation.amount, count)[:count]
-        takes_enough: Flags = (loads >= fair_share) | instance.listed_sites.cannot_be_spared(sites, demand.sum())
+        takes_enough: Flags = (loads >= min_load) | instance.listed_sites.cannot_be_spared(sites, demand.sum())
         return takes_enough
     service = nearest_service(instance, sites)
-    served, travelled, without = (
+    served, travelled, travelled_without_it = (
         np.bincount(service.nearest + 1, amounts, count + 1)[1:]
         for amounts in (demand, demand * service.distance, demand * service.second_distance)
     )
-    needed: Flags = (served >= fair_share) & (travelled <= (1 - _LEAST_SAVING) * without)
-    if instance.sites and instance.sites.matrix is not None:  # it may be the only site that a small town can use
+    needed: Flags = (served >= min_load) & (travelled <= (1 - _MIN_JOURNEY_SAVING) * travelled_without_it)
+    if instance.sites and instance.sites.matrix is not None:
+        # A facility is also needed if it is the only one that some town can reach, however small that town is.
         needed[service.nearest[(service.second_distance >= NO_CEILING) & (demand > 0) & (service.nearest >= 0)]] = True
     return needed
 
 
-def _twins(instance: Instance, sites: Floats) -> dict[int, int]:
-    """For each new facility on the spot of an earlier or an existing one, that one's index."""
-    reach = _SAME_SPOT * math.dist(instance.arrays.lower, instance.arrays.upper)
-    everywhere, twins = np.vstack([sites, instance.existing_sites]), {}
+def _same_spot_indices(instance: Instance, sites: Floats) -> dict[int, int]:
+    """Map each new facility that is on the spot of a preceding or an existing facility to that facility's index."""
+    reach = _SAME_SPOT_SHARE * math.dist(instance.arrays.lower, instance.arrays.upper)
+    all_sites, same_spot = np.vstack([sites, instance.existing_sites]), {}
     for place, site in enumerate(sites):
-        near = np.hypot(*(everywhere - site).T) <= reach
+        near = np.hypot(*(all_sites - site).T) <= reach
         near[place : len(sites)] = False
         if near.any():
-            twins[place] = int(np.argmax(near))
-    return twins
+            same_spot[place] = int(np.argmax(near))
+    return same_spot

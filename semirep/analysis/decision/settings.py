@@ -34,5 +34,5 @@ class StabilitySettings:
 
     @property
     def other_scales(self) -> list[float]:
-        """In rising order, and without 1, which is the job itself."""
+        """The scales in ascending order, without 1, which the job itself has already solved."""
         return sorted(set(self.scales) - {1})

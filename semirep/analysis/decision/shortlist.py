@@ -1,4 +1,4 @@
-"""A few plans to put before a decision maker, out of a front of thousands."""
+"""Choose a few plans for a decision maker from a Pareto front that may hold thousands."""
 
 import math
 from enum import Enum, auto
@@ -26,7 +26,7 @@ Reasons = tuple[Reason, ...]
 
 
 def knee(values: Floats) -> int:
-    """The site farthest below the line that joins the two ends.
+    """Return the index of the knee: the point farthest below the line that joins the two ends of the front.
 
     >>> knee(np.array([[0.0, 10], [1, 6], [3, 2], [10, 0]]))
     2
@@ -35,24 +35,30 @@ def knee(values: Floats) -> int:
 
 
 def landmarks(values: Floats) -> dict[int, Reasons]:
-    """The two ends and the knee, by index. One site may be several of them."""
-    return _merged([(0, Reason.CHEAPEST), (knee(values), Reason.KNEE), (len(values) - 1, Reason.LEAST_OPPOSED)])
+    """Return the indices of the two ends and the knee, each with its reasons. One plan may have several reasons."""
+    return _reasons_by_index(
+        [(0, Reason.CHEAPEST), (knee(values), Reason.KNEE), (len(values) - 1, Reason.LEAST_OPPOSED)]
+    )
 
 
 def shortlist(front: Front, settings: ShortlistSettings, *, resolution: float, apart: float) -> dict[int, Reasons]:
-    """Indices into the front, by rising transport, each with the reason for offering it.
+    """Return the indices of the shortlisted plans, in order of rising transport, each with its reasons.
 
-    Differences of repulsion under `resolution` do not count, and sites less than `apart` are in one area.
+    The two ends and the knee come first. The list is then filled up to `settings.sites`: for a single facility with the
+    best sites of other areas, and after that with plans in between. Each time, the plan that is farthest from those
+    already chosen in the scaled objectives is added. The best plans within the user's caps are added last.
+
+    Differences in repulsion below `resolution` are ignored, and sites closer than `apart` count as one area.
     """
     last = _least_opposed(front.repulsion, resolution)
     values, plans = front.values[: last + 1], front.plans[: last + 1]
-    bend = knee(values)
-    for end in (0, last):
-        bend = end if abs(values[bend, 1] - values[end, 1]) < resolution else bend
-    picks = [(0, Reason.CHEAPEST), (bend, Reason.KNEE), (last, Reason.LEAST_OPPOSED)]
+    knee_index = knee(values)
+    for end in (0, last):  # An end replaces the knee if their repulsion does not differ noticeably.
+        knee_index = end if abs(values[knee_index, 1] - values[end, 1]) < resolution else knee_index
+    picks = [(0, Reason.CHEAPEST), (knee_index, Reason.KNEE), (last, Reason.LEAST_OPPOSED)]
 
     scaled = (values - values.min(axis=0)) / ranges(values)
-    others = _best_of_other_areas(plans[:, 0], scaled, [0, bend, last], apart) if plans.shape[1] == 1 else []
+    others = _best_of_other_areas(plans[:, 0], scaled, [0, knee_index, last], apart) if plans.shape[1] == 1 else []
     for indices, reason in ((others, Reason.BEST_OF_ANOTHER_AREA), (range(len(values)), Reason.IN_BETWEEN)):
         pool, compared = np.array(indices, dtype=int), set[int]()
         while len(chosen := sorted({index for index, _ in picks})) < settings.sites:
@@ -62,30 +68,32 @@ def shortlist(front: Front, settings: ShortlistSettings, *, resolution: float, a
             compared.update(chosen)
             if not len(pool):
                 break
-            novelty = np.linalg.norm(scaled[pool, None] - scaled[chosen], axis=2).min(axis=1)
-            picks.append((int(pool[np.argmax(novelty)]), reason))
-    return _merged(picks + _capped(front, settings, resolution))
+            distance_to_chosen = np.linalg.norm(scaled[pool, None] - scaled[chosen], axis=2).min(axis=1)
+            picks.append((int(pool[np.argmax(distance_to_chosen)]), reason))
+    return _reasons_by_index(picks + _picks_within_caps(front, settings, resolution))
 
 
 def _best_of_other_areas(sites: Floats, scaled: Floats, chosen: list[int], apart: float) -> list[int]:
+    """Return the site with the least sum of scaled objectives in each area that has no chosen site yet."""
     area = areas(sites, apart)
     members = (np.flatnonzero(area == each) for each in np.setdiff1d(area, area[chosen]))
     return [int(own[np.argmin(scaled[own].sum(axis=1))]) for own in members]
 
 
 def separation(plans: Floats, other: Floats) -> Floats:
-    """For each plan, how far its most remote site is from the other plan's nearest."""
+    """Return for each plan the largest distance from one of its sites to the nearest site of `other`."""
     nearest = np.min([np.linalg.norm(plans - site, axis=2) for site in other], axis=0)
     separation: Floats = nearest.max(axis=1)
     return separation
 
 
 def within_caps(front: Front, settings: ShortlistSettings) -> Ints:
+    """Return the indices of the plans that exceed neither `max_transport` nor `max_repulsion`."""
     caps = [math.inf if cap is None else cap for cap in (settings.max_transport, settings.max_repulsion)]
     return np.flatnonzero((front.values <= caps).all(axis=1))
 
 
-def _capped(front: Front, settings: ShortlistSettings, resolution: float) -> list[tuple[int, Reason]]:
+def _picks_within_caps(front: Front, settings: ShortlistSettings, resolution: float) -> list[tuple[int, Reason]]:
     allowed, picks = within_caps(front, settings), []
     if len(allowed) and settings.max_repulsion is not None:
         picks.append((int(allowed[0]), Reason.CHEAPEST_UNDER_THE_CAP))
@@ -97,21 +105,24 @@ def _capped(front: Front, settings: ShortlistSettings, resolution: float) -> lis
 
 
 def _least_opposed(repulsion: Floats, resolution: float) -> int:
-    """The cheapest site that the least opposed does not noticeably improve on."""
+    """Return the index of the cheapest plan whose repulsion is within `resolution` of the lowest."""
     return int(np.argmax((repulsion - repulsion[-1] < resolution) | (repulsion == repulsion[-1])))
 
 
-def _merged(picks: list[tuple[int, Reason]]) -> dict[int, Reasons]:
+def _reasons_by_index(picks: list[tuple[int, Reason]]) -> dict[int, Reasons]:
     return {index: tuple(why for other, why in picks if other == index) for index in sorted(dict(picks))}
 
 
 def areas(sites: Floats, apart: float) -> Ints:
-    """A number for each site, shared by those that a chain of steps shorter than about `apart` joins."""
+    """Return an area number for each site.
+
+    Two sites are in the same area if a chain of sites joins them in steps shorter than about `apart`.
+    """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
     from scipy.spatial import KDTree
 
-    # One site for each small cell stands for the others there, so a dense front makes few pairs.
+    # One site represents all the sites in its small grid cell, so that a dense front yields few pairs.
     _, first, cell = np.unique(np.floor(sites / (apart / 8)), axis=0, return_index=True, return_inverse=True)
     pairs = KDTree(sites[first]).query_pairs(apart, output_type="ndarray")
     links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(first), len(first)))

@@ -1,4 +1,4 @@
-"""A site in the terms of its instance: the towns around it."""
+"""Describe a site by the towns around it."""
 
 from dataclasses import dataclass
 
@@ -14,12 +14,12 @@ class Site:
     x: float
     y: float
     town: str
-    """The nearest."""
+    """The name of the nearest town."""
     town_distance: float
     direction: str
-    """From the town to the site."""
+    """The compass direction from that town to the site."""
     name: str = ""
-    """A listed site's own."""
+    """The site's own name, if it is a listed site."""
 
 
 def describe(instance: Instance, x: float, y: float, name: str = "") -> Site:
@@ -30,20 +30,20 @@ def describe(instance: Instance, x: float, y: float, name: str = "") -> Site:
 
 
 def seen_by_cities(instance: Instance, sites: Floats) -> tuple[Floats, Floats]:
-    """Each city's distance to the nearest of some sites, and its objections to them all."""
+    """Return each city's distance to the nearest of the sites, and its objections summed over all of them."""
     distances = instance.map.journeys(sites).min(axis=0)[: len(instance.cities)]
     objections = np.sum([instance.residents.objections_to(x, y) for x, y in sites.tolist()], axis=0)
     return distances, instance.residents.by_city(objections)
 
 
 def most_affected(distances: Floats, opposed: Floats, count: int = 5) -> list[tuple[int, float, float]]:
-    """The cities with the most objections: index, distance and those objections."""
+    """Return the index, the distance and the objections of each of the cities that object most."""
     top = np.argpartition(-opposed, min(count, len(opposed) - 1))[:count]
     return [(int(city), float(distances[city]), float(opposed[city])) for city in top[np.argsort(-opposed[top])]]
 
 
 def largest_towns(instance: Instance, count: int, apart: float) -> list[int]:
-    """The towns to name on a map: the largest, but none too near a larger one."""
+    """Return the towns to label on a map: the largest ones, except those within `apart` of a larger labelled town."""
     named: list[int] = []
     cities, (left, bottom, right, top) = instance.cities, instance.bounds
     on_the_map = (left <= cities.x) & (cities.x <= right) & (bottom <= cities.y) & (cities.y <= top)

@@ -13,18 +13,16 @@ from semirep.model.population import NEARBY_KM
 @dataclass(frozen=True)
 class Surroundings:
     people: dict[float, float]
-    """How many live within each distance. Only a population grid can say."""
+    """The number of people who live within each distance. It is empty without a population grid."""
     distances: dict[str, float | None]
-    """To the nearest home, water and road, of those that the data hold. None is too far away to be known."""
+    """The distance to the nearest home, water and road, where the data have them. None means too far to be known."""
     would_break: list[tuple[LandRule, float]] | None
-    """The land rules that the site breaks, with its distance; or None unless there are rules that were not applied."""
+    """Each land rule that the site would break, with the distance. It is None if the rules are absent or applied."""
 
 
 def surroundings_of(instance: Instance, x: float, y: float) -> Surroundings:
-    land, grid = (
-        instance.context.mapped_land,
-        instance.population and (instance.context.fine_population or instance.population),
-    )
+    land = instance.context.mapped_land
+    grid = instance.population and (instance.context.fine_population or instance.population)
     people = dict(zip(NEARBY_KM, grid.within(x, y, NEARBY_KM), strict=True)) if grid and instance.crs else {}
     distances = {"home": _nearest(land, "homes", x, y), "water": _nearest(land, "water", x, y)} if land else {}
     would_break = None
@@ -35,7 +33,11 @@ def surroundings_of(instance: Instance, x: float, y: float) -> Surroundings:
 
 
 def _nearest(land: MappedLand, rule: str, x: float, y: float) -> float | None:
-    """A feature beyond the box that was read may be nearer than one inside it."""
+    """Return the distance to the nearest feature of a land rule, or None if it cannot be known.
+
+    Only the features inside a box were read. If the edge of the box is closer than the nearest of them, a feature
+    outside the box could be closer still.
+    """
     distance = land.rules[rule].distance(x, y)
     known_within = land.box.exterior.distance(shapely.Point(x, y)) if shapely.contains_xy(land.box, x, y) else -math.inf
     return distance if distance <= known_within else None

@@ -1,4 +1,4 @@
-"""Whether a proposed site or plan is allowed, and which beats it."""
+"""Judge a proposed site or plan: whether it is allowed, and which plan of the front dominates it."""
 
 from dataclasses import dataclass
 
@@ -14,21 +14,23 @@ class Verdict:
     name: str
     plan: Plan
     rules_broken: list[list[str]]
-    """For each site."""
+    """For each site of the plan, the rules that it breaks."""
     better: Plan | None
 
     @property
     def forbidden_by(self) -> list[str]:
-        short = [f"it cannot take {self.plan.left_over:,.6g} of the demand"] if self.plan.left_over else []
+        unserved = [f"it cannot take {self.plan.left_over:,.6g} of the demand"] if self.plan.left_over else []
         if len(self.rules_broken) == 1:
-            return self.rules_broken[0] + short
-        return [f"site {number}: {rule}" for number, rules in enumerate(self.rules_broken, 1) for rule in rules] + short
+            return self.rules_broken[0] + unserved
+        numbered = [f"site {number}: {rule}" for number, rules in enumerate(self.rules_broken, 1) for rule in rules]
+        return numbered + unserved
 
 
 def better_plan(front: Front, values: Floats, *, resolution: float, epsilon: float) -> int | None:
-    """A plan of the front that is no worse in either objective and noticeably better in one.
+    """Return the index of a plan that is no worse than `values` in either objective and noticeably better in one.
 
-    Of several, it is the one with the largest product of gains, which favours a gain in both.
+    If there are several, take the one with the largest product of gains, which favours a gain in both objectives. If
+    there is none, return None.
     """
     gains = values - front.values
     noticeable = (gains[:, 0] > epsilon * max(np.ptp(front.transport), 1e-6 * values[0])) | (gains[:, 1] >= resolution)

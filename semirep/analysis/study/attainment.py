@@ -10,7 +10,7 @@ LEVELS = (5, 15, 25, 35, 45, 50, 55, 65, 75, 85, 95)
 
 
 def surfaces(fronts: Sequence[Floats]) -> dict[int, Floats]:
-    """For each percentage in LEVELS, the points that at least so many of the fronts attain."""
+    """Return for each percentage in LEVELS the surface that at least that share of the fronts attains."""
     import moocore
 
     sets = np.repeat(np.arange(1, len(fronts) + 1), [len(front) for front in fronts])
@@ -20,9 +20,9 @@ def surfaces(fronts: Sequence[Floats]) -> dict[int, Floats]:
 
 
 def depth(surface: Floats, positions: Floats) -> Floats:
-    """How far along each diagonal x − y = position the staircase of a surface is met, as (x + y) / 2.
+    """Return (x + y) / 2 at the point where each diagonal x − y = position crosses the staircase of a surface.
 
-    Fronts lie too close together to be seen apart; their depths behind a common front can be.
+    Fronts lie too close together to tell apart in a plot, but their depths behind a common front differ visibly.
 
     >>> depth(np.array([[0.0, 1], [1, 0]]), np.array([-2.0, -1, 0, 1])).tolist()
     [1.0, 0.5, 1.0, 0.5]
@@ -36,7 +36,7 @@ def depth(surface: Floats, positions: Floats) -> Floats:
 
 
 def share_attained(depths: dict[int, Floats], behind: Floats) -> Floats:
-    """For each distance behind (rows) and position (columns), the share of runs that get there, in tenths."""
+    """Return the share of runs, in steps of 0.1, that attain each distance behind (rows) at each position (columns)."""
     tenths = np.array([values for level, values in depths.items() if level != 50])
     shares: Floats = (tenths[:, None, :] <= behind[None, :, None]).mean(axis=0)
     return shares

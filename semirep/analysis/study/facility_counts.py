@@ -17,7 +17,7 @@ class CountFront:
     """The best plans of all runs."""
     needs_all: Flags
     knee: int | None
-    """Of the plans that need all their facilities, if there are any."""
+    """The index of the knee among the plans that need all their facilities, or None if there is no such plan."""
 
 
 @dataclass(frozen=True, eq=False)

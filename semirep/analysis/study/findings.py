@@ -1,4 +1,4 @@
-"""A study's tests, and what they come to in plain sentences."""
+"""Run a study's statistical tests, and state their results in plain sentences."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ from semirep.analysis.study.statistics import LEVEL, PairwiseTest, Ranking, pair
 
 @dataclass(frozen=True)
 class Evidence:
-    """On one measure."""
+    """The test results for one measure."""
 
     pairwise_tests: dict[str, list[PairwiseTest]]
-    """By instance."""
+    """The tests for each instance, by its label."""
     ranking: Ranking | None
     sentence: str
     columns: list[str]
@@ -33,17 +33,22 @@ def evidence(study: Study, measure: str) -> Evidence:
     if not contested:
         text = "no instance has two settings to compare."
     elif len(contested) == 1:
-        text = _on_one(contested[0], measure, tests[contested[0].label])
+        text = _finding_on_one_instance(contested[0], measure, tests[contested[0].label])
     else:
-        parts = [_on_each(contested, tests), _across(study.columns, ranked) if ranked else ""]
+        parts = [
+            _finding_per_instance(contested, tests),
+            _finding_across_instances(study.columns, ranked) if ranked else "",
+        ]
         text = " ".join(filter(None, parts)) or "not tested."
         text = text[0].lower() + text[1:]
-    text += _worst(contested, tests, study.columns, ranked)
+    text += _finding_on_worst(contested, tests, study.columns, ranked)
     return Evidence(tests, ranked, f"{TITLES[measure][0].upper()}{TITLES[measure][1:]}: {text}", study.columns)
 
 
-def _worst(rows: list[Row], tests: dict[str, list[PairwiseTest]], columns: list[str], ranked: Ranking | None) -> str:
-    """Name the setting that every other clearly beats. Of two settings, naming the best has said that already."""
+def _finding_on_worst(
+    rows: list[Row], tests: dict[str, list[PairwiseTest]], columns: list[str], ranked: Ranking | None
+) -> str:
+    """Name the setting that every other clearly beats. With only two settings, naming the best is enough."""
     losers = Counter[str]()
     for row in (row for row in rows if len(row.cells) > 2):
         defeats = Counter(
@@ -62,7 +67,7 @@ def _worst(rows: list[Row], tests: dict[str, list[PairwiseTest]], columns: list[
 
 
 def too_few_repeats(study: Study, found: Evidence) -> list[str]:
-    """A sentence, if some pair was not tested. That is the same for every measure."""
+    """Return a sentence if some pair had too few repeats for a test. The answer is the same for every measure."""
     rows = [row for row in study.rows if any(test.p is None for test in found.pairwise_tests[row.label])]
     if not rows:
         return []
@@ -83,7 +88,7 @@ def _listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def _on_one(row: Row, measure: str, tests: list[PairwiseTest]) -> str:
+def _finding_on_one_instance(row: Row, measure: str, tests: list[PairwiseTest]) -> str:
     means = {column: COMPARED[measure] * float(values.mean()) for column, values in row.values(measure).items()}
     best = min(means, key=lambda column: means[column])
     if len(set(means.values())) == 1:
@@ -100,7 +105,7 @@ def _on_one(row: Row, measure: str, tests: list[PairwiseTest]) -> str:
     return "; ".join([f"{best} has the best mean", *verdicts]) + "."
 
 
-def _on_each(rows: list[Row], tests: dict[str, list[PairwiseTest]]) -> str:
+def _finding_per_instance(rows: list[Row], tests: dict[str, list[PairwiseTest]]) -> str:
     wins, unclear = Counter[str](), list[str]()
     for row in rows:
         victories = Counter(test.winner for test in tests[row.label])
@@ -118,7 +123,7 @@ def _on_each(rows: list[Row], tests: dict[str, list[PairwiseTest]]) -> str:
     return "; ".join(parts) + "." if parts else ""
 
 
-def _across(columns: list[str], ranked: Ranking) -> str:
+def _finding_across_instances(columns: list[str], ranked: Ranking) -> str:
     ranks = ranked.mean_ranks
     best = int(np.argmin(ranks))
     leaders = [name for name, rank in zip(columns, ranks, strict=True) if rank == ranks[best]]

@@ -1,4 +1,4 @@
-"""Repeats sorted into rows, one an instance, and columns, one for each distinct setting."""
+"""Group repeats into a table with a row for each instance and a column for each distinct solver setting."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,7 @@ from semirep.plural import count
 # The measures that are compared, and what each is multiplied by so that less is better.
 COMPARED = {"seconds": 1, "gd": 1, "spread": 1, "hv": -1, "igd_plus": 1, "epsilon": 1}
 TITLES = {"seconds": "time", "gd": "GD", "spread": "spread Δ", "hv": "HV", "igd_plus": "IGD+", "epsilon": "additive ε"}
-_NOT_OF_THE_SOLVER = (*OF_THE_INSTANCE, "seed", "repeats", "shortlist", "stability", "candidates")
+_NON_SOLVER_GROUPS = (*OF_THE_INSTANCE, "seed", "repeats", "shortlist", "stability", "candidates")
 
 
 Cells = dict[str, tuple[float, float | None, int | None]]
@@ -43,21 +43,21 @@ class Row:
     cities: int
     certified: bool
     cells: dict[str, list[Repeat]]
-    """By column. A setting that was not run on this instance has no entry."""
+    """The repeats in each column. A setting that was not run on this instance has no entry."""
     facilities: int = 1
     map_hash: str = ""
-    """Equal for instances that differ only in their number of facilities."""
+    """A hash that is equal for instances that differ only in their number of facilities."""
     proved_epsilon: float | None = None
     on_lattice: bool = False
     """Whether the proof covers only a lattice of sites."""
 
     def values(self, measure: str) -> dict[str, Floats]:
-        """Imported plans have no time, and so no entry for it."""
+        """Return the measure's values by column, without columns that lack it, as imported plans lack a time."""
         found = {column: np.array([each.measures[measure] for each in cell]) for column, cell in self.cells.items()}
         return {column: values for column, values in found.items() if not np.isnan(values).any()}
 
     def union(self) -> Floats:
-        """The non-dominated values of all its runs."""
+        """Return the non-dominated objective values of all the runs in this row."""
         return self.best_front().values
 
     def best_front(self) -> Front:
@@ -66,7 +66,7 @@ class Row:
         return every.take(nondominated(every.values))
 
     def union_against(self, reference: Floats) -> dict[str, float]:
-        """How far the union of its runs is from a reference front."""
+        """Return indicators of how far the union of this row's runs is from a reference front."""
         indicators, union = Indicators(reference), self.union()
         measures = indicators.measure(union)
         return {
@@ -87,7 +87,7 @@ class Row:
 
 
 class TableLine(NamedTuple):
-    """A line of a table: for each column its mean, and for an instance also its s.d. and its number of runs."""
+    """A line of a table. Each cell has a mean and, in an instance's line, the standard deviation and run count."""
 
     label: str
     cities: int | None
@@ -100,7 +100,7 @@ class Study:
     rows: list[Row]
     columns: list[str]
     repeated: int
-    """Runs left out because their seed was already counted."""
+    """The number of runs that were left out because their seed was already counted."""
     column_of_job: Sequence[str] = ()
 
     def having(self, measure: str) -> "Study":
@@ -122,7 +122,7 @@ class Study:
 
     @property
     def facility_sweeps(self) -> list[list[Row]]:
-        """For each map that was solved for several numbers of facilities, its rows from the fewest up."""
+        """The rows of each map that was solved for several numbers of facilities, with the fewest facilities first."""
         by_map: dict[str, list[Row]] = {}
         for row in self.rows:
             by_map.setdefault(row.map_hash, []).append(row)
@@ -163,7 +163,7 @@ class Study:
 
 
 def places_in(line: TableLine, measure: str) -> dict[str, int]:
-    """1 for the best mean of a line and 2 for the second best. Equal means share a place."""
+    """Map the column with the best mean in a line to 1, and the second best to 2. Equal means share a place."""
     ranked = sorted({COMPARED[measure] * cell[0] for cell in line.cells.values()})
     places = {column: ranked.index(COMPARED[measure] * cell[0]) + 1 for column, cell in line.cells.items()}
     return {column: place for column, place in places.items() if place <= 2 and len(ranked) > 1}
@@ -204,33 +204,38 @@ def study_of(jobs: Sequence[FinishedJob]) -> Study:
             )
         )
     repeated = sum(len(job.repeats) for job in jobs) - sum(map(len, by_seed.values()))
-    of_jobs = [columns[json.dumps(settings, sort_keys=True)] for settings in solvers]
-    return Study(sorted(rows, key=lambda row: (row.cities, row.facilities)), list(columns.values()), repeated, of_jobs)
+    job_columns = [columns[json.dumps(settings, sort_keys=True)] for settings in solvers]
+    return Study(
+        sorted(rows, key=lambda row: (row.cities, row.facilities)), list(columns.values()), repeated, job_columns
+    )
 
 
 def solver_settings(jobs: Sequence[FinishedJob]) -> list[dict[str, Any]]:
-    """Across numbers of facilities, a mutation's probability of one in n is one setting, though its value changes.
+    """Return each job's solver settings, in a form that is equal for jobs that belong in the same column.
 
-    A value that some job set against that rule stays a value.
+    The default mutation probability is 1/n for n coordinates, so its value changes with the number of facilities. If
+    the jobs differ in that number, it is written as "1/n". It stays a number if another job has the same settings
+    although that value is not its default.
     """
     key = "mutation.probability"
     solvers = [
-        {name: value for name, value in job.settings.items() if name.split(".")[0] not in _NOT_OF_THE_SOLVER}
+        {name: value for name, value in job.settings.items() if name.split(".")[0] not in _NON_SOLVER_GROUPS}
         for job in jobs
     ]
     if len({job.facilities for job in jobs}) > 1:
-        by_rule = [job.settings.get(key) == 1 / (2 * job.facilities) for job in jobs]
-        fixed = [settings for settings, follows in zip(solvers, by_rule, strict=True) if not follows]
-        for settings, follows in zip(solvers, by_rule, strict=True):
+        has_default_rate = [job.settings.get(key) == 1 / (2 * job.facilities) for job in jobs]
+        fixed = [settings for settings, follows in zip(solvers, has_default_rate, strict=True) if not follows]
+        for settings, follows in zip(solvers, has_default_rate, strict=True):
             if follows and settings not in fixed:
                 settings[key] = "1/n"
     return _without_imported_files(jobs, solvers)
 
 
 def _without_imported_files(jobs: Sequence[FinishedJob], solvers: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """A tool's plans come in other files for each instance, and are still one setting.
+    """Drop the file names from the settings of imported plans, so that one external tool gets one column.
 
-    Only where different files claim the same instance and seed do the files tell the settings apart.
+    A tool's plans come in different files for each instance. The names are kept only if different files claim the same
+    instance and seed, because then nothing else tells the settings apart.
     """
     tools = [
         {

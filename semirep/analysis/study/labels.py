@@ -13,7 +13,10 @@ def only(settings: Mapping[str, Any], groups: Sequence[str]) -> dict[str, Any]:
 
 
 def _differences(own: Mapping[str, Any], peers: Iterable[Mapping[str, Any]]) -> list[str]:
-    """The settings by which one differs from some peer. A group's chosen option stands for its keys."""
+    """Return `key=value` for each setting in which `own` differs from some peer.
+
+    If the option chosen from a group differs, that group's keys are not listed as well.
+    """
     keys: set[str] = set()
     for peer in peers:
         differing = {key for key in own if key not in peer or own[key] != peer[key]}
@@ -26,7 +29,7 @@ def _shown(value: Any) -> str:
 
 
 def algorithm_name(settings: Mapping[str, Any]) -> str:
-    """Return the option that was chosen; or for a function or imported plans, their own name."""
+    """Return the option chosen from the `algorithm` group, or the name of the user's function or imported plans."""
     option = str(settings.get("algorithm"))
     if option == "function":
         return str(settings.get("algorithm._target_"))
@@ -34,7 +37,11 @@ def algorithm_name(settings: Mapping[str, Any]) -> str:
 
 
 def column_labels(settings: list[dict[str, Any]]) -> list[str]:
-    """The algorithm, and what else tells the column apart: from its namesakes, or in budget and engine from any."""
+    """Return a label for each column: its algorithm, and the settings that tell it apart.
+
+    These are the settings in which it differs from other columns of the same algorithm, and the budget and engine keys
+    in which it differs from any column with the same `budget` option.
+    """
     labels = []
     for own in settings:
         namesakes = [other for other in settings if algorithm_name(other) == algorithm_name(own)]
@@ -45,8 +52,8 @@ def column_labels(settings: list[dict[str, Any]]) -> list[str]:
 
 
 def row_labels(names: list[str], settings: list[Mapping[str, Any]]) -> list[str]:
-    """Each instance's name, and the settings in which it differs from others of that name."""
-    # A release that lacked a key ran as this one does with its default.
+    """Return each instance's name, followed by the settings in which it differs from others of that name."""
+    # A key that a run did not record counts as null, except that the number of facilities counts as 1.
     unset = {key: None for each in settings for key in only(each, OF_THE_INSTANCE)} | {"problem.facilities": 1}
     own_settings = [only(each, OF_THE_INSTANCE) for each in settings]
     labels = []
@@ -57,7 +64,7 @@ def row_labels(names: list[str], settings: list[Mapping[str, Any]]) -> list[str]
 
 
 def _numbered(labels: list[str]) -> list[str]:
-    """Equal labels for different things, as when an input file was edited between two sweeps, get numbers."""
+    """Number the labels that are equal, as happens when an input file was edited between two sweeps."""
     totals = Counter(labels)
     return [
         f"{label} ({labels[: place + 1].count(label)})" if totals[label] > 1 else label

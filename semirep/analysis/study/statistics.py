@@ -12,9 +12,9 @@ from scipy import stats
 from semirep.jit import Floats
 
 LEVEL = 0.05
-_FEWEST_REPEATS = 5
-# Up to so many runs in a pair, Mann–Whitney's p is counted. Beyond, the normal approximation is close.
-_MOST_COUNTED = 40
+_MIN_REPEATS = 5
+# The Mann–Whitney p-value is exact for up to this many runs in a pair. With more, the normal approximation is close.
+_MAX_RUNS_FOR_EXACT_TEST = 40
 
 
 class PairwiseTest(NamedTuple):
@@ -23,7 +23,7 @@ class PairwiseTest(NamedTuple):
     a12: float
     """The chance that a run of the first is better than a run of the second, a tie counting half."""
     p: float | None
-    """Two-sided Mann–Whitney; None with too few repeats."""
+    """The two-sided Mann–Whitney p-value, or None if there are too few repeats."""
     holm: float | None
 
     @property
@@ -37,13 +37,14 @@ class Ranking(NamedTuple):
     mean_ranks: list[float]
     instances: int
     p: float | None
-    """Friedman's; the sign test's for two settings, to which it reduces; None with too few instances."""
+    """The p-value of the Friedman test (the sign test for two settings), or None if there are too few instances."""
     critical_difference: float
-    """Nemenyi's: mean ranks that differ by less are not told apart."""
+    """Nemenyi's critical difference. Mean ranks that are closer than this do not differ significantly."""
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """
+    """Return the p-values adjusted by Holm's correction for multiple comparisons.
+
     >>> [round(p, 6) for p in holm([0.01, 0.04, 0.03])]  # 3 · 0.01; then 2 · 0.03; and 0.04 may not fall below that
     [0.03, 0.06, 0.06]
     """
@@ -54,7 +55,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def pairwise_tests(samples: Mapping[str, Floats]) -> list[PairwiseTest]:
-    """Every pair of settings on one instance, less being better. Holm's correction spans these pairs."""
+    """Test every pair of settings on one instance, where less is better. Holm's correction spans these pairs."""
     pairs, found = list(combinations(samples, 2)), []
     for first, second in pairs:
         ours, theirs = samples[first], samples[second]
@@ -68,12 +69,14 @@ def pairwise_tests(samples: Mapping[str, Floats]) -> list[PairwiseTest]:
 
 
 def mann_whitney(ours: Floats, theirs: Floats) -> float:
-    """The two-sided p. SciPy's exact method ignores ties, so the splits of the ranks are counted here."""
+    """Return the two-sided p-value. SciPy's exact method ignores ties, so the splits of the ranks are counted here."""
     size, total = len(ours), len(ours) + len(theirs)
-    if total > _MOST_COUNTED:
+    if total > _MAX_RUNS_FOR_EXACT_TEST:
         return float(np.nan_to_num(stats.mannwhitneyu(ours, theirs, method="asymptotic").pvalue, nan=1.0))
-    ranks = (2 * stats.rankdata(np.concatenate([ours, theirs]))).astype(int)  # doubled, as tied ranks end in a half
-    ways = np.zeros((size + 1, ranks.sum() + 1))  # to choose so many ranks with such a sum
+    # The ranks are doubled to make them whole numbers, because a tied rank can end in a half.
+    ranks = (2 * stats.rankdata(np.concatenate([ours, theirs]))).astype(int)
+    # ways[k, s] counts the ways to choose k of the ranks so that they add up to s.
+    ways = np.zeros((size + 1, ranks.sum() + 1))
     ways[0, 0] = 1
     for rank in ranks:
         ways[1:, rank:] = ways[1:, rank:] + ways[:-1, :-rank]
@@ -83,13 +86,14 @@ def mann_whitney(ours: Floats, theirs: Floats) -> float:
 
 @cache
 def _are_enough(ours: int, theirs: int, pairs: int) -> bool:
-    """Whether a clean separation of so many repeats would stay significant after the correction."""
+    """Return whether samples of these sizes are large enough to differ significantly after Holm's correction."""
     apart = np.split(np.arange(ours + theirs, dtype=float), [ours])
-    return min(ours, theirs) >= _FEWEST_REPEATS and mann_whitney(*apart) * pairs < LEVEL
+    return min(ours, theirs) >= _MIN_REPEATS and mann_whitney(*apart) * pairs < LEVEL
 
 
 def repeats_needed(settings: int) -> int:
-    """
+    """Return the number of repeats that each of this many settings needs for the pairwise tests.
+
     >>> [repeats_needed(settings) for settings in (2, 4, 5, 17)]
     [5, 5, 6, 8]
     """
@@ -97,10 +101,10 @@ def repeats_needed(settings: int) -> int:
 
 
 def ranking(means: Floats) -> Ranking:
-    """From a row for each instance and a column for each setting, less being better."""
+    """Rank the settings across instances. `means` has a row per instance and a column per setting; less is better."""
     instances, settings = means.shape
     ranks = stats.rankdata(means, axis=1)
-    # If all instances agreeing could still be chance, a p-value would say nothing.
+    # No p-value is given if even full agreement between the instances would not be significant.
     if instances < 3 or (instances - 1) * math.lgamma(settings + 1) < -math.log(LEVEL):
         p = None
     elif (ranks == ranks[:, :1]).all():

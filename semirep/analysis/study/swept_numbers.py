@@ -14,7 +14,7 @@ from semirep.analysis.study.labels import OF_THE_INSTANCE, column_labels, only
 from semirep.jit import Floats
 from semirep.overrides import without_noise
 
-_NO_QUANTITY = {"problem.seed"}
+_NOT_QUANTITIES = {"problem.seed"}
 
 
 @dataclass(frozen=True)
@@ -34,23 +34,23 @@ class SweptNumber:
 
 
 def swept_numbers(jobs: Sequence[FinishedJob], study: Study) -> list[SweptNumber]:
-    """Return each number that has several values under some one setting of the rest. The runs are the study's."""
+    """Return each numeric setting that takes several values while the other solver settings stay the same."""
     jobs = [job._replace(settings=without_noise(job.settings)) for job in jobs]
     solvers = solver_settings(jobs)
     everything = [solver | only(job.settings, OF_THE_INSTANCE) for job, solver in zip(jobs, solvers, strict=True)]
     keys = dict.fromkeys(key for each in everything for key, value in each.items() if _is_number(value))
     rows, found = {row.hash: row for row in study.rows}, []
-    for key in (key for key in keys if key not in _NO_QUANTITY):
-        rests: dict[str, dict[str, Any]] = {}
+    for key in (key for key in keys if key not in _NOT_QUANTITIES):
+        other_settings: dict[str, dict[str, Any]] = {}
         lines: dict[str, dict[float, dict[tuple[str, str], list[Repeat]]]] = {}
         for job, solver, settings, column in zip(jobs, solvers, everything, study.column_of_job, strict=True):
             if _is_number(settings.get(key)):
                 rest = {name: value for name, value in solver.items() if name != key}
-                rests[line := json.dumps(rest, sort_keys=True)] = rest
+                other_settings[line := json.dumps(rest, sort_keys=True)] = rest
                 runs = lines.setdefault(line, {}).setdefault(settings[key], {})
                 runs[job.instance["hash"], column] = rows[job.instance["hash"]].cells[column]
         if any(len(values) > 1 for values in lines.values()):
-            labelled = zip(column_labels(list(rests.values())), lines.values(), strict=True)
+            labelled = zip(column_labels(list(other_settings.values())), lines.values(), strict=True)
             by_label = {
                 label: {value: list(chain(*runs.values())) for value, runs in line.items()} for label, line in labelled
             }

@@ -18,7 +18,7 @@ from semirep.plural import count
 
 
 def counts_figure(counts: FacilityCounts) -> Figure:
-    """On the left each number's front; on the right what each further facility saves."""
+    """Plot the front for each number of facilities on the left, and what each further facility saves on the right."""
     wording = Wording.of(counts.instance.with_facilities(counts.fronts[-1].facilities))
     figure = Figure(figsize=(12, 5.2), layout="constrained")
     figure.suptitle(f"How many facilities? {counts.instance.name}"[:120], weight="bold")
@@ -58,7 +58,7 @@ def counts_figure(counts: FacilityCounts) -> Figure:
 
 
 def how_many(counts: FacilityCounts) -> str:
-    """Where sites have a cost, one number of facilities is the cheapest."""
+    """Return a sentence that names the cheapest number of facilities if costs are money, or else points to the page."""
     wording = Wording.of(counts.instance)
     if not wording.is_money:
         return "How many facilities: the page opens with their fronts in one figure."

@@ -24,13 +24,13 @@ Colours = Mapping[str, str]
 # Depths are averaged over short stretches, or the steps of the staircases would hide the trend.
 _STRETCHES = np.linspace(-1, 1, 2000).reshape(100, 20)
 _POSITIONS = _STRETCHES.mean(axis=1)
-_ALONG = "from cheapest to least opposed"
-_BEHIND = "behind the best runs (% of range)"
-_MOST_DIFFERENCES = 6
+_POSITION_LABEL = "from cheapest to least opposed"
+_DEPTH_LABEL = "behind the best runs (% of range)"
+_MAX_DIFFERENCE_PANELS = 6
 
 
 def colours_for(columns: Sequence[str]) -> dict[str, str]:
-    """Okabe and Ito's colours, which colour-blind readers tell apart; beyond seven, evenly spaced hues."""
+    """Give each column a colour from Okabe and Ito's colour-blind-safe set, or evenly spaced hues beyond seven."""
     safe = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555"]
     hues = [
         matplotlib.colors.to_hex(colour)
@@ -49,7 +49,7 @@ def instance_figures(row: Row, colours: Colours) -> Iterator[tuple[str, Figure]]
         name: {level: 100 * (depth(s, _STRETCHES) - base).mean(axis=1) for level, s in found.items()}
         for name, found in attained.items()
     }
-    ceiling = max(1.4 * max(float(np.quantile(found[50], 0.95)) for found in depths.values()), 1e-3)
+    max_depth_shown = max(1.4 * max(float(np.quantile(found[50], 0.95)) for found in depths.values()), 1e-3)
     yield "boxes", _boxes(row, colours)
     figure, (progress, whole, close) = _panels(3, row, colours)
     _convergence(progress, row, colours)
@@ -59,23 +59,32 @@ def instance_figures(row: Row, colours: Colours) -> Iterator[tuple[str, Figure]]
         )
         _band(close, _POSITIONS, [depths[name][level] for level in (25, 50, 75)], colours[name])
     whole.set(title="median attainment surface", xlabel="transport", ylabel="repulsion")
-    close.set(title="close up: median, quartiles", xlabel=_ALONG, ylabel=_BEHIND, xticks=[], ylim=(0, ceiling))
+    close.set(
+        title="close up: median, quartiles",
+        xlabel=_POSITION_LABEL,
+        ylabel=_DEPTH_LABEL,
+        xticks=[],
+        ylim=(0, max_depth_shown),
+    )
     yield "attainment", figure
     if len(row.cells) > 1:
         yield "differences", _differences(row, depths, colours)
 
 
 def _panels(count: int, row: Row, colours: Colours) -> tuple[Figure, list[Axes]]:
-    """Panels three abreast over a legend. Margins are set in inches: an automatic layout triples the time."""
+    """Return a figure with panels in rows of three above a legend, and those panels.
+
+    The margins are set by hand, because an automatic layout triples the drawing time.
+    """
     lines = math.ceil(count / 3)
-    abreast = max(min(len(row.cells), 130 // (max(map(len, row.cells)) + 8)), 1)
-    legend = 0.22 * math.ceil(len(row.cells) / abreast)
+    legend_columns = max(min(len(row.cells), 130 // (max(map(len, row.cells)) + 8)), 1)
+    legend = 0.22 * math.ceil(len(row.cells) / legend_columns)
     height = 3.5 * lines + legend + 0.4
     figure = Figure(figsize=(12, height))
     margins = {"left": 0.065, "right": 0.96, "top": 1 - 0.65 / height, "bottom": (legend + 0.65) / height}
     grid = figure.add_gridspec(lines, 3, wspace=0.36, hspace=0.35, **margins)
     handles = [Line2D([], [], color=colours[name], linewidth=5) for name in row.cells]
-    figure.legend(handles, list(row.cells), loc="lower center", ncols=abreast, frameon=False)
+    figure.legend(handles, list(row.cells), loc="lower center", ncols=legend_columns, frameon=False)
     figure.suptitle(row.label[:120], y=1 - 0.08 / height, weight="bold")
     return figure, [figure.add_subplot(grid[divmod(panel, 3)]) for panel in range(count)]
 
@@ -137,12 +146,15 @@ def _band(axes: Axes, along: Floats, quartiles: Sequence[Floats] | Floats, colou
 
 
 def _differences(row: Row, depths: Mapping[str, dict[int, Floats]], colours: Colours) -> Figure:
-    """All pairs; or, of many settings, the one with the best HV against each of the next best."""
+    """Plot the difference in attainment for each pair of settings.
+
+    If there are too many pairs, compare only the setting with the best hypervolume with each of the next best.
+    """
     pairs = list(combinations(row.cells, 2))
-    if len(pairs) > _MOST_DIFFERENCES:
+    if len(pairs) > _MAX_DIFFERENCE_PANELS:
         hv = row.values("hv")
         best, *others = sorted(hv, key=lambda name: -hv[name].mean())
-        pairs = [(best, other) for other in others[:_MOST_DIFFERENCES]]
+        pairs = [(best, other) for other in others[:_MAX_DIFFERENCE_PANELS]]
     figure, panels = _panels(len(pairs), row, colours)
     deepest = max(float(depths[name][LEVELS[-1]].max()) for pair in pairs for name in pair)
     # A few runs lie far behind at the ends. On a square-root axis they fit without flattening the rest.
@@ -163,14 +175,14 @@ def _differences(row: Row, depths: Mapping[str, dict[int, Floats]], colours: Col
             extent=(-1, 1, 0, top),
         )
         axes.set_title(textwrap.fill(f"{first} minus {second}", 48), fontsize=9)
-        axes.set(xlabel=_ALONG, ylabel="" if panel % 3 else _BEHIND, xticks=[])
+        axes.set(xlabel=_POSITION_LABEL, ylabel="" if panel % 3 else _DEPTH_LABEL, xticks=[])
         axes.set_yticks(np.sqrt(ticks), [f"{tick:g}" for tick in ticks])
         figure.colorbar(image, ax=axes, ticks=[-100, 0, 100], format="%g %%", fraction=0.1, pad=0.02)
     return figure
 
 
 def critical_difference(measure: str, ranking: Ranking, colours: Colours) -> Figure:
-    """Demšar's diagram: settings on the axis of mean rank, and a bar under each group that cannot be told apart."""
+    """Draw Demšar's diagram: the settings by mean rank, with a bar under each group that cannot be told apart."""
     ranked = sorted(zip(ranking.mean_ranks, colours, strict=True))
     ranks, count = [rank for rank, _ in ranked], len(ranked)
     reach = ranking.critical_difference if ranking.p is not None and ranking.p < LEVEL else math.inf

@@ -33,7 +33,7 @@ PREAMBLE = r"""% Compile with pdflatex. To use a table in a paper, \input its fi
 
 
 def latex(text: str) -> str:
-    r"""Text as it is written. pdfLaTeX stops at a letter outside the Latin scripts, so that shows as its code.
+    r"""Escape text for LaTeX. pdfLaTeX fails on letters outside the Latin scripts, so they appear as code points.
 
     >>> print(latex("50%_& $x^2$ é 東"))
     50\%\_\& \$x\textasciicircum{}2\$ é U+6771

@@ -33,7 +33,7 @@ class Comparison:
     study: Study
     evidence: Mapping[str, Evidence]
     reference: str
-    """certified or union"""
+    """The reference front that the runs are measured against: "certified" or "union"."""
     gaps: list[str]
     """Jobs that are missing, failed or damaged."""
     unions: Mapping[str, Mapping[str, float]]
@@ -66,7 +66,7 @@ class Comparison:
 
 
 def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Callable[[float, str], None]) -> Path:
-    """Returns the folder that it is in."""
+    """Write the comparison's tables, figures and page, and return the folder that holds them."""
     files: dict[str, str | bytes] = {**table_files(comparison.study, comparison.evidence, comparison.reference_label)}
     if comparison.unions:
         header = ["instance", *next(iter(comparison.unions.values()))]
@@ -79,8 +79,8 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
     if comparison.counts:
         files["facilities.csv"] = counts_csv(comparison.counts)
 
-    def kept(name: str, figure: Any) -> str:
-        """Adds the figure to the files, and returns it as an address that holds it."""
+    def add_figure(name: str, figure: Any) -> str:
+        """Add the figure to the files, and return it as a data URI for the page."""
         files[f"figures/{name}.png"] = picture = rendered(figure, dpi=110)
         if pdf:
             files[f"figures/{name}.pdf"] = rendered(figure, "pdf")
@@ -89,7 +89,7 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
     rows, colours, pictures = comparison.study.rows, colours_for(comparison.study.columns), {}
     with house_style():
         diagrams = {
-            measure: kept(
+            measure: add_figure(
                 f"ranks-{FILE_NAMES[measure]}",
                 critical_difference(measure, found.ranking, {name: colours[name] for name in found.columns}),
             )
@@ -97,17 +97,17 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
             if found.ranking and found.ranking.p is not None
         }
         how_many = [
-            kept(f"facilities-{_stem(number, counts.instance.name)}", counts_figure(counts))
+            add_figure(f"facilities-{_stem(number, counts.instance.name)}", counts_figure(counts))
             for number, counts in enumerate(comparison.counts, 1)
         ]
         curves = {
-            swept.key: kept(f"curves-{_stem(number, swept.key)}", curves_figure(swept))
+            swept.key: add_figure(f"curves-{_stem(number, swept.key)}", curves_figure(swept))
             for number, swept in enumerate(comparison.swept, 1)
         }
         for number, row in enumerate(rows, 1):
             stem = _stem(number, row.label)
             pictures[row.label] = {
-                kind: kept(f"{stem}-{kind}", figure) for kind, figure in instance_figures(row, colours)
+                kind: add_figure(f"{stem}-{kind}", figure) for kind, figure in instance_figures(row, colours)
             }
             show(number / len(rows), f"{number} of {len(rows)} instances")
     helpers = {
@@ -140,5 +140,5 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
 
 
 def _stem(number: int, label: str) -> str:
-    """For the name of a file."""
+    """Return a numbered form of the label that is safe in a file name."""
     return f"{number:02}-{re.sub(r'[^A-Za-z0-9_]+', '-', label)[:60].strip('-')}"

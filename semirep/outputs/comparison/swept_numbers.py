@@ -13,7 +13,7 @@ from semirep.analysis.study.swept_numbers import SweptNumber
 from semirep.outputs.comparison.figures import colours_for
 from semirep.outputs.records.writing import csv_text
 
-_MOST_TICKS = 8
+_MAX_TICKS = 8
 
 
 def curves_figure(swept: SweptNumber) -> Figure:
@@ -35,7 +35,7 @@ def curves_figure(swept: SweptNumber) -> Figure:
         if values[-1] >= 20 * values[0] > 0:
             axes.set_xscale("log")
             axes.xaxis.set_minor_locator(NullLocator())
-        if len(values) <= _MOST_TICKS:
+        if len(values) <= _MAX_TICKS:
             axes.set_xticks(values, [f"{value:,g}" for value in values])
     handles = [Line2D([], [], color=colours[line], marker=markers[line]) for line in swept.lines]
     figure.legend(handles, list(swept.lines), loc="outside lower center", ncols=min(len(handles), 3), frameon=False)

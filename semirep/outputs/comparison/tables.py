@@ -17,11 +17,11 @@ FILE_NAMES = {
     "epsilon": "epsilon",
 }
 _FORMATS = {"seconds": ".3g", "gd": ".2e", "spread": ".3f", "hv": ".4f", "igd_plus": ".2e", "epsilon": ".2e"}
-_COLUMNS_A_TABLE = 4
+_COLUMNS_PER_TABLE = 4
 
 
 def cell_text(line: TableLine, column: str, measure: str) -> tuple[str, str]:
-    """The mean and the s.d., as they are printed."""
+    """Return a cell's mean and standard deviation as text."""
     if column not in line.cells:
         return "–", ""
     mean, deviation, _ = line.cells[column]
@@ -36,7 +36,7 @@ def caption(measure: str, reference: str) -> str:
 
 
 def pairwise_cells(test: PairwiseTest) -> list[str]:
-    """A12, Holm's p and the verdict, as they are printed."""
+    """Return a test's A12 effect size, its Holm-adjusted p-value and its verdict as text."""
     if test.holm is None:
         return [f"{test.a12:.2f}", "–", "too few repeats"]
     return [f"{test.a12:.2f}", p_text(test.holm), test.winner or "no clear difference"]
@@ -57,7 +57,8 @@ def table_files(study: Study, evidence: Mapping[str, Evidence], reference: str) 
         ]
         files[f"{name}.csv"] = csv_text(header, rows)
         groups = [
-            study.columns[start : start + _COLUMNS_A_TABLE] for start in range(0, len(study.columns), _COLUMNS_A_TABLE)
+            study.columns[start : start + _COLUMNS_PER_TABLE]
+            for start in range(0, len(study.columns), _COLUMNS_PER_TABLE)
         ]
         files[f"{name}.tex"] = "\n".join(_measure_table(lines, columns, measure, reference) for columns in groups)
     tests = [

@@ -18,14 +18,15 @@ def comparison_folders(root: Path) -> list[Path]:
 
 
 def replace_folder(folder: Path, files: Mapping[str, str | bytes]) -> Path:
-    """The earlier comparison stays until the new one is whole. What the user added to it is carried over.
+    """Replace a comparison's folder with these files, and return the folder that was written.
 
-    Returns the folder; or another beside it, if some program holds the earlier one open.
+    The previous comparison stays until the new one is complete, and files that the user added to it are carried over.
+    If some program holds the previous folder open, the new comparison is written next to it.
     """
-    ours: set[str] = set()
+    generated: set[str] = set()
     if folder.exists():
         try:
-            ours = {COMPARISON, *json.loads((folder / COMPARISON).read_text("utf-8"))["files"]}
+            generated = {COMPARISON, *json.loads((folder / COMPARISON).read_text("utf-8"))["files"]}
         except (OSError, ValueError, KeyError, TypeError):
             raise SemirepError(f"{folder} is in the way, and is not a comparison: move or remove it") from None
     draft, old = (folder.with_name(f".{folder.name}.{secrets.token_hex(4)}") for _ in range(2))
@@ -34,9 +35,9 @@ def replace_folder(folder: Path, files: Mapping[str, str | bytes]) -> Path:
         for path in folder.rglob("*"):
             if (
                 path.is_file()
-                and (name := path.relative_to(folder).as_posix()) not in ours
+                and (name := path.relative_to(folder).as_posix()) not in generated
                 and not path.name.startswith("~$")
-            ):  # Excel's lock
+            ):  # Excel's lock files start with ~$.
                 (draft / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(path, draft / name, follow_symlinks=False)
         for name, content in files.items():

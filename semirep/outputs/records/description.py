@@ -1,4 +1,4 @@
-"""What `run.json` says of a job."""
+"""The description of a job that `run.json` holds."""
 
 from dataclasses import dataclass
 from typing import Any, NotRequired, TypedDict
@@ -19,7 +19,7 @@ class InstanceFacts(TypedDict):
     existing: NotRequired[int]
     map_hash: NotRequired[str]
     lattice_km: NotRequired[float]
-    """By road: the step of the lattice that the proof covers."""
+    """With road distances, the spacing of the lattice of sites that the proof covers."""
     # From format 3 on:
     format: NotRequired[int]
 
@@ -40,7 +40,7 @@ class RunDescription:
 
     id: str
     key: str
-    """Equal for jobs with the same instance and settings."""
+    """A hash that is equal for jobs with the same instance and settings."""
     title: str
     sweep: str | None
     version: str

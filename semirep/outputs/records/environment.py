@@ -10,12 +10,12 @@ from pathlib import Path
 from semirep.version import __version__
 
 ENVIRONMENT = "environment.json"
-# Those that decide a result. The last ones do so only for an algorithm that uses them.
+# These libraries can affect a result. pymoo and pygmo do so only for an algorithm that uses them.
 _LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "platypus-opt", "moocore", "shapely", "pyproj", "pymoo", "pygmo")
 
 
 def environment_of(own_code: str | None) -> dict[str, str | None]:
-    """`own_code` is the hash of the user's algorithm, operators, constraints and curve, if any is theirs."""
+    """Return the content of `environment.json`. `own_code` is the hash of the user's own code, if the job has any."""
     return {**_software_and_machine(), "own_code": own_code}
 
 

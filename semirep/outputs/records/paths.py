@@ -1,4 +1,4 @@
-"""Where things lie under `runs/`."""
+"""The names and locations of the folders under `runs/`."""
 
 import os
 import secrets
@@ -12,7 +12,7 @@ STORE = RUNS / "mlflow.db"
 
 
 def checked_name(name: str) -> str:
-    """A name is one folder of its own under runs/."""
+    """Return the name if it can be used for a folder directly under runs/, and refuse it otherwise."""
     if not name.strip() or name.startswith(".") or not name.isprintable() or set(name) & set("/\\"):
         raise SemirepError(f"name must be a plain folder name, with no slash and no leading dot, not {brief(name)}")
     if name.startswith(STORE.name) or name == "README.md" or len(name.encode()) > 200:
@@ -21,7 +21,7 @@ def checked_name(name: str) -> str:
 
 
 def default_name() -> str:
-    """MLflow's own variable is obeyed. A slash in it, which a folder's name cannot hold, is written %2F."""
+    """Return MLFLOW_EXPERIMENT_NAME, or else "semirep". A folder name cannot hold a slash, so that is written %2F."""
     name = os.environ.get("MLFLOW_EXPERIMENT_NAME") or "semirep"
     try:
         return checked_name(name.replace("/", "%2F"))
@@ -36,10 +36,10 @@ def experiment_name(name: str) -> str:
 
 
 def fresh_stamp() -> str:
-    """A folder name that sorts by time. Its random part keeps simultaneous commands apart."""
+    """Return a folder name that sorts by time. Its random part keeps simultaneous commands apart."""
     return f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}"
 
 
 def experiment_folders() -> list[Path]:
-    """The folder of each name under runs/."""
+    """Return the folder of each experiment under runs/."""
     return sorted(path for path in RUNS.glob("[!.]*") if path.is_dir())

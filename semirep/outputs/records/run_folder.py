@@ -1,4 +1,4 @@
-"""The run folder, which is the record. It is complete once `metrics.json` is in it, and that is written last."""
+"""Write and read a run folder, the record of a job. `metrics.json` is written last and marks it as complete."""
 
 import json
 import re
@@ -44,7 +44,7 @@ def write_run(
     version = description.instance.get("format", 2 if "facilities" in description.instance else 1)
     projection = Projection.parse(crs) if crs else None
     metrics = with_hv_gap(summary(repeats), description)
-    version = version if "seconds" in metrics else 3  # earlier formats have no empty cells
+    version = version if "seconds" in metrics else 3  # Only format 3 allows the empty cells of an unknown time.
     sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
     contents = {
         **files,
@@ -78,7 +78,10 @@ def write_run(
 
 
 def with_hv_gap(metrics: dict[str, float], description: RunDescription) -> dict[str, float]:
-    """The reference's HV less the run's. A search that was stopped is its own reference, so it has no gap."""
+    """Add `hv_gap`, the reference front's hypervolume minus the run's.
+
+    A search that was stopped early is its own reference, so it gets no gap.
+    """
     if description.reference.get("unfinished"):
         return metrics
     return metrics | {"hv_gap": description.reference["hv"] - metrics["hv"]}
@@ -91,7 +94,7 @@ def _timing(repeat: Repeat) -> list[tuple[int, int, float]]:
 
 
 def _front_table(header: list[str], fronts: Mapping[str, Front], projection: Projection | None) -> str:
-    """`fronts` has each front under the text with which its rows start. The names of listed sites come last."""
+    """Return fronts as CSV text. Each key of `fronts` is the prefix of its rows. Names of listed sites come last."""
     lines = [",".join(header + next(iter(fronts.values())).name_columns)]
     for start, front in fronts.items():
         rows = [start + ",".join(map(repr, row)) for row in table_of(front, projection).tolist()]
@@ -103,7 +106,7 @@ def _front_table(header: list[str], fronts: Mapping[str, Front], projection: Pro
 
 
 def run_folders(root: Path) -> Iterator[Path]:
-    """Every folder under the root in which a job has begun to write, oldest first."""
+    """Yield every folder under the root in which a job has begun to write, oldest first."""
     if any((root / name).exists() for name in (MARK, "run.json", "instance.json")):
         yield root
     elif root.is_dir():
@@ -113,7 +116,7 @@ def run_folders(root: Path) -> Iterator[Path]:
 
 
 def read_run(folder: Path) -> Run:
-    """Raises SemirepError, naming the folder and the fault, if it is incomplete or damaged."""
+    """Read a run folder. If it is incomplete or damaged, raise a SemirepError that names the folder and the fault."""
     if not (folder / MARK).exists():
         raise SemirepError(f"{folder} is incomplete: it has no {MARK}")
     with _naming_damage(folder, "run.json") as path:
@@ -164,6 +167,7 @@ def _naming_damage(folder: Path, name: str) -> Iterator[Path]:
 
 
 def _by_seed(path: Path, expected: int, columns: int, *, may_be_empty: bool = False) -> dict[int, Floats]:
+    """Read the `columns` numbers that follow the seed in each of a CSV file's `expected` rows, grouped by seed."""
     text = path.read_text("utf-8")
     lines = text.splitlines()[1:]
     if len(lines) != expected or not text.endswith("\n"):
@@ -179,7 +183,7 @@ def _by_seed(path: Path, expected: int, columns: int, *, may_be_empty: bool = Fa
 
 
 def finished_run(root: Path, key: str) -> Run | None:
-    """A complete and sound folder under the root that has this key."""
+    """Return a complete, undamaged run under the root that has this key, or None if there is none."""
     for folder in run_folders(root):
         with suppress(SemirepError, OSError):
             if key.encode() in (folder / "run.json").read_bytes():

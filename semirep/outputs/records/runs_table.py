@@ -11,7 +11,7 @@ from semirep.outputs.records.writing import csv_text
 
 
 def runs_table(runs: Sequence[Run]) -> tuple[list[str], list[list[Any]]]:
-    """Return its columns and its rows. A cell is None where a job lacks that setting, or where nothing was measured."""
+    """Return the header and the rows. A cell is None where a job lacks that setting or nothing was measured."""
     settings = dict.fromkeys(key for run in runs for key in run.description.settings if key not in ("seed", *MEASURES))
     rows = [
         [

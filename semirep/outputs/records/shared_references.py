@@ -16,7 +16,10 @@ from semirep.solvers.reference import Reference
 
 
 def shared_reference(folder: Path, instance_hash: str, compute: Callable[[], Reference]) -> Reference:
-    """A file that is damaged, or a disk that cannot lock or write, costs only the time to compute it again."""
+    """Read the instance's reference front from the folder, or compute it and store it there.
+
+    If the file is damaged, or the disk cannot lock or write, the front is simply computed again.
+    """
     path = folder / f"{instance_hash}.npz"
     with ExitStack() as held:
         with suppress(OSError, NotImplementedError):

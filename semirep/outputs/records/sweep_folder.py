@@ -18,7 +18,7 @@ _INCIDENTAL = ("resume", "name", "tracking", "hydra")
 @dataclass(frozen=True)
 class Status:
     state: str
-    """running, done, skipped or failed; or elsewhere, for a job of the same sweep under another name"""
+    """One of running, done, skipped and failed, or "elsewhere" for a job of this sweep that has another `name`."""
     overrides: list[str]
     share: float = 1.0
     message: str = ""
@@ -26,7 +26,7 @@ class Status:
     notes: list[str] = field(default_factory=list)
     name: str | None = None
     sweep_folder: str | None = None
-    """The sweep's folder under that name, which a job can set for itself."""
+    """The sweep's folder under the job's `name`, which can differ between the jobs of one sweep."""
 
 
 @dataclass(frozen=True)
@@ -39,17 +39,17 @@ class SweepFolder:
 
     @property
     def references(self) -> Path:
-        """Only while the sweep runs."""
+        """The folder of shared reference fronts, which exists only while the sweep runs."""
         return self.path / ".references"
 
     def write_plan(self, jobs: list[list[str]]) -> None:
         self.jobs.mkdir(parents=True, exist_ok=True)
-        for stale in self.jobs.iterdir():  # of an earlier sweep into the same hydra.sweep.dir
+        for stale in self.jobs.iterdir():  # A previous sweep may have used the same hydra.sweep.dir.
             stale.unlink()
         write_whole(self.path / PLAN, json_text({"jobs": jobs}))
 
     def plan(self) -> list[list[str]]:
-        """Each job's overrides; none if the plan cannot be read."""
+        """Return each job's overrides, or an empty list if the plan cannot be read."""
         with suppress(OSError, ValueError, KeyError, TypeError):
             return [[str(each) for each in job] for job in json.loads((self.path / PLAN).read_text("utf-8"))["jobs"]]
         return []
@@ -67,12 +67,12 @@ class SweepFolder:
 
 
 def essentials(overrides: list[str]) -> list[str]:
-    """The overrides that say what a job is."""
+    """Return the overrides that define a job, without those that only say where or whether it runs."""
     return [tidied(each) for each in overrides if re.split("[./=]", each.lstrip("+~"))[0] not in _INCIDENTAL]
 
 
 def unfinished_jobs(root: Path, finished_overrides: Iterable[list[str]]) -> list[str]:
-    """A line for each job that some sweep under the root planned, and that neither it nor a later command finished."""
+    """Return a line for each job that a sweep under the root planned, but that no command has finished."""
     finished = {frozenset(essentials(overrides)) for overrides in finished_overrides}
     lines: dict[frozenset[str], str] = {}
     for plan in sorted(root.glob(f"*/{PLAN}")):

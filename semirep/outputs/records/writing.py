@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all, and their JSON and CSV text."""
+"""Write files atomically, and format their JSON and CSV text."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ from typing import Any
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
-    """On disk under another name first, so that a kill or a power cut leaves the old file or the new one."""
+    """Write to a temporary file and rename it, so that a kill or a power cut leaves the old file or the new one."""
     partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
     try:
         with partial.open("wb") as stream:
@@ -29,7 +29,10 @@ def write_whole(path: Path, content: str | bytes) -> None:
 
 
 def patiently(rename: Callable[[], object]) -> None:
-    """Windows renames nothing that another process has open, and a reader or a virus scanner soon lets go."""
+    """Call `rename`, and retry for about a second if permission is denied.
+
+    Windows cannot rename a file that another process has open, but a reader or a virus scanner soon closes it.
+    """
     for pause in (0.01, 0.03, 0.1, 0.3, 0.6):
         with suppress(PermissionError):
             rename()
@@ -43,7 +46,7 @@ def json_text(document: Any) -> str:
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """A text that a spreadsheet would run as a formula gets an apostrophe before it. NaN is an empty cell."""
+    """Return CSV text. NaN becomes an empty cell, and text that looks like a formula gets a leading apostrophe."""
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     for row in (header, *rows):

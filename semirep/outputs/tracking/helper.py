@@ -1,6 +1,6 @@
 """A second process that imports MLflow while the job solves, and then logs the job's result.
 
-The import takes longer than most jobs do. A thread would not help, as importing holds Python's lock.
+The import takes longer than most jobs do. A thread would not help, because importing holds the GIL.
 """
 
 import gc
@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
-# It finds modules where the job does. Ctrl-C is the job's to answer, which then ends the helper.
+# The helper takes the job's module search path. It ignores Ctrl-C, because the job handles that and ends the helper.
 _START = f"""
 import os, pickle, signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -27,7 +27,7 @@ _waiting: ContextVar["subprocess.Popen[bytes] | None"] = ContextVar("waiting_hel
 
 @contextmanager
 def helper_started() -> Iterator[None]:
-    """Within this, `logged_by_helper` can be used once. Where no process can be started, the job logs by itself."""
+    """Start the helper, so that `logged_by_helper` can be used once. Without a helper, the job logs by itself."""
     process = None
     if "mlflow" not in sys.modules and sys.executable:
         with suppress(OSError):
@@ -47,7 +47,7 @@ def helper_started() -> Iterator[None]:
 
 
 def logged_by_helper(uri: str | None, data: Any) -> list[str] | None:
-    """Return the errors of logging a `RunData`; or None if no helper took it, so that the caller must log it."""
+    """Have the helper log a `RunData`, and return its errors. None means that the caller must log the data itself."""
     process = _waiting.get()
     _waiting.set(None)
     if process is None or process.stdout is None:
@@ -71,8 +71,8 @@ def _send(process: "subprocess.Popen[bytes]", message: object) -> None:
 
 
 def serve() -> None:
-    """The helper's side. It answers with one byte when it has the data, and with its errors when it is done."""
-    gc.disable()  # it lives for seconds, and nearly all that it makes stays in use
+    """Run the helper process. It sends one byte when it has received the data, and its errors when it is done."""
+    gc.disable()  # The helper lives only for seconds, and nearly all its objects stay in use.
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     from semirep.outputs.tracking.tracker import import_mlflow, log_errors
 

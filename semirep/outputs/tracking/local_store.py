@@ -1,4 +1,4 @@
-"""The SQLite file behind the embedded tracker: made whole, locked, checked, and told when it has moved."""
+"""Create, lock and check MLflow's local SQLite file, and update its paths when its folder has moved."""
 
 import logging
 import re
@@ -21,11 +21,17 @@ log = logging.getLogger(__name__)
 _ARTIFACTS = ".artifacts"
 _SIDE_FILES = ("", "-journal", "-wal", "-shm")
 # Our own jobs queue on the lock file, and the first may take a while to create the store.
-_QUEUE_SECONDS, _BUSY_SECONDS = 60, 2
+_LOCK_TIMEOUT_SECONDS = 60
+# Once we hold the lock file, only another program can keep SQLite busy, and a job should not wait long for that.
+_SQLITE_TIMEOUT_SECONDS = 2
 
 
 def file_uri(folder: PurePath) -> str:
-    r"""MLflow refuses file://server/share. With its second backslash spelled out, a network path names no host."""
+    """Return a folder's file URI in a form that MLflow accepts.
+
+    MLflow refuses file://server/share. In a network path, the second backslash is therefore written as %5C, so that the
+    URI names no host.
+    """
     return re.sub("^file://(?!/)", "file:///%5C", folder.as_uri())
 
 
@@ -39,7 +45,10 @@ class LocalStore:
 
     @property
     def uri(self) -> str:
-        """Relative where the full path has characters that MLflow and SQLAlchemy would read differently."""
+        """The store's URI, with the absolute path if possible.
+
+        If that path has a % or a ?, which MLflow and SQLAlchemy read differently, the path is used as it was given.
+        """
         path = str(self.path if set(str(self.path.absolute())) & set("%?") else self.path.absolute())
         return "sqlite:///" + path.replace("%", "%25").replace("?", "%3F")
 
@@ -52,14 +61,14 @@ class LocalStore:
 
     @contextmanager
     def opened(self, create: Callable[[str, str], None], *, repair: bool) -> Iterator[None]:
-        """Hold the store, which then exists and is sound. With `repair`, a corrupt one is set aside."""
+        """Lock the store, check it, and create it if it is missing. With `repair`, a corrupt store is set aside."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            held = FileLock(self._sibling(".lock")).acquire(_QUEUE_SECONDS)
+            held = FileLock(self._sibling(".lock")).acquire(_LOCK_TIMEOUT_SECONDS)
         except Timeout:
             raise SemirepError("another semirep has held it for a minute") from None
         with held:
-            if self.path.exists() and self.path.stat().st_size and (fault := self._fault(thorough=repair)):
+            if self.path.exists() and self.path.stat().st_size and (fault := self._corruption(thorough=repair)):
                 if not repair:
                     raise SemirepError(f"the store is corrupt ({fault})")
                 self._set_aside()
@@ -68,9 +77,12 @@ class LocalStore:
             self._follow_move()
             yield
 
-    def _fault(self, *, thorough: bool) -> str | None:
-        """MLflow would retry for minutes, so look first. A store that is locked or unwritable is not corrupt."""
-        with closing(sqlite3.connect(self.path, timeout=_BUSY_SECONDS)) as database:
+    def _corruption(self, *, thorough: bool) -> str | None:
+        """Return how the store is corrupt, or None. A store that is locked or unwritable raises an error instead.
+
+        This check comes first because MLflow would retry for minutes.
+        """
+        with closing(sqlite3.connect(self.path, timeout=_SQLITE_TIMEOUT_SECONDS)) as database:
             try:
                 database.execute("BEGIN EXCLUSIVE")
                 database.execute("SELECT count(*) FROM sqlite_master")
@@ -89,7 +101,7 @@ class LocalStore:
         log.warning("the corrupt store is kept as %s", self._sibling(ending))
 
     def _create(self, create: Callable[[str, str], None]) -> None:
-        """Under another name first: a kill during MLflow's migrations leaves a database that it cannot open."""
+        """Create the store under a temporary name, because a kill during MLflow's migrations leaves it unreadable."""
         leftovers = [path for path in self.path.parent.iterdir() if path.name.startswith(f"{self.path.name}.new-")]
         for path in (*leftovers, *map(self._sibling, _SIDE_FILES)):
             path.unlink(missing_ok=True)
@@ -98,8 +110,8 @@ class LocalStore:
         patiently(lambda: draft.path.replace(self.path))
 
     def _follow_move(self) -> None:
-        """MLflow stores the artifacts' addresses in full, so they are rewritten when the folder is elsewhere."""
-        with closing(sqlite3.connect(self.path, timeout=_BUSY_SECONDS)) as database, database:
+        """Rewrite the artifact locations if the folder has moved, because MLflow stores them as absolute URIs."""
+        with closing(sqlite3.connect(self.path, timeout=_SQLITE_TIMEOUT_SECONDS)) as database, database:
             if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'experiments'").fetchone():
                 return
             locations = {str(row[0]) for row in database.execute("SELECT artifact_location FROM experiments")}

@@ -1,4 +1,4 @@
-"""What MLflow holds of a folder. It comes from the folder alone, so the index can always be rebuilt."""
+"""The data that MLflow holds for a folder. It is read from the folder alone, so the index can always be rebuilt."""
 
 import json
 from contextlib import suppress
@@ -29,8 +29,8 @@ _ARTIFACTS = (
     "stability.csv",
 )
 
-_MOST_FRONT_POINTS = 200
-_SCALED = {
+_MAX_FRONT_POINTS = 200
+_SCALED_METRICS = {
     "gd_millionths": ("gd", 1e6),
     "hv_percent": ("hv", 100),
     "hv_gap_millionths": ("hv_gap", 1e6),
@@ -77,7 +77,7 @@ def run_data(run: Run, experiment: str) -> RunData:
         params={key: _text(value) for key, value in about.settings.items()},
         metrics=[Measurement(name, value, about.finished) for name, value in with_hv_gap(run.metrics, about).items()]
         + [Measurement("hv_history", *point) for point in curve]
-        + _for_the_charts(run),
+        + _chart_metrics(run),
         tags={
             "kind": "job",
             **_environment(run.folder),
@@ -93,24 +93,27 @@ def run_data(run: Run, experiment: str) -> RunData:
     )
 
 
-def _for_the_charts(run: Run) -> list[Measurement]:
-    """MLflow overlays only a metric's history, so the median repeat's front is logged as one.
+def _chart_metrics(run: Run) -> list[Measurement]:
+    """Return the extra metrics for MLflow's charts: the median repeat's front, and the scaled measures.
 
-    Its step is the transport, from 0 to 1000 along the reference front, and its value is the repulsion.
+    MLflow can overlay only the history of a metric, so the front is logged as one. Its step is the transport, from 0 to
+    1000 along the reference front, and its value is the repulsion.
     """
-    about, front = run.description, median_repeat(run.repeats).front.thinned(_MOST_FRONT_POINTS)
-    cheapest, dearest = about.reference["ideal"][0], about.reference["nadir"][0]
-    steps = np.clip(np.round(1000 * (front.transport - cheapest) / (dearest - cheapest or 1)), 0, 1e9).astype(int)
+    about, front = run.description, median_repeat(run.repeats).front.thinned(_MAX_FRONT_POINTS)
+    cheapest, costliest = about.reference["ideal"][0], about.reference["nadir"][0]
+    steps = np.clip(np.round(1000 * (front.transport - cheapest) / (costliest - cheapest or 1)), 0, 1e9).astype(int)
     least_at_step = dict(zip(steps.tolist(), front.repulsion.tolist(), strict=True))
     metrics = with_hv_gap(run.metrics, about)
-    scaled = [(name, factor * metrics[source]) for name, (source, factor) in _SCALED.items() if source in metrics]
+    scaled = [
+        (name, factor * metrics[source]) for name, (source, factor) in _SCALED_METRICS.items() if source in metrics
+    ]
     return [Measurement("front", value, about.finished, step) for step, value in least_at_step.items()] + [
         Measurement(name, value, about.finished) for name, value in scaled
     ]
 
 
 def _environment(folder: Path) -> dict[str, str]:
-    """Older folders have none."""
+    """Return the entries of `environment.json` as tags. There are none if the folder has no such readable file."""
     for file in _present(folder, [ENVIRONMENT]):
         with suppress(OSError, ValueError, AttributeError):
             found = json.loads(file.read_text("utf-8"))
@@ -144,7 +147,7 @@ def comparison_data(folder: Path, experiment: str) -> RunData:
 
 
 def _present(folder: Path, names: Any) -> list[Path]:
-    """A link in a folder from elsewhere must not send some other file to the tracker."""
+    """Return the named files that exist. Symbolic links are skipped, as they could send any file to the tracker."""
     return [folder / name for name in names if (folder / name).is_file() and not (folder / name).is_symlink()]
 
 

@@ -13,17 +13,20 @@ from contextlib import closing, suppress
 from semirep.errors import SemirepError
 from semirep.outputs.tracking.tracker import Tracker
 
-HOST, _USUAL_PORT = "127.0.0.1", 5000
+# The interface has no login, so only this machine may reach it.
+HOST = "127.0.0.1"
+# This is MLflow's own default port.
+_DEFAULT_PORT = 5000
 
 
 def serve(tracker: Tracker, port: int, when_ready: Callable[[], None]) -> None:
-    """Until the server or this process is told to stop."""
+    """Run MLflow's server until it or this process is told to stop. Call `when_ready` once the server responds."""
     command, environment = tracker.server_command(port)
     with tempfile.TemporaryFile("w+", errors="replace") as output:
         server = subprocess.Popen(command, env=environment, stdout=output, stderr=output)
         earlier_handler = signal.signal(signal.SIGTERM, lambda *_: sys.exit())
         try:
-            while server.poll() is None and not _answers(port):
+            while server.poll() is None and not _is_healthy(port):
                 time.sleep(0.2)
             if server.poll() is None:
                 when_ready()
@@ -37,13 +40,13 @@ def serve(tracker: Tracker, port: int, when_ready: Callable[[], None]) -> None:
 
 
 def free_port(wanted: int | None) -> int:
-    for port in (wanted,) if wanted else (_USUAL_PORT, 0):
+    for port in (wanted,) if wanted else (_DEFAULT_PORT, 0):
         with suppress(OSError), socket.create_server((HOST, port)) as probe:
             return int(probe.getsockname()[1])
     raise SemirepError(f"port {wanted} is in use or not allowed: choose another task.port")
 
 
-def _answers(port: int) -> bool:
+def _is_healthy(port: int) -> bool:
     with (
         suppress(OSError, http.client.HTTPException),
         closing(http.client.HTTPConnection(HOST, port, timeout=2)) as link,

@@ -21,7 +21,7 @@ from semirep.outputs.tracking.local_store import LocalStore
 from semirep.outputs.tracking.run_data import ID_TAG, Measurement, RunData
 from semirep.outputs.tracking.view import VIEW
 
-_FIXED = {
+_FORCED_ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",
     "MLFLOW_CONFIGURE_LOGGING": "false",
@@ -30,13 +30,15 @@ _FIXED = {
     "MLFLOW_ENABLE_AI_GATEWAY": "false",
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
 }
-_RETRIES = "MLFLOW_HTTP_REQUEST_MAX_RETRIES"
+_RETRIES_VARIABLE = "MLFLOW_HTTP_REQUEST_MAX_RETRIES"
 # With MLflow's own values, a server that is down holds a job for four minutes.
-_UNLESS_SET = {_RETRIES: "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
-# Once a server has answered, a sync waits out its 429s: as long as it asks, or about a minute in all.
-_PATIENT_RETRIES = "5"
-# When logging began, which a run's start time does not say; and how long it may take.
-_BEGUN_TAG, _LOGGING_SECONDS = "semirep.logging_began", 600
+_DEFAULT_ENVIRONMENT = {_RETRIES_VARIABLE: "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
+# Once a server has answered, a sync retries after HTTP 429. It waits as long as the server asks, or a minute or so.
+_SYNC_RETRIES = "5"
+# This tag records when logging began. A run's start time is that of the job, which may be much earlier.
+_LOGGING_BEGAN_TAG = "semirep.logging_began"
+# On a server, a sync takes an unfinished run for abandoned only this long after its logging began.
+_MAX_LOGGING_SECONDS = 600
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Tracking:
     on_cluster: bool = False
 
     def log(self, data: RunData, warn: Callable[[str], None]) -> None:
-        """The folder is complete by now, so a failing tracker costs a warning and nothing else."""
+        """Log a run if tracking is enabled. Its folder is already complete, so a failure only causes a warning."""
         if not self.enabled:
             return
         if self.on_cluster and Tracker(self.uri).store:
@@ -67,13 +69,13 @@ def log_errors(uri: str | None, data: RunData) -> list[str]:
 
 
 def import_mlflow() -> None:
-    """Import ahead what logging to the local store takes."""
+    """Import in advance the parts of MLflow that logging to the local store needs."""
     _set_environment()
     importlib.import_module("mlflow.store.tracking.sqlalchemy_store")
 
 
 def _set_environment() -> None:
-    os.environ.update(_UNLESS_SET | dict(os.environ) | _FIXED)
+    os.environ.update(_DEFAULT_ENVIRONMENT | dict(os.environ) | _FORCED_ENVIRONMENT)
 
 
 class Tracker:
@@ -81,7 +83,7 @@ class Tracker:
         self._uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{STORE}"
         self.is_server = self._uri.startswith(("http://", "https://"))
         self.store = LocalStore.at(self._uri)
-        self._sync_retries = os.environ.get(_RETRIES, _PATIENT_RETRIES)
+        self._sync_retries = os.environ.get(_RETRIES_VARIABLE, _SYNC_RETRIES)
         _set_environment()
 
     def __str__(self) -> str:
@@ -95,7 +97,7 @@ class Tracker:
 
     @contextmanager
     def _client(self, *, repair: bool = False) -> Iterator[Any]:
-        """Whatever goes wrong inside becomes one line, with no password in it."""
+        """Yield an MLflow client. Any error in the context becomes a one-line SemirepError with no password in it."""
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -113,8 +115,8 @@ class Tracker:
                         client._tracking_client.store.engine.dispose()
         except Exception as error:
             unreachable = re.search("Connection refused|timed out|Connection aborted|Failed to resolve", str(error))
-            harmless = Exception(self._without_password(str(error)))
-            reason = unreachable[0].lower() if unreachable else first_line(harmless)
+            redacted = Exception(self._without_password(str(error)))
+            reason = unreachable[0].lower() if unreachable else first_line(redacted)
             raise SemirepError(f"MLflow at {self}: {reason}") from None
 
     def log(self, data: RunData) -> None:
@@ -122,10 +124,10 @@ class Tracker:
             self._log(client, data, self._experiment(client, data.experiment, restore=False), None)
 
     def sync(self, folders: Iterator[RunData]) -> tuple[int, int]:
-        """Log the folders that the index lacks or has only in part. Returns how many, and how many it had."""
+        """Log the folders that MLflow lacks or has only in part. Return the numbers logged and already present."""
         logged = present = 0
         with self._client(repair=True) as client:
-            self._grow_patient(client)
+            self._enable_retries(client)
             runs = {run.data.tags[ID_TAG]: run for run in _our_runs(client)}
             experiments: dict[str, str] = {}
             seen: set[str] = set()
@@ -138,30 +140,36 @@ class Tracker:
                 run: Any = runs.pop(data.id, None)
                 info = run and run.info
                 if info and info.lifecycle_stage != "active":
-                    # It may have come back with its experiment. If not, the user deleted it, and it stays so.
+                    # The run may have been restored with its experiment. If not, the user deleted it: leave it so.
                     info = client.get_run(info.run_id).info
-                if info and (info.lifecycle_stage != "active" or _is_whole(client, info, data)):
+                if info and (info.lifecycle_stage != "active" or _is_fully_logged(client, info, data)):
                     present += 1
-                    if info.lifecycle_stage == "active":  # an earlier release may have logged fewer
+                    if info.lifecycle_stage == "active":  # Add any metrics that the logged run lacks.
                         _log_metrics(client, info.run_id, [m for m in data.metrics if m.name not in run.data.metrics])
                 else:
                     self._log(client, data, experiments[data.experiment], info and info.run_id)
                     logged += 1
             for run in runs.values():
                 # On a shared server, a run without a folder here may be someone else's, still being logged.
-                recent = not self.store and time.time() - float(run.data.tags.get(_BEGUN_TAG, 0)) < _LOGGING_SECONDS
+                recent = (
+                    not self.store
+                    and time.time() - float(run.data.tags.get(_LOGGING_BEGAN_TAG, 0)) < _MAX_LOGGING_SECONDS
+                )
                 if run.info.status == "RUNNING" and run.info.lifecycle_stage == "active" and not recent:
                     client.set_terminated(run.info.run_id, "KILLED")
         return logged, present
 
-    def _grow_patient(self, client: Any) -> None:
-        """MLflow's retries do not tell a busy server from one that is down, so the first request has none."""
+    def _enable_retries(self, client: Any) -> None:
+        """Turn on MLflow's retries once the server has answered a request.
+
+        The retries cannot tell a busy server from one that is down, so the first request is made without them.
+        """
         try:
             client.search_experiments(max_results=1)
         except Exception as error:
             if not re.search(r"(code|too many) 429|REQUEST_LIMIT_EXCEEDED|RESOURCE_EXHAUSTED", str(error)):
                 raise
-        os.environ[_RETRIES] = self._sync_retries
+        os.environ[_RETRIES_VARIABLE] = self._sync_retries
 
     def _experiment(self, client: Any, name: str, *, restore: bool) -> str:
         from mlflow.exceptions import MlflowException
@@ -174,7 +182,7 @@ class Tracker:
                     client.create_experiment(name, location, {"mlflow.experimentKind": "custom_model_development"})
                 )
             except MlflowException:
-                if (experiment := client.get_experiment_by_name(name)) is None:  # else another job was first
+                if (experiment := client.get_experiment_by_name(name)) is None:  # Another job may have created it.
                     raise
         if experiment.lifecycle_stage != "active":
             if not restore:
@@ -183,11 +191,11 @@ class Tracker:
         return str(experiment.experiment_id)
 
     def _log(self, client: Any, data: RunData, experiment: str, run_id: str | None) -> None:
-        """Logging the same values again changes nothing, so a run that was cut short can be completed."""
+        """Log the data to a new run, or complete the run `run_id`. Logging the same values twice changes nothing."""
         from mlflow.entities import Param
 
         if run_id is None:
-            tags = data.tags | {ID_TAG: data.id, _BEGUN_TAG: f"{time.time():.0f}"}
+            tags = data.tags | {ID_TAG: data.id, _LOGGING_BEGAN_TAG: f"{time.time():.0f}"}
             run_id = client.create_run(experiment, int(data.started * 1000), tags, data.title[:250]).info.run_id
         _log_metrics(client, run_id, data.metrics)
         params = {_key(key): value[:6000] for key, value in data.params.items()}
@@ -197,7 +205,7 @@ class Tracker:
         client.set_terminated(run_id, "FINISHED", int(data.finished * 1000))
 
     def runs_table(self, name: str) -> str:
-        """The path, on MLflow's server, of the named experiment's runs; or else of the one last added to."""
+        """Return the URL path of the named experiment's runs table, or else of the experiment with the newest run."""
         with self._client() as client:
             experiment = client.get_experiment_by_name(experiment_name(name))
             if experiment and experiment.lifecycle_stage == "active":
@@ -210,11 +218,11 @@ class Tracker:
         return f"/#/experiments/{number}/runs?workflowType=machine_learning&viewStateShareKey=semirep"
 
     def server_command(self, port: int) -> tuple[list[str], dict[str, str]]:
-        """The command and the environment that start MLflow's interface on loopback."""
+        """Return the command and the environment that start MLflow's interface on loopback."""
         root = (self.store or LocalStore(STORE)).artifacts_uri
         options = ["--host", "127.0.0.1", "--port", str(port), "--workers", "1", "--no-serve-artifacts"]
         environment = {
-            # Not on the command line, where `ps` would show a password.
+            # The URI is kept off the command line, where `ps` would show a password in it.
             "MLFLOW_BACKEND_STORE_URI": self.store.uri if self.store else self._uri,
             # If it finds `docker`, the server connects to the daemon to remove old containers. It needs no program.
             "PATH": "",
@@ -224,7 +232,7 @@ class Tracker:
 
     @property
     def address(self) -> str:
-        """Of a server, without the user's name and password."""
+        """The server's URL, without the user's name and password."""
         parts = urlsplit(self._uri)
         return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl().rstrip("/")
 
@@ -258,12 +266,12 @@ def _pages(search: Any, *arguments: Any, **keywords: Any) -> Iterator[Any]:
         yield from page
 
 
-def _is_whole(client: Any, info: Any, data: RunData) -> bool:
+def _is_fully_logged(client: Any, info: Any, data: RunData) -> bool:
     if info.status != "FINISHED":
         return False
     return {Path(file).name for file in data.files} <= {each.path for each in client.list_artifacts(info.run_id)}
 
 
 def _key(key: str) -> str:
-    """MLflow's keys hold only letters, digits, spaces and `_-.`; a column's name in a filter may hold anything."""
+    """Replace the characters that MLflow refuses in a key. A key can contain any column name from a user's filter."""
     return re.sub(r"[^\w. -]", "_", key)[:250]
