@@ -27,7 +27,7 @@ from semirep.model.site_list import SiteList
 
 FORMATS = (1, 2, 3)
 _OPTIONAL_KEYS = ("name", "norm", "protected", "crs", "constraints")
-# The format that brought each later key: of the file, and of a city.
+# These give the format version that introduced each later key of the file, and of a city.
 _LATER_KEYS = {"facilities": 2, "existing": 2, "roads": 2, "curve": 3, "population": 3, "sites": 3}
 _CELL_KEYS = ("x", "y", "people")
 _LATER_CITY_KEYS = {"demand": 2, "served": 3}
@@ -41,7 +41,7 @@ def read_instance(path: str | PathLike[str], constraints: Mapping[str, Constrain
 
 
 def read_unconstrained(path: Path) -> Instance:
-    """Without its analytic constraints, to describe plans that were found under them."""
+    """Read an instance without its analytic constraints, to describe plans that were found under them."""
     with reading(path):
         document = read_json(path)
         return _instance_of(document | {"constraints": []} if isinstance(document, dict) else document, path.stem, {})
@@ -54,7 +54,7 @@ def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
 
 
 def instance_text(instance: Instance) -> str:
-    """One line for each city and zone, so that the file can be read and edited."""
+    """Return the file's text, with one line for each city and zone so that it can be read and edited."""
     head: dict[str, Any] = {"format": format_of(instance), "name": instance.name}
     head |= {"facilities": instance.facilities} if instance.facilities > 1 else {}
     head["norm"] = {"kind": instance.norm.kind} | instance.norm.parameters
@@ -84,7 +84,7 @@ def instance_text(instance: Instance) -> str:
 
 
 def format_of(instance: Instance) -> int:
-    """The oldest that can hold it."""
+    """Return the oldest format that can hold the instance."""
     cities = instance.cities
     if instance.curve or instance.population or instance.sites or (cities.served & (cities.demand == 0)).any():
         return 3
@@ -119,7 +119,7 @@ def _facility_document(facility: Facility) -> dict[str, Any]:
 
 
 def _sites_document(sites: SiteList) -> dict[str, Any]:
-    """JSON has no infinity, so null stands for no limit and for no way."""
+    """Return the listed sites as JSON. It has no infinity, so null stands for no limit or no route."""
     document: dict[str, Any] = {"names": sites.names, "x": sites.x.tolist(), "y": sites.y.tolist()}
     if np.isfinite(sites.capacity).any():
         document["capacity"] = _with_nulls(sites.capacity.tolist())

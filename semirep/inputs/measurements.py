@@ -75,7 +75,7 @@ def read_survey(path: Path, hints: Hints) -> Survey:
 
 
 def read_roads(path: Path, hints: Hints, instance: Instance | None) -> Roads:
-    """The ends are coordinates, or the names of the instance's towns."""
+    """Read measured road distances. Their ends are coordinates, or the names of the instance's towns."""
     with reading(path):
         table = read_table(path, [_DISTANCE, *_COORDINATES, *_NAMED_ENDS], hints)
         table.leave_out(table.missing("distance"), "no distance")
@@ -90,7 +90,7 @@ def read_roads(path: Path, hints: Hints, instance: Instance | None) -> Roads:
         else:
             start, end = _by_name(table, "from", instance), _by_name(table, "to", instance)
         distance, apart = _distances(table), (start != end).any(axis=1)
-        table.require((distance > 0) | ~apart, "distance", "is no distance between two places")
+        table.require((distance > 0) | ~apart, "distance", "cannot be the distance between two different places")
         table.leave_out(~apart, "both ends are the same")
     return Roads((end - start)[apart], distance[apart], table.described(path, "road"))
 

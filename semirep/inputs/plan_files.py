@@ -40,7 +40,7 @@ def read_plans(path: Path, instance: Instance) -> tuple[list[int], Floats]:
 
 
 def _cells(line: str, first_line: str) -> list[str]:
-    """Numbers that are apart by spaces may have decimal commas."""
+    """Split a line into cells. Numbers that are separated by spaces may have decimal commas."""
     if ";" not in first_line and "," in first_line and not re.fullmatch(r"(\s*-?\d+,\d+(\s+|$)){2,}", first_line):
         cells = next(csv.reader([line]))
     else:
@@ -61,7 +61,7 @@ def _check_width(where: str, numbers: int, instance: Instance) -> None:
 
 
 def _from_table(headings: list[str], rows: dict[int, list[str]], instance: Instance) -> Floats:
-    """Longitude and latitude decide where x and y are on another projection."""
+    """Return the plans from the x and y columns, or from longitude and latitude if the two disagree."""
 
     def under(*axes: str) -> Floats | None:
         found = [re.fullmatch(rf"({axes[0]}|{axes[1]})(\d*)", heading) for heading in headings]
@@ -78,7 +78,7 @@ def _from_table(headings: list[str], rows: dict[int, list[str]], instance: Insta
     planar, lonlat = under("x", "y"), under("lon", "lat") if instance.crs else None
     if lonlat is None or not instance.crs:
         if planar is None:
-            raise SemirepError("it has no x and y, and this instance is not on the globe")
+            raise SemirepError("it has no x and y, and this instance has no geographic coordinates")
         return planar
     projected = Projection.parse(instance.crs).to_km(lonlat.reshape(-1, 2)).reshape(lonlat.shape)
     if not np.isfinite(projected).all():

@@ -62,17 +62,17 @@ def read_points(settings: PlanarSettings) -> Instance:
         region = shapely.box(x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin)
         assumed = {"weight": 1, "alpha": settings.alpha, "beta": beta, "radius": settings.radius}
         if lacking := [f"{key} {value:.4g}" for key, value in assumed.items() if key not in table.cells]:
-            table.notes.append(f"every point has {', '.join(lacking)}")
+            table.notes.append(f"values used for every point, as the file has no column for them: {', '.join(lacking)}")
         return Instance(
             name=source.path.stem, cities=cities, region=region, notes=table.described(source.path, "point")
         )
 
 
 def _with_its_rows(source: Source) -> Source:
-    """A TSPLIB file, or one of bare numbers, gets the headings that it lacks."""
+    """Return the source with headings added, if it is a TSPLIB file or holds only bare numbers."""
     text = b"".join(chunks(source.path)).decode("utf-8-sig", "replace")
     rows = tsplib_rows(text) or rows_without_header(text)
-    return replace(source, data=InMemory(rows=rows, form="points by their order")) if rows else source
+    return replace(source, data=InMemory(rows=rows, form="a list of points")) if rows else source
 
 
 def _column(table: Table, role: str, if_absent: float | None, if_empty: float | None = None) -> Floats:

@@ -1,6 +1,7 @@
 """Files that are easy to misread: each kind of fault, in the form in which it was met and in others."""
 
 import json
+import re
 import shutil
 import zipfile
 from pathlib import Path
@@ -196,7 +197,8 @@ def test_axes_that_the_file_cannot_settle_are_pointed_out():
 
 
 def test_a_missing_datum_shift_and_a_link_are_warned_of():
-    assert "no datum shift is known" in "".join(read_layer(Source(AWKWARD / "no_datum_shift.geojson")).notes)
+    notes = "".join(read_layer(Source(AWKWARD / "no_datum_shift.geojson")).notes)
+    assert re.search(r"no exact conversion \(datum shift\) from .+ is known", notes)
     made = table("lon,lat,pop\n-1,38.3,5\n", f"problem.protected='{AWKWARD}/with_link.kml'")
     assert "linked features were not read" in warnings(made)
 
@@ -215,11 +217,11 @@ def test_a_crs_for_degrees_is_applied_to_tables_and_layers(tmp_path):
 @pytest.mark.parametrize(
     ("file", "overrides", "cause"),
     [
-        ("name_type.csv", "problem.crs=EPSG:2180", "fits no file"),
-        ("towns.fgb", "problem.crs=EPSG:4230", "fits no file"),
+        ("name_type.csv", "problem.crs=EPSG:2180", "applies to no file"),
+        ("towns.fgb", "problem.crs=EPSG:4230", "applies to no file"),
         ("towns.fgb", "problem.encoding=cp1250", "states its own encoding"),
         ("towns.fgb", "problem.sheet=a", "no sheets"),
-        ("towns.fgb", "problem.columns.x=population", "are its shapes"),
+        ("towns.fgb", "problem.columns.x=population", "takes its coordinates from its shapes"),
         ("name_type.csv", "problem.sheet=a", "no sheets"),
         ("name_type.csv", "problem.join=city", "go together"),
         ("name_type.csv", "problem.tables.existing.sheet=a", "names no file"),
@@ -330,7 +332,7 @@ def test_both_coordinates_in_one_column(heading, cell, place):
 def test_no_data_codes_are_left_out_and_listed():
     made = places("sentinel.geojson")
     assert (people(made), made.instance.cities.names[0]) == ((5, 49_900), "Alpha")
-    assert "left out, no population: row 3" in said(made)
+    assert "ignored row 3: no population" in said(made)
     assert people(table("lon,lat,pop\n1,2,5\n2,2,-9999\n3,2,*\n4,2,-666666666\n-999,-999,7\n")) == (1, 5)
 
 
@@ -398,16 +400,16 @@ def test_keys_match_whatever_their_zeros_case_and_accents(tmp_path):
     assert (made.instance.cities.names, made.instance.cities.weight.tolist()) == (("A", "B", "C"), [10, 20, 40])
     assert "1 town with 1,500 people" in warnings(made)
     assert "lost (1,500)" in warnings(made)
-    assert "1 row (spare)" in said(made)
+    assert "1 row with no matching town (spare)" in said(made)
 
 
 @pytest.mark.parametrize(
     ("towns", "locations", "cause"),
     [
-        ("1,5\n01,6", "1,1,2", "t.csv: row 2, column key: '1' stands in row 3 too"),
-        ("1,5", "1,1,2\n1,3,4", "g.csv: row 2, column key: '1' stands in row 3 too"),
+        ("1,5\n01,6", "1,1,2", "t.csv: row 2, column key: '1' also appears in row 3"),
+        ("1,5", "1,1,2\n1,3,4", "g.csv: row 2, column key: '1' also appears in row 3"),
         ("1,5\n2,about 6", "1,1,2\n2,3,4", "t.csv: row 3, column pop: 'about 6' is not a number"),
-        ("30001,5", "ES30001,1,2", "they look like '30001' here, and 'ES30001' there"),
+        ("30001,5", "ES30001,1,2", "the values look like '30001' here, and 'ES30001' there"),
     ],
 )
 def test_a_join_that_cannot_be_right_is_refused(tmp_path, towns, locations, cause):

@@ -120,7 +120,7 @@ def test_classes_heights_and_cells_without_data(region):
     left = shapely.box(10, 60, 10.4, 60.2).difference(shapely.box(10.2, 60.05, 10.3, 60.15)).segmentize(0.01)
     on_the_globe = abs(GEOD.geometry_area_perimeter(shapely.orient_polygons(left))[0]) / 1e6
     assert f"together these rules leave at most {on_the_globe:.1f} km² (87.5% of the region)" in said
-    assert "no data for 7.76 km² of the region, which stay allowed" in said
+    assert "no data for 7.76 km² of the region, where sites remain allowed" in said
 
 
 def test_only_the_window_is_read(region, monkeypatch):
@@ -139,7 +139,7 @@ def test_only_the_window_is_read(region, monkeypatch):
         ("{path:far.tif,above:1}", "does not cover the region"),
         ("{path:bare.tif,above:1}", "no coordinate system"),
         ("{path:cut.tif,above:1}", "is cut off"),
-        ("{path:virtual.tif,above:1}", "no GeoTIFF"),
+        ("{path:virtual.tif,above:1}", "not a GeoTIFF"),
         ("{path:dem.tif,slope_above:100}", "slope_above must be at most 90"),
         ("{path:dem.tif,classes:3}", "classes must be a list"),
         ("{path:region.geojson,above:1}", "a rule for a raster"),

@@ -121,7 +121,7 @@ def test_the_advice_on_a_long_matrix_works():
         ({"sites": None, "matrix": "minutes.csv"}, "need a list of sites"),
         ({"capacity": -1}, "problem.capacity"),
         ({"capacity": 70, "tables": OWN_COLUMNS}, "both set it"),
-        ({"matrix_unit": "minutes"}, "goes with problem.matrix"),
+        ({"matrix_unit": "minutes"}, "applies only with problem.matrix"),
         ({"buffer_km": 30}, "every listed site is forbidden: North .too near.*problem.buffer_km"),
     ],
 )
@@ -135,7 +135,7 @@ def test_impossible_settings_are_refused_with_the_cause(settings, message):
     [
         ("East", "North", "names repeat among the listed sites: North"),
         (",80,", ",-80,", "row 4, column room: '-80' is negative"),
-        (",900", ",", "row 3, column price: '' is no cost"),
+        (",900", ",", "row 3, column price: '' is not a cost"),
         ("lon,lat", "lat,lon", "seem to be swapped"),
     ],
 )

@@ -93,7 +93,7 @@ def test_a_whole_job_counts_the_village_and_the_town_abroad(files, tmp_path):
     keys += ["problem.repulsion.half_km=2", "problem.repulsion.fade_km=4", "candidates.path=mine.csv"]
     said = cli(tmp_path, *keys, "algorithm=exact", "tracking=none", "hydra.run.dir=job", "stability.scales=[2]").stdout
     assert "grid.tif: 1,300 people in the region and 5,000 within 28 km of it, in 4 inhabited cells" in said
-    assert "negative value: 3 cells" in said
+    assert "3 cells with no data or a negative value" in said
     assert "warning" not in said
     (gap,) = rows_of(tmp_path / "job" / "candidates.csv")
     km = pyproj.Geod(ellps="WGS84").inv([10.105] * 4, [50.11] * 4, [10.035, 10.165, 10.105, 9.985], [50.105] * 4)[2]

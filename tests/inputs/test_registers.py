@@ -181,7 +181,7 @@ def test_an_end_meets_a_line_within_a_metre_and_a_crossing_is_a_bridge(end, piec
 
 def test_a_region_of_several_features_says_so_and_can_be_filtered():
     (warning,) = warnings_of(read(region="provinces.geojson"))
-    assert "its 2 features together are the region, of 4,5" in warning
+    assert "its 2 features together form a region of 4,5" in warning
     assert with_advice(warning).region.area == pytest.approx(read().region.area)
     with pytest.raises(SemirepError, match="no feature has province = West; the values are Centre, East"):
         read(region={"path": "provinces.geojson", "where": {"province": "West"}})

@@ -59,7 +59,7 @@ def read_filtered(source: Source, *, several: bool = False) -> Layer:
     def passing(layers: list[Features], notes: list[str]) -> list[Features]:
         passes = Attributes.of([each for features in layers for each in features.attributes]).passing(source)
         wanted = " and ".join(f"{name} is {value}" for name, value in source.where.items())
-        notes.append(f"only where {wanted}: {passes.sum():,} of {count(len(passes), 'feature')}")
+        notes.append(f"kept {passes.sum():,} of {count(len(passes), 'feature')}, where {wanted}")
         own_parts = np.split(passes, np.cumsum([len(features.attributes) for features in layers])[:-1])
         return [
             each._replace(

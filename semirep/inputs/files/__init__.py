@@ -1,1 +1,1 @@
-"""Bytes in: what the user says of a file, limits, encodings, frames in memory, and formats that we do not read."""
+"""Low-level reading: a file's options, size limits, encodings, frames in memory, and unsupported formats."""

@@ -1,7 +1,7 @@
-"""Bytes to text: by the user's word or the file's own mark, else as UTF-8, else in the code page that makes sense.
+"""Decode bytes by the user's setting or the byte order mark, else as UTF-8, else in the likeliest code page.
 
 On short lists of names, the detecting libraries tell other scripts apart well and Latin code pages badly, and a count
-of each language's letters does the reverse. So each is asked where it is good, and in doubt the user is.
+of each language's letters does the reverse. So we use each where it is good, and ask the user when in doubt.
 """
 
 import codecs
@@ -38,7 +38,7 @@ _OTHER_SCRIPTS = (
 
 
 def decode(data: bytes, encoding: str | None, key: str = "problem.encoding") -> tuple[str, str | None]:
-    """The text, and the code page if it had to be inferred. `key` is the setting that names the encoding."""
+    """Return the text, and the code page if it had to be inferred. `key` is the setting that names the encoding."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding:
         try:
@@ -65,7 +65,7 @@ def decode(data: bytes, encoding: str | None, key: str = "problem.encoding") -> 
 
 
 def decode_cells(columns: list[list[Any]], encoding: str | None, key: str) -> tuple[list[list[Any]], str | None]:
-    """For texts that were read as Latin-1, and so still hold their bytes. A field's end may cut a letter in two."""
+    """Decode cells that were read as Latin-1, and so still hold their bytes. A field may end in mid-letter."""
     cells = {cell: cell.encode("latin-1") for column in columns for cell in column if isinstance(cell, str)}
     page = None
     if encoding is None:
@@ -123,12 +123,12 @@ def _code_page(data: bytes, key: str) -> str:
 
 
 def _advice(key: str, page: str) -> str:
-    """A layer's encoding has no key of its own, but stands in the mapping that names the file."""
+    """Return how to set an encoding. A layer has no key for it: it goes in the mapping that names the file."""
     return f"{page} as the {key}" if " " in key else override(key, page)
 
 
 def _detected(sample: bytes) -> tuple[list[str], list[str]]:
-    """Each of two libraries' best guess among the other scripts' code pages, and then their next best."""
+    """Return each of two libraries' best guess among the non-Latin code pages, and then their next best guesses."""
     import chardet
     import charset_normalizer
 
@@ -139,7 +139,7 @@ def _detected(sample: bytes) -> tuple[list[str], list[str]]:
 
 
 def _same_reading(sample: bytes, name: str) -> str | None:
-    """Our code page that reads the sample as the named encoding does."""
+    """Return our code page that decodes the sample as the named encoding does, if there is one."""
     for page in _OTHER_SCRIPTS:
         with suppress(UnicodeError, LookupError):
             if sample.decode(page) == sample.decode(name):
@@ -148,7 +148,7 @@ def _same_reading(sample: bytes, name: str) -> str | None:
 
 
 def _sense(text: str, page: str) -> float:
-    """The share of the unusual characters that belong to one language."""
+    """Score a code page by the share of the text's non-ASCII characters that belong to a single language."""
     unusual = Counter(re.findall(f"[^\x00-\x7f{_PUNCTUATION}]", text))
     foreign = min(
         sum(count for letter, count in unusual.items() if letter not in letters and letter.lower() not in letters)

@@ -35,7 +35,7 @@ def in_memory(key: str, value: Any) -> InMemory:
 
 
 def _rows(frame: Any) -> list[list[Any]]:
-    """A named index is a column. A missing value is an empty cell, and a geometry its WKT."""
+    """Return a frame's header and rows. A named index becomes a column, a missing value "", and a geometry WKT."""
     if any(frame.index.names) and not set(frame.index.names) & set(frame.columns):
         frame = frame.reset_index()
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()

@@ -18,7 +18,7 @@ _CHUNK = 1 << 22
 
 
 class FileError(SemirepError):
-    """Its message already names the file."""
+    """An error whose message already names the file."""
 
 
 def checked_path(path: object) -> Path:
@@ -36,7 +36,7 @@ def user_path(text: str) -> Path:
 
 
 def existing(path: Path) -> Path:
-    """The path, once it is known to be a readable file of an allowed size."""
+    """Return the path, after checking that it is a readable file of an allowed size."""
     try:
         if not path.is_file():
             raise SemirepError(f"{path}: {'not a file' if path.exists() else 'no such file'}")
@@ -68,7 +68,7 @@ def open_zip(path: Path) -> zipfile.ZipFile:
 
 
 def unpacked(path: Path, archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
-    """A member in chunks. Python stops at the declared size and checks the sum, so a false size is caught."""
+    """Yield a zip member in chunks. Python stops at the declared size and checks the CRC, so a false size fails."""
     try:
         with archive.open(member) as stream:
             while chunk := stream.read(_CHUNK):
@@ -78,7 +78,7 @@ def unpacked(path: Path, archive: zipfile.ZipFile, member: str) -> Iterator[byte
 
 
 def read_json(path: Path, encoding: str | None = None) -> Any:
-    """An instance file or GeoJSON: in UTF-8, UTF-16 or UTF-32, unless the encoding is named."""
+    """Read an instance file or GeoJSON, which is in UTF-8, UTF-16 or UTF-32 unless the encoding is named."""
     positions, cities, before = 0, 0, b""
     for chunk in chunks(path):
         # Every position opens with a bracket, and so does each ring and polygon, around at least four of them.
@@ -124,7 +124,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
         keys = [key for key, _ in pairs]
-        raise ValueError(f"the key {next(key for key in keys if keys.count(key) > 1)!r} stands twice in one object")
+        raise ValueError(f"the key {next(key for key in keys if keys.count(key) > 1)!r} appears twice in one object")
     return members
 
 
@@ -140,7 +140,7 @@ def reading(path: Path) -> Iterator[None]:
 
 
 def under_file(path: Path, notes: list[str]) -> list[str]:
-    """Notes as they stand under their file's line. A warning stays at the margin, and names the file itself."""
+    """Indent notes to go under their file's line. A warning is not indented, and names the file instead."""
     return [
         note.replace("warning:", f"warning: {path.name}:", 1) if note.startswith("warning:") else f"  {note}"
         for note in notes

@@ -49,7 +49,7 @@ _BY_SUFFIX = {
 
 
 def refuse_other_formats(path: Path, save_as: str) -> None:
-    """`save_as` completes "save it …"."""
+    """Raise an error if the file has a known format that we do not read. `save_as` completes "save it …"."""
     with existing(path).open("rb") as stream:
         head = stream.read(1024)
     found = _BY_SUFFIX.get(path.suffix.lower())

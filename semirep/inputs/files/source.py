@@ -1,4 +1,4 @@
-"""A user's file, with what they say of it."""
+"""A user's file, with the options for reading it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from semirep.overrides import override
 
 @dataclass
 class SharedCrs:
-    """`problem.crs`, which is for whichever files declare none. Their readers mark it, so that it is never ignored."""
+    """`problem.crs`, which applies to files that declare no CRS. Readers set `used`, so that it is never ignored."""
 
     definition: str
     used: bool = False
@@ -20,7 +20,7 @@ class SharedCrs:
 
 @dataclass(frozen=True)
 class RasterRule:
-    """A cell is forbidden if it breaks any part."""
+    """The conditions on a raster's values. A cell is forbidden if it meets any of them."""
 
     slope_above: float | None = None
     above: float | None = None
@@ -60,7 +60,7 @@ class Source:
     path: Path
     layer: str | None = None
     crs: str | None = None
-    """For this very file."""
+    """The CRS that the user gave for this file alone."""
     setback_km: float = 0.0
     encoding: str | None = None
     shared_crs: SharedCrs | None = None
@@ -72,15 +72,15 @@ class Source:
     where: Mapping[str, Any] = field(default_factory=dict)
     """Only the features with these values are read."""
     per_km2: bool = False
-    """Its values are densities."""
+    """Whether the file's values are densities."""
     data: InMemory = field(default_factory=InMemory)
-    """If it holds anything, `path` is only a name for it."""
+    """The data, if it is in memory. `path` is then only a name for it."""
 
     def __post_init__(self) -> None:
         check_number("setback_km", self.setback_km, 0, 1000)
 
     def as_setting(self, **changes: object) -> object:
-        """As it is written in the config: its path, or a mapping if more is said of it."""
+        """Return the source as it is written in the config: a path, or a mapping if it has options."""
         own: dict[str, object] = {
             "layer": self.layer,
             "crs": self.crs,
@@ -92,5 +92,5 @@ class Source:
         return {"path": self.path, **said} if said else self.path
 
     def advice(self, **changes: object) -> str:
-        """Return the override that names this file again, with more said of it."""
+        """Return the override that names this file again, with the changed options."""
         return override(self.key, self.as_setting(**changes))

@@ -17,7 +17,7 @@ _LONGEST_EDGE_KM = 0.5
 
 
 def outline_of(cells: Flags, window: Window, projection: Projection) -> shapely.Geometry:
-    """It reaches a margin of 2 cm beyond the cells, so that a site on its edge is allowed in the user's own GIS too."""
+    """Return the cells' outline, widened by 2 cm so that a site on its edge is allowed in the user's GIS too."""
     from rasterio.features import shapes
 
     def on_the_map(corners: Floats) -> Floats:

@@ -16,7 +16,8 @@ _CODE = re.compile(r"(urn:ogc:def:crs:)?[A-Z]+:[0-9.]*:?\w+", re.IGNORECASE)
 _ADDRESS = re.compile(r"https?://www\.opengis\.net/(?:def/crs/(\w+)/[0-9.]+/|gml/srs/(epsg)\.xml#)(\w+)")
 # WKT and PROJ strings can name grid files, on disk or at an address.
 _NAMES_A_FILE = re.compile(r"PARAMETERFILE|PROJ4_GRIDS|grids\s*=|init\s*=|file\s*=|PROJ-based", re.IGNORECASE)
-# Degrees of longitude and latitude beyond a system's area: a country often uses one zone for all of its land.
+# Points this many degrees of longitude and latitude beyond a system's area get a warning, or an error.
+# The tolerance is needed because a country often uses one zone for all of its land.
 _STRETCHED, _FAR_OUTSIDE = (1, 1), (12, 5)
 
 
@@ -52,7 +53,7 @@ class System:
 
     @property
     def may_call_the_northing_x(self) -> bool:
-        """It puts the northing first, and does not itself call that Y."""
+        """Whether the system puts the northing first, and does not itself call that axis Y."""
         first = self._crs.axis_info[0] if self.projected else None
         return first is not None and first.direction == "north" and first.abbrev != "Y"
 
@@ -62,9 +63,7 @@ class System:
         return next((axis.unit_name for axis in self._crs.axis_info if axis.direction == "up"), "") if self._crs else ""
 
     def ground_steps(self, points: Floats, step: Floats) -> tuple[Floats, Floats]:
-        """Return the metres east and north that a step in this system's coordinates makes on the ground at each
-        point.
-        """
+        """Return the metres east and north on the ground that a step in this system makes at each point."""
         import pyproj
 
         start, end = (self.unchecked_wgs84(points + half) for half in (-step / 2, step / 2))
@@ -82,7 +81,7 @@ class System:
         )
 
     def to_wgs84(self, points: Floats, key: str) -> Floats:
-        """`key` is the setting by which the user can name the system."""
+        """Convert points to WGS84 and check them. `key` is the setting by which the user can name the system."""
         if self.projected and len(points) and np.abs(points).max() <= 180:
             raise SemirepError(f"its coordinates look like degrees, not like {self.name}: check {key}")
         points = self.unchecked_wgs84(points)
@@ -95,14 +94,14 @@ class System:
         if (np.abs(points) <= (90, 360)).all():
             raise SemirepError(f"latitude {y:g} is beyond 90°: longitude and latitude seem to be swapped")
         if outside.mean() < 0.5:
-            raise SemirepError(f"({x:.10g}, {y:.10g}) is not a longitude and latitude, as the others are")
+            raise SemirepError(f"({x:.10g}, {y:.10g}) is not a longitude and latitude, unlike the other points")
         raise SemirepError(
             f"({x:.10g}, {y:.10g}) is not a longitude and latitude. If the coordinates are projected, "
             f"set {key} to the EPSG code that their publisher states"
         )
 
     def doubts(self, points: Floats, key: str) -> list[str]:
-        """What to say of this system at these points. One that the user named, and that cannot be, is refused."""
+        """Return notes on using this system for these points. Raise an error if the user named one that cannot fit."""
         if self._crs is None or not len(points):
             return []
         lonlat, notes = self.to_wgs84(points[:: len(points) // 2000 + 1], key), []
@@ -121,14 +120,15 @@ class System:
             operation = self._transformer.get_last_used_operation()
         if "ballpark" in operation.description.lower():
             notes.append(
-                f"warning: no datum shift is known from {self.name} here, so places may be some hundred metres off"
+                f"warning: no exact conversion (datum shift) from {self.name} is known for this area, "
+                "so locations may be a few hundred metres off"
             )
         elif operation.accuracy > 1:
-            notes.append(f"the datum shift from {self.name} is good to about {operation.accuracy:g} m")
+            notes.append(f"the conversion (datum shift) from {self.name} is accurate to about {operation.accuracy:g} m")
         return notes
 
     def share_outside(self, lonlat: Floats, margin: tuple[float, float] = _FAR_OUTSIDE) -> float:
-        """Of the points, beyond the area for which the system is meant."""
+        """Return the share of the points that lie beyond the area for which the system is meant."""
         if self._crs is None or (area := self._crs.area_of_use) is None:
             return 0.0
         width = (area.east - area.west) % 360 or 360
@@ -139,7 +139,7 @@ class System:
 
 
 def system_for(source: Source, declared: str | None, *, in_degrees: bool) -> tuple[System, list[str]]:
-    """The system of a file, and what is to be said of that choice. `in_degrees`: its numbers could be degrees."""
+    """Return a file's system and notes on that choice. `in_degrees` says whether its numbers could be degrees."""
     shared = source.shared_crs
     if source.crs:
         system = System(source.crs)

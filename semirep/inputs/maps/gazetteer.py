@@ -43,7 +43,7 @@ def _rows(name: str) -> list[list[str]]:
 
 
 def _position(text: str) -> list[float]:
-    """From ±DDMM±DDDMM, each perhaps with seconds."""
+    """Return the longitude and latitude from ±DDMM±DDDMM, ignoring any seconds."""
     lat, lon = re.findall(r"[+-]\d+", text)
     return [
         math.copysign(int(part[1:end]) + int(part[end : end + 2]) / 60, int(f"{part[0]}1"))

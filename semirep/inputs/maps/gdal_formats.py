@@ -29,7 +29,7 @@ _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
 def read_with_gdal(path: Path, layer: str | None, encoding: str | None, encoding_key: str) -> list[Features]:
-    """The encoding is for Shapefiles."""
+    """Return the features of the named layer, or of all layers. The encoding applies only to Shapefiles."""
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         import pyogrio.raw
@@ -66,7 +66,7 @@ def _read(copy: Path, layer: str, encoding: str | None, encoding_key: str) -> Fe
     names, columns, notes = list(meta["fields"]), [field.tolist() for field in fields], list[str]()
     if as_bytes:
         (names, *columns), page = decode_cells([names, *columns], encoding, encoding_key)
-        notes += [f"its texts are read as {page} ({encoding_key} sets another)"] if page else []
+        notes += [f"its text is read in the encoding {page} (to change it, set {encoding_key})"] if page else []
     attributes = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
     crs = None if "Undefined" in (meta["crs"] or "Undefined")[:40] else meta["crs"]
     geometries = [] if wkb is None else list(shapely.from_wkb(wkb, on_invalid="fix"))
@@ -76,7 +76,7 @@ def _read(copy: Path, layer: str, encoding: str | None, encoding_key: str) -> Fe
 
 
 def _states_encoding(shape: Path) -> bool:
-    """By a .cpg file or a code in the table's header. The code 87 only says "whatever Windows uses"."""
+    """Return whether a .cpg file or the .dbf header states the encoding. Code 87 only means "Windows' default"."""
     table, stated = shape.with_suffix(".dbf"), shape.with_suffix(".cpg")
     if not table.exists() or (stated.exists() and stated.read_bytes().strip()):
         return True
@@ -89,7 +89,7 @@ def _write(target: Path, content: Iterator[bytes]) -> None:
 
 
 def _shapefile(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
-    """On Windows the parts may be named in any letter case. One that matches exactly is copied last, and so wins."""
+    """Copy a Shapefile's parts, whatever their letter case. An exact match is copied last, and so wins."""
     check_geometry_bytes(existing(path).stat().st_size)
     for part in sorted(path.parent.iterdir(), key=lambda part: part.stem == path.stem):
         if part.stem.casefold() == path.stem.casefold() and part.suffix.lower() in _SHAPEFILE_PARTS:
@@ -111,7 +111,7 @@ def _zipped(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
 
 def _geodatabase(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
     if not path.is_dir():
-        raise SemirepError("a File Geodatabase is a folder, and this is none")
+        raise SemirepError("a File Geodatabase must be a folder, but this is not one")
     tables = [part for part in path.iterdir() if _GDB_FILE.fullmatch(part.name) and not part.is_symlink()]
     check_size(path, sum(part.stat().st_size for part in tables))
     return _copied_geodatabase(((part.name, chunks(part)) for part in tables), scratch)
@@ -170,7 +170,7 @@ def _checked_shapefile(path: Path, notes: list[str]) -> Path:
 
 
 def _geopackage(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
-    """Views and virtual tables hold SQL that GDAL would run, with functions that read other files: they are removed."""
+    """Copy a GeoPackage without its views and virtual tables, whose SQL could make GDAL read other files."""
     copy = scratch / "layers.gpkg"
     _write(copy, chunks(path))
     if (journal := path.with_name(path.name + "-wal")).is_file():  # edits that a running GIS has saved

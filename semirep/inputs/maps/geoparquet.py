@@ -81,7 +81,7 @@ def _along_great_circles(shape: shapely.Geometry) -> shapely.Geometry:
 
 
 def _crs(about: dict[str, Any]) -> str | None:
-    """With no entry it is longitude and latitude; with an empty one, unknown."""
+    """Return the declared CRS. A missing entry means longitude and latitude, and a null one means unknown."""
     crs = about.get("crs", _LONGITUDE_AND_LATITUDE)
     if not isinstance(crs, dict):
         return None if crs is None else str(crs)

@@ -37,7 +37,7 @@ _KML_TAGS = frozenset(
 
 
 def _parsed(content: Iterator[bytes]) -> ElementTree.Element:
-    """Prefixes are dropped unchecked: ArcGIS writes `xsi:` without declaring it."""
+    """Parse the XML, dropping namespace prefixes unchecked, because ArcGIS writes `xsi:` without declaring it."""
 
     def refuse_doctype(*_: object) -> None:
         raise SemirepError("it is not KML: it has a DOCTYPE")
@@ -56,7 +56,7 @@ def _parsed(content: Iterator[bytes]) -> ElementTree.Element:
 
 
 def zipped_kml(path: Path, scratch: Path, notes: list[str]) -> list[Path]:
-    """Each KML file in a KMZ. Its main one often only links to the others."""
+    """Return a cleaned copy of each KML file in a KMZ, as the main one often only links to the others."""
     with open_zip(path) as archive:
         members = [name for name in archive.namelist() if name.lower().endswith(".kml") and "__MACOSX" not in name]
         if not members:
@@ -85,7 +85,9 @@ def _cleaned(content: Iterator[bytes], target: Path, notes: list[str], read_anyw
         raise SemirepError("it is not KML")
     links = [link.findtext(".//href", "").strip() for link in root.iter() if link.tag == "NetworkLink"]
     if unread := [link for link in links if link not in read_anyway]:
-        notes.append(f"warning: it links to {brief(unread[0])}, and linked features were not read: save them into it")
+        notes.append(
+            f"warning: it links to {brief(unread[0])}, and linked features were not read: save them in the file itself"
+        )
     if others := sorted({each.tag for each in root.iter()} & {"GroundOverlay", "Model", "Track"}):
         notes.append(f"warning: its {' and '.join(others)} was not read: only points, lines and polygons are")
     clean = _only_features(root, 0)

@@ -28,7 +28,7 @@ _SAVE_AS = "as GeoPackage or GeoJSON"
 STEP_METRES, STEP_DEGREES = 500.0, 0.005
 
 Choice = Callable[[list[Features], list[str]], list[Features]]
-"""It returns the features that are wanted, before their size is checked, and may add to the notes."""
+"""A function that returns the wanted features, before their size is checked, and may add to the notes."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def read_layer(source: Source, *, several: bool = False, chosen: Choice | None =
     if len(found) > 1 and not several and source.path.suffix.lower() not in (".kml", ".kmz"):  # folders of one map
         advice = override(source.key, source.as_setting(layer=found[0].layer))
         raise SemirepError(f"it has the layers {names}: choose one, as in {advice}")
-    notes = [f"layers {names}"] if len(found) > 1 else []
+    notes = [f"read the layers {names}"] if len(found) > 1 else []
     if chosen and found:
         found = chosen(found, notes)
     vertices = sum(int(shapely.get_num_coordinates(features.geometries).sum()) for features in found)
@@ -74,7 +74,7 @@ def _features(source: Source) -> list[Features]:
     if suffix != ".gdb" or not path.exists():
         refuse_other_formats(path, _SAVE_AS)
     if suffix not in SUFFIXES:
-        raise SemirepError(f"it is no map layer that semirep reads: save it {_SAVE_AS}")
+        raise SemirepError(f"it is not a map format that semirep reads: save it {_SAVE_AS}")
     if source.layer is not None and suffix not in GDAL_SUFFIXES:
         raise SemirepError("this format has no layers to choose from")
     if source.encoding and suffix not in (*_GEOJSON, ".shp", ".zip"):
@@ -89,7 +89,7 @@ def _features(source: Source) -> list[Features]:
 def _add(layer: Layer, features: Features, source: Source) -> None:
     present = [index for index, each in enumerate(features.geometries) if each is not None and not each.is_empty]
     if blank := len(features.geometries) - len(present):
-        layer.notes.append(f"left out, no geometry: {blank:,} features")
+        layer.notes.append(f"ignored {count(blank, 'feature')} with no geometry")
     geometries = np.array([features.geometries[index] for index in present], dtype=object)
     points = shapely.get_coordinates(geometries)
     if not np.isfinite(points).all():
@@ -113,12 +113,12 @@ def _add(layer: Layer, features: Features, source: Source) -> None:
 
 
 def in_steps(geometries: Any, step: float) -> Any:
-    """Edges cut into steps; into longer ones where a continent's worth of them would pass the limit."""
+    """Cut edges into steps of this length, or into longer ones if the vertices would exceed the limit."""
     return shapely.segmentize(geometries, max(step, 4 * float(np.sum(shapely.length(geometries))) / limits.VERTICES))
 
 
 def _unwrapped(geometries: Any) -> Any:
-    """An edge from 179° to −179° crosses the 180th meridian; it does not run around the world."""
+    """Make an edge from 179° to −179° cross the 180th meridian instead of running around the world."""
     bounds = shapely.bounds(geometries).reshape(-1, 4)
     for index in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > 180):
         longitudes = shapely.get_coordinates(geometries[index])[:, 0]
@@ -134,7 +134,7 @@ def _unwrapped(geometries: Any) -> Any:
 
 
 def _geojson(path: Path, encoding: str | None) -> Features:
-    """Read here and not by GDAL, which would follow a `crs` that links to an address."""
+    """Read GeoJSON without GDAL, which would follow a `crs` that links to an address."""
     document = read_json(path, encoding)
     kind = document.get("type") if isinstance(document, dict) else None
     if kind is None or kind == "Topology":

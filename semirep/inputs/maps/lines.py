@@ -19,7 +19,7 @@ class Lines:
     def of_vertices(
         cls, lonlat: Floats, keys: Ints | Floats, line: Ints, joinable: Flags, notes: list[str], credit: str = ""
     ) -> "Lines":
-        """From the vertices in order. Lines meet where vertices have equal keys, and not where they only cross."""
+        """Build lines from their vertices in order. They meet at vertices with equal keys, not at mere crossings."""
         _, first, node = np.unique(keys, return_index=True, return_inverse=True)
         within = np.flatnonzero(line[:-1] == line[1:])
         return cls(
@@ -27,7 +27,7 @@ class Lines:
         )
 
     def cut_at(self, is_barred: Flags) -> "Lines":
-        """Return the same lines, where no way leads through the barred nodes: each segment gets a copy of its own."""
+        """Return the lines cut at the barred nodes. Each segment that ends at one gets its own copy of the node."""
         segments, at_barrier = self.segments.copy(), is_barred[self.segments]
         copies = self.lonlat[segments[at_barrier]]
         segments[at_barrier] = len(self.lonlat) + np.arange(len(copies))

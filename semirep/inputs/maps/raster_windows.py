@@ -33,11 +33,11 @@ class Window:
 
     values: Floats
     transform: Any
-    """From a column and a row to the raster's coordinates."""
+    """The transform from a column and a row to the raster's coordinates."""
     system: System
     stored_as: np.dtype[Any]
     unit: str
-    """Of the values, if the file declares one."""
+    """The unit of the values, if the file declares one."""
     declares_no_data: bool
 
     @property
@@ -61,7 +61,7 @@ def is_raster(source: Source) -> bool:
 
 
 def read_windows(source: Source, around: tuple[shapely.Geometry, Projection] | None) -> tuple[list[Window], list[str]]:
-    """Return the cells around a shape on the map, or all of them; and what is to be said of the file.
+    """Return the cells around a shape on the map, or all of them, with notes on the file.
 
     There is no window if the raster misses the shape, and two if its own edge runs through it, as at longitude 180.
     """
@@ -109,12 +109,12 @@ def _opened(path: Path) -> Iterator[Any]:
                 yield raster
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError) as error:
         raise SemirepError(
-            f"it is no GeoTIFF, or is cut off ({first_line(error)}): download or save it again"
+            f"it is not a GeoTIFF, or is cut off ({first_line(error)}): download or save it again"
         ) from None
 
 
 def _transform_of(raster: Any, path: Path) -> tuple[Any, list[str]]:
-    """A world file has six numbers, of which the last two are the middle of the first cell."""
+    """Return the raster's transform, with notes. Fall back on a world file, which gives the first cell's centre."""
     transform, notes = raster.transform, []
     if transform.is_identity:
         world = next((file for ending in _WORLD_FILES if (file := path.with_suffix(ending)).is_file()), None)
@@ -125,7 +125,7 @@ def _transform_of(raster: Any, path: Path) -> tuple[Any, list[str]]:
         except ValueError:
             raise SemirepError(f"its world file {world.name} must hold six numbers") from None
         transform = type(transform)(a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)
-        notes.append(f"{world.name} says where it lies")
+        notes.append(f"its position was read from {world.name}")
     if not (np.isfinite(tuple(transform)).all() and 1e-30 < abs(transform.determinant) < 1e30):
         raise SemirepError("its cells have no usable size: save it again")
     return transform, notes
@@ -140,10 +140,10 @@ def _text_beside(path: Path) -> str:
 
 
 def _window(raster: Any, path: Path, transform: Any, system: System, span: Any) -> Window:
-    """`span` has the first column and row, and those after the last."""
+    """Read a rectangle of cells. `span` holds the first column and row, and those after the last."""
     if (count := math.prod((span[1] - span[0]).tolist())) > limits.RASTER_CELLS:
         raise SemirepError(
-            f"the region takes {count:,} of its cells, and the limit is {limits.RASTER_CELLS:,}: resample it"
+            f"the region covers {count:,} of its cells, and the limit is {limits.RASTER_CELLS:,}: resample it"
         )
     stored = raster.read(1, window=(tuple(span[:, 1].tolist()), tuple(span[:, 0].tolist())), masked=True)
     if stored.dtype.kind not in "iuf":
@@ -164,7 +164,7 @@ def _window(raster: Any, path: Path, transform: Any, system: System, span: Any) 
 
 
 def _in_system(points: Floats, system: System, projection: Projection) -> Floats:
-    """Longitudes run on from the map's middle, so that they make no jump at 180."""
+    """Convert map points to the raster's system. Longitudes stay near the map's centre, with no jump at 180°."""
     found = system.from_wgs84(projection.to_degrees(points))
     if not system.projected:
         found[:, 0] = projection.lon + (found[:, 0] - projection.lon + 180) % 360 - 180
@@ -172,6 +172,6 @@ def _in_system(points: Floats, system: System, projection: Projection) -> Floats
 
 
 def _transformed(affine: Any, points: Floats) -> Floats:
-    """Written out, as the versions of `affine` disagree on the operator."""
+    """Apply an affine transform. It is written out because versions of `affine` disagree on the operator."""
     x, y = points.T
     return np.column_stack([affine.a * x + affine.b * y + affine.c, affine.d * x + affine.e * y + affine.f])

@@ -22,7 +22,7 @@ _MOST_VALUES_LISTED = 20
 def forbidden_by_rule(
     tiles: Sequence[Source], region: shapely.Geometry, projection: Projection
 ) -> tuple[shapely.Geometry, list[str]]:
-    """Return the land that the tiles' one rule forbids, and what is to be said of them."""
+    """Return the land that the tiles' one rule forbids, with notes on the tiles."""
     rule, notes = tiles[0].rule, list[str]()
     forbidden, covered, seen = [], [], [np.empty(0)]
     for tile in tiles:
@@ -55,7 +55,7 @@ def _judged(window: Window, rule: RasterRule) -> tuple[Flags, Flags]:
     """Return the cells that break the rule, and those of which that is not known."""
 
     def as_stored(numbers: object) -> Floats:
-        """In single precision, a cell that was given 0.3 holds a little more."""
+        """Round numbers to the raster's precision, as a single-precision cell that was given 0.3 holds more."""
         with np.errstate(over="ignore"):
             return np.asarray(numbers, dtype=window.stored_as if window.stored_as.kind == "f" else float).astype(float)
 
@@ -72,7 +72,7 @@ def _judged(window: Window, rule: RasterRule) -> tuple[Flags, Flags]:
 
 
 def _near(region: shapely.Geometry, window: Window, projection: Projection) -> Flags:
-    """The cells that touch the region or lie just beside it."""
+    """Return which cells touch the region or lie just beside it."""
     from rasterio.features import rasterize
 
     size = region.envelope.length
@@ -89,11 +89,11 @@ def _coverage(region: shapely.Geometry, covered: list[shapely.Geometry]) -> list
     if uncovered <= 1e-6 * region.area:
         return ["it has data for all of the region"]
     start = "warning: " if uncovered > 0.05 * region.area else ""
-    return [f"{start}it has no data for {uncovered:,.2f} km² of the region, which stay allowed"]
+    return [f"{start}it has no data for {uncovered:,.2f} km² of the region, where sites remain allowed"]
 
 
 def _void_doubts(window: Window, values: Floats, rule: RasterRule) -> list[str]:
-    """A likely mark is suspected if it is the lowest or the highest value, and far from the next."""
+    """Warn if a common no-data code is the lowest or the highest value, and is far from the next value."""
     if window.declares_no_data or len(values) < 2 or rule.parts.keys() == {"classes"}:
         return []
     suspects = [
@@ -102,7 +102,7 @@ def _void_doubts(window: Window, values: Floats, rule: RasterRule) -> list[str]:
         if end in _LIKELY_VOIDS and abs(end - next_one) > 0.2 * abs(end)
     ]
     return [
-        f"warning: the value {value:.0f} looks like a mark for no data, but the file does not declare it, so it counts "
+        f"warning: the value {value:.0f} looks like a code for no data, but the file does not declare it, so it counts "
         "as a real value. If it is no data, set that in your GIS and save the file again"
         for value in suspects
     ]

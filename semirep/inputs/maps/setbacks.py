@@ -7,10 +7,11 @@ import shapely
 
 from semirep.inputs.maps.shapes import MARGIN_KM, widened
 
-# Small features in one square of this part of the setback are taken together, as their convex hull. That forbids a
-# little more, by at most a hundredth of the setback, and a town's cost then follows its area and not its buildings.
+# Small features are replaced by their convex hull in each square whose side is this fraction of the setback. That
+# forbids a little more, by at most 1 % of the setback, but the run time then grows with a town's area and not with
+# the number of its buildings.
 _SQUARE = 0.2
-# Outlines are simplified by this part of the setback, which is then added to it. As much again is added
+# Outlines are simplified by this fraction of the setback, which is then added to it. As much again is added
 # for the stretch of a wall between two squares.
 _SIMPLIFIED = 0.002
 _ARC_STEPS = 12

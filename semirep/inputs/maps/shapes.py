@@ -12,7 +12,7 @@ from semirep.model.projection import Projection
 
 
 def window_around(box: shapely.Geometry, projection: Projection) -> shapely.Geometry:
-    """The longitudes and latitudes around a box of the map. A national layer is cut down to these."""
+    """Return the range of longitudes and latitudes around a box of the map, to clip a national layer to."""
     lon, lat = projection.to_degrees(shapely.get_coordinates(box.segmentize(box.length / 400))).T
     lon = (lon - projection.lon + 180) % 360 - 180
     if np.ptp(lon) > 300:  # it holds a pole
@@ -33,7 +33,7 @@ def polygons_in(geometries: Sequence[shapely.Geometry]) -> list[shapely.Geometry
 
 
 def beside(longitude: float, geometry: shapely.Geometry) -> shapely.Geometry:
-    """Moved by whole turns to lie near a longitude, so that halves cut at the 180th meridian meet again."""
+    """Shift a geometry by multiples of 360° to lie near a longitude, so that halves cut at 180° meet again."""
     west, _, east, _ = geometry.bounds
     turns = round((longitude - (west + east) / 2) / 360)
     return shapely.transform(geometry, lambda points: points + np.array([360.0 * turns, 0])) if turns else geometry
@@ -49,7 +49,10 @@ MARGIN_KM = 2e-5
 
 
 def widened(geometry: shapely.Geometry, km: float, arc_steps: int = 16) -> shapely.Geometry:
-    """An arc is drawn as chords of up to one and a half steps: widened a little more, none comes nearer than asked."""
+    """Buffer a geometry by a little more than `km`, so that no chord of a rounded corner comes nearer than that.
+
+    A chord can span up to one and a half steps of the arc.
+    """
     return geometry.buffer(km / math.cos(1.5 * math.pi / (4 * arc_steps)) + MARGIN_KM, quad_segs=arc_steps)
 
 
@@ -69,6 +72,5 @@ def area_taken(zones: Sequence[Disc | Area], land: shapely.Geometry) -> float:
 
 
 def area_in_words(area: float, land: shapely.Geometry) -> str:
-    return f"which removes {area:,.1f} km² ({area / land.area:.1%} of the region)" + ", so it has no effect" * (
-        not area
-    )
+    removed = f"which removes {area:,.1f} km² ({area / land.area:.1%} of the region)"
+    return removed if area else f"{removed}, so it has no effect"

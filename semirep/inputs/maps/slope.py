@@ -15,13 +15,13 @@ _METRES = {
     **dict.fromkeys(("mm", "millimetre", "millimeter", "millimetres", "millimeters"), 0.001),
     **dict.fromkeys(("km", "kilometre", "kilometer", "kilometres", "kilometers"), 1000.0),
 }
-# A cell's shape on the ground is measured at so many places across the window, and interpolated between them.
+# A cell's shape on the ground is measured at this many places across the window, and interpolated between them.
 _SAMPLES = 33
 _CELLS_AT_ONCE = 1_000_000
 
 
 def unit_notes(window: Window) -> list[str]:
-    """Return what is to be said of the unit of the heights."""
+    """Return notes on the unit of the heights."""
     if _metres_per_unit(window) != 1:
         return [f"its heights are in {window.unit}, as it declares"]
     if not window.unit and window.system.projected and window.system.metres_per_unit != 1:
@@ -36,14 +36,15 @@ def _metres_per_unit(window: Window) -> float:
     if (unit := window.unit.strip().lower()) not in _METRES:
         raise SemirepError(
             f"slope_above needs heights, and its values are in {brief(window.unit)}. "
-            f"If they are slopes already, use above"
+            "If they are slopes already, use above"
         )
     return _METRES[unit]
 
 
 def slope_degrees(window: Window) -> Floats:
-    """By Horn's method. On the ground a cell need be neither square nor upright, and its shape changes across the
-    map.
+    """Return the slope of each cell in degrees, by Horn's method.
+
+    On the ground a cell need not be square or aligned with north, and its shape changes across the map.
     """
     rows, columns = window.values.shape
     (down_samples, by_row), (across_samples, by_column) = _interpolation(rows), _interpolation(columns)

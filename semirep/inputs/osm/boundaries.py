@@ -16,7 +16,7 @@ _MOST_LISTED = 30
 @dataclass(frozen=True)
 class Boundary:
     id: str
-    """As in relation/1155955."""
+    """The OpenStreetMap id, as in relation/1155955."""
     name: str
     other_names: frozenset[str]
     level: int
@@ -25,7 +25,10 @@ class Boundary:
 
 
 def find_boundary(extract: Extract, wanted: str | None) -> tuple[Boundary, shapely.Geometry]:
-    """`wanted` is a name in any language, or NAME:LEVEL, or an id. The outline is in longitude and latitude."""
+    """Return the wanted boundary and its outline in longitude and latitude.
+
+    `wanted` is a name in any language, or NAME:LEVEL, or an id.
+    """
     every = sorted(_boundaries(extract), key=lambda each: (each.level, each.name))
     matches = _matches(every, wanted) if wanted else []
     whole = _whole(extract, matches)

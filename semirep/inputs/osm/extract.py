@@ -32,13 +32,13 @@ def is_extract(source: Source) -> bool:
 
 
 class Extract:
-    """Each question reads the file again. That is quick, as the library skips what is not asked for."""
+    """An extract that is read again for each query. That is quick, as the library skips what is not asked for."""
 
     def __init__(self, source: Source) -> None:
         self.path = source.path
         if source.data != InMemory() or not is_extract(source):
             raise SemirepError(
-                f"it is no OpenStreetMap extract, whose name ends in .osm.pbf, {', '.join(SUFFIXES[1:])}"
+                f"it is not an OpenStreetMap extract: the name must end in .osm.pbf, {', '.join(SUFFIXES[1:])}"
             )
         if source.layer or source.crs or source.encoding or source.where:
             raise SemirepError("an OpenStreetMap extract takes no layer, crs, encoding or where")
@@ -56,9 +56,9 @@ class Extract:
 
     @contextmanager
     def objects(self, kind: str, *keys: str, ids: Collection[int] | None = None) -> Iterator[Iterator[Any]]:
-        """The nodes, ways or relations that have one of these keys, or one of these ids.
+        """Yield an iterator over the nodes, ways or relations that have one of these keys, or one of these ids.
 
-        Each is valid until the next.
+        Each object is valid only until the next one is read.
         """
         import osmium
 
@@ -100,7 +100,7 @@ def lines_of(way: Any) -> tuple[list[shapely.Geometry], bool]:
 
 
 def _outline(ways: list[tuple[list[shapely.Geometry], bool]]) -> Outline:
-    """A point is inside if an odd number of rings go round it, so the members' roles are not needed."""
+    """Build an outline from ways. A point is inside if an odd number of rings surround it, whatever their roles."""
     lines = np.array([line for own, _ in ways for line in own], dtype=object)
     if not len(lines):
         return Outline(shapely.Polygon(), [], is_whole=False)

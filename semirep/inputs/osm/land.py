@@ -35,7 +35,7 @@ _RULE_OF_TAG = {
     ("natural", "coastline"): COAST,
 }
 _KEYS = sorted({key for key, _ in _RULE_OF_TAG})
-# Most buildings are only `building=yes`, so each counts as a home unless nobody lives or stays in its kind.
+# Most buildings are only `building=yes`, so each counts as a home unless it is of a kind that nobody lives or stays in.
 _NO_HOMES = frozenset(
     "no shed barn stable cowshed sty farm_auxiliary silo garage garages carport parking greenhouse glasshouse "
     "ruins collapsed industrial manufacture warehouse hangar storage_tank transformer_tower water_tower roof".split()
@@ -47,7 +47,7 @@ class Land:
     """Arrays of geometries, in kilometres on the map."""
 
     features: dict[str, Any]
-    """Under the name of each rule, and under COAST and BUILDINGS."""
+    """The features, keyed by the name of each rule and by COAST and BUILDINGS."""
     cut: dict[str, Any]
     """For each rule, what is left of the areas that the extract's edge cuts. Their insides are unknown."""
 

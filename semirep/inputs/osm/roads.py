@@ -48,14 +48,14 @@ def read_osm(extract: Extract) -> Lines:
             "it holds no road that a lorry may take: use an extract with its highways and their nodes, "
             "or set problem.roads=none for straight lines"
         )
-    notes = [f"left out, closed to vehicles: {count(closed, 'way')}"] if closed else []
-    notes += [f"cut where the extract lacks their nodes: {count(cut, 'way')}"] if cut else []
+    notes = [f"ignored {count(closed, 'road')} closed to vehicles"] if closed else []
+    notes += [f"cut {count(cut, 'road')} where points are missing from the extract"] if cut else []
     lines = Lines.of_vertices(
         np.array(lonlat).reshape(-1, 2), np.array(ids), np.array(line), np.array(joinable), notes, CREDIT
     )
     is_barred = np.isin(np.unique(ids), _barriers(extract))
     if is_barred.any():
-        notes.append(f"cut at a bollard, a block or a closed gate: {count(is_barred.sum(), 'place')}")
+        notes.append(f"treated {count(is_barred.sum(), 'barrier')} (bollard, block or closed gate) as impassable")
     return lines.cut_at(is_barred)
 
 
@@ -69,7 +69,7 @@ def _barriers(extract: Extract) -> list[int]:
 
 
 def _is_closed(tags: Any) -> bool:
-    """A value may be a list, as in agricultural;forestry."""
+    """Return whether the access tags bar lorries. A value may be a list, as in agricultural;forestry."""
     value = next((tags[key] for key in _ACCESS_KEYS if key in tags), "yes")
     return all(part.strip() in _CLOSED for part in value.split(";"))
 

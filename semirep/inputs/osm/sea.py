@@ -1,4 +1,4 @@
-"""The sea, which is no polygon in OpenStreetMap: it lies to the right of the coastlines."""
+"""Build the sea from the coastlines. OpenStreetMap has no polygon for it: it lies to their right."""
 
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ class Sea(NamedTuple):
 
 
 def sea_within(box: shapely.Geometry, coastlines: Any) -> Sea:
-    """The coast cuts the box into faces. A face is sea if more of the coast around it has it on its right."""
+    """Return the sea in a box: the faces, cut out by the coast, that lie to the right of most of their coastline."""
     coast = shapely.get_parts(
         shapely.line_merge(shapely.multilinestrings(shapely.get_parts(coastlines)), directed=True)
     )
@@ -40,7 +40,7 @@ def sea_within(box: shapely.Geometry, coastlines: Any) -> Sea:
 
 
 def _closing_lines(box: shapely.Geometry, open_lines: Any) -> list[shapely.Geometry]:
-    """A line that ends inside the box goes on to the nearest loose start; or out of the box, if its edge is nearer."""
+    """Return lines that continue each loose end of coast to the nearest loose start, or to the box's edge if nearer."""
 
     def inside(place: int) -> list[Floats]:
         ends = shapely.get_coordinates(shapely.get_point(open_lines, place))

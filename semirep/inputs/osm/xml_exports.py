@@ -30,7 +30,7 @@ class _Object:
 
 
 def tidied_xml(path: Path) -> bytes | None:
-    """Return None for a file that can be read as it is."""
+    """Return the XML in the form of a plain extract, or None if the file can be read as it is."""
     opened = {".gz": gzip.open, ".bz2": bz2.open}.get(path.suffix.lower(), open)
     try:
         with opened(path, "rb") as stream:  # type: ignore[operator]

@@ -18,7 +18,7 @@ from semirep.model.instance import Instance
 from semirep.model.projection import Projection
 from semirep.model.sites.listed import ListedSites
 
-# A proposal so near to a listed site is that site, with rounded coordinates.
+# A proposal this close to a listed site is taken to be that site, given with rounded coordinates.
 _SAME_SITE_KM = 0.01
 
 
@@ -26,28 +26,28 @@ _SAME_SITE_KM = 0.01
 class Candidates:
     names: list[str]
     sites: Floats
-    """In the instance's plane."""
+    """The coordinates in the instance's plane."""
     notes: list[str]
     plans: list[str] | None = None
     """The plan that each site is part of, where a column groups them."""
 
     @property
     def proposals(self) -> list[tuple[str, Floats]]:
-        """Each plan with its sites; or each site by itself."""
+        """Return each plan's name and sites. If no column groups the sites, each is a plan of its own."""
         if self.plans is None:
             return [(name, site[None]) for name, site in zip(self.names, self.sites, strict=True)]
         return [(plan, self.sites[np.array(self.plans) == plan]) for plan in dict.fromkeys(self.plans)]
 
 
 def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candidates:
-    """For places they are given on the globe; for any other instance, as its own x and y."""
+    """Read the proposed sites, as geographic coordinates for a real region, or else as the instance's x and y."""
     with reading(source.path):
         may_be_grouped = instance.shares_demand or "plan" in hints.columns
         points = LocatedTable.read(source, [PLAN, FACILITY_NAME] if may_be_grouped else [FACILITY_NAME], hints)
         points.keep_placed_rows(zero_is_unknown=instance.crs is not None)
         check_number("the number of candidates", len(points.table), 1, limits.CANDIDATES)
         if instance.crs is None and source.crs:
-            raise SemirepError("this instance is not on the globe, so candidates.crs cannot be used")
+            raise SemirepError("this instance has no geographic coordinates, so candidates.crs cannot be used")
         if instance.crs is None:
             sites = points.planar()
             points.table.require(np.hypot(*sites.T) <= limits.MAGNITUDE, "x", "is too far away")
@@ -75,7 +75,7 @@ def _plans(table: Table) -> list[str]:
 
 
 def _on_listed_sites(space: ListedSites, sites: Floats, names: list[str], *, in_km: bool) -> Floats:
-    """Move each proposal onto the listed site that it stands for. Its name chooses between sites on one spot."""
+    """Move each proposal onto the listed site that it stands for. If several are near, prefer one of the same name."""
     listed, moved = space.listed, sites.copy()
     for row, name in enumerate(names):
         distances = np.hypot(*(listed.points - sites[row]).T)

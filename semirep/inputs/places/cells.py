@@ -29,9 +29,9 @@ class Cells:
     lonlat: Floats
     people: Floats
     notes: list[str]
-    """To stand under the file's line."""
+    """The details to print under the file's line."""
     extent: shapely.Geometry | None = None
-    """Of a raster, on the map: where it has cells at all."""
+    """The part of the map that a raster covers. It is None for a table."""
     swap_advice: str = ""
 
 
@@ -42,7 +42,7 @@ def read_cells(source: Source, hints: Hints, around: tuple[shapely.Geometry, Pro
             raise SemirepError(f"a raster has no columns or sheets: leave out {hints.group}")
         cells = _from_raster(source, around) if is_raster(source) else _from_table(source, hints)
         if not (cells.people <= 1e12).all():
-            raise SemirepError(f"a cell holds {cells.people.max():g}, which is no number of people")
+            raise SemirepError(f"a cell holds {cells.people.max():g}, which cannot be a number of people")
     if source.per_km2:
         cells.notes.append("its values are people per km², and were multiplied by each cell's area")
     return replace(cells, notes=under_file(source.path, cells.notes))
@@ -91,7 +91,7 @@ def _from_table(source: Source, hints: Hints) -> Cells:
 
 
 def _empty_cells(number: int) -> list[str]:
-    return [f"taken as empty, with no data or a negative value: {count(number, 'cell')}"] if number else []
+    return [f"treated {count(number, 'cell')} with no data or a negative value as uninhabited"] if number else []
 
 
 def _row_areas_km2(points: LocatedTable, lonlat: Floats) -> Floats:
@@ -100,7 +100,9 @@ def _row_areas_km2(points: LocatedTable, lonlat: Floats) -> Floats:
         return areas
     own = points.planar() if points.system.projected else lonlat
     if (size := cell_size(own)) is None:
-        raise SemirepError("per:km2 needs the size of a cell, and its points lie on no regular grid: give counts")
+        raise SemirepError(
+            "per:km2 needs the size of a cell, but the points are not on a regular grid: give head counts instead"
+        )
     return _areas_km2(own, np.diag(size), points.system)
 
 

@@ -1,4 +1,4 @@
-"""What is refused of the keys of `problem=places`, before any file is read."""
+"""Check the keys of `problem=places` before any file is read."""
 
 from semirep import limits
 from semirep.errors import SemirepError, check_number, whole
@@ -24,9 +24,9 @@ def check_settings(settings: PlacesSettings) -> None:
     has_extract = is_set(settings.osm)
     has_roads = is_set(settings.roads) or settings.takes_roads_from_the_extract
     if not has_roads and (settings.access_km != PlacesSettings.access_km or settings.spacing_km):
-        raise SemirepError("problem.access_km and problem.spacing_km go with problem.roads")
+        raise SemirepError("problem.access_km and problem.spacing_km apply only with problem.roads")
     if not has_extract and (settings.area or settings.setbacks_km != Setbacks()):
-        raise SemirepError("problem.area and problem.setbacks_km go with problem.osm, an OpenStreetMap extract")
+        raise SemirepError("problem.area and problem.setbacks_km apply only with problem.osm, an OpenStreetMap extract")
     if settings.area and (is_set(settings.region) or is_switched_off(settings.region)):
         raise SemirepError("problem.area and problem.region both set the region: leave out one of them")
     has_towns = is_set(settings.towns) or (has_extract and not is_switched_off(settings.towns))
@@ -47,8 +47,10 @@ def _check_list(settings: PlacesSettings) -> None:
     if not has_list and (is_set(settings.matrix) or settings.haul_rate is not None):
         raise SemirepError(f"problem.matrix and problem.haul_rate {NEEDS_A_LIST}")
     if not is_set(settings.matrix) and settings.matrix_unit != PlacesSettings.matrix_unit:
-        raise SemirepError("problem.matrix_unit goes with problem.matrix")
+        raise SemirepError("problem.matrix_unit applies only with problem.matrix")
     if is_set(settings.matrix) and is_set(settings.roads):
         raise SemirepError("problem.matrix and problem.roads both give the journeys: leave one out")
     if has_list and settings.spacing_km:
-        raise SemirepError("problem.spacing_km spaces a lattice of sites, and with problem.sites there is none")
+        raise SemirepError(
+            "problem.spacing_km sets the spacing of a grid of possible sites, which is not used with problem.sites"
+        )

@@ -19,7 +19,10 @@ from semirep.model.site_list import some_of
 def read_existing(
     source: Source, hints: Hints, projection: Projection, map_points: Floats, notes: list[str]
 ) -> list[Facility]:
-    """The map is the box around `map_points`. A national register serves as it is."""
+    """Read the existing facilities, ignoring those far from the box around `map_points`.
+
+    A national register can therefore be used as it is.
+    """
     with reading(source.path):
         register = Register.read(source, [CAPACITY], hints)
         table = register.table
@@ -32,8 +35,10 @@ def read_existing(
         capacities = np.bincount(first, register.amounts("capacity", np.inf), len(first))
         is_repeat = first != np.arange(len(first))
         if is_repeat.any() and "capacity" in table.cells:
-            table.notes.append("warning: rows on one spot are one facility, and their capacities were added up")
-        register.leave_out(is_repeat, "on the same spot as an earlier row, and so the same facility")
+            table.notes.append(
+                "warning: rows at the same location count as one facility, and their capacities were added up"
+            )
+        register.leave_out(is_repeat, "at the same location as an earlier row, so counted as the same facility")
         check_number("the number of existing facilities", len(table), 1, limits.EXISTING)
     notes += table.described(source.path, "existing facility", things="existing facilities")
     rows = zip(table.texts("name"), projection.to_km(register.lonlat).tolist(), capacities[~is_repeat], strict=True)

@@ -1,4 +1,4 @@
-"""Towns whose places stand in another file: both are joined by a code or a name."""
+"""Join a table of towns to another file that holds their coordinates, by a code or a name."""
 
 import re
 from collections import Counter
@@ -16,7 +16,7 @@ from semirep.jit import Flags, Floats
 from semirep.plural import count
 
 JOIN = Role("join", "problem.join", (), required=True, numeric=False)
-# Letters whose stroke is no accent to Unicode, and the curly apostrophe.
+# Unicode does not treat these letters as accented, so they are mapped here, along with the curly apostrophe.
 _SAME_LETTERS = str.maketrans("łøđı’", "lodi'")
 
 
@@ -54,39 +54,41 @@ def read_locations(locations: Locations) -> Places:
 
 
 def join(towns: Table, population: Floats, places: Places, locations: Locations) -> list[int]:
-    """Leave out the towns that have no partner, and say so. Returns the row of the places for each other town."""
+    """Return the row of `places` for each town that has a match. Drop the other towns, with a warning."""
     keys, theirs, file = _keys(towns), places.points.table, locations.source.path.name
     alone = ~places.have(towns)
     if alone.all():
         examples = f"{brief(towns.texts('join')[0])} here, and {brief(theirs.texts('join')[0])} there"
-        raise SemirepError(f"no {towns.headings['join']} has a partner in {file}: they look like {examples}")
+        raise SemirepError(
+            f"no value of {towns.headings['join']} has a match in {file}: the values look like {examples}"
+        )
     if alone.any():
         texts, largest = towns.texts("join"), [row for row in np.argsort(-population).tolist() if alone[row]]
         listed = ", ".join(f"{texts[row] or 'no key'} ({population[row]:,.0f})" for row in largest[:20])
         towns.notes.append(
-            f"warning: {count(alone.sum(), 'town')} with {population[alone].sum():,.0f} people have no partner in "
+            f"warning: {count(alone.sum(), 'town')} with {population[alone].sum():,.0f} people have no match in "
             f"{file}, and are left out: {listed}{', …' if len(largest) > 20 else ''}"
         )
-        towns.leave_out(alone, "no partner")
+        towns.leave_out(alone, "no match in the file of locations")
     rows = [places.row_of[key] for key in keys if key in places.row_of]
     if unused := sorted(set(range(len(theirs))) - set(rows)):
         texts = theirs.texts("join")
         some = ", ".join(texts[row] for row in unused[:10]) + (", …" if len(unused) > 10 else "")
-        theirs.notes.append(f"with no partner among the towns: {count(len(unused), 'row')} ({some})")
+        theirs.notes.append(f"ignored {count(len(unused), 'row')} with no matching town ({some})")
     if "name" not in towns.cells and "name" in theirs.cells:
         towns.cells["name"] = [theirs.cells["name"][row] for row in rows]
     return rows
 
 
 def _keys(table: Table) -> list[str]:
-    """Whatever their case, accents and leading zeros. One that repeats is refused."""
+    """Return each row's key without case, accents or leading zeros. Raise an error if a key repeats."""
     keys = [_key(text) for text in table.texts("join")]
     times = Counter(keys)
     for row, key in enumerate(keys):
         if key and times[key] > 1:
             other = table.rows[keys.index(key, row + 1)]
             remedy = f"join by a column that tells rows apart, or keep some with {table.hints.group}.where"
-            raise table.fault("join", row, f"stands in row {other} too: {remedy}")
+            raise table.fault("join", row, f"also appears in row {other}: {remedy}")
     return keys
 
 

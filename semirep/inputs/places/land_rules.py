@@ -1,4 +1,4 @@
-"""The land rules of an OpenStreetMap extract: what they forbid, and what is to be said of them."""
+"""The land rules of an OpenStreetMap extract: the land that they forbid, and the notes about them."""
 
 from dataclasses import asdict, dataclass
 
@@ -18,7 +18,7 @@ from semirep.model.features import Area
 from semirep.model.projection import Projection
 from semirep.plural import count
 
-# Features are read so far beyond the setbacks, so that the nearest home and water of a site are known.
+# Features are read this far beyond the setbacks, so that the nearest home and water of a site are known.
 _SURROUNDINGS_KM = 5
 # Well mapped regions have two to twelve people to a building.
 _MOST_PEOPLE_A_BUILDING = 20
@@ -62,7 +62,7 @@ def zones_of(found: Survey, region: shapely.Geometry, people: float, notes: list
     around = region.buffer(region.envelope.length / 1000, quad_segs=2).simplify(region.envelope.length / 4000)
     for rule in found.mapped.rules.values():
         if rule.setback_km is None:
-            lines.append(f"{rule.key}: no rule, as you asked")
+            lines.append(f"{rule.key}: no rule applied, as you asked")
             continue
         forbidden = land_near(rule.features, rule.setback_km, around).intersection(around)
         polygons = polygons_in([forbidden])
@@ -85,19 +85,18 @@ def _doubts(found: Survey, region: shapely.Geometry, people: float) -> list[str]
     if found.mapped.rules["homes"].setback_km is not None and people > _MOST_PEOPLE_A_BUILDING * buildings:
         has = f"only {count(buildings, 'building')} for {people:,.0f} people" if buildings else "no buildings"
         doubts.append(
-            f"warning: it has {has} in the region, so a site may lie beside homes that it lacks. Use a full and "
+            f"warning: it has {has} in the region, so a site may lie beside homes that are not mapped. Use a full and "
             "recent extract, or add a layer of buildings to problem.protected, and check each site on an aerial photo"
         )
     for rule in found.mapped.rules.values():
         if rule.setback_km is not None and (cut := int(shapely.intersects(inner, found.land.cut[rule.key]).sum())):
             doubts.append(
                 f"warning: {rule.key}: the extract has only a part of the outline of {count(cut, 'area')} in the "
-                f"region. "
-                "A site keeps away from that outline, but may lie inside it: use a larger extract"
+                "region. A site keeps away from that outline, but may lie inside it: use a larger extract"
             )
     if (gap := found.sea.guessed.intersection(inner).length) > _ALONG_THE_BORDER_KM:
         doubts.append(
-            f"warning: its coastline breaks off, and {gap:,.1f} km of it in the region are a guess: "
+            f"warning: its coastline has gaps, so {gap:,.1f} km of coast in the region had to be guessed: "
             "check that no site lies at sea, or use a larger extract"
         )
     return doubts

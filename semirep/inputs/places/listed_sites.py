@@ -30,12 +30,17 @@ def read_sites(source: Source, hints: Hints) -> Register:
         _tidy_sites_of_a_run(register)
         check_number("the number of listed sites", len(register.table), 1, limits.LISTED_SITES)
     if status := status_in(register.table):
-        register.table.notes.append(f"warning: every row is a possible site, but {status.finding}. {status.advice}")
+        register.table.notes.append(
+            f"warning: every row is treated as a possible site, but {status.finding}. {status.advice}"
+        )
     return register
 
 
 def _tidy_sites_of_a_run(register: Register) -> None:
-    """A run's own `sites.geojson` also holds the existing facilities, and each site once for every plan that has it."""
+    """If the file is an earlier run's `sites.geojson`, drop its existing facilities and repeated sites.
+
+    Such a file lists a site once for every plan that includes it.
+    """
     table = register.table
 
     def texts(heading: str) -> list[str]:
@@ -46,7 +51,7 @@ def _tidy_sites_of_a_run(register: Register) -> None:
         return
     register.leave_out(np.array(texts("kind")) == "existing", "existing facilities")
     first = first_on_its_spot(Projection.around(register.lonlat).to_km(register.lonlat))
-    register.leave_out(first != np.arange(len(first)), "on the same spot as an earlier row")
+    register.leave_out(first != np.arange(len(first)), "at the same location as an earlier row")
     table.cells["name"] = [name or f"site {number}" for number, name in enumerate(texts("site_name"), 1)]
     table.headings.pop("name", None)
 
@@ -79,7 +84,7 @@ def allowed_sites(
             raise SemirepError(f"every listed site is forbidden: {some_of(lines, 3)}{remedy}")
     notes += table.described(source.path, "listed site")
     if forbidden:
-        warning = f"warning: {count(len(forbidden), 'listed site')} cannot be used, as a rule forbids the place"
+        warning = f"warning: {count(len(forbidden), 'listed site')} cannot be used, because a rule forbids the location"
         notes += under_file(source.path, [warning, *(f"left out: {line}" for line in lines)])
     return sites.take(np.setdiff1d(np.arange(len(sites)), list(forbidden)))
 
@@ -90,19 +95,22 @@ def _rules_broken(instance: Instance, point: Floats) -> list[str]:
 
 
 def _moved_apart(points: Floats, names: list[str], notes: list[str]) -> Floats:
-    """Two plots may be listed at one address. The solvers tell sites apart by their place, so each gets its own."""
+    """Move sites that share a location a millimetre apart, because the solvers tell sites apart by location."""
     first, moved = first_on_its_spot(points), points.copy()
     twins = np.flatnonzero(first != np.arange(len(first)))
     for site in twins:
         moved[site] = points[first[site]] + (_MILLIMETRE * (first[:site] == first[site]).sum(), 0)
     if len(twins):
         pairs = [f"{names[site]} and {names[first[site]]}" for site in twins]
-        notes.append(f"some stand on one spot, and still count as different sites: {some_of(pairs, 5)}")
+        notes.append(f"these sites share a location, but still count as separate sites: {some_of(pairs, 5)}")
     return moved
 
 
 def _moved_over_the_border(instance: Instance, points: Floats) -> Floats:
-    """The best sites of an earlier run lie on borders, and rounding can put them just inside forbidden land."""
+    """Move sites that are within a metre of allowed land onto it.
+
+    The best sites of an earlier run lie on borders, and rounding can put them just inside forbidden land.
+    """
     angles = np.linspace(0, 2 * np.pi, 32, endpoint=False)
     steps = np.vstack([radius * np.column_stack([np.cos(angles), np.sin(angles)]) for radius in (1e-3, 0.03, 1)])
     moved = points.copy()

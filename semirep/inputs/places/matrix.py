@@ -39,7 +39,7 @@ def read_matrix(
         matrix = np.full((len(towns), len(sites)), np.inf)
         matrix[rows, columns] = _Values(cells, hints).journeys()
     form = "a row for each town and a column for each site" if layout.site_column is None else "a row for each journey"
-    details = [f"it has {form} ({sheet.form})"]
+    details = [f"read as {sheet.form}, with {form}"]
     if unusable := int(np.isinf(matrix).sum()):
         details.append(f"{count(unusable, 'journey')} not given: those towns cannot use those sites")
     longest = np.max(matrix, initial=0, where=np.isfinite(matrix))

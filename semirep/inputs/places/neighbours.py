@@ -12,28 +12,33 @@ from semirep.jit import Flags, Floats
 from semirep.model.projection import Projection
 from semirep.plural import count
 
-# Two tables place one town a little apart. So near it is the same; and under the same name, within the second.
-_SAME_PLACE_KM, _SAME_NAME_KM = 0.1, 5
+# Two tables may place the same town a little apart. Places this close are one town, whatever their names.
+_SAME_PLACE_KM = 0.1
+# Places with the same name are one town if they are this close.
+_SAME_NAME_KM = 5
 
 
 def neighbours_among(read: Towns, file: str, towns: Towns, region: Region, reach_km: float, notes: list[str]) -> Towns:
-    """Less those in the region, those that are among the towns, and those beyond reach of the land."""
+    """Return the places in `read`, except those inside a given region, among the towns, or too far to object."""
     projection, land = region.projection, region.shape
     points = np.nan_to_num(projection.to_km(read.lonlat), nan=1e5, posinf=1e5)
     lower, upper = np.reshape(land.bounds, (2, 2))
     reach = reach_km + sum(np.nan_to_num(read.own.get(role, 0)) for role in ("half_km", "fade_km")) * 6
     reasons = {
         "inside the region": shapely.intersects_xy(land, points) & region.is_given,
-        "among the towns": _are_towns(read.names, points, towns, projection),
+        "already among the towns": _are_towns(read.names, points, towns, projection),
         "too far to object": np.hypot(*(points - np.clip(points, lower, upper)).T) > reach,
     }
     kept = np.ones(len(points), dtype=bool)
     notes += read.notes
     for reason, unwanted in reasons.items():
         if dropped := int((kept & unwanted).sum()):
-            notes.append(f"  left out, {reason}: {count(dropped, 'town')}")
+            notes.append(f"  ignored {count(dropped, 'town')}: {reason}")
         kept &= ~unwanted
-    notes.append(f"  {count(kept.sum(), 'neighbour')} with {read.population[kept].sum():,.0f} people may object")
+    notes.append(
+        f"  {count(kept.sum(), 'neighbour')} with {read.population[kept].sum():,.0f} people may object, "
+        "but will not be served"
+    )
     if reasons["too far to object"].all():
         swapped = np.nan_to_num(projection.to_km(read.lonlat[:, ::-1]), nan=1e5, posinf=1e5)
         fits_swapped = (np.hypot(*(swapped - np.clip(swapped, lower, upper)).T) <= reach).any()
@@ -61,7 +66,7 @@ def _are_towns(names: list[str], points: Floats, towns: Towns, projection: Proje
 
 
 def with_neighbours(towns: Towns, neighbours: Towns) -> Towns:
-    """One table, in which the neighbours come last and have no demand."""
+    """Return the towns and the neighbours in one table, where the neighbours come last and have no demand."""
 
     def own(role: str) -> Floats:
         return np.concatenate([each.own.get(role, np.full(len(each.names), np.nan)) for each in (towns, neighbours)])

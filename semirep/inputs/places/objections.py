@@ -9,9 +9,9 @@ from semirep.jit import Floats
 from semirep.model.curves.base import Curve
 from semirep.model.curves.logistic import BETA_TIMES_FADE
 
-# People beyond the border are left out where fewer than this share would object, even if they minded twice as far.
+# People beyond the border are left out where fewer than this share would object, even if the distances were doubled.
 _NEGLIGIBLE_SHARE, _LARGEST_USUAL_SCALE = 2e-6, 2
-# The logistic curve reaches that share so many times `fade_km` beyond `half_km`.
+# The logistic curve falls to that share at this many times `fade_km` beyond `half_km`.
 _FADES_TO_NEGLIGIBLE = 3
 
 
@@ -38,7 +38,10 @@ def reach_km(repulsion: Repulsion, curve: Curve | None, towns: Towns | None = No
 
 
 def alpha_and_beta(towns: Towns, repulsion: Repulsion, curve: Curve | None, notes: list[str]) -> tuple[Floats, Floats]:
-    """Return each town's logistic curve. It is stored under another curve too, for `curve=logistic` to return to."""
+    """Return the parameters of each town's logistic curve.
+
+    They are stored even if another curve is in use, so that `curve=logistic` can switch back to them.
+    """
     by_town = {str(town["name"]): (town["half_km"], town["fade_km"]) for town in repulsion.by_town}
     if unknown := sorted(set(by_town) - set(towns.names)):
         notes.append(f"warning: problem.repulsion.by_town names places that are not among the towns: {brief(unknown)}")
@@ -47,9 +50,12 @@ def alpha_and_beta(towns: Towns, repulsion: Repulsion, curve: Curve | None, note
     half_km, fade_km = towns.own_or("half_km", half_km), towns.own_or("fade_km", fade_km)
     is_default = (half_km == Repulsion.half_km).all() and (fade_km == Repulsion.fade_km).all()
     if is_default and not curve:
-        notes.append(f"half the people object at {usual[0]:g} km: an illustration, not a survey (problem.repulsion)")
+        notes.append(
+            f"assumed that half the people object to a site {usual[0]:g} km away. This is an illustration, "
+            "not a survey result: set your own in problem.repulsion"
+        )
     if curve and not is_default:
-        notes.append("warning: the chosen curve decides who objects, so half_km and fade_km do not")
+        notes.append("warning: half_km and fade_km are ignored, because the chosen curve decides who objects")
     beta = BETA_TIMES_FADE / fade_km
     return -beta * half_km, beta
 

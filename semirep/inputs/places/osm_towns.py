@@ -12,7 +12,7 @@ from semirep.inputs.osm.settlements import Settlement, read_settlements
 from semirep.inputs.places.towns import Towns
 from semirep.plural import count
 
-# Hamlets seldom have a figure, and hardly matter. Of the other places, so many may lack one without a warning.
+# Hamlets seldom have a figure, and hardly matter. Of the other places, this share may lack one without a warning.
 _MOST_WITHOUT_POPULATION = 0.25
 _REMEDY = "give a table in problem.towns, or a grid in problem.population with problem.towns=none"
 
@@ -51,7 +51,7 @@ def _lacking(places: list[Settlement]) -> list[str]:
     some = ", ".join(place.name for place in lacking[:5]) + (", …" if len(lacking) > 5 else "")
     larger = [place for place in places if place.kind != "hamlet"] or places
     if np.mean([math.isnan(place.population) for place in larger]) <= _MOST_WITHOUT_POPULATION:
-        return [f"left out, no population: {count(len(lacking), 'place')} ({some})"]
+        return [f"ignored {count(len(lacking), 'place')} with no population figure ({some})"]
     return [
         f"warning: {len(lacking):,} of its {len(places):,} places in the region have no population, and are left out "
         f"({some}). Their people are missing from the result: {_REMEDY}"

@@ -20,7 +20,7 @@ from semirep.model.curves.base import Curve
 from semirep.model.curves.logistic import LogisticCurve
 from semirep.model.population import Population
 
-# An extract may end at the border. It is taken to show what lies beyond only so near to one of its places there.
+# An extract may end at the border. We trust it to show who lives beyond only this close to one of its places there.
 _SHOWN_AROUND_A_PLACE_KM = 5
 
 
@@ -31,7 +31,7 @@ class People:
     """The part of the region's border beyond which nobody is counted."""
     population: Population | None = None
     fine_population: Population | None = None
-    """The same, before small cells were merged."""
+    """The population grid before small cells were merged."""
 
     def inside(self, region: shapely.Geometry) -> float:
         """Return how many live in a region, by the best count that there is."""
@@ -43,7 +43,11 @@ class People:
 def read_served_towns(
     sources: Sources, settings: PlacesSettings, outlines: list[shapely.Geometry]
 ) -> tuple[Towns | None, Towns | None]:
-    """Return the towns, or None if the grid's cells in the region are to be; and the extract's places outside it."""
+    """Return the towns to serve and the extract's places outside the region.
+
+    The towns are None if the grid's cells in the region will be served instead. The places outside are None unless the
+    towns come from the extract.
+    """
     if sources.towns:
         return read_towns(sources.towns, sources.town_hints, sources.locations, add_repeats=settings.add_repeats), None
     if sources.extract and not is_switched_off(settings.towns):
@@ -64,7 +68,10 @@ def read_people(
     curve: Curve | None,
     notes: list[str],
 ) -> People:
-    """`in_extract` are the extract's places outside the region, which are the neighbours unless others are given."""
+    """Read the population grid and the neighbours, and combine them with the towns.
+
+    `in_extract` holds the extract's places outside the region, which are the neighbours unless others are given.
+    """
     reach, border, grid = reach_km(settings.repulsion, curve, towns), region.shape.boundary, None
     if sources.population:
         box = region.shape.envelope.buffer(window_km(reach), join_style="mitre")
@@ -80,7 +87,7 @@ def read_people(
         given, name = read_towns(*sources.neighbours), sources.neighbours[0].path.name
         towns = with_neighbours(towns, neighbours_among(given, name, towns, region, reach, notes))
     elif in_extract and in_extract.names and not is_switched_off(settings.neighbours):
-        notes.append(f"the extract has {len(in_extract.names):,} more with a population outside the region")
+        notes.append(f"the extract has {len(in_extract.names):,} more places with a population outside the region")
         neighbours = neighbours_among(in_extract, "the extract", towns, region, reach, notes)
         shown = shapely.union_all(
             shapely.buffer(shapely.points(region.on_map(neighbours.lonlat)), _SHOWN_AROUND_A_PLACE_KM)
@@ -99,7 +106,8 @@ def _cities(towns: Towns, region: Region, settings: PlacesSettings, curve: Curve
     x, y = region.on_map(towns.lonlat).T
     if settings.buffer_km > max(math.hypot(np.ptp(x), np.ptp(y)), 50):
         notes.append(
-            f"warning: problem.buffer_km={settings.buffer_km:g} is wider than the map of the towns: it is in kilometres"
+            f"warning: problem.buffer_km={settings.buffer_km:g} is wider than the whole area of the towns: "
+            "check that it is in kilometres"
         )
     return Cities(
         names=towns.names,

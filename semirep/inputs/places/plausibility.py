@@ -1,4 +1,4 @@
-"""Whether towns that were read without a fault also make sense."""
+"""Check that a table of towns that was read without an error also makes sense."""
 
 import math
 from collections import Counter
@@ -26,7 +26,7 @@ def middle_in_words(lonlat: Floats) -> str:
 
 
 def extent_km(lonlat: Floats) -> Floats:
-    """Roughly: from west to east, and from south to north."""
+    """Return the approximate extent of the points from west to east and from south to north."""
     middle = Projection.around(lonlat)
     east = (lonlat[:, 0] - middle.lon + 180) % 360 * np.cos(np.radians(middle.lat))
     extent: Floats = _KM_A_DEGREE * np.array([np.ptp(east), np.ptp(lonlat[:, 1])])
@@ -50,9 +50,14 @@ def check_repeats(table: Table, lonlat: Floats, population: Floats, *, add_up: b
         if len(again) > _MOST_REPEATED * len(table) and not add_up:
             raise SemirepError(f"{fault}. {_remedy(table, repeated)}, or add problem.add_repeats=true to add them up")
         if not any(names) and all(len(set(population[rows])) == len(rows) for rows in repeated):
-            table.notes.append(f"row {table.rows[second]} has the coordinates of row {table.rows[first]}; both count")
+            table.notes.append(
+                f"row {table.rows[second]} has the same coordinates as row {table.rows[first]}; both are counted"
+            )
             return
-        table.notes.append(f"{'' if add_up else 'warning: '}{fault}; their {population[again].sum():,.0f} people count")
+        table.notes.append(
+            f"{'' if add_up else 'warning: '}{fault}; "
+            f"the {population[again].sum():,.0f} people in those rows are counted too"
+        )
     elif len(table) > 3 and 2 * len({key[1:] for key in groups}) <= len(table):
         table.notes.append(
             "warning: most rows share their coordinates with others: check that each is a town of its own"
@@ -82,7 +87,7 @@ def _remedy(table: Table, repeated: list[list[int]]) -> str:
 
 
 def check_distances(table: Table, role: str, kilometres: Floats, lonlat: Floats) -> None:
-    """A column of radii or the like that dwarfs the map is in another unit, or is something else."""
+    """Warn of, or refuse, a column of distances that dwarfs the map: it is probably in another unit."""
     given, span = kilometres[~np.isnan(kilometres)], math.hypot(*extent_km(lonlat))
     if not len(given) or given.max() <= max(span, 50):
         return

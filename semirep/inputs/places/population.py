@@ -22,7 +22,7 @@ _PLAUSIBLE_RATIO = 1.3
 # A town with no inhabited cell within this distance is taken to lie outside the grid.
 _UNCOVERED_KM = 10
 # Many small cells are merged into squares across which the share that objects changes by at most this part of itself.
-# At their centre of population, that moves the repulsion by well under a hundredth.
+# Each square is placed at its centre of population, so the repulsion changes by well under 1 %.
 _MANY_CELLS, _CHANGE_ACROSS_A_SQUARE = 50_000, 0.1
 
 
@@ -49,15 +49,17 @@ def population_of(
     notes.append(
         f"{source.path.name}: {people[inside].sum():,.0f} people in the region and {people[~inside].sum():,.0f} within "
         f"{window_km(reach_km):,.0f} km of it, in {count(len(people), 'inhabited cell')}. "
-        f"They object, and the towns do not"
+        "Opposition is counted from these cells, not from the towns"
     )
     notes += cells.notes
     if reach_km > _FARTHEST_KM:
-        notes.append(f"  the curve falls slowly, but people over {_FARTHEST_KM} km from the region are not counted")
+        notes.append(
+            f"  people over {_FARTHEST_KM} km from the region are not counted, although some would still object"
+        )
     if cells.extent is not None and (lacking := region.difference(cells.extent).area / region.area) > 0.01:
         notes.append(
-            f"warning: {source.path.name} covers only {1 - lacking:.0%} of the region, and the rest looks empty, "
-            "so sites there look too quiet: use a grid of the whole region"
+            f"warning: {source.path.name} covers only {1 - lacking:.0%} of the region, and the rest counts as empty, "
+            "so opposition there is underestimated: use a grid of the whole region"
         )
     return population
 
@@ -76,7 +78,7 @@ def check_against_towns(
         some = ", ".join(cities.names[town] for town in uncovered[np.argsort(-cities.weight[uncovered])][:5])
         warnings.append(
             f"warning: {source.path.name} has nobody near {count(len(uncovered), 'town')}, such as {some}. It seems to "
-            "cover only a part of the region, so sites there look too quiet: use a grid of the whole region"
+            "cover only a part of the region, so opposition there is underestimated: use a grid of the whole region"
         )
     in_grid = float(population.people[shapely.intersects_xy(region, population.points)].sum())
     in_towns = float(cities.weight[towns].sum())
@@ -102,13 +104,14 @@ def merged(population: Population, steepness: float, notes: list[str]) -> Popula
         return population
     x, y = (np.bincount(square, population.people * values) / people for values in population.points.T)
     notes.append(
-        f"  its cells are merged into {len(people):,} squares of {1000 * side:,.0f} m, which this curve allows"
+        f"  merged its cells into {len(people):,} squares of {1000 * side:,.0f} m, "
+        "which is faster and hardly changes the result"
     )
     return Population(x=x.round(6), y=y.round(6), people=people)
 
 
 def cells_as_towns(lonlat: Floats, people: Floats) -> Towns:
-    """With no towns, the cells send the demand. They are named by their places, and forbid no land."""
+    """Return the grid's cells as towns to serve. They are named after their coordinates, and have no buffer."""
     if not len(people):
         raise SemirepError("the grid has nobody in the region, so there is nobody to serve: give problem.towns")
     names = [

@@ -34,7 +34,7 @@ from semirep.plural import count
 def read_protected(
     sources: Sequence[Source], land: shapely.Geometry, projection: Projection, notes: list[str]
 ) -> list[Disc | Area]:
-    """Rasters with one rule and one setback are the tiles of a single raster."""
+    """Return the protected zones of all files. Rasters with the same rule and setback are tiles of one raster."""
     zones: list[Disc | Area] = []
     for source in sources:
         if not is_raster(source):
@@ -55,7 +55,9 @@ def _read_layer(
 ) -> list[Disc | Area]:
     with reading(source.path):
         if source.rule.parts:
-            raise SemirepError(f"{next(iter(source.rule.parts))} is a rule for a raster, and this is no GeoTIFF")
+            raise SemirepError(
+                f"{next(iter(source.rule.parts))} is a rule for a raster, but this file is not a GeoTIFF"
+            )
         layer = read_filtered(source, several=True)
         if not source.setback_km:
             layer = replace(layer, geometries=list(map(_without_label, layer.geometries)))
@@ -109,7 +111,7 @@ def _effect(file: str, rule: str, zones: list[Disc | Area], land: shapely.Geomet
 
 
 def _without_label(geometry: shapely.Geometry) -> shapely.Geometry:
-    """Google Earth puts a point beside a polygon, only to place its name."""
+    """Drop the point that Google Earth stores with a polygon only to position its name."""
     if geometry.geom_type != "GeometryCollection":
         return geometry
     others = [part for part in parts_of([geometry]) if part.geom_type != "Point"]

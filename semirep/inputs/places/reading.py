@@ -73,8 +73,8 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
     if sources.roads:
         lattice = settings.access_km, settings.spacing_km
         roads = read_roads(sources.roads, *lattice, region.projection, region.shape, people.cities, notes)
-        on_lattice = "" if listed else f"on a lattice of {1000 * roads.spacing:,.0f} m, "
-        notes.append(f"  sites lie {on_lattice}within {settings.access_km:g} km of a road")
+        on_lattice = "" if listed else f"on a grid with a spacing of {1000 * roads.spacing:,.0f} m, "
+        notes.append(f"  possible sites lie {on_lattice}within {settings.access_km:g} km of a road")
     if sources.sites and listed:
         sites = allowed_sites(sources.sites[0], listed, instance.changed(roads=roads), settings, notes)
     if sources.matrix and sites:
@@ -88,7 +88,10 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
 
 
 def _survey(sources: Sources, region: Region, settings: PlacesSettings, notes: list[str]) -> Survey | None:
-    """An extract that was given only for its roads is surveyed too, so that the user can be warned."""
+    """Return what an extract shows of the land, or None if there is no extract.
+
+    An extract that was given only for its roads is surveyed too, so that the user can be warned.
+    """
     if sources.extract:
         return survey(sources.extract, region.shape, region.projection, settings.setbacks_km)
     if not sources.roads or not is_extract(sources.roads):

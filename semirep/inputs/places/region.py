@@ -26,13 +26,13 @@ class Outlines:
     """The region as its file has it."""
 
     polygons: list[shapely.Geometry] = field(default_factory=list)
-    """In longitude and latitude. There are none if no region was given."""
+    """They are in longitude and latitude. There are none if no region was given."""
     file: str = ""
     notes: list[str] = field(default_factory=list)
     name: str = ""
-    """Of a boundary in an extract."""
+    """The boundary's name, if the region comes from an extract."""
     features: list[shapely.Geometry] = field(default_factory=list)
-    """Of a layer."""
+    """The features, if the region comes from a layer."""
     how_to_choose: str = ""
     """The override that keeps only one of several features."""
 
@@ -47,12 +47,14 @@ class Region:
         return self.projection.to_km(lonlat)
 
     def without_the_sea(self, sea: shapely.Geometry, notes: list[str]) -> "Region":
-        """A country's boundary takes in its territorial waters."""
+        """Return the region without the sea, because a country's boundary includes its territorial waters."""
         if sea.is_empty:
             return self
         land = shapely.MultiPolygon(polygons_in([self.shape.difference(sea.buffer(MARGIN_KM, join_style="mitre"))]))
         if land.is_empty:
-            raise SemirepError("the whole boundary lies at sea, by the extract's coastline: give problem.region")
+            raise SemirepError(
+                "the whole boundary lies at sea, according to the extract's coastline: give problem.region"
+            )
         notes.append(f"  without the sea, the region has {land.area:,.1f} km²")
         return replace(self, shape=land)
 
@@ -75,7 +77,7 @@ def read_outlines(sources: Sources, area: str | None) -> Outlines:
 
 
 def _how_to_choose(attributes: Attributes, source: Source) -> str:
-    """A column of names is preferred, then any other that tells features apart."""
+    """Return an override that filters the features, by a column of names if one tells them apart."""
     telling = [column for column in attributes.columns if len(set(attributes.texts(column))) > 1]
     if not telling:
         return ""
@@ -90,11 +92,11 @@ def _how_to_choose(attributes: Attributes, source: Source) -> str:
 
 
 def _headline(outlines: Outlines, region: shapely.Geometry, towns: Towns | None) -> str:
-    """Features that hold no town suggest a layer of the whole country, and so a warning."""
+    """Return the note on the region's size. Warn if some features hold no town, as in a layer of a whole country."""
     size, features = f"{region.area:,.1f} km²", outlines.features
     if len(features) == 1:
         return f"{outlines.file}: a region of {size}"
-    line = f"{outlines.file}: its {len(features):,} features together are the region, of {size}"
+    line = f"{outlines.file}: its {len(features):,} features together form a region of {size}"
     if not outlines.how_to_choose:
         return line
     with_towns = shapely.STRtree(features).query(shapely.points(towns.lonlat), "intersects")[1] if towns else None
@@ -106,7 +108,10 @@ def _headline(outlines: Outlines, region: shapely.Geometry, towns: Towns | None)
 def region_of(
     outlines: Outlines, towns: Towns | None, listed: Floats | None, settings: PlacesSettings, notes: list[str]
 ) -> Region:
-    """`listed` holds the longitudes and latitudes of the listed sites, which a region that is not given takes in."""
+    """Return the given region, or else the convex hull of the towns with a margin.
+
+    `listed` holds the longitudes and latitudes of the listed sites. The hull includes those that are not far off.
+    """
     if outlines.polygons:
         everything = shapely.get_coordinates(outlines.polygons)
         if towns:
@@ -123,7 +128,7 @@ def region_of(
     margin_km = max(settings.repulsion.half_km, 2 * float(towns.own_or("radius", settings.buffer_km).max()), 1.0)
     points = projection.to_km(towns.lonlat)
     if listed is None:
-        notes.append(f"no region given: sites may lie up to {margin_km:g} km beyond the outermost towns, also at sea")
+        notes.append(f"no region given: sites may lie up to {margin_km:g} km beyond the outermost towns, even at sea")
     else:
         sites = projection.to_km(listed)
         points = np.vstack([points, sites[~is_far_off(sites, points, in_km=True)]])

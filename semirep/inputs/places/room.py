@@ -13,7 +13,7 @@ from semirep.model.instance import Instance
 
 
 def with_room(instance: Instance, hectares: float, notes: list[str]) -> Instance:
-    """Every disc grows by the facility's radius, and a strip along every border becomes a zone."""
+    """Return the instance with every disc grown by the facility's radius, and a forbidden strip along each border."""
     if instance.land.is_empty:
         return instance
     radius, cities = math.sqrt(hectares / 100 / math.pi), instance.cities
@@ -34,7 +34,7 @@ def with_room(instance: Instance, hectares: float, notes: list[str]) -> Instance
     )
     removed = instance.land.area - left.area
     notes.append(
-        f"a site of {hectares:g} ha keeps {1000 * radius:,.0f} m more from every town and border, which along the "
-        f"borders removes {removed:,.1f} km² ({removed / instance.region.area:.1%} of the region)"
+        f"a site of {hectares:g} ha must stay an extra {1000 * radius:,.0f} m from every town and border; "
+        f"along the borders this removes {removed:,.1f} km² ({removed / instance.region.area:.1%} of the region)"
     )
     return roomy

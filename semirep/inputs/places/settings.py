@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from semirep.errors import SemirepError, brief
 
 Settings = TypeVar("Settings")
-# It marks a key that names a file: by its path, or by a mapping of `path` and what else must be said of it.
+# This marks a key that names a file: by its path, or by a mapping of `path` and options for reading it.
 _FILE = {"is_file": True}
 
 
@@ -202,12 +202,12 @@ FILE_KEYS = tuple(each.name for each in fields(PlacesSettings) if each.metadata.
 
 
 def is_switched_off(value: Any) -> bool:
-    """`none` in the place of a file says that the extract shall not give it either."""
+    """Return whether a file's key is `none`, which means that the extract must not supply that data either."""
     return isinstance(value, str) and value == "none"
 
 
 def is_set(value: Any) -> bool:
-    """A DataFrame cannot be asked whether it is true."""
+    """Return whether a key has a value. A plain `bool(value)` would fail for a DataFrame."""
     return (
         bool(value) and not is_switched_off(value) if isinstance(value, str | list | dict | bool) else value is not None
     )
@@ -227,7 +227,7 @@ def filled(kind: type[Settings], given: Any, group: str = "") -> Settings:
 
 
 def _converted(value: Any, kind: Any, key: str) -> Any:
-    """Python's own forms are taken as Hydra's schema would take them, so that crs=25830 serves."""
+    """Convert a Python value as Hydra's schema would, so that crs=25830 is accepted as a string."""
     if isinstance(kind, type) and is_dataclass(kind):
         return filled(kind, value, f"{key}.")
     if kind == dict[str, Any]:

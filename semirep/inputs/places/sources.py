@@ -1,4 +1,4 @@
-"""From the keys that name files to the files themselves, each with what the user says of it."""
+"""Turn the keys that name files into sources, each with the user's options for reading it."""
 
 import os
 from collections.abc import Mapping
@@ -34,7 +34,7 @@ class Sources:
         if not self.towns and (self.town_hints != Hints() or settings.add_repeats or is_set(settings.locations)):
             raise SemirepError(
                 "problem.columns, .where, .locations and the like describe problem.towns, which names no file. "
-                "The hints for a grid stand under problem.tables.population"
+                "The settings for a population grid go under problem.tables.population"
             )
         self.population = self.table("population")
         self.locations = self._locations()
@@ -59,7 +59,7 @@ class Sources:
 
     @property
     def name(self) -> str:
-        """The name of the towns' file; or its folder's, where the file is only called towns."""
+        """Return the name of the file that says where people live, or of its folder if it is just called towns."""
         source = self._first
         if source.data != InMemory():
             return "places"
@@ -77,12 +77,13 @@ class Sources:
         if self._crs and not self._crs.used:
             own = self._first.advice(crs=self._crs.definition)
             raise SemirepError(
-                f"problem.crs={self._crs.definition} fits no file: each is in degrees or declares another system. "
+                f"problem.crs={self._crs.definition} applies to no file: "
+                "each is in degrees or declares another system. "
                 f"Leave it out; or to overrule a file, give it its own crs, as in {own}"
             )
 
     def _locations(self) -> Locations | None:
-        """The columns of coordinates that were named for the towns are then this file's."""
+        """Return the file of locations, if any. Coordinate columns named for the towns then apply to this file."""
         table, join = self.table("locations"), self._settings.join
         if (table is None) != (join is None):
             raise SemirepError(
@@ -102,7 +103,10 @@ class Sources:
         return Locations(source, hints, str(columns[0]), str(columns[1]))
 
     def _neighbours(self) -> TableSource | None:
-        """The towns' own file, of which `where` kept a part, is read with the same hints."""
+        """Return the neighbours' table. If it is the towns' own file and has no hints, reuse the towns' hints.
+
+        The towns' filter and their column of demand are not reused.
+        """
         table = self.table("neighbours")
         if not (table and self.towns) or table[0].path != self.towns.path or table[1] != Hints(group=table[1].group):
             return table
@@ -117,19 +121,19 @@ def table_of(key: str, source: Source | None, group: str, keys: PointTable | Mat
     crs = keys.crs if isinstance(keys, PointTable) else None
     if source is None:
         if hints != Hints(group=group) or crs:
-            raise SemirepError(f"{group} has hints, but {key} names no file")
+            raise SemirepError(f"{group} has settings, but {key} names no file")
         return None
     source = replace(source, crs=source.crs or crs, crs_key=f"{group}.crs", encoding_key=f"{group}.encoding")
     return _with_one_filter(source, hints)
 
 
 def _with_one_filter(source: Source, hints: Hints) -> TableSource:
-    """A `where` beside a table's path says the same as one among its hints."""
+    """Move a `where` that was given beside a table's path into its hints, as both mean the same."""
     return replace(source, where={}), replace(hints, where={**source.where, **hints.where})
 
 
 def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Source:
-    """`value` is a path, or what a notebook holds, or a mapping of `path` and what else must be said of it."""
+    """Return the source for a path, an object in memory, or a mapping of `path` and options for reading it."""
     keys = value if isinstance(value, dict) else {"path": value}
     allowed = ["path", "layer", "where", "crs", "encoding"]
     if key == "problem.protected":

@@ -40,9 +40,9 @@ class Towns:
     notes: list[str] = field(default_factory=list)
     swap_advice: str = ""
     axis_doubt: str | None = None
-    """A warning, for when no region can show which coordinate is which."""
+    """A warning that x and y may be swapped. It is shown only if there is no region to check them against."""
     neighbours: int = 0
-    """So many of them, at the end, are neighbours."""
+    """The number of rows, at the end, that are neighbours."""
 
     def own_or(self, role: str, usual: Floats | float) -> Floats:
         """Return each town's own value of a column, or the usual one where it has none."""
@@ -56,7 +56,7 @@ def read_towns(source: Source, hints: Hints, locations: Locations | None = None,
             table, points, lonlat, population = _from_two_files(source, hints, locations)
         else:
             table, points, lonlat, population = _from_one_file(source, hints)
-        # A total is no town, whatever it is called.
+        # A row that equals the sum of all the others is a total, whatever it is called.
         is_total = (population > 0) & (2 * population == population.sum()) & (len(population) > 4)
         table.leave_out(is_total, "the total of all other rows")
         lonlat, population = lonlat[~is_total], population[~is_total]
@@ -67,7 +67,9 @@ def read_towns(source: Source, hints: Hints, locations: Locations | None = None,
         demand = _demand(table) if "demand" in table.cells else None
     note_missing_names(table)
     width, height = extent_km(lonlat)
-    table.notes.append(f"they lie around {middle_in_words(lonlat)}, and spread over {width:,.0f} by {height:,.0f} km")
+    table.notes.append(
+        f"the towns lie around {middle_in_words(lonlat)}, and spread over {width:,.0f} by {height:,.0f} km"
+    )
     totals = f", {population.sum():,.0f} people" + ("" if demand is None else f", a demand of {demand.sum():,.10g}")
     notes = table.described(source.path, "town", totals)
     if locations:
@@ -114,7 +116,7 @@ def _from_two_files(source: Source, hints: Hints, locations: Locations) -> tuple
 
 def _leave_out_empty(table: Table) -> None:
     table.leave_out(np.array([is_no_data(cell) for cell in table.cells["population"]], dtype=bool), "no population")
-    # An empty district is no town: a disc around its middle would forbid land where no one lives.
+    # An uninhabited district is not a town: a disc around its middle would forbid land where no one lives.
     empty = _is_zero(table, "population")
     if "radius" in table.cells:
         empty &= table.missing("radius")
@@ -153,7 +155,7 @@ def _is_zero(table: Table, role: str) -> Flags:
 
 
 def _demand(table: Table) -> Floats:
-    table.require(~table.missing("demand"), "demand", "is no demand: write 0 for a town that is not served")
+    table.require(~table.missing("demand"), "demand", "is not a demand: write 0 for a town that is not served")
     demand = table.numbers("demand")
     table.require((demand >= 0) & (demand <= 1e18), "demand", "is not a demand")
     if not demand.any():

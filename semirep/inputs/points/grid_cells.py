@@ -39,11 +39,15 @@ def _cell(code: str) -> tuple[str, float, float] | None:
 def place_by_codes(table: Table) -> str:
     """Give the table the roles x and y from its column of places, and return their CRS."""
     cells = [_cell(text) for text in table.texts("place")]
-    table.require(np.array([cell is not None for cell in cells]), "place", "is no cell's code, as the others are")
+    table.require(
+        np.array([cell is not None for cell in cells]),
+        "place",
+        "is not the code of a grid cell, unlike the other values",
+    )
     systems, table.cells["x"], table.cells["y"] = map(list, zip(*filter(None, cells), strict=True))
     if len(set(systems)) > 1:
         raise SemirepError(f"column {table.headings['place']} mixes coordinate systems")
-    table.notes.append(f"each row stands at the middle of the cell that {table.headings['place']} names")
+    table.notes.append(f"placed each row at the centre of the grid cell named in column {table.headings['place']}")
     return f"EPSG:{systems[0]}"
 
 
@@ -69,8 +73,8 @@ def moved_to_middles(table: Table, points: Floats) -> Floats:
     corners = f"{table.headings['x']} and {table.headings['y']}"
     if (size := cell_size(points)) is None:
         table.notes.append(
-            f"warning: {corners} seem to be corners of cells, but are taken as they are: give the middles"
+            f"warning: {corners} seem to be corners of cells, but are used unchanged: give the cells' centres instead"
         )
         return points
-    table.notes.append(f"{corners} are the lower left corners of cells, so each row stands at its cell's middle")
+    table.notes.append(f"{corners} are the lower left corners of cells, so each row was moved to its cell's centre")
     return points + size / 2

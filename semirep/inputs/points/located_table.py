@@ -37,7 +37,7 @@ class LocatedTable:
     system: System
     crs_key: str = "problem.crs"
     shapes: Any = None
-    """Of a layer: the geometry of each feature, in longitude and latitude."""
+    """The geometry of each feature in longitude and latitude, if the table comes from a layer."""
 
     @classmethod
     def read(cls, source: Source, roles: Sequence[Role], hints: Hints) -> "LocatedTable":
@@ -63,12 +63,12 @@ class LocatedTable:
             table.leave_out(self._at_zero(), "no coordinates")
 
     def _coded_as_unknown(self) -> Flags:
-        """Many exports write -999 or the like for both coordinates of an unknown place."""
+        """Return which rows have a code such as -999 for both coordinates, as many exports write for no location."""
         pairs = zip(self.table.cells["x"], self.table.cells["y"], strict=True)
         return np.array([x == y and is_no_data(x) and (readings(x)[0] or 0) < -90 for x, y in pairs], dtype=bool)
 
     def _at_zero(self) -> Flags:
-        """Others write 0, 0."""
+        """Return which rows lie at 0, 0, which some exports write for an unknown location."""
         pairs = zip(self.table.cells["x"], self.table.cells["y"], strict=True)
         return np.array([_is_zero(x) and _is_zero(y) for x, y in pairs], dtype=bool)
 
@@ -80,7 +80,7 @@ class LocatedTable:
         return np.column_stack([self.table.numbers("x"), self.table.numbers("y")])
 
     def located(self) -> Floats:
-        """Longitude and latitude of each row."""
+        """Return the longitude and latitude of each row."""
         points = self.planar() if self.system.projected else np.column_stack([self._angles("x"), self._angles("y")])
         if not self.system.projected:
             inside = np.abs(points) <= (360, 90)
@@ -99,13 +99,13 @@ class LocatedTable:
     def has_bare_axes(self) -> bool:
         """Whether only the letters x and y say which coordinate is which."""
         headings, named = self.table.full_headings, self.table.hints.columns
-        if self.table.form == "layer" or "x" not in headings or "x" in named:
+        if self.table.form == "a map layer" or "x" not in headings or "x" in named:
             return False
         other_words = words(headings["x"]) - {"x", "xcoord", "coordx"}
         return coordinate_roles(projected=False)[0].claim_of(" ".join(other_words)) is None
 
     def _ask_for_the_easting(self, points: Floats) -> None:
-        """Unless only the usual order puts the rows within the system's area."""
+        """Ask which column is the easting if reading y as the easting puts the rows within the system's area."""
         table, choices = self.table, []
         orders = [(points, "x", "y"), (points[:, ::-1], "y", "x")]
         for ordered, east, north in orders:
@@ -129,7 +129,9 @@ class LocatedTable:
             if degrees(cells[row], hemispheres, "E") is not None:
                 raise table.fault(role, row, "is east in German and west in Spanish and French: write E or W")
             if degrees(cells[row], "NS" if role == "x" else "EW", "E") is not None:
-                raise table.fault(role, row, f"has the other axis's hemisphere. {self.swap_advice()}")
+                raise table.fault(
+                    role, row, f"has a compass letter that belongs to the other coordinate. {self.swap_advice()}"
+                )
             if readings(cells[row]) != (None, None):
                 raise table.fault(role, row, f"is not in degrees: if it is projected, set {self.crs_key}")
             raise table.fault(role, row, "is not a coordinate")
@@ -144,7 +146,7 @@ class LocatedTable:
         return f"{table.advice('x', table.columns['y'])} {table.advice('y', table.columns['x'])}"
 
     def swap_advice(self) -> str:
-        remedy = "mend the file" if self.table.form == "layer" else f"add {self.swap_overrides()}"
+        remedy = "correct the file" if self.table.form == "a map layer" else f"add {self.swap_overrides()}"
         return f"Longitude and latitude seem to be swapped: {remedy}"
 
 
@@ -167,14 +169,14 @@ def note_missing_names(table: Table) -> None:
 
 
 def leave_out_notes(table: Table, roles: Sequence[str]) -> None:
-    """Captions, footnotes and repeated headers: rows with no number in any of these columns."""
+    """Drop captions, footnotes and repeated headers: the rows with no number in any of these columns."""
     rows = zip(*(table.cells[role] for role in roles), strict=True)
     wordy = np.array([not any(cell != "" and looks_numeric(cell) for cell in row) for row in rows], dtype=bool)
     table.leave_out(wordy, "no figures")
 
 
 def plain_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
-    """Return it with a name if it has one. A table of head counts loses the rows that are called a total."""
+    """Read a table, with its column of names if it has one. In a table of towns, drop the rows called a total."""
     if source.layer is not None:
         raise SemirepError(f"a table has no layers; {hints.group}.sheet chooses a sheet")
     content = source.path if source.data.rows is None else Sheet(source.data.rows, source.data.form, first_row=0)
@@ -186,7 +188,7 @@ def plain_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
 
 
 def _are_small_towns(table: Table, is_called_a_total: Flags) -> Flags:
-    """A total is never smaller than the rows on both sides of it, so such a row is a town with an unlucky name."""
+    """Return which rows called a total are really towns, because they are smaller than the rows beside them."""
     are_small, cells = np.zeros(len(table), dtype=bool), table.cells.get("population", [])
     for row in np.flatnonzero(is_called_a_total) if cells else ():
         around = [other for other in (row - 1, row + 1) if 0 <= other < len(cells) and not is_called_a_total[other]]
@@ -196,7 +198,7 @@ def _are_small_towns(table: Table, is_called_a_total: Flags) -> Flags:
 
 
 def _table_with_places(source: Source, roles: Sequence[Role], hints: Hints) -> tuple[Table, str | None]:
-    """From two columns or from one; and the CRS that its cells declare."""
+    """Return the table, with its coordinates from one column or two, and the CRS that its cells declare."""
     orders = [order for order in _ORDERS if order in hints.columns]
     if orders and len(orders) + len(hints.columns.keys() & {"x", "y"}) > 1:
         raise SemirepError(f"of {hints.group}.columns, name either x and y, or lat_lon, or lon_lat")
@@ -218,13 +220,13 @@ def _table_with_places(source: Source, roles: Sequence[Role], hints: Hints) -> t
 
 
 def _keyed(roles: Sequence[Role], hints: Hints) -> list[Role]:
-    """With the name, and each under the config key by which the user would name it for this file."""
+    """Return the roles plus the name, each with the config key that names its column in this file."""
     named = roles if any(role.title == "name" for role in roles) else [*roles, NAME]
     return [replace(role, key=role.key.replace("problem.columns", f"{hints.group}.columns")) for role in named]
 
 
 def _meaning_of_o(table: Table) -> str | None:
-    """By the other letter in the column, or else by the language of the headings."""
+    """Return whether O means east or west, judging by the column's other letter or the headings' language."""
     letters = set(re.findall("[EW]", "".join(table.texts("x")).upper()))
     if len(letters) == 1:
         return "E" if letters == {"W"} else "W"
@@ -235,7 +237,7 @@ def _meaning_of_o(table: Table) -> str | None:
 
 
 def layer_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
-    """A layer's attributes as a table, with each feature's place as x and y."""
+    """Return a layer's attributes as a table, with each feature's location as x and y."""
     return _layer_with_shapes(source, roles, hints)[0]
 
 
@@ -243,7 +245,9 @@ def _layer_with_shapes(source: Source, roles: Sequence[Role], hints: Hints) -> t
     if hints.sheet:
         raise SemirepError(f"a layer has no sheets: leave out {hints.group}.sheet")
     if named := hints.columns.keys() & {"x", "y", *_ORDERS}:
-        raise SemirepError(f"a layer's places are its shapes: leave out {hints.group}.columns.{min(named)}")
+        raise SemirepError(
+            f"a layer takes its coordinates from its shapes: leave out {hints.group}.columns.{min(named)}"
+        )
     layer = read_layer(replace(source, encoding=source.encoding or hints.encoding))
     geometries = np.array(layer.geometries, dtype=object)
     if not len(geometries):
@@ -256,6 +260,8 @@ def _layer_with_shapes(source: Source, roles: Sequence[Role], hints: Hints) -> t
     rows = [[*place, *cells] for place, cells in zip(places, attributes.rows, strict=True)]
     header = Header([["geometry x"], ["geometry y"], *attributes.header.parts], 0)
     placed = replace(hints, columns={**hints.columns, "x": "#1", "y": "#2"})
-    table = Table(Sheet(rows, "layer"), header, _keyed([*coordinate_roles(projected=False), *roles], hints), placed)
+    table = Table(
+        Sheet(rows, "a map layer"), header, _keyed([*coordinate_roles(projected=False), *roles], hints), placed
+    )
     table.notes += layer.notes
     return table, geometries

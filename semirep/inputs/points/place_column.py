@@ -55,7 +55,7 @@ def split_places(table: Table, order: str | None) -> str | None:
         return place_by_codes(table)
     shapes = [_WKT.match(text) for text in texts]
     if any(shapes):
-        table.require(np.array([shape is not None for shape in shapes]), "place", "is not WKT, as other cells are")
+        table.require(np.array([shape is not None for shape in shapes]), "place", "is not WKT, unlike other cells")
         with np.errstate(all="ignore"):
             geometries = shapely.from_wkt([shape[2] for shape in shapes if shape], on_invalid="ignore")
         table.require(np.abs(shapely.bounds(geometries)).max(axis=1) < 1e12, "place", "is not valid WKT")
@@ -75,13 +75,13 @@ def split_places(table: Table, order: str | None) -> str | None:
         table.cells[role] = [pair[place] for pair in pairs]
     table.pair_order = order
     table.notes.append(
-        f"in {table.headings['place']} the {'longitude' if order == 'lon_lat' else 'latitude'} comes first"
+        f"in column {table.headings['place']} the {'longitude' if order == 'lon_lat' else 'latitude'} comes first"
     )
     return declared
 
 
 def _order(table: Table, pairs: list[list[str]]) -> str:
-    """By the hemispheres or the size of the numbers, or else by the heading."""
+    """Return lat_lon or lon_lat, judging by the hemispheres or the size of the numbers, or else by the heading."""
 
     def fits(latitude: int) -> bool:
         values = [(degrees(pair[latitude], "NS"), degrees(pair[1 - latitude], "EW", "E")) for pair in pairs]
@@ -100,7 +100,7 @@ def _order(table: Table, pairs: list[list[str]]) -> str:
 
 
 def standing_points(geometries: Any) -> Any:
-    """Each polygon stands at its centroid, or at a point inside it if the centroid is not."""
+    """Return a point for each geometry: its centroid, or an inner point if a polygon's centroid lies outside it."""
     centres = shapely.centroid(geometries)
     astray = (shapely.get_dimensions(geometries) == 2) & ~shapely.intersects(geometries, centres)
     centres[astray] = shapely.point_on_surface(geometries[astray])

@@ -26,14 +26,16 @@ class Register:
 
     @classmethod
     def read(cls, source: Source, roles: Sequence[Role], hints: Hints) -> "Register":
-        """A row that has no place gets a warning, as the answer depends on each."""
+        """Read the register. Warn of rows without coordinates, because every row can change the answer."""
         points = LocatedTable.read(source, [*roles, FACILITY_NAME], hints)
         points.keep_placed_rows()
         table = points.table
         if not len(table):
             raise SemirepError("no row has coordinates; " + "; ".join(table.account()))
         if lost := len(table.left_out.get("no figures", [])) + len(table.left_out.get("no coordinates", [])):
-            table.notes.append(f"warning: it has {count(lost, 'row')} with no place, which cannot be counted")
+            table.notes.append(
+                f"warning: ignored {count(lost, 'row')} without coordinates, which may change the result"
+            )
         note_missing_names(table)
         return cls(points, points.located())
 
@@ -64,7 +66,7 @@ class Register:
         if role not in self.table.cells:
             return np.full(len(self.table), if_empty or 0.0)
         if if_empty is None:
-            self.table.require(~self.table.missing(role), role, f"is no {role}: write 0 if there is none")
+            self.table.require(~self.table.missing(role), role, f"is not a {role}: write 0 if there is none")
         values = self.table.numbers(role)
         self.table.require(~(values < 0), role, f"is negative, which a {role} cannot be")
         return np.where(np.isnan(values), if_empty or 0.0, values)

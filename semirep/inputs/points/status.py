@@ -57,7 +57,7 @@ def _status_in_column(table: Table, column: int) -> Status | None:
     filled = [value for value in values if not is_missing(value)]
     if heading & _CLOSURE_HEADINGS and any(plain(value) not in {"0", *_NEGATIONS} for value in filled):
         still_open = [value for value in values if is_missing(value) or plain(value) in {"0", *_NEGATIONS}]
-        advice = f"To keep only the others, add {override(key, still_open)}" if still_open else "Delete any that have"
+        advice = f"To keep only the others, add {override(key, still_open)}" if still_open else "Delete their rows"
         return Status(f"column {name} suggests that some have closed", advice, is_certain=False)
     has_heading = bool(heading & _STATUS_HEADINGS)
     against = _NOT_OPEN | _NEGATIONS if has_heading else _NOT_OPEN

@@ -20,7 +20,7 @@ from semirep.model.roads.network import Roads, lengths_of
 from semirep.plural import count
 
 _SHORTEST_PIECE_KM, _FAR_FROM_A_ROAD_KM = 5, 2
-# By default the lattice has at most so many points on the land, and so many distances from them to the towns.
+# By default the lattice has at most this many points on the land, and this many distances from them to the towns.
 _USUAL_SITES, _USUAL_DISTANCES = 200_000, 100_000_000
 
 
@@ -52,17 +52,17 @@ def read_roads(
     notes = list(lines.notes)
     if pieces > len(used):
         notes.append(
-            f"left out, short or no town's nearest: {count(pieces - len(used), 'piece')} "
-            f"of {length_of.sum() - length_of[used].sum():,.1f} km in all"
+            f"ignored {count(pieces - len(used), 'disconnected road fragment')} "
+            f"({length_of.sum() - length_of[used].sum():,.1f} km in total)"
         )
     for (x, y), gap in zip(nodes[links[:, 1]].tolist(), lengths_of(nodes, links).tolist(), strict=True):
         town = cities.names[served[np.argmin(np.hypot(*(towns - (x, y)).T))]]
-        notes.append(f"linked across a gap of {gap:.2f} km near {town}, as if there were a road")
+        notes.append(f"assumed a straight road across a gap of {gap:.2f} km near {town}, to connect the network")
     away = roads.joins(towns).distance
     if far := [town for town in np.argsort(-away).tolist() if away[town] > _FAR_FROM_A_ROAD_KM]:
         some = ", ".join(f"{cities.names[served[town]]} ({away[town]:.1f} km)" for town in far[:5])
         notes.append(
-            f"warning: far from a road, and joined to one in a straight line: {count(len(far), 'town')}, such as {some}"
+            f"warning: assumed a straight access road for {count(len(far), 'town')} far from any road, such as {some}"
         )
     headline = f"{path.name}: {length_of.sum():,.1f} km of road in {count(pieces, 'piece')}"
     all_notes += [f"{headline}, {lines.credit}".removesuffix(", "), *under_file(path, notes)]
@@ -70,7 +70,7 @@ def read_roads(
 
 
 def _near_the_map(nodes: Floats, lines: Lines, region: shapely.Geometry, towns: Floats) -> tuple[Ints, Flags]:
-    """Each segment once, and none so far off that no shortest way would take it."""
+    """Return the segments near the map, without duplicates, and whether each can be joined."""
     corners = np.vstack([np.reshape(region.bounds, (2, 2)), towns])
     lower, upper = corners.min(axis=0), corners.max(axis=0)
     margin = max(math.dist(lower, upper), 30)
@@ -86,7 +86,7 @@ def _near_the_map(nodes: Floats, lines: Lines, region: shapely.Geometry, towns: 
 
 
 def _pieces(nodes: Floats, segments: Ints) -> tuple[Ints, Floats]:
-    """The connected piece of each node, and the length of each piece."""
+    """Return the connected piece that each node belongs to, and the length of each piece."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -98,11 +98,11 @@ def _pieces(nodes: Floats, segments: Ints) -> tuple[Ints, Floats]:
 def _pieces_in_use(
     nodes: Floats, segments: Ints, joinable: Flags, piece: Ints, length_of: Floats, towns: Floats
 ) -> Ints:
-    """Those that are some town's nearest. A stray fragment is no town's, unless there are only fragments."""
+    """Return the pieces that are nearest to some town. Short fragments count only if there is nothing longer."""
     candidates = joinable & (length_of[piece[segments[:, 0]]] >= _SHORTEST_PIECE_KM)
     candidates = candidates if candidates.any() else joinable
     if not candidates.any():
-        raise SemirepError("none of its roads can be joined: all are motorways, bridges or tunnels")
+        raise SemirepError("none of its roads gives access to a town or site: all are motorways, bridges or tunnels")
     pieces = piece[segments[candidates, 0]]
     if not np.ptp(pieces):
         return pieces[:1]
@@ -129,7 +129,7 @@ def _links(nodes: Floats, piece: Ints, used: Ints) -> Ints:
 
 
 def _usual_spacing(region: shapely.Geometry, towns: int) -> float:
-    """The finest round step within the usual sizes."""
+    """Return the finest round spacing that keeps the lattice within the default sizes."""
     area = max(region.area, region.envelope.area / 20)
     least = math.sqrt(area / min(_USUAL_SITES, _USUAL_DISTANCES / towns))
     steps = [round(digit * 10.0**power, 3) for power in range(-2, 4) for digit in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5)]

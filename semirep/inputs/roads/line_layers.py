@@ -23,6 +23,6 @@ def read_line_layer(source: Source) -> Lines:
     lonlat, line = shapely.get_coordinates(lines, return_index=True)
     lonlat, line, joined = with_junctions(lonlat, line)
     notes = layer.notes + class_warnings(Attributes.of(layer.attributes), source)
-    notes += [f"left out, not lines: {len(parts) - len(lines):,} shapes"] if len(lines) < len(parts) else []
-    notes += [f"joined to a line that is within a metre: {count(joined, 'end')}"] if joined else []
+    notes += [f"ignored {count(len(parts) - len(lines), 'shape')} other than lines"] if len(lines) < len(parts) else []
+    notes += [f"joined {count(joined, 'road end')} to another road within a metre"] if joined else []
     return Lines.of_vertices(lonlat, lonlat.round(8) @ [1, 1j], line, np.ones(len(lines), dtype=bool), notes)

@@ -16,7 +16,7 @@ _MOST_CLASSES = 60
 
 
 def class_warnings(attributes: Attributes, source: Source) -> list[str]:
-    """Each warning gives the filter that leaves those ways out."""
+    """Return a warning for each column that names such ways, with the filter that leaves them out."""
     warnings = []
     filtered = {column for name in source.where for column in attributes.header.named(name)}
     for column in sorted(set(attributes.columns) - filtered):
@@ -25,7 +25,8 @@ def class_warnings(attributes: Attributes, source: Source) -> list[str]:
             continue
         if unfit := [name for name in classes if words(name) & _NO_ROADS and len(words(name)) <= 4]:
             counts = ", ".join(f"{name} ({classes[name]:,})" for name in unfit)
-            warning = f"warning: lorries drive on every line, but column {attributes.header.short(column)} has {counts}"
+            heading = attributes.header.short(column)
+            warning = f"warning: every line is treated as a road for lorries, but column {heading} has {counts}"
             others = [name for name in classes if name not in unfit]
             advice = f". To leave those out, use {attributes.advice(source, column, others)}" if others else ""
             warnings.append(warning + advice)

@@ -1,4 +1,4 @@
-"""Which column plays which role: by the user's word, else by the headings and the cells. In doubt the user is asked."""
+"""Decide which column plays which role. Follow the user's settings, then the headings and cells, and ask if unsure."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -41,7 +41,7 @@ class Columns:
         return [cell for cell in self.cells(column) if not is_missing(cell)]
 
     def claims(self, role: Role) -> dict[int, Claim]:
-        """Of the columns that could play a role."""
+        """Return the columns that could play a role, each with the strength of its claim."""
         if role.title in self.named:
             return dict.fromkeys(self.header.named(self.named[role.title]), Claim(Strength.PLAIN, 0))
         columns = range(len(self.header.parts))
@@ -51,7 +51,7 @@ class Columns:
         return {column: claim for column in columns if (claim := role.claim_of(self.header.heading(column)))}
 
     def assign(self, roles: Sequence[Role]) -> dict[str, int]:
-        """The column for each role that has one."""
+        """Return the column for each role that has one."""
         chosen: dict[str, int] = {}
         for role in sorted(roles, key=lambda role: (role.title not in self.named, not role.numeric)):
             if role.title in self.named:
@@ -76,7 +76,7 @@ class Columns:
     def _as_found(self, role: Role, taken: list[int]) -> int | None:
         claims = {column: claim for column, claim in self.claims(role).items() if column not in taken}
         fitting = {column: claim for column, claim in claims.items() if self._is_numeric(column) == role.numeric}
-        # A plain heading over the wrong kind of cell is still that column, whose cells then get the blame.
+        # A clear heading over the wrong kind of cell still wins, so that the error points at the cells.
         claims = fitting or {column: claim for column, claim in claims.items() if claim.strength < Strength.WEAK}
         if not role.required:
             claims = self._without_weak(role, claims)
@@ -102,11 +102,13 @@ class Columns:
         if claims and not strong:
             column = next(iter(claims))
             advice = override(role.key, self.header.pasteable(column))
-            self.notes.append(f"not read: {self.header.short(column)}; if it is the {role.title}, add {advice}")
+            self.notes.append(
+                f"column {self.header.short(column)} was not used; if it is the {role.title}, add {advice}"
+            )
         return strong
 
     def _whole_sum(self, role: Role, claims: dict[int, Claim]) -> int:
-        """One clear heading settles it, unless the cells show that column to be only a part of another."""
+        """Return the column that holds the total. One clear heading decides, unless it is only a part of another."""
         best_tier = min(claim.tier for claim in claims.values())
         values = {column: self._numbers(column) for column, claim in claims.items() if claim.tier == best_tier}
         values = {column: each for column, each in values.items() if not self._holds_years(column)} or values
@@ -131,7 +133,7 @@ class Columns:
         return claim.strength == Strength.PLAIN or (claim.strength == Strength.QUALIFIED and says_total)
 
     def _most_telling(self, claims: dict[int, Claim]) -> int | None:
-        """A name tells rows apart: a column of kinds or of states has far fewer different cells."""
+        """Return the best column of names. A column of kinds or of states has far fewer distinct values."""
         distinct = {column: len(set(map(text_of, self.filled(column)))) for column in claims}
         rows = max(len(self.filled(column)) for column in claims)
         telling = [column for column in claims if distinct[column] >= 0.6 * max(distinct.values())]
@@ -147,7 +149,7 @@ class Columns:
         advice = override(role.key, names[0])
         if len(names) == 1:
             return SemirepError(
-                f"{shown[0]} may be only a part of the {role.title}, or something else. If it is not, add {advice}"
+                f"{shown[0]} may be only a part of the {role.title}, or something else. To use it anyway, add {advice}"
             )
         return SemirepError(
             f"{len(names)} columns could be the {role.title}: {', '.join(shown)}. Choose one, as in {advice}"
@@ -157,7 +159,7 @@ class Columns:
         return _most(list(map(looks_numeric, self.filled(column)[:20])))
 
     def _numbers(self, column: int) -> Any:
-        """Only to compare columns, so 1.234 counts as the larger of its readings."""
+        """Return a column's numbers, only to compare columns. An ambiguous 1.234 takes its larger reading."""
         pairs = np.array([readings(cell) for cell in self.cells(column)], dtype=float).reshape(-1, 2)
         return np.fmax(pairs[:, 0], pairs[:, 1])
 

@@ -13,7 +13,7 @@ from semirep.overrides import override
 
 
 def read_table(file: Path | Sheet, roles: Sequence[Role], hints: Hints) -> Table:
-    """The one sheet, or way of splitting, that has a header with the required roles."""
+    """Return the table from the one sheet, or way of splitting a text, whose header has the required roles."""
     required = [role for role in roles if role.required]
     found: list[tuple[Sheet | TextSheet, Columns]] = []
     others: list[tuple[tuple[bool, int, int], Columns]] = []
@@ -54,14 +54,17 @@ def read_table(file: Path | Sheet, roles: Sequence[Role], hints: Hints) -> Table
 
 
 def _rows_that_fit(columns: Columns) -> int:
-    """How many rows below a header fill about its columns, and no more. A title, cut into words, heads few."""
+    """Count the rows below a header that fill most of its columns and no others. Few do so below a title."""
     width = len(columns.header.parts)
     below = (row for row in columns.rows[columns.header.end : HEAD_ROWS] if not any(map(text_of, row[width:])))
     return sum(2 * sum(bool(text_of(cell)) for cell in row) > width > 1 for row in below)
 
 
 def _is_a_row_of_data(columns: Columns) -> bool:
-    """In a table with no numbers every row looks like a header. Only the first that fills all columns is one."""
+    """Return whether a supposed header has a full row above it, and so is really data.
+
+    In a table with no numbers, every row looks like a header.
+    """
     width, above = len(columns.header.parts), columns.rows[: columns.header.end - 1]
     return width > 1 and any(len(row) == width and all(map(text_of, row)) for row in above)
 
@@ -72,7 +75,7 @@ def _is_split_wrongly(source: Sheet | TextSheet, header: Header) -> bool:
 
 
 def _heads_a_table(columns: Columns) -> bool:
-    """A header may stand alone, and its rows may be faulty; but a title has no cells below its later words."""
+    """Return whether a header has no rows below it, or cells beyond the first column. A title has neither."""
     below = columns.rows[columns.header.end : HEAD_ROWS]
     width = len(columns.header.parts)
     return not any(any(row) for row in below) or (width > 1 and any(any(row[1:width]) for row in below))

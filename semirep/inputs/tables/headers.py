@@ -23,17 +23,17 @@ class Header:
         return " ".join(self.parts[column])
 
     def short(self, column: int) -> str:
-        """The shortest way to name a column: one of its parts, if no other column has that part."""
+        """Return the shortest name for a column: one part of its heading, if no other column has that part."""
         own = [part for part in self.parts[column] if self.named(part) == [column]]
         return min(own, key=len) if own else self.heading(column) or f"#{column + 1}"
 
     def pasteable(self, column: int) -> str:
-        """A name for the column that survives any shell."""
+        """Return a name for the column that can be pasted into any shell."""
         name = self.short(column)
         return name if can_be_pasted(name) and self.named(name) == [column] else f"#{column + 1}"
 
     def as_key(self, column: int) -> str:
-        """A name for the column that can be part of a config key."""
+        """Return a name for the column that can be part of a config key."""
         name = self.short(column)
         for key in (name, _slug(name)):
             if re.fullmatch(r"[A-Za-z_]\w*", key, re.ASCII) and self.named(key) == [column]:
@@ -41,7 +41,7 @@ class Header:
         return f"column{column + 1}"
 
     def named(self, name: str) -> list[int]:
-        """The columns that go by a name, also with underscores for its spaces; or by a number, as #3 or column3."""
+        """Return the columns with this name (underscores may replace spaces) or number (as in #3 or column3)."""
         columns = range(len(self.parts))
         for form in () if re.fullmatch("#[0-9]+", name) else (plain, _slug):
             whole = [column for column in columns if form(self.heading(column)) == form(name)]
@@ -67,7 +67,10 @@ def text_of(cell: Any) -> str:
 
 
 def possible_headers(rows: Rows) -> list[Header]:
-    """Each run of rows of words, from its last row alone up to the whole run: titles may adjoin a header."""
+    """Return the possible headers in each run of text rows, from its last row alone up to the whole run.
+
+    The shorter ones are needed because a title may stand directly above a header.
+    """
     head = [[" ".join(text_of(cell).split()) for cell in row] for row in rows[:HEAD_ROWS]]
     wordy = [any(row) and not any(looks_numeric(c) and not _is_year(c) for c in row) for row in head]
     headers = []
@@ -87,7 +90,7 @@ def _is_year(text: str) -> bool:
 
 
 def _continues(above: list[str], row: list[str]) -> bool:
-    """Whether a row of words is more header, and not a caption or a town whose figures cannot be read.
+    """Return whether a row of text continues the header, rather than being a caption or an unreadable town.
 
     Sub-headings stand beside a gap, in their own row or the one above; units stand in brackets.
     """

@@ -17,7 +17,7 @@ _TOWN_HEADINGS = {"town", "origin", "from", "city", "source", "origen", "origine
 
 
 class Names:
-    """Finds a name as it is written, or else without its accents and capitals."""
+    """An index that finds a name as it is written, or else without its accents and capitals."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names
@@ -36,7 +36,7 @@ class Names:
 
 
 def _loosely(name: str) -> str:
-    """A spreadsheet drops the zeros before a code."""
+    """Return a name without accents or capitals, or a code without the leading zeros that spreadsheets drop."""
     return (name.lstrip("0") or "0") if name.isdecimal() else plain(name)
 
 
@@ -147,7 +147,7 @@ def cells_of(sheet: Sheet, layout: Layout, sites: Names, hints: Hints) -> list[C
 def _value_column(header: Header, rows: Rows, layout: Layout, hints: Hints) -> int:
     if "value" in hints.columns:
         if len(named := header.named(hints.columns["value"])) != 1:
-            raise SemirepError(f"no one column is called {brief(hints.columns['value'])}; it has {header.listing()}")
+            raise SemirepError(f"no single column is called {brief(hints.columns['value'])}; it has {header.listing()}")
         return named[0]
     others = [column for column in range(len(header.parts)) if column not in (layout.town_column, layout.site_column)]
     others = [column for column in others if header.parts[column]] or others  # a column of row numbers has no heading

@@ -59,7 +59,7 @@ def is_missing(cell: Any) -> bool:
 
 
 def is_no_data(cell: Any) -> bool:
-    """Whether a cell is empty, or holds a code such as -9999 where no negative number or no such large one can be.
+    """Return whether a cell is empty or holds a no-data code such as -9999. It is meant for counts and sizes.
 
     >>> [is_no_data(cell) for cell in (-99999999, "-9999.0", "-99997", -666666666, -1, 99999999, -3, "999")]
     [True, True, True, True, True, True, False, False]
@@ -72,7 +72,7 @@ def is_no_data(cell: Any) -> bool:
 
 
 def readings(cell: Any) -> tuple[float | None, float | None]:
-    """The cell's value if the decimal mark is a point, and if it is a comma. None where that cannot be.
+    """Return the cell's value with a decimal point and with a decimal comma. An impossible reading is None.
 
     >>> readings("1.234"), readings("1.234.567"), readings("1 234,5"), readings("12 km")
     ((1.234, 1234.0), (None, 1234567.0), (None, 1234.5), (None, None))
@@ -96,12 +96,12 @@ def _read(text: str, mark: str, other: str) -> float | None:
 
 
 def marks_shown(pairs: Iterable[tuple[float | None, float | None]]) -> set[int]:
-    """The decimal marks, 0 for the point and 1 for the comma, that some cell of a column leaves no doubt of."""
+    """Return the decimal marks (0 for the point, 1 for the comma) that some cell shows unambiguously."""
     return {int(point is None) for point, comma in pairs if (point is None) != (comma is None)}
 
 
 def degrees(cell: Any, hemispheres: str, letter_o: str | None = None) -> float | None:
-    """An angle: decimal, or in degrees, minutes and seconds, with a sign or one of the two `hemispheres`.
+    """Parse an angle, decimal or in degrees, minutes and seconds, with a sign or one of the two `hemispheres`.
 
     O is west in Spanish and French and east in German, so it is read only as `letter_o` says.
 

@@ -31,7 +31,7 @@ class Sheet:
 
     rows: Rows
     form: str
-    """How the file was read, for the user: 'semicolons', or the sheet's name."""
+    """How the file was read. It completes the note "read as …", as in "a table separated by semicolons"."""
     is_text: bool = False
     first_row: int = 1
     """The number by which the user knows `rows[0]`."""
@@ -41,7 +41,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class TextSheet:
-    """One way to split a text. Only the way whose head holds a header is taken to the end."""
+    """One way to split a text. The whole text is split only if a header is found in its first rows."""
 
     text: str
     delimiter: str
@@ -70,7 +70,7 @@ class TextSheet:
 
 
 def _refuse_swallowed_rows(rows: list[list[str]], delimiter: str, first_row: int) -> None:
-    """A quoted cell may hold a line break; but one that holds whole rows comes from a stray quote."""
+    """Raise an error if a quoted cell holds whole rows, which points to a stray quote."""
     enough = max(max(map(len, rows)) - 1, 1)
     for number, row in enumerate(rows, first_row):
         if any(re.search("[\r\n]", cell) and cell.count(delimiter) >= enough for cell in row):
@@ -78,7 +78,7 @@ def _refuse_swallowed_rows(rows: list[list[str]], delimiter: str, first_row: int
 
 
 def read_sheets(path: Path, encoding: str | None, sheet: str | None, group: str) -> Iterator[Sheet | TextSheet]:
-    """The format is told by the content: many a '.xls' is text."""
+    """Return the file's sheets. Detect the format from the content, as many '.xls' files are really text."""
     refuse_other_formats(path, "as xlsx or CSV")
     magic = next(chunks(path), b"")[:8]
     if magic.startswith(parquet.MAGIC):
@@ -120,22 +120,25 @@ def _text(path: Path, encoding: str | None, key: str) -> Iterator[Sheet | TextSh
         raise SemirepError("it is empty")
     if "\0" in text or text.lstrip()[:5].lower() in ("<?xml", "<html", "<!doc"):
         raise SemirepError("it is not a table: use CSV, TSV, text, xlsx, xls or ods")
-    guessed = f", read as {page} ({key} sets another)" if page else ""
+    guessed = f", in the encoding {page} (to change it, set {key})" if page else ""
     if unwrapped := _unwrapped(text):
-        text, guessed = unwrapped, f", each row quoted whole{guessed}"
+        text, guessed = unwrapped, f", with each whole row in quotes{guessed}"
     if re.match(r"\d+(\t[^\t\r\n]*){3}(\t-?[\d.]+){2}\t[A-Z]?(\t[^\t\r\n]*){12}(\r|\n|$)", text):
         rows = [_GEONAMES.split(","), *(line.split("\t") for line in re.split("\r\n|\r|\n", text))]
         yield Sheet(rows, "a GeoNames dump" + guessed, True, 0, {"feature_class": "P"})
     elif declared := re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE):
-        yield TextSheet(text[declared.end() :], declared[1], f"separated by {declared[1]!r}{guessed}", 2)
+        yield TextSheet(text[declared.end() :], declared[1], f"a table separated by {declared[1]!r}{guessed}", 2)
     else:
         for delimiter, name in _DELIMITERS.items():
             if delimiter in text[:100_000]:
-                yield TextSheet(text, delimiter, name + guessed, 1)
+                yield TextSheet(text, delimiter, f"a table separated by {name}{guessed}", 1)
 
 
 def _unwrapped(text: str) -> str | None:
-    """A spreadsheet that took each row for a single cell saves each in quotes."""
+    """Return the text without the quotes around each whole row, or None if it has none.
+
+    A spreadsheet saves a file like this if it took each row for a single cell.
+    """
     whole = r'"((?:[^"\r\n,;\t]|"")*+[,;\t](?:[^"\r\n]|"")*+)"[,;]*'
     lines = text[:10_000].splitlines()[:5]
     if len(lines) < 2 or not all(re.fullmatch(whole, line) for line in lines[: max(len(lines) - 1, 2)]):
@@ -160,7 +163,11 @@ def _workbook(path: Path, wanted: str | None, *, zipped: bool) -> Iterator[Sheet
         if wanted is not None and wanted not in names:
             raise SemirepError(f"it has no sheet {brief(wanted)}, only {', '.join(names)}")
         for name in names if wanted is None else [wanted]:
-            yield Sheet(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), f"sheet {name!r}", name=name)
+            yield Sheet(
+                workbook.get_sheet_by_name(name).to_python(skip_empty_area=False),
+                f"a workbook, sheet {name!r}",
+                name=name,
+            )
     except (SemirepError, KeyboardInterrupt, GeneratorExit):
         raise
     except BaseException as error:  # a panic in Rust is no Exception
@@ -168,7 +175,7 @@ def _workbook(path: Path, wanted: str | None, *, zipped: bool) -> Iterator[Sheet
 
 
 def _check_zipped_sheets(path: Path) -> None:
-    """A sheet is held as a full rectangle, so one far cell in a small file could take all memory."""
+    """Check each sheet's extent. It is held as a full rectangle, so one distant cell could use up all memory."""
     with open_zip(path) as archive:
         for member in archive.namelist():
             if member == "content.xml":
@@ -183,7 +190,7 @@ def _check_zipped_sheets(path: Path) -> None:
 
 
 def _check_ods(content: Iterator[bytes]) -> None:
-    """Rows and cells can be repeated by a number. Only those up to the last value count: a long blank tail is usual."""
+    """Check an ODS file's extent, including repeated rows and cells but not the usual long blank tail."""
     row = column = width = 0
     rest = b""
     for chunk in content:
@@ -204,7 +211,7 @@ def _check_ods(content: Iterator[bytes]) -> None:
 
 
 def _far_cells(xml: bytes) -> list[tuple[bytes, bytes]]:
-    """The cells of the last row, any beyond column Z or row 99,999, and the declared corner."""
+    """Return the cells of the last row, any beyond column Z or row 99,999, and the declared corner."""
     reference = rb'[":]([A-Z]{1,3})(\d+)"'
     found: list[tuple[bytes, bytes]] = re.findall(reference, xml[-3000:])
     found += re.findall(rb"dimension ref=\"\w+" + reference, xml[:3000])

@@ -21,7 +21,7 @@ from semirep.plural import count
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user says of a table, where the table does not say it itself."""
+    """The user's settings for reading a table, for whatever the table does not make clear itself."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     where: Mapping[str, Any] = field(default_factory=dict)
@@ -37,7 +37,7 @@ class Table:
         self.form, self.hints = sheet.form, hints
         self.left_out: dict[str, list[int]] = {}
         self.decimal_marks: set[int] = set()
-        """As `marks_shown`, over the columns read so far."""
+        """The decimal marks that the columns read so far have shown, as `marks_shown` returns them."""
         self.pair_order: str | None = None
         """lat_lon or lon_lat, if one column holds both coordinates."""
         body = [(number, row) for number, row in enumerate(sheet.rows, sheet.first_row)][header.end :]
@@ -77,11 +77,11 @@ class Table:
         self.cells = {role: [cells[row] for row in rows] for role, cells in self.cells.items()}
 
     def other_cells(self, column: int) -> list[Any]:
-        """Of any column of the file, in the rows that are still kept."""
+        """Return the cells of any column of the file, in the rows that are still kept."""
         return _column([(row, self._sheet.rows[row - self._sheet.first_row]) for row in self.rows], column)
 
     def advice(self, role: str, column: int) -> str:
-        """The override that gives a role to a column."""
+        """Return the override that gives a role to a column."""
         return override(f"{self.hints.group}.columns.{role}", self.header.pasteable(column))
 
     def missing(self, role: str) -> Flags:
@@ -99,7 +99,7 @@ class Table:
             raise self.fault(role, int(np.argmin(holds)), what)
 
     def numbers(self, role: str, *, counts: bool = False) -> Floats:
-        """A column's numbers, NaN where a cell is empty. With `counts`, fractions are not expected."""
+        """Return a column's numbers, with NaN for empty cells. With `counts`, fractions are not expected."""
         pairs = [readings(cell) for cell in self.cells[role]]
         for row, pair in enumerate(pairs):
             if pair == (None, None) and not is_missing(self.cells[role][row]):
@@ -115,7 +115,7 @@ class Table:
         return numbers
 
     def kilometres(self, role: str) -> Floats:
-        """A column of distances, which are in kilometres unless its heading says metres or miles."""
+        """Return a column of distances in kilometres, converted if its heading says metres or miles."""
         heading = words(self.full_headings[role])
         if heading & {"m", "metres", "meters", "metros", "meter"}:
             return self.numbers(role) * 0.001
@@ -124,7 +124,7 @@ class Table:
         return self.numbers(role)
 
     def _settle(self, role: str, shown: set[int], row: int, doubtful: Floats, counts: bool) -> int:
-        """The decimal mark of cells such as 1.234: by the user's word, the column's other cells, or the file's."""
+        """Choose the decimal mark for cells such as 1.234, from the user's setting, the column, or other columns."""
         if self.hints.thousands:
             mark = {"point": 1, "comma": 0, "none": int(doubtful[0, 1] < doubtful[0, 0])}[self.hints.thousands]
             if shown == {1 - mark}:
@@ -143,16 +143,18 @@ class Table:
         raise self.fault(role, row, f"is ambiguous: add {key}={sign} if the {sign} groups thousands, else {key}=none")
 
     def described(self, path: Path, thing: str, more: str = "", things: str | None = None) -> list[str]:
-        """What was read, for the user to check."""
+        """Return the notes that say what was read, for the user to check."""
         headline = f"{path.name}: {count(len(self), thing, things)}{more}"
         return [headline, *under_file(path, self.account())]
 
     def account(self) -> list[str]:
-        """The columns read, and the rows left out with the reason."""
-        lines = [f"columns ({self.form}): " + ", ".join(f"{role} = {name}" for role, name in self.headings.items())]
+        """Return the notes on which columns were read, and on which rows were ignored and why."""
+        used = ", ".join(f"{role} = {name}" for role, name in self.headings.items())
+        lines = [f"read as {self.form}; columns used: {used}"]
         for reason, rows in self.left_out.items():
             some = ", ".join(map(str, rows[:5])) + (", …" if len(rows) > 5 else "")
-            lines.append(f"left out, {reason}: " + (f"{len(rows):,} rows ({some})" if len(rows) > 1 else f"row {some}"))
+            which = f"{len(rows):,} rows ({some})" if len(rows) > 1 else f"row {some}"
+            lines.append(f"ignored {which}: {reason}")
         return lines + self.notes
 
 
@@ -178,12 +180,12 @@ def _has_number(cell: str) -> bool:
 def rows_matching(header: Header, rows: Sequence[Sequence[Any]], name: str, wanted: Any, group: str) -> Flags:
     """Return which rows pass one part of a `where`."""
     if len(named := header.named(name)) != 1:
-        raise SemirepError(f"{group}.where: no one column is called {brief(name)}; it has {header.listing()}")
+        raise SemirepError(f"{group}.where: no single column is called {brief(name)}; it has {header.listing()}")
     return _matches(_column(list(enumerate(rows)), named[0]), wanted)
 
 
 def _matches(cells: list[Any], wanted: Any) -> Flags:
-    """Codes are equal as numbers too, so 30 finds 030 and 30.0."""
+    """Return which cells equal a wanted value. Codes are compared as numbers, so 30 matches 030 and 30.0."""
 
     def key(cell: Any) -> float | str:
         number = readings(cell)[0]

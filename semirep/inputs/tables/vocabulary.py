@@ -26,7 +26,7 @@ class Role:
     title: str
     key: str
     tiers: tuple[str, ...]
-    """Words of which a heading holds one. A column of an earlier tier is preferred."""
+    """A heading must contain one of these words. A column of an earlier tier is preferred."""
     unless: str = ""
     last_resort: str = ""
     """A heading with one of these words comes after those of all tiers."""
@@ -39,9 +39,9 @@ class Role:
     weakest: Strength = Strength.WEAK
     """A weaker claim is not followed unless the user names the column."""
     is_sum: bool = False
-    """Other columns may hold parts of it."""
+    """Whether the role is a total, of which other columns may hold parts."""
     recognises: Callable[[Any], bool] | None = None
-    """For a role that is told by its cells, whatever the heading."""
+    """A test of a cell, for a role that is recognised by its cells whatever the heading."""
 
     def claim_of(self, heading: str) -> Claim | None:
         own = " ".join(self.tiers).split()
@@ -69,7 +69,10 @@ class Role:
 
 
 def _parts(word: str, own: list[str], harmless: list[str]) -> list[str]:
-    """Words that were written as one, as in POBTOT or gemeentenaam. Short ones hide in too many others."""
+    """Split words that were written as one, as in POBTOT or gemeentenaam.
+
+    A short word is split off only beside a harmless one, because short words occur inside too many others.
+    """
     if word in own:
         return [word]
     for known in own:
@@ -80,7 +83,7 @@ def _parts(word: str, own: list[str], harmless: list[str]) -> list[str]:
 
 
 def plain(text: str) -> str:
-    """Without accents, capitals or repeated spaces."""
+    """Return the text without accents, capitals or repeated spaces."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return " ".join("".join(letter for letter in letters if not unicodedata.combining(letter)).split())
 

@@ -65,7 +65,7 @@ def test_what_was_found_is_said():
     for words in (
         "airports: no rule",
         "examples and not law",
-        "1 place (Nameless)",
+        "1 place with no population figure (Nameless)",
         "only 2 buildings for 1,600 people",
     ):
         assert words in said
@@ -174,8 +174,8 @@ def test_an_extract_given_only_for_its_roads_changes_no_site_but_warns(tmp_path)
         ("problem.area=twin", "2 boundaries are called 'twin'.*problem.area=Twin:8 .*problem.area=Twin:9"),
         ("problem.area=Empire", "'Empire' is cut by the extract's edge: use a larger extract"),
         ("problem.region=r.geojson", "both set the region"),
-        ("problem.osm=null", "go with problem.osm"),
-        ("problem.osm=towns.csv", "no OpenStreetMap extract"),
+        ("problem.osm=null", "apply only with problem.osm"),
+        ("problem.osm=towns.csv", "not an OpenStreetMap extract"),
         ("problem.setbacks_km.homes=-1", "problem.setbacks_km.homes must be at least 0"),
         ("problem.towns=none", "problem.towns must be given"),
         ("problem.columns.name=x", "describe problem.towns"),

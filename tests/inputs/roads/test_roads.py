@@ -8,10 +8,10 @@ import shapely
 import semirep
 from semirep import Facility, SemirepError, limits
 from semirep.inputs.files.source import Source
-from semirep.inputs.maps.lines import read_line_layer
 from semirep.inputs.osm.extract import Extract
 from semirep.inputs.osm.roads import read_osm
 from semirep.inputs.roads.building import _pieces
+from semirep.inputs.roads.line_layers import read_line_layer
 from semirep.model.broken_rules import forbidden_by
 from semirep.model.front import nondominated
 from semirep.model.projection import Projection
@@ -45,7 +45,12 @@ def test_what_was_read_is_said_and_the_way_round_is_taken(made):
     assert "roads.geojson: 44.4 km of road in 3 pieces" in said
     assert all(
         words in said
-        for words in ("1 piece of 0.1 km", "gap of 5.57 km near East", "Ridge (5.5 km)", "lattice of 250 m")
+        for words in (
+            "1 disconnected road fragment (0.1 km",
+            "gap of 5.57 km near East",
+            "Ridge (5.5 km)",
+            "grid with a spacing of 250 m",
+        )
     )
     west = made.instance.city_discs[:1, :2]
     assert made.instance.journeys(west)[0, 1] == pytest.approx(0.1 * DEGREE + 0.2 * 110.57, rel=1e-3)
@@ -153,7 +158,7 @@ def test_the_rules_of_openstreetmap(tmp_path):
         ([7, 8], True),
         ([10, 11], True),
     ]
-    assert lines.notes == ["left out, closed to vehicles: 1 way", "cut where the extract lacks their nodes: 1 way"]
+    assert lines.notes == ["ignored 1 road closed to vehicles", "cut 1 road where points are missing from the extract"]
 
 
 @pytest.mark.parametrize(
@@ -164,7 +169,7 @@ def test_the_rules_of_openstreetmap(tmp_path):
         ("problem.roads=paths.osm", "no road that a lorry may take"),
         ("problem.roads=cut.osm", "damaged or cut off"),
         ("problem.roads=cut.osm.pbf", "damaged or cut off"),
-        ("problem.roads=null", "go with problem.roads"),
+        ("problem.roads=null", "apply only with problem.roads"),
         ("problem.access_km=0", "problem.access_km must be above 0"),
         ("problem.access_km=1e-9", "raise problem.access_km"),
         ("problem.spacing_km=0.001", r"the limit is 16,000,000: set problem.spacing_km=0.005\d or more"),
@@ -217,6 +222,6 @@ def test_real_files_with_traps(shared):
     lines = read_line_layer(Source(shared("roads/roads_33S.shp")))
     lengths = _pieces(Projection.around(lines.lonlat).to_km(lines.lonlat), lines.segments)[1]
     assert (len(lengths), lengths.sum()) == (7, pytest.approx(659.7, rel=0.005))
-    assert "cut where the extract lacks their nodes" in "".join(
+    assert "where points are missing from the extract" in "".join(
         read_osm(Extract(Source(shared("roads/clipped.osm.pbf")))).notes
     )

@@ -87,7 +87,7 @@ def test_workbooks(tmp_path, suffix):
     path = workbook(tmp_path / f"t{suffix}", {"Contents": [["About", "this file"]], "Data": SHEET})
     towns = read_towns(Source(path), Hints())
     assert_usual(towns)
-    assert "  left out, a total: row 9" in towns.notes
+    assert "  ignored row 9: a total" in towns.notes
     workbook(path, {"2010": SHEET, "2020": SHEET})
     with pytest.raises(SemirepError, match=r"several sheets.*problem\.sheet"):
         read_towns(Source(path), Hints())
@@ -124,12 +124,12 @@ def test_rows_left_out_are_accounted_for(tmp_path):
     )
     assert towns.notes == [
         "t.csv: 1 town, 3 people",
-        "  columns (commas): x = lon, y = lat, population = pop, name = name",
-        "  left out, kind is not x: row 6",
-        "  left out, no population: row 5",
-        "  left out, uninhabited: row 4",
-        "  left out, no coordinates: 2 rows (3, 7)",
-        "  they lie around 2.0°N 1.0°E, 420 km S of Accra (Ghana), and spread over 0 by 0 km",
+        "  read as a table separated by commas; columns used: x = lon, y = lat, population = pop, name = name",
+        "  ignored row 6: kind is not x",
+        "  ignored row 5: no population",
+        "  ignored row 4: uninhabited",
+        "  ignored 2 rows (3, 7): no coordinates",
+        "  the towns lie around 2.0°N 1.0°E, 420 km S of Accra (Ghana), and spread over 0 by 0 km",
     ]
 
 
