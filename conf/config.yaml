@@ -20,19 +20,19 @@ defaults:
 
 name: ${semirep.default_name:} # the folder under runs/ and the MLflow experiment: MLFLOW_EXPERIMENT_NAME, or semirep
 engine: platypus # or compiled: the same nsga2, spea2 and abyss, many times faster
-seed: 1 # repeat r uses seed + r
-repeats: 1 # independent runs in this job
+seed: 1 # of the random numbers; further repeats use seed + 1, seed + 2 and so on
+repeats: 1 # how many independent runs this job makes
 resume: false # true skips the job if runs/NAME has a complete folder with its instance and settings
 reference: certified # for task=compare; union measures against the best of all runs instead
 constraints: {} # functions g(x, y) <= 0, as in +constraints.river._target_=my_module.river
 
-report: null # write report.html and a shortlist; null does so for places, and when the keys below are used
+report: null # write report.html and a shortlist; null writes them for real places, and whenever the keys below are used
 shortlist:
-  sites: 5 # how many to offer, at most
+  sites: 5 # how many sites or plans to offer, at most
   max_transport: null # also offer the least opposed site that costs no more than this
   max_repulsion: null # also offer the cheapest site with no more repulsion than this
 stability:
-  scales: [0.25, 0.5, 2.0] # with a report, solve again with people objecting so many times as far; [] for none
+  scales: [0.25, 0.5, 2.0] # the report tests the choice with the distances at which people object multiplied by these; [] skips that
 candidates:
   path: null # a table or point layer of proposed sites to judge
   crs: null # its coordinate system, if it is projected and does not say so

@@ -28,7 +28,7 @@ def quoted(argument: str) -> str:
     """A text that shells act on even in double quotes is quoted for this system's usual shell alone."""
     if _PLAIN_TO_SHELLS.fullmatch(argument):
         return argument
-    if can_be_pasted(argument):
+    if can_be_pasted(argument.replace("\\'", "")):  # every shell passes on Hydra's escaped apostrophe
         return f'"{argument}"'
     return "'" + re.sub("(['‘’])", r"\1\1", argument) + "'" if os.name == "nt" else shlex.quote(argument)
 

@@ -19,7 +19,8 @@ from tests.inputs.files import raster, write_layer
 from tests.inputs.osm.extracts import shire
 from tests.support import ROOT, cli, environment, rows_of, started, write_geojson
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIALS = ("README.md", "planners.md", "researchers.md")
 SMALLER = {"repeats": "repeats=2", "problem.seed": "problem.seed=1", "problem.cities": "problem.cities=10"}
 
 
@@ -41,6 +42,14 @@ def planners_files(folder):
         census.writelines(["name,population\n", *(f"{row['name']},1000\n" for row in rows_of(folder / "towns.csv"))])
     (folder / "landfills.csv").write_text("name,lon,lat\nOld tip,-1.3,37.96\n")
     (folder / "proposed.csv").write_text("name,lon,lat\nQuarry,-1.4,38.1\n")
+    (folder / "plots.csv").write_text("name,lon,lat\nP,-1.22,38.2\nQ,-1.62,37.88\nR,-1.08,37.8\n")
+    minutes = [f"{row['name']},10,20,30\n" for row in rows_of(folder / "towns.csv")]
+    (folder / "minutes.csv").write_text("".join(["town,P,Q,R\n", *minutes]), "utf-8")
+    (folder / "points.tsp").write_text("DIMENSION: 3\nNODE_COORD_SECTION\n1 0 0\n2 30 0\n3 9 40\nEOF\n")
+    (folder / "results").mkdir()
+    np.savetxt(
+        folder / "results" / "VAR.0", semirep.solve(semirep.random_instance(), "random", evaluations=99).front.sites
+    )
     rng, towns, geod = np.random.default_rng(0), rows_of(folder / "towns.csv")[:8], pyproj.Geod(ellps="WGS84")
     answers = (f"{km:.1f},{'yes' if rng.logistic(8, 3) > km else 'no'}\n" for km in rng.uniform(0, 20, 200))
     (folder / "survey.csv").write_text("distance,objects\n" + "".join(answers))
@@ -53,7 +62,9 @@ def planners_files(folder):
 def run_line(folder, words, program):
     if words[0] == "make":  # .ci/run and this suite run the targets themselves
         program("make")(*words[1:], "--dry-run", cwd=ROOT, check=True)
-    elif words[:2] == ["pip", "install"]:  # .ci/run does this from the wheel and from git
+    elif words[:3] == ["python", "-m", "venv"]:
+        assert words[3:] == [".venv"]
+    elif words[0].endswith("pip") and words[1] == "install":  # .ci/run does this from the wheel and from git
         assert re.fullmatch(r"\.(\[\w+\])?", words[2])
     else:
         assert words[:3] == ["python", "-m", "semirep"]
@@ -67,7 +78,9 @@ def run_line(folder, words, program):
         else:
             solves = not any(word.startswith("task=") or word == "algorithm=exact" for word in arguments)
             flags = arguments.index("--cfg") if "--cfg" in arguments else len(arguments)
-            assert cli(folder, *arguments[:flags], *["budget.evaluations=500"] * solves, *arguments[flags:]).stdout
+            done = cli(folder, *arguments[:flags], *["budget.evaluations=500"] * solves, *arguments[flags:])
+            assert done.stdout
+            assert ", seed " not in done.stderr  # no warning about an example's algorithm
 
 
 @pytest.mark.slow
@@ -75,9 +88,16 @@ def run_line(folder, words, program):
     "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
 )
 def test_examples_run(page, tmp_path, program):
-    planners_files(tmp_path)
-    for language, text in re.findall(r"```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
-        if named := re.match(r"# (\S+\.(yaml|py))\n", text):
+    if page.name not in TUTORIALS:  # those start from an empty folder
+        planners_files(tmp_path)
+    for language, title, text in re.findall(
+        r'```(\w*)(?: title="(.*?)")?\n(.*?)```', page.read_text("utf-8"), re.DOTALL
+    ):
+        if title:
+            (tmp_path / title).write_text(text, "utf-8")
+        elif language == "text":  # what the user will see
+            continue
+        elif named := re.match(r"# (\S+\.(yaml|py))\n", text):
             (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / named[1]).write_text(text, "utf-8")
         elif language == "python":
@@ -96,7 +116,9 @@ def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / file if file else page
         assert target.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
 
 
 def test_the_table_of_limits_is_the_codes():
@@ -112,3 +134,8 @@ def test_commands_mean_the_same_in_bash_cmd_and_powershell(page):
     for line in lines + re.findall(r"`(\S*(?:problem|candidates|algorithm)\.\S+=[^`]+)`", text):
         assert shlex.split(line) == shells.cmd(line) == shells.powershell(line)
         assert not line.endswith("\\")
+
+
+def test_the_api_reference_has_every_public_name():
+    text = (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert [name for name in semirep.__all__ if not re.search(rf"`(semirep\.)?{name}\b", text)] == ["__version__"]

@@ -1,5 +1,5 @@
 # @package _global_
-# AbYSS, a scatter search (Nebro and others, 2008).
+# AbYSS, an evolutionary scatter search (Nebro and others, 2008).
 defaults:
   - /schema_abyss
   - _self_
@@ -8,7 +8,7 @@ defaults:
 
 algorithm:
   _target_: semirep.solvers.evolutionary.abyss.AbYSS
-  population_size: 20 # at each restart; what exceeds RefSet1 and half of this is drawn anew
+  population_size: 20 # solutions at each restart: RefSet1, up to half of this from the archive, and new ones
   refset1_size: 10 # the best solutions
   refset2_size: 10 # the most distant solutions
   archive_size: 100 # the most sites in the front

@@ -1,5 +1,5 @@
 # @package _global_
-# The certified front: by branch and bound, and for several facilities by a search and Lagrangian bounds.
+# The best answer, with a proof of how little better any other could be.
 defaults:
   - /schema_exact
   - _self_
@@ -7,5 +7,5 @@ defaults:
 
 algorithm:
   _target_: semirep.solvers.exact.search.Exact
-  epsilon: 1.0e-4 # no feasible site beats the front by more than this share of its range; down to 1e-6. For plans it is a goal
-  points: 100 # evenly spaced plans to return; null returns all, to which the proof applies
+  epsilon: 1.0e-4 # the accuracy to prove, as a share of the front's range; at least 1e-6. With several facilities it is only a goal
+  points: 100 # how many evenly spaced plans to return; null returns the whole front, which is what the proof is about

@@ -1,5 +1,5 @@
 # @package _global_
-# Platypus's GDE3, as it is.
+# GDE3, a differential evolution, from Platypus.
 defaults:
   - /schema_population
   - _self_

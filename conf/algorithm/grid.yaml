@@ -1,5 +1,5 @@
 # @package _global_
-# A baseline for one facility: the finest grid that the budget pays for.
+# A baseline for one facility: tries the finest grid of sites that the budget allows.
 defaults:
   - /schema_baseline
   - _self_

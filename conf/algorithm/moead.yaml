@@ -1,5 +1,6 @@
 # @package _global_
-# Platypus's MOEA/D, as it is. It does not scale the objectives, so its front depends on their units.
+# MOEA/D, from Platypus.
+# It does not scale the objectives, so its front depends on their units.
 defaults:
   - /schema_moead
   - _self_

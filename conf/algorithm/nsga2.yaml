@@ -1,5 +1,5 @@
 # @package _global_
-# NSGA-II (Deb and others, 2002).
+# NSGA-II, a genetic algorithm (Deb and others, 2002). The default.
 defaults:
   - /schema_population
   - _self_

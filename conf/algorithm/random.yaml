@@ -1,5 +1,5 @@
 # @package _global_
-# A baseline: plans of uniform random sites.
+# A baseline: tries random sites.
 defaults:
   - /schema_baseline
   - _self_

@@ -1,5 +1,5 @@
 # @package _global_
-# Platypus's SMPSO, a particle swarm, as it is.
+# SMPSO, a particle swarm, from Platypus.
 defaults:
   - /schema_smpso
   - _self_

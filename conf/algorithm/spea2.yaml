@@ -1,5 +1,5 @@
 # @package _global_
-# SPEA2 (Zitzler and others, 2001).
+# SPEA2, a genetic algorithm with an archive (Zitzler and others, 2001).
 defaults:
   - /schema_spea2
   - _self_

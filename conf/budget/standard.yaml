@@ -1,7 +1,8 @@
+# 25,000 evaluations, unless you set another number or a time limit.
 # A run ends at whichever limit comes first; null is no limit.
 defaults:
   - /schema_budget
   - _self_
 
-evaluations: 25000 # of both objectives for one plan
-seconds: null # of the solver alone; results then depend on the machine
+evaluations: 25000 # how many plans a run may evaluate
+seconds: null # how long the search may take; results then depend on the machine

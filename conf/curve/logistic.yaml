@@ -1,2 +1,3 @@
-# The thesis's curve, in which each town has its own parameters. For places, problem.repulsion sets them.
+# An S-shaped curve, the default. For places, problem.repulsion sets it.
+# Each town can have its own parameters.
 kind: logistic

@@ -1,5 +1,6 @@
 # @package _global_
-# The thesis's three algorithms on plans, with -m: 3 numbers of facilities x 10 instances x 3 algorithms x 30 runs.
+# Compare NSGA-II, SPEA2 and AbYSS with 2, 5 and 10 facilities.
+# With -m it runs 3 numbers of facilities x 10 instances x 3 algorithms x 30 runs.
 name: facilities
 engine: compiled
 repeats: 30

@@ -1,2 +1,2 @@
 # @package _global_
-# No overlay.
+# No study: run only what the command says. The default.

@@ -1,5 +1,5 @@
 # @package _global_
-# The thesis's protocol, with -m: 6 sizes x 10 instances x 3 algorithms x 100 runs.
+# Repeat the study of the thesis: 6 sizes x 10 instances x 3 algorithms x 100 runs.
 # Where its algorithms differ from our defaults, by_algorithm/ says so.
 name: thesis
 engine: compiled

@@ -1,4 +1,4 @@
-# Platypus's uniform mutation: a coordinate is drawn anew.
+# Platypus's uniform mutation: a coordinate gets a new random value.
 defaults:
   - /schema_uniform
   - _self_

@@ -1,4 +1,4 @@
-# The straight line.
+# The ordinary straight line.
 defaults:
   - /schema_norm
   - _self_

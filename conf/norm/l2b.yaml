@@ -1,4 +1,4 @@
-# sqrt(b1 dx^2 + b2 dy^2), the thesis's norm.
+# A straight line with each axis stretched, sqrt(b1 dx^2 + b2 dy^2), as in the thesis.
 defaults:
   - /schema_l2b
   - _self_

@@ -1,4 +1,4 @@
-# The built-in example.
+# The built-in example: the Region of Murcia, in Spain.
 defaults:
   - places
   - _self_

@@ -1,4 +1,4 @@
-# Your own towns and map layers.
+# A real region, from your own tables and map layers or from OpenStreetMap.
 defaults:
   - /schema_places
   - _self_
@@ -27,7 +27,7 @@ site_hectares: 0.0 # the facility is a disc of this area, and all of it must be 
 neighbours: null # towns beyond the border, which object but are not served; a national table serves as it is
 roads: null # an OpenStreetMap extract or a layer of lines, which transport then follows; none keeps straight lines
 access_km: 1.0 # with roads: how far from one a site may lie
-spacing_km: null # with roads: the step of the lattice of sites; null chooses it from the map's size
+spacing_km: null # with roads: the distance between the points of the grid of possible sites; null chooses it from the map's size
 existing: null # a table or point layer of facilities that are there already
 sites: null # a table or layer of the only places where a facility may stand; a run's sites.geojson serves
 capacity: null # with sites: the most demand that each new facility can take. tables.sites.columns.capacity gives each its own
@@ -38,7 +38,7 @@ credit: null # where the data come from, for the report
 buffer_km: 2.0 # no site lies nearer to a town than this
 repulsion: # these defaults are illustrative, not survey results; task=calibrate fits your own
   half_km: 10.0 # the distance at which half the people object
-  fade_km: 20.0 # the span over which that share falls from 90 % to 10 %
+  fade_km: 20.0 # the width of the band in which the share that objects falls from 90 % to 10 %
   by_town: [] # exceptions, each {name, half_km, fade_km}
 columns: # headings, where they are not the usual ones; '#3' is the third column, and none reads no column
   name: null # the town's name

@@ -1,4 +1,4 @@
-# A random instance, drawn as in the thesis.
+# A random instance, drawn as in the thesis. The default.
 defaults:
   - /schema_random_problem
   - _self_

@@ -1,4 +1,4 @@
-# A tournament by dominance alone, as in jMetal's SPEA2.
+# A tournament that only asks which plan beats the other, as in jMetal's SPEA2.
 defaults:
   - /schema_tournament
   - _self_

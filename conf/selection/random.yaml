@@ -1,4 +1,4 @@
-# No pressure: any parent is as likely as another.
+# Any parent is as likely as another.
 defaults:
   - /schema_tournament
   - _self_

@@ -1,4 +1,4 @@
-# Fit the repulsion to a survey, the norm to road distances, or both.
+# Fit the repulsion to a survey, or the norm to measured road distances.
 defaults:
   - /schema_calibrate
   - _self_

@@ -1,4 +1,4 @@
-# Solve an instance, and write a run folder.
+# Find the Pareto front, and write the results to a folder under runs/. The default.
 defaults:
   - /schema_task
   - _self_

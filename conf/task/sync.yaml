@@ -1,4 +1,4 @@
-# Log to MLflow every complete folder under runs/ that it lacks, and repair the local store.
+# Add to MLflow every finished run that it lacks, and repair its local store.
 defaults:
   - /schema_task
   - _self_

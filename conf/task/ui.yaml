@@ -1,4 +1,4 @@
-# Serve MLflow's interface on this machine alone.
+# Open MLflow's web interface, which only this machine can reach.
 defaults:
   - /schema_ui
   - _self_

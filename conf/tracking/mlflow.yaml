@@ -1,4 +1,4 @@
-# Index each run folder in MLflow.
+# Log each run to MLflow, as well as writing its folder. The default.
 defaults:
   - /schema_tracking
   - _self_

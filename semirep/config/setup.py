@@ -5,6 +5,7 @@ from pathlib import Path
 from hydra.core.config_store import ConfigStore
 from omegaconf import OmegaConf
 
+from semirep.config.help import options_text
 from semirep.config.schema import register_schemas
 from semirep.outputs.records.paths import RUNS, checked_name, default_name, fresh_stamp
 
@@ -27,6 +28,7 @@ def prepare_hydra() -> None:
     OmegaConf.register_new_resolver("semirep.folder", folder, replace=True)
     OmegaConf.register_new_resolver("semirep.default_name", default_name, replace=True)
     OmegaConf.register_new_resolver("semirep.example", example_file, replace=True)
+    OmegaConf.register_new_resolver("semirep.options", lambda: options_text(CONF), replace=True)
     OmegaConf.register_new_resolver("semirep.two_digits", "{:02}".format, replace=True)
 
 

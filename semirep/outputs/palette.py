@@ -1,10 +1,16 @@
-"""The colours of the pictures and the report."""
+"""The colours of the pictures and the report. The background is pale, so that the sites stand out."""
 
-LAND, BORDER = "#f6f4ee", "#555555"
-CITY, CITY_EDGE = "#ffe56b", "#a88a00"
-PROTECTED, PROTECTED_EDGE = "#a5d6a0", "#3f8f46"
-PLAN, EXISTING, SPARE = "#d9480f", "#222222", "#b5b5b5"
-ROAD, MOVED = "#b9b2a4", "#00897b"
+LAND, BORDER, SEA = "#faf8f2", "#666666", "#d9e9f5"
+TOWN = "#77716a"
+PEOPLE_RGB = (120, 70, 140)
+# The forbidden land around towns, and other forbidden land.
+CITY, CITY_EDGE = "#f3e6b3", "#a88a00"
+PROTECTED, PROTECTED_EDGE = "#d5e6cf", "#8db587"
+# The hatching of each kind of forbidden land, in a close view.
+RULES = ("#2f7d3a", "#2b6cb0", "#9c4221", "#555555", "#6b46c1", "#8a6d00")
+PLAN, PLAN_TEXT = "#d9480f", "#a83400"
+EXISTING, SPARE, PROPOSED = "#222222", "#b5b5b5", "#7b2fbe"
+ROAD, MOVED = "#b3a999", "#00897b"
 REFERENCE = "#f0b6b6"
 # From the cheapest site to the least opposed.
 RAMP = ("#0b1140", "#1f4fb0", "#4aa3e8", "#dff3ff")

@@ -13,7 +13,7 @@ from pathlib import Path
 from semirep.config.sweeps import SweepConfig
 from semirep.outputs.records.paths import RUNS
 from semirep.outputs.records.sweep_folder import PLAN, Status, SweepFolder, essentials
-from semirep.outputs.text.terminal import complain, progress_bar, say, table
+from semirep.outputs.text.terminal import complain, progress_bar, say, table, what_was_read
 from semirep.overrides import override
 from semirep.plural import count
 from semirep.runner.interruption import workers_ignoring_ctrl_c
@@ -86,11 +86,9 @@ class Sweep:
             number: " ".join(each for each in essentials(status.overrides) if each not in shared or len(statuses) == 1)
             for number, status in statuses.items()
         }
-        for note in dict.fromkeys(note for status in statuses.values() for note in status.notes):
-            if note.startswith("warning"):
-                complain(note)
-            else:
-                say(note)
+        notes = list(dict.fromkeys(note for status in statuses.values() for note in status.notes))
+        for note in what_was_read(notes):
+            say(note)
         rows = [[str(number), labels[number], *_cells(status)] for number, status in statuses.items()]
         say(*table([["job", "settings", "GD", "Δ", "HV", "seconds", ""], *rows], right=(0, 2, 3, 4, 5)))
         states = Counter(_cells(status)[-1] or "done" for status in statuses.values())
@@ -104,6 +102,9 @@ class Sweep:
             say(f"files: {folder}; task=compare {override('name', name)} makes tables and figures of them")
         with suppress(OSError):
             self._file_under_each_name(statuses)
+        for note in notes:
+            if note.startswith("warning"):
+                complain(note)
         failures = {number: status for number, status in statuses.items() if status.state not in ("done", "skipped")}
         for number, status in failures.items():
             complain(f"error: job {number} ({labels[number]}): {status.message or 'it ended without a result'}")

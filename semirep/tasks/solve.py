@@ -2,7 +2,8 @@
 
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from semirep.analysis.decision.advice import Advice, advise
 from semirep.analysis.indicators import Indicators
@@ -21,6 +22,7 @@ from semirep.outputs.records.titles import run_title
 from semirep.outputs.records.writing import json_text
 from semirep.outputs.reporter import Reporter
 from semirep.outputs.text.summary import summary_lines
+from semirep.outputs.text.terminal import what_was_read
 from semirep.outputs.tracking.run_data import run_data
 from semirep.solvers.base import Result
 from semirep.solvers.reference import Reference, reference_for, reference_in
@@ -36,10 +38,10 @@ def solve(config: SolveConfig, reporter: Reporter) -> float:
         reporter.finished(done.metrics, [f"already done: {done.folder}"], skipped=True)
         return done.metrics["hv"]
     check_vacant(folder)
-    reporter.note(job.notes)
+    reporter.note(job.notes if reporter.sweep else what_was_read(job.notes))
 
     doubts: dict[str, list[int]] = {}
-    with reporter.progress(job.algorithm) as show:
+    with _warnings_on_failure(job, reporter), reporter.progress(job.algorithm) as show:
         repeats, reference, interrupted = _repeats(job, reporter, show, doubts)
         if interrupted:
             job = job.stopped_after(len(repeats))
@@ -63,6 +65,16 @@ def solve(config: SolveConfig, reporter: Reporter) -> float:
         reporter.kept = f"What was found so far is in {folder}."
         raise KeyboardInterrupt
     return run.metrics["hv"]
+
+
+@contextmanager
+def _warnings_on_failure(job: Job, reporter: Reporter) -> Iterator[None]:
+    """The readers' warnings wait for the end of the summary. If there is none, they may explain why."""
+    try:
+        yield
+    except BaseException:
+        reporter.note([note for note in job.notes if note.startswith("warning") and not reporter.sweep])
+        raise
 
 
 def _already_done(config: SolveConfig) -> Run | None:
@@ -144,7 +156,7 @@ def _files(
     files: dict[str, str | bytes] = {
         "instance.json": job.instance_text,
         ENVIRONMENT: json_text(environment_of(job.own_code)),
-        **pictures(job.instance, front, reference, title, advice.stability if advice else None),
+        **pictures(job.instance, front, reference, title),
     }
     if advice:
         from semirep.outputs.report.files import report_files

@@ -17,7 +17,7 @@ from tests.support import QUIET_CHROMIUM
 
 # From a pointer event on a site to the next painted frame, once Plotly's own 50 ms between hovers have passed.
 _POINT = """async () => {
-  const times = [], sites = document.querySelectorAll("#front .scatterlayer .trace:nth-child(2) .point");
+  const times = [], sites = document.querySelectorAll("#front .scatterlayer .trace:nth-last-child(2) .point");
   for (let index = 0; index < sites.length; index += 10) {
     await new Promise((done) => setTimeout(done, 80));
     const box = sites[index].getBoundingClientRect(), start = performance.now();

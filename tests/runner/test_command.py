@@ -23,7 +23,9 @@ def test_help_and_refusals_import_nothing_heavy(tmp_path, argument):
     assert "hydra" in modules
     assert not modules & {"mlflow", "numba", "matplotlib"}
     assert argument != "--help" or "numpy" not in modules
-    assert argument != "--help" or ("algorithm: abyss, exact" in output and "python -m semirep" in output)
+    assert argument != "--help" or (
+        "  abyss         AbYSS, an evolutionary" in output and "python -m semirep" in output
+    )
 
 
 def test_the_api_imports_neither_hydra_nor_mlflow(tmp_path):

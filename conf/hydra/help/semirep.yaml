@@ -3,7 +3,8 @@ defaults:
 
 app_name: semirep
 template: |
-  semirep finds the sites that best trade transport cost against public repulsion.
+  semirep finds where to put a facility that people need but do not want nearby, such as a landfill.
+  It computes the Pareto front: the sites where you cannot lower transport cost without raising opposition.
 
   Examples:
     python -m semirep algorithm=abyss problem.cities=200
@@ -16,7 +17,8 @@ template: |
 
   Choose from a group with GROUP=OPTION:
 
-  $APP_CONFIG_GROUPS
+  ${semirep.options:}
+
   Set a key with KEY=VALUE; with -m, commas sweep it. The keys for your choices:
 
   $CONFIG

@@ -1,4 +1,4 @@
-# One Slurm task for each job. Needs the extra `slurm`; docs/researchers.md has the set-up.
+# One Slurm task for each job. Needs the extra `slurm`; docs/studies.md has the set-up.
 defaults:
   - submitit_slurm
 

@@ -5,7 +5,8 @@ from matplotlib.figure import Figure
 
 from semirep.outputs import palette
 from semirep.outputs.figure_style import in_millions
-from semirep.outputs.pictures.marks import Subject, draw_labels, draw_plans
+from semirep.outputs.pictures.labels import Labels
+from semirep.outputs.pictures.marks import Subject, draw_plans, label_landmarks
 
 
 def front_figure(subject: Subject) -> Figure:
@@ -18,7 +19,10 @@ def front_figure(subject: Subject) -> Figure:
     if wording.today is not None:
         handles += axes.plot(wording.today, 0, "s", color=palette.EXISTING, zorder=5, label="today")
     axes.margins(0.06, 0.09)
-    draw_labels(axes, subject.labelled(front.values))
+    axes.autoscale_view()
+    labels = Labels(axes)
+    labels.keep_clear(front.thinned(100).values, 3)
+    label_landmarks(axes, labels, subject.labelled(front.values))
     figure.legend(handles=handles, loc="lower center", ncols=3, frameon=False)
     for axis, values in ((axes.xaxis, faint.transport), (axes.yaxis, faint.repulsion)):
         if wording.projection and np.ptp(values) > 10:

@@ -1,168 +1,121 @@
-"""`map.png`: the land, the sites of the front, and with several facilities one whole plan."""
+"""`map.png`: the sites of the front over the land, and with several facilities one whole plan."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
 
 from semirep.analysis.decision.plans import main_facilities, plan_of
 from semirep.analysis.decision.shortlist import Reason
 from semirep.analysis.decision.sites import largest_towns
-from semirep.analysis.decision.stability import Stability
-from semirep.jit import Floats
 from semirep.model.instance import Instance
 from semirep.outputs import palette
-from semirep.outputs.pictures.marks import HALO, Subject, draw_labels, draw_plans
-from semirep.outputs.road_drawing import road_lines
+from semirep.outputs.backdrop import town_radii
+from semirep.outputs.pictures.background import draw_background, draw_scale_and_north
+from semirep.outputs.pictures.labels import Labels
+from semirep.outputs.pictures.marks import Subject, draw_plans, label_landmarks
 
-_MOST_DISCS, _MOST_SPOKES = 20_000, 1500
+_MOST_SPOKES = 1500
+_MOST_NAMES = 12
+# The figure's width, and the room for the title and the legend, in inches.
+_WIDTH, _ABOVE, _BELOW = 8.5, 0.5, 1.05
 
 
-def map_figure(subject: Subject, stability: Stability | None = None) -> Figure:
-    instance, wording, front = subject.instance, subject.wording, subject.front
-    figure = Figure(figsize=(7.5, 8.2))
-    axes = figure.add_axes((0.11, 0.2, 0.86, 0.735), xlabel=wording.axes[0], ylabel=wording.axes[1])
-    left, bottom, right, top = instance.bounds
-    pad = 0.03 * max(right - left, top - bottom)
-    # A long, thin region gets margins that make the map at least 0.3 times as wide as it is long.
-    width_pad = max(pad, (0.3 * (top - bottom) - (right - left)) / 2)
-    height_pad = max(pad, (0.3 * (right - left) - (top - bottom)) / 2)
-    axes.set(xlim=(left - width_pad, right + width_pad), ylim=(bottom - height_pad, top + height_pad), aspect="equal")
-    _polygons(axes, [instance.region], facecolor=palette.LAND, edgecolor="none")
-    green = {"facecolor": palette.PROTECTED, "edgecolor": palette.PROTECTED_EDGE, "linewidth": 0.5}
-    _polygons(axes, instance.areas, **green)
-    _discs(axes, instance.protected_discs, **green)
-    cities = instance.cities
-    crowded = len(cities) > 1000
-    _discs(
-        axes, instance.city_discs, facecolor=palette.CITY, edgecolor=palette.CITY_EDGE, linewidth=0 if crowded else 0.5
-    )
-    axes.plot(cities.x, cities.y, ".", color=palette.CITY_EDGE, markersize=1.2 if crowded else 2, markeredgewidth=0)
-    _polygons(axes, [instance.region], facecolor="none", edgecolor=palette.BORDER, linewidth=0.8, zorder=2)
-    if instance.roads:
-        roads = axes.plot(*road_lines(instance).T, color=palette.ROAD, linewidth=0.5, zorder=1.5, label="road")
-        credit = f"roads {instance.roads.credit}" if instance.roads.credit else ""
-        axes.text(
-            0.995, 0.005, credit, transform=axes.transAxes, size=7, ha="right", va="bottom", path_effects=HALO, zorder=9
-        )
+def map_figure(subject: Subject) -> Figure:
+    instance, front = subject.instance, subject.front
+    figure, axes = _frame(instance)
+    background, labels = draw_background(axes, instance), Labels(axes)
     if instance.crs:
-        _name_largest_towns(axes, instance, 5 * pad)
-    if wording.several:
-        handles = draw_plans(axes, subject, front.plans, None, size=9)
+        draw_scale_and_north(axes, labels)
+    if instance.sites:
+        style: dict[str, Any] = {"markerfacecolor": "none", "color": palette.RAMP[1], "markersize": 8, "zorder": 2.8}
+        background += axes.plot(*instance.sites.points.T, "D", markeredgewidth=0.6, label="listed site", **style)
+    if not subject.wording.several:
+        handles = draw_plans(axes, subject, front.plans, None if instance.sites else subject.reference.sites)
+        labels.keep_clear(front.thinned(100).sites, 2)
     else:
-        handles = draw_plans(axes, subject, front.plans, subject.reference.sites)
-        moved = [each.knee.sites[0] for each in (stability.scenarios if stability else ()) if each.knee]
-        draw_labels(axes, subject.labelled(front.sites), moved)
+        handles = [] if instance.sites else draw_plans(axes, subject, front.plans, None, size=7)
     if instance.shares_demand:
-        handles += _draw_one_plan(axes, subject)
-    if stability:
-        handles += _draw_moved_knees(axes, stability)[:1]
-    if instance.roads:
-        handles += roads
-    handles.append(
-        Patch(
-            facecolor=palette.CITY,
-            edgecolor=palette.CITY_EDGE,
-            label="town, forbidden around it" if instance.crs else "city disc",
-        )
-    )
-    if instance.protected:
-        handles.append(Patch(facecolor=palette.PROTECTED, edgecolor=palette.PROTECTED_EDGE, label="protected"))
-    figure.legend(handles=handles, loc="lower center", ncols=3, frameon=False, fontsize=9, columnspacing=1)
+        handles += _draw_one_plan(axes, subject, labels)
+    if not subject.wording.several:
+        label_landmarks(axes, labels, subject.labelled(front.sites))
+    if instance.crs:
+        radii, cities = town_radii(instance), instance.cities
+        for city in largest_towns(instance, _MOST_NAMES, 0.08 * float(np.ptp(axes.get_xlim()))):
+            labels.add(_short(cities.names[city]), cities.points[city], gap=0.75 * radii[city], color="#444444")
+    legend: dict[str, Any] = {"loc": "lower center", "ncols": 3, "frameon": False, "fontsize": 9, "columnspacing": 1}
+    figure.legend(handles=handles + background, **legend)
     return figure
 
 
-def _draw_one_plan(axes: Axes, subject: Subject) -> list[Any]:
-    """The knee, with a line from each town to its facility. Returns entries for a legend."""
+def _frame(instance: Instance) -> tuple[Figure, Axes]:
+    """The map takes the figure's whole width. Real places get a scale bar in the place of axes."""
+    left, bottom, right, top = instance.bounds
+    margin = 0.1 if instance.crs else 0.7
+    pad = 0.05 * max(right - left, top - bottom)
+    width, height = right - left + 2 * pad, top - bottom + 2 * pad
+    shape = float(np.clip(height / width, 0.45, 1.15))
+    width = max(width, height / shape)
+    inches = _WIDTH - margin - 0.1
+    tall = shape * inches + _ABOVE + _BELOW + margin
+    figure = Figure(figsize=(_WIDTH, tall))
+    axes = figure.add_axes((margin / _WIDTH, (_BELOW + margin) / tall, inches / _WIDTH, shape * inches / tall))
+    x, y = (left + right) / 2, (bottom + top) / 2
+    axes.set(xlim=(x - width / 2, x + width / 2), ylim=(y - shape * width / 2, y + shape * width / 2), aspect="equal")
+    if instance.crs:
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set(visible=True, color="#cccccc")
+    else:
+        axes.set(xlabel="x", ylabel="y")
+    return figure, axes
+
+
+def _draw_one_plan(axes: Axes, subject: Subject, labels: Labels) -> list[Any]:
+    """Draw the best compromise, with a line from each town to its facility. Return the entries for a legend."""
     instance, cities = subject.instance, subject.instance.cities
     index = next((index for index, reasons in subject.landmarks.items() if Reason.KNEE in reasons), 0)
     plan = plan_of(instance, subject.front.plans[index])
     served_by, sites = main_facilities(instance, plan), np.vstack([plan.sites, instance.existing_sites])
     largest = np.argsort(-cities.demand, kind="stable")[:_MOST_SPOKES]
     largest = largest[served_by[largest] >= 0]
-    spokes = np.stack([instance.city_discs[largest, :2], sites[served_by[largest]]], axis=1)
+    spokes = np.stack([cities.points[largest], sites[served_by[largest]]], axis=1)
     colours = np.where(served_by[largest] < len(plan.sites), palette.PLAN, palette.EXISTING).tolist()
-    width = 0.6 if len(spokes) < 300 else 0.25
-    axes.add_collection(
-        LineCollection(list(spokes), colors=colours, linewidths=width, alpha=0.45, zorder=2.5), autolim=False
-    )
+    width = 0.6 if len(spokes) < 300 else 0.2
+    lines = LineCollection(list(spokes), colors=colours, linewidths=width, alpha=0.4, zorder=2.5)
+    axes.add_collection(lines, autolim=False)
 
-    style: dict[str, Any] = {"markeredgecolor": "white", "zorder": 7, "clip_on": False}
-    label = f"{'knee' if Reason.KNEE in subject.landmarks[index] else 'cheapest'}, with shares of demand"
-    size = 13 if len(plan.sites) > 1 else 8
-    handles = axes.plot(*plan.sites.T, "o", color=palette.PLAN, markersize=size, label=label, **style)
+    style: dict[str, Any] = {"markeredgecolor": "white", "clip_on": False}
+    title = f"{'best compromise' if Reason.KNEE in subject.landmarks[index] else 'cheapest'}, with share of demand"
+    size = 14 if len(plan.sites) > 1 else 9
+    handles = axes.plot(*plan.sites.T, "o", color=palette.PLAN, markersize=size, label=title, zorder=7, **style)
+    labels.keep_clear(plan.sites, size / 2)
     if instance.existing:
-        handles += axes.plot(
-            *instance.existing_sites.T, "s", color=palette.EXISTING, markersize=8, label="existing", **style
-        )
-    for number, facility in enumerate(plan.shown, 1):
-        point, share = (facility.site.x, facility.site.y), f"{facility.share:.0%}"
-        if not facility.existing and len(plan.sites) > 1:
+        style |= {"color": palette.EXISTING, "markersize": 6, "zorder": 6.5, "clip_on": True}
+        handles += axes.plot(*instance.existing_sites.T, "s", label="existing facility", **style)
+        labels.keep_clear(instance.existing_sites, 3)
+    for number, (facility, point) in enumerate(zip(plan.new, plan.sites, strict=True), 1):
+        if len(plan.sites) > 1:
             axes.text(
-                *point, str(number), color="white", size=8, weight="bold", ha="center", va="center_baseline", zorder=8
-            )
-        if len(plan.shown) <= 20:
-            text = f"{facility.label[:20]} {share}" if facility.existing or facility.site.name else share
-            axes.annotate(
-                text,
-                point,
-                (0, 8),
-                textcoords="offset points",
-                ha="center",
+                point[0],
+                point[1],
+                str(number),
+                color="white",
                 size=8,
                 weight="bold",
-                path_effects=HALO,
+                ha="center",
+                va="center_baseline",
                 zorder=8,
             )
+        text = f"{_short(facility.site.name)} {facility.share:.0%}".strip()
+        labels.add(text, point, needed=len(plan.sites) <= 20, gap=8, weight="bold", color=palette.PLAN_TEXT)
+    for facility in sorted(plan.facilities[len(plan.new) :], key=lambda each: -each.share)[:6]:
+        labels.add(
+            f"{_short(facility.label)} {facility.share:.0%}", np.array([facility.site.x, facility.site.y]), gap=5
+        )
     return handles
 
 
-def _draw_moved_knees(axes: Axes, stability: Stability) -> list[Any]:
-    style: dict[str, Any] = {"color": palette.MOVED, "markersize": 6, "markeredgecolor": "white", "zorder": 5.5}
-    knees = {scenario.scale: scenario.knee.sites for scenario in stability.scenarios if scenario.knee}
-    usual = stability.scenarios[0].outcomes[stability.knee].offer.plan.sites
-    if len(usual) == 1:  # a whole plan is drawn already
-        knees[1] = usual
-    handles = []
-    for number, (scale, sites) in enumerate(sorted(knees.items())):
-        handles += axes.plot(*sites.T, "D", label="knee, by reach of objections", **style)
-        for site in sites.tolist() if len(sites) <= 3 else ():
-            place: dict[str, Any] = {
-                "textcoords": "offset points",
-                "ha": "right" if number % 2 else "left",
-                "zorder": 5.5,
-            }
-            offset = (-6 if number % 2 else 6, -6)
-            axes.annotate(f"×{scale:g}", site, offset, size=8, color=palette.MOVED, path_effects=HALO, **place)
-    return handles
-
-
-def _name_largest_towns(axes: Axes, instance: Instance, apart: float) -> None:
-    style: dict[str, Any] = {"fontsize": 8, "color": "#444444", "ha": "center", "va": "top", "zorder": 5}
-    cities = instance.cities
-    for city in largest_towns(instance, 8, apart):
-        point = cities.x[city], cities.y[city]
-        axes.annotate(cities.names[city][:30], point, (0, -4), textcoords="offset points", path_effects=HALO, **style)
-
-
-def _polygons(axes: Axes, geometries: Sequence[shapely.Geometry], **style: Any) -> None:
-    if geometries:
-        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(geometries)))
-        paths = [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
-        axes.add_artist(PathPatch(Path.make_compound_path(*paths), **style))
-
-
-def _discs(axes: Axes, discs: Floats, **style: Any) -> None:
-    """Of very many, the largest: the others are smaller than a pixel."""
-    discs = discs[np.argsort(-discs[:, 2])[:_MOST_DISCS]]
-    diameters = 2 * discs[:, 2]
-    circles = EllipseCollection(
-        diameters, diameters, 0, units="xy", offsets=discs[:, :2], offset_transform=axes.transData, **style
-    )
-    axes.add_collection(circles, autolim=False)
+def _short(name: str) -> str:
+    return name if len(name) <= 24 else f"{name[:23].rstrip()}…"

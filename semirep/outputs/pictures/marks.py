@@ -1,6 +1,6 @@
 """What both pictures draw: the plans of a front, and labels for its landmarks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
 from semirep.analysis.decision.plans import landmarks_of
 from semirep.analysis.decision.shortlist import Reasons
@@ -16,11 +15,11 @@ from semirep.jit import Flags, Floats
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs import palette
+from semirep.outputs.pictures.labels import Labels
 from semirep.outputs.text.wording import Wording, reasons_text
 from semirep.solvers.reference import Reference
 
 _RAMP = LinearSegmentedColormap.from_list("sites", palette.RAMP)
-HALO = [withStroke(linewidth=3, foreground="white")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +43,12 @@ class Subject:
     def of(cls, instance: Instance, front: Front, reference: Reference) -> "Subject":
         sifted, needs_all, landmarks = landmarks_of(instance, front.thinned(1000))
         wording = Wording.of(instance)
-        label = reference.label + (", on a lattice" if instance.roads and not instance.sites else "")
+        label = reference.label + (", on a grid of sites" if instance.roads and not instance.sites else "")
         return cls(instance, wording, sifted, needs_all, landmarks, reference.front.thinned(2500), label)
 
 
 def draw_plans(axes: Axes, subject: Subject, points: Floats, faint: Floats | None, size: float = 24) -> list[Any]:
-    """The reference, and the front over it. `points` has one or several for each plan. Returns entries for a legend."""
+    """Draw the front over the `faint` reference, and return entries for a legend. A plan may have several points."""
     noun, useful, spare = subject.wording.noun, points[subject.needs_all], points[~subject.needs_all]
     dot: dict[str, Any] = {
         "marker": "o",
@@ -57,7 +56,7 @@ def draw_plans(axes: Axes, subject: Subject, points: Floats, faint: Floats | Non
         "markeredgecolor": palette.RAMP[0],
         "markeredgewidth": 0.5,
     }
-    handles = []
+    handles, of = [], "site of a " * (points.shape[1] > 1)
     if len(useful):
         shades = _RAMP(np.linspace(0, 1, len(useful)).repeat(points.shape[1]))
         edge: dict[str, Any] = {
@@ -66,41 +65,20 @@ def draw_plans(axes: Axes, subject: Subject, points: Floats, faint: Floats | Non
         }
         x, y = useful.reshape(-1, 2).T
         axes.scatter(x, y, c=shades, s=size, zorder=4, **edge)
-        handles.append(Line2D([], [], color=palette.RAMP[0], label=f"cheaper {noun}", **dot))
-        handles.append(Line2D([], [], color=palette.RAMP[-1], label=f"less opposed {noun}", **dot))
+        handles.append(Line2D([], [], color=palette.RAMP[0], label=f"{of}cheaper {noun}", **dot))
+        handles.append(Line2D([], [], color=palette.RAMP[-1], label=f"{of}less opposed {noun}", **dot))
     if len(spare):
         style: dict[str, Any] = {"color": palette.SPARE, "markersize": size**0.5 * 0.8, "markeredgewidth": 0}
-        handles += axes.plot(*spare.reshape(-1, 2).T, "o", zorder=3.5, label="fewer would do", **style)
+        handles += axes.plot(*spare.reshape(-1, 2).T, "o", zorder=3.5, label="a facility is hardly needed", **style)
     if faint is not None:
         axes.plot(*faint.T, "o", color=palette.REFERENCE, markersize=3, markeredgewidth=0, zorder=3)
         handles.append(Line2D([], [], color=palette.REFERENCE, linewidth=3, label=subject.reference_label))
     return handles
 
 
-def draw_labels(axes: Axes, points: Mapping[str, Floats], marks: Sequence[Floats] = ()) -> None:
-    """Each label points inwards, goes below where it would hide a mark, and moves on if another has the place."""
-    axes.autoscale_view()
-    lower, upper = np.transpose([axes.get_xlim(), axes.get_ylim()])
-    marked = [(mark - lower) / (upper - lower) * 420 for mark in marks]
-    taken: list[Floats] = []
+def label_landmarks(axes: Axes, labels: Labels, points: Mapping[str, Floats]) -> None:
+    marks = np.array(list(points.values()))
+    axes.plot(*marks.T, "o", markerfacecolor="none", color="black", markersize=9, markeredgewidth=1.3, zorder=7.5)
+    labels.keep_clear(marks, 5)
     for text, point in points.items():
-        share = (point - lower) / (upper - lower)
-        across, up = (-1 if share[0] > 0.7 else 1), (-1 if share[1] > 0.9 else 1)
-        offset = np.array([20.0, 18.0 * up] if across > 0 else [-8.0, 28.0 * up])
-        if share[1] > 0.1 and any((np.abs(share * 420 + offset - mark) < (40, 13)).all() for mark in marked):
-            offset[1], up = -26.0, -1
-        while any((np.abs(share * 420 + offset - other) < (80, 13)).all() for other in taken):
-            offset[1] += 14 * up
-        taken.append(share * 420 + offset)
-        axes.annotate(
-            text,
-            tuple(point),
-            tuple(offset),
-            textcoords="offset points",
-            ha="left" if across > 0 else "right",
-            va="center",
-            weight="bold",
-            path_effects=HALO,
-            arrowprops={"arrowstyle": "-", "linewidth": 0.8, "shrinkB": 3},
-            zorder=6,
-        )
+        labels.add(text, point, needed=True, size=10, weight="bold")

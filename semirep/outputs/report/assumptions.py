@@ -2,8 +2,11 @@
 
 from semirep.jit import Floats
 from semirep.model.instance import Instance
+from semirep.model.norms import Norm
+from semirep.outputs.text.recommendation import proof_in_short
 from semirep.outputs.text.wording import Wording
 from semirep.plural import count
+from semirep.solvers.reference import Reference
 
 
 def assumptions(instance: Instance, wording: Wording) -> list[str]:
@@ -27,10 +30,12 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
     lines = [
         f"{count(served.sum(), 'town')} with {weight}. {transport}",
         f"{instance.residents.curve.described(wording.length)} Repulsion is the sum of those who object.",
-        f"No site lies within {span(cities.radius)} of a town's centre, outside the region, "
-        f"or in a protected zone ({len(instance.protected):,} given).",
-        f"Distances follow the norm {instance.norm}"
-        + (f", on the projection {instance.crs}." if instance.crs else "."),
+        "No site lies outside the region"
+        + f", or within {span(cities.radius)} of a town's centre" * bool(cities.radius.any())
+        + f", or on forbidden land ({count(len(instance.protected), 'zone')})" * bool(instance.protected)
+        + ".",
+        ("Straight distances are measured" if instance.norm == Norm() else f"Distances follow the norm {instance.norm}")
+        + (f" on a flat map (the projection {instance.crs})." if instance.crs else " in the plane."),
     ]
     if instance.population:
         lines.append(
@@ -62,8 +67,8 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
             )
     if roads := instance.roads:
         lines.append(
-            "Transport follows the roads, in both directions and whatever their speed or slope; the norm measures only "
-            f"who objects. Towns and sites join the nearest road in a straight line. Sites lie"
+            "Transport follows the roads, in both directions and whatever their speed or slope; objections go by "
+            f"straight distance. Towns and sites join the nearest road in a straight line. Sites lie"
             f"{'' if listed else wording.covers + ','} within {wording.distance(roads.access)} of a road."
         )
     if wording.several:
@@ -77,6 +82,11 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
             else "and shortens that demand's way by a twentieth"
         )
         lines.append(f"A new facility counts as needed if it serves a tenth of an equal share of the demand, {also}.")
+    lines.append(
+        "The best compromise is the knee of the Pareto front: "
+        "past it, each further drop in opposition costs much more. "
+        f"It has the least sum of {wording.cost_name} and repulsion, once each is scaled to its range on the front."
+    )
     if instance.crs:
         lines.append("Differences of less than one person do not count in the shortlist.")
     if instance.constraints:
@@ -90,3 +100,29 @@ def left_out(instance: Instance, wording: Wording) -> str:
     things += ["land prices and building costs"] * (not wording.is_money)
     things += ["a facility's capacity"] * (not wording.has_capacities) + ["the people along the lorries' routes"]
     return f"The model leaves out {', '.join(things)}, and any town or rule that it was not given."
+
+
+def definitions(instance: Instance, wording: Wording) -> str:
+    """Return a sentence for each of the two objectives."""
+    if wording.is_money:
+        first = "Cost is that of building the new facilities, plus that of hauling the demand to them."
+    else:
+        carried = "the journeys of all people" if wording.carries_people else "each amount sent times its journey"
+        first = f"Transport adds up {carried}."
+    if not instance.crs:
+        return f"{first} Repulsion is the weight that objects."
+    twice = ", where someone near two new facilities counts twice" * wording.several
+    return f"{first} Repulsion is the number of people expected to object{twice}."
+
+
+def what_is_proved(instance: Instance, reference: Reference, wording: Wording) -> str:
+    noun, stopped = wording.noun, "The search was stopped early. " * reference.unfinished
+    if reference.proved_epsilon is None:
+        why = "With analytic constraints nothing can be proved" if instance.constraints else "Nothing was proved"
+        return f"{stopped}{why}, so the result is uncertified: these {noun}s are the best that were found."
+    return (
+        f"{stopped}{proof_in_short(reference.proved_epsilon, wording)} Exactly: the shortlist is chosen from a Pareto "
+        f"front of {count(len(reference.front), noun)}. For every allowed {noun}{wording.covers}, that front holds one "
+        f"that is at most ε worse in {wording.cost_name} and at most ε worse in repulsion, where ε is a share of the "
+        "difference between the front's two ends. The proof is about the model and the data above."
+    )

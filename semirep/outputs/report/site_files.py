@@ -18,7 +18,7 @@ from semirep.model.instance import Instance
 from semirep.model.projection import Projection
 from semirep.outputs.records.writing import csv_text
 from semirep.outputs.text.surroundings import nearby_columns
-from semirep.outputs.text.wording import Wording, reasons_text
+from semirep.outputs.text.wording import Wording, reasons_in_files
 
 Row = dict[str, Any]
 
@@ -102,7 +102,11 @@ def _service_columns(plan: Plan, facility: PlannedFacility, wording: Wording) ->
 def _offer_rows(offer: Offer, cheapest: Plan, wording: Wording, as_plans: bool) -> Iterator[Row]:
     plan = offer.plan
     for facility in plan.shown:
-        row = {"site": offer.letter, "reason": reasons_text(offer.reasons), **_site_columns(plan, facility, wording)}
+        row = {
+            "site": offer.letter,
+            "reason": reasons_in_files(offer.reasons),
+            **_site_columns(plan, facility, wording),
+        }
         row["extra_transport"] = plan.transport - cheapest.transport
         row["less_repulsion"] = cheapest.repulsion - plan.repulsion
         yield row | _service_columns(plan, facility, wording) if as_plans else row

@@ -1,7 +1,10 @@
-"""The few lines that end a job."""
+"""The lines that end a job. They should fit one screen, and the warnings come last."""
+
+import textwrap
 
 from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision
+from semirep.analysis.decision.fairness import fairness_of
 from semirep.analysis.decision.gaps import Gaps
 from semirep.analysis.decision.plans import Plan, landmarks_of, plan_of
 from semirep.analysis.decision.shortlist import Reason
@@ -10,49 +13,40 @@ from semirep.analysis.study.labels import algorithm_name
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs.records.run_folder import Run
-from semirep.outputs.text.surroundings import how_to_apply_the_rules, rules_broken
+from semirep.outputs.text.caveats import caveats
+from semirep.outputs.text.recommendation import proof_in_short, recommendation, who_bears_it
 from semirep.outputs.text.terminal import table
-from semirep.outputs.text.wording import NO_PROTECTED_LAND, Wording, reasons_text
+from semirep.outputs.text.wording import Wording, reasons_text
 from semirep.plural import count
 from semirep.solvers.reference import Reference
 
-_MOST_VERDICTS, _MOST_FACILITY_LINES = 20, 40
+_MOST_VERDICTS = 10
+_MOST_NEW_FACILITIES = 10
+# More existing facilities than this are summed up in one row.
+_MOST_EXISTING = 3
+_WIDTH = 118
 
 
 def summary_lines(run: Run, instance: Instance, reference: Reference, advice: Advice | None) -> list[str]:
-    metrics, front, wording = run.metrics, median_repeat(run.repeats).front, Wording.of(instance)
-    repeats = f", mean of {len(run.repeats)} repeats" if len(run.repeats) > 1 else ""
-    effort = f" from {count(metrics['evaluations'], 'evaluation')}" if "evaluations" in metrics else ""
-    effort += f" in {metrics['seconds']:.2g} s" if "seconds" in metrics else ""
-    lines = [
-        _instance_line(instance),
-        f"{algorithm_name(run.description.settings)}: {count(len(front), wording.noun)}{effort}{repeats}",
-        f"GD {metrics['gd']:.2e}   Δ {metrics['spread']:.3f}   HV {metrics['hv']:.4f}, "
-        f"where the {reference.label}{wording.covers} has {run.description.reference['hv']:.4f}",
-    ]
-    if "proved_epsilon" in metrics:
-        proved = f"proved ε = {metrics['proved_epsilon']:.2g}"
-        lines.append(f"{proved} for the whole front{wording.covers}, before it was thinned to these {wording.noun}s")
-    elif "algorithm.epsilon" in run.description.settings:
-        lines.append("no ε was proved")
+    front, wording = median_repeat(run.repeats).front, Wording.of(instance)
+    lines = [_instance_line(instance), *_search_lines(run, front, reference, wording), ""]
     if wording.today is not None:
-        lines.append(f"today, with the existing alone: {wording.cost_name} {wording.transport(wording.today)}")
-    gaps = Gaps.of(instance)
-    caveats = [NO_PROTECTED_LAND] if gaps.lacks_protected_land else []
-    caveats += filter(None, [how_to_apply_the_rules(instance)])
+        lines.append(
+            f"Today, with the existing facilities alone, {wording.cost_name} is {wording.transport(wording.today)}."
+        )
     if advice is None:
-        return [*lines, *_landmark_lines(instance, front, wording), *caveats, f"files: {run.folder}"]
-    decision = advice.decision
-    near = {offer.letter: gaps.near_the_border(instance, offer.plan) for offer in decision.offers}
-    lines += _shortlist_lines(decision, reference, wording)
-    lines += [
-        f"warning: {letter}, {wording.border_warning(own)} (problem.neighbours)" for letter, own in near.items() if own
-    ]
-    named = [(offer.letter, offer.plan) for offer in decision.offers]
-    lines += _broken_lines(instance, named + [(each.name, each.plan) for each in decision.verdicts[:_MOST_VERDICTS]])
-    lines += caveats + ([wording.stability(advice.stability)] if advice.stability else [])
-    lines += _verdict_lines(decision, wording)
-    return [*lines, f"files: {run.folder} (open {run.folder / 'report.html'})"]
+        own_lines, named = _landmark_lines(instance, front, wording)
+        lines += [*own_lines, f"files: {run.folder}"]
+    else:
+        decision = advice.decision
+        named = [(offer.letter, offer.plan) for offer in decision.offers]
+        named += [(verdict.name, verdict.plan) for verdict in decision.verdicts[:_MOST_VERDICTS]]
+        lines += _shortlist_lines(decision, wording)
+        lines += _advice_lines(instance, advice, wording) + _verdict_lines(decision, wording)
+        lines.append(f"files: {run.folder} (open {run.folder / 'report.html'})")
+    gaps = advice.gaps if advice else Gaps.of(instance)
+    warnings = caveats(instance, wording, gaps, named, advice.decision if advice else None)
+    return lines + [f"warning: {warning}" for warning in warnings]
 
 
 def _instance_line(instance: Instance) -> str:
@@ -66,12 +60,12 @@ def _instance_line(instance: Instance) -> str:
     if instance.curve:
         line += f", {instance.curve.kind} curve"
     if instance.sites:
-        by = (
-            "; transport by the matrix,"
+        line += f"; {count(len(instance.sites), 'listed site')}"
+        line += (
+            ", with journeys from your matrix"
             if instance.sites.matrix is not None
-            else "; transport by road," * bool(instance.roads)
+            else ", by road" * bool(instance.roads)
         )
-        line += f"{by or ';'} {count(len(instance.sites), 'listed site')}"
     elif instance.roads and (sites := instance.site_space.finite_sites) is not None:
         line += f"; transport by road, to {count(len(sites), 'site')}"
     if instance.shares_demand:
@@ -79,87 +73,91 @@ def _instance_line(instance: Instance) -> str:
     return line + (f" beside {len(instance.existing):,} existing" if instance.existing else "")
 
 
-def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> list[str]:
+def _search_lines(run: Run, front: Front, reference: Reference, wording: Wording) -> list[str]:
+    metrics, about = run.metrics, run.description
+    effort = f" from {count(metrics['evaluations'], 'evaluation')}" if "evaluations" in metrics else ""
+    effort += f" in {metrics['seconds']:.2g} s" if "seconds" in metrics else ""
+    effort += f", mean of {len(run.repeats)} repeats" if len(run.repeats) > 1 else ""
+    lines = [
+        f"{algorithm_name(about.settings)}: a Pareto front of {count(len(front), wording.noun)}{effort}",
+        f"quality: GD {metrics['gd']:.2e}, spread Δ {metrics['spread']:.3f}, HV {metrics['hv']:.4f}; "
+        f"the {reference.label}{wording.covers} has HV {about.reference['hv']:.4f}",
+    ]
+    if "proved_epsilon" in metrics:
+        lines.append(proof_in_short(metrics["proved_epsilon"], wording))
+    elif "algorithm.epsilon" in about.settings:
+        lines.append("The search ended before anything was proved.")
+    return lines
+
+
+def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> tuple[list[str], list[tuple[str, Plan]]]:
+    """Return the lines for a job without a report, and the plans that they name."""
     front, needs_all, landmarks = landmarks_of(instance, front)
     plans = {reasons_text(why): plan_of(instance, front.plans[index]) for index, why in landmarks.items()}
-    knees = [reasons_text(why) for why in landmarks.values() if Reason.KNEE in why]
-    rows = [
-        [
-            reason,
-            wording.places(plan) if wording.several or instance.sites else wording.position(*plan.sites[0]),
-            *_values(plan, wording),
-        ]
-        for reason, plan in plans.items()
-    ]
-    lines = _with_facilities([["", wording.noun, *_value_headings(wording)], *rows], plans, knees, wording)
+    best = next((reasons_text(why) for why in landmarks.values() if Reason.KNEE in why), next(iter(plans)))
+    rows = [["", wording.noun, *_value_headings(wording)]]
+    for reason, plan in plans.items():
+        where = wording.places(plan) if wording.several or instance.sites else wording.position(*plan.sites[0])
+        rows.append([reason, where, *_values(plan, wording)])
+    lines = table(rows, right=(2, 3)) + _facility_lines(f"the {best}", plans[best], wording)
     if not needs_all.all():
         lines.append(wording.fewer_would_do(next(iter(plans.values())), any_useful=bool(needs_all.any())))
-    return lines + _broken_lines(instance, list(plans.items()))
+    return lines, list(plans.items())
 
 
-def _broken_lines(instance: Instance, plans: list[tuple[str, Plan]]) -> list[str]:
-    return [f"warning: {title} {broken}" for title, plan in plans if (broken := rules_broken(instance, plan))]
+def _shortlist_lines(decision: Decision, wording: Wording) -> list[str]:
+    plans = {f"{offer.letter} {reasons_text(offer.reasons)}": offer.plan for offer in decision.offers}
+    heading = "Shortlist:" if plans else f"There is no shortlist. The cheapest {wording.noun} is:"
+    rows = [["", wording.noun, *_value_headings(wording), "against A" if plans else ""]]
+    for title, plan in (plans or {"cheapest": decision.cheapest}).items():
+        extra = "" if plan is decision.cheapest else wording.extra_transport(plan, decision.cheapest)
+        rows.append(
+            [title, textwrap.shorten(wording.places(plan), 50, placeholder=" …"), *_values(plan, wording), extra]
+        )
+    return [heading, *table(rows, right=(2, 3, len(rows[0]) - 1))]
 
 
-def _shortlist_lines(decision: Decision, reference: Reference, wording: Wording) -> list[str]:
-    titled = {f"{offer.letter} {reasons_text(offer.reasons)}": offer for offer in decision.offers}
-    plans = {title: offer.plan for title, offer in titled.items()}
-    knees = [title for title, offer in titled.items() if offer.is_knee]
-    heading = f"shortlist, from the {reference.label}{wording.covers}:"
-    if not plans:
-        plans, heading = {"cheapest": decision.cheapest}, f"no shortlist; the cheapest of the {reference.label} is:"
-    rows = [
-        [
-            title,
-            wording.places(plan),
-            *_values(plan, wording),
-            "" if plan is decision.cheapest else wording.against(plan, decision.cheapest),
-        ]
-        for title, plan in plans.items()
-    ]
-    header = ["", wording.noun, *_value_headings(wording), "against A" if decision.offers else ""]
-    lines = [heading, *_with_facilities([header, *rows], plans, knees, wording)]
-    if decision.has_spare:
-        lines.append(wording.fewer_would_do(decision.cheapest, any_useful=bool(decision.offers)))
-    if not decision.caps_met:
-        what = "plan that needs all its facilities" if decision.has_spare else wording.noun
-        lines.append(f"warning: no {what} is within the caps")
-    return lines
+def _advice_lines(instance: Instance, advice: Advice, wording: Wording) -> list[str]:
+    best = next((offer for offer in advice.decision.offers if offer.is_knee), None)
+    sentences = recommendation(advice, wording)
+    if best is None:
+        return [*_facility_lines(f"the cheapest {wording.noun}", advice.decision.cheapest, wording), *sentences]
+    paragraphs = [" ".join(sentences), who_bears_it(fairness_of(instance, best.plan), wording)]
+    wrapped = [line for each in paragraphs for line in textwrap.wrap(each, _WIDTH, break_on_hyphens=False)]
+    return [*_facility_lines(f"{wording.noun} {best.letter}", best.plan, wording), "", *wrapped]
 
 
 def _value_headings(wording: Wording) -> list[str]:
     return (
         [wording.cost_name, "repulsion"]
-        + ["of which"] * wording.is_money
-        + ([] if wording.today is None else ["against today"])
+        + ["of the cost"] * wording.is_money
+        + ["against today"] * (wording.today is not None)
     )
 
 
 def _values(plan: Plan, wording: Wording) -> list[str]:
     cells = [wording.transport(plan.transport), wording.repulsion(plan.repulsion)]
-    return (
-        cells
-        + [wording.cost_parts(plan)] * wording.is_money
-        + ([] if wording.today is None else [wording.saving(plan)])
-    )
+    return cells + [wording.cost_parts(plan)] * wording.is_money + [wording.saving(plan)] * (wording.today is not None)
 
 
-def _with_facilities(rows: list[list[str]], plans: dict[str, Plan], knees: list[str], wording: Wording) -> list[str]:
-    """A table of the plans, and under it one of their facilities: of many, only those of the knee or the first."""
-    lines = table(rows, right=(2, 3))
-    if all(len(plan.facilities) == 1 for plan in plans.values()) and not wording.has_capacities:
-        return lines
-    if sum(len(plan.shown) for plan in plans.values()) > _MOST_FACILITY_LINES:
-        title = [*knees, *plans][0]
-        plans = {title: plans[title]}
-    rows = [["", "facility", "where", "serves", wording.share_heading, "repulsion", ""]]
-    for title, plan in plans.items():
-        rows += [["" if place else title, *wording.facility_cells(each)] for place, each in enumerate(plan.shown)]
-    return [*lines, "", *table(rows, right=(3, 4, 5))]
+def _facility_lines(title: str, plan: Plan, wording: Wording) -> list[str]:
+    """Return a table of one plan's new facilities. Many existing ones are summed up in a row."""
+    if len(plan.facilities) == 1 and not wording.has_capacities:
+        return []
+    existing = plan.facilities[len(plan.new) :]
+    rows = [["facility", "where", "serves", wording.share_heading, "repulsion", ""]]
+    rows += [wording.facility_cells(each) for each in plan.new[:_MOST_NEW_FACILITIES]]
+    if others := plan.new[_MOST_NEW_FACILITIES:]:
+        rows.append(wording.summed_cells(f"{len(others)} more", others))
+    if len(existing) > _MOST_EXISTING:
+        rows.append(wording.summed_cells(f"{len(existing):,} existing", existing))
+    else:
+        rows += [wording.facility_cells(each) for each in existing]
+    return ["", f"With {title}, the facilities are:", *table(rows, right=(2, 3, 4))]
 
 
 def _verdict_lines(decision: Decision, wording: Wording) -> list[str]:
-    lines = []
+    lines = ["", "Your proposals:"] if decision.verdicts else []
     for verdict in decision.verdicts[:_MOST_VERDICTS]:
         plan = verdict.plan
         values = (

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
 _SPELLINGS = {"Δ": "spread", "ε": "epsilon", "α": "alpha", "β": "beta", "–": "-", "°": " deg ", "×": "x", "’": "'"}
+_MOST_SITES_LEFT_OUT = 5
 
 
 def say(*lines: str) -> None:
@@ -23,6 +24,15 @@ def complain(message: str) -> None:
 def _harmless(line: str) -> str:
     """Names from a data file must not steer the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line)
+
+
+def what_was_read(notes: list[str]) -> list[str]:
+    """Return the notes without the warnings, which are kept for the end. A long list of sites is cut short."""
+    surplus = [note for note in notes if note.startswith("  left out: ")][_MOST_SITES_LEFT_OUT:]
+    shortened = dict.fromkeys(surplus, "") | {
+        first: f"  and {len(surplus):,} more, which the report lists" for first in surplus[:1]
+    }
+    return [line for note in notes if not note.startswith("warning") and (line := shortened.get(note, note))]
 
 
 def table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:

@@ -8,16 +8,12 @@ import numpy as np
 from semirep.analysis.decision.plans import Plan, PlannedFacility
 from semirep.analysis.decision.shortlist import Reason, Reasons
 from semirep.analysis.decision.sites import Site
-from semirep.analysis.decision.stability import Stability
 from semirep.analysis.decision.verdicts import Verdict
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
-from semirep.model.site_list import some_of
 from semirep.plural import count
 
-NO_PROTECTED_LAND = "No protected land was given, so a site may lie in a park or a reserve: see problem.protected."
-
-# These also stand in the column `reason` of shortlist.csv.
+# As they stand in the column `reason` of shortlist.csv.
 _REASONS = {
     Reason.CHEAPEST: "cheapest",
     Reason.KNEE: "knee",
@@ -29,8 +25,23 @@ _REASONS = {
 }
 
 
-def reasons_text(reasons: Reasons) -> str:
+def reasons_in_files(reasons: Reasons) -> str:
     return ", ".join(_REASONS[reason] for reason in reasons)
+
+
+def reasons_text(reasons: Reasons) -> str:
+    """Return the same in the words that people read."""
+    return reasons_in_files(reasons).replace("knee", "best compromise").replace("under the cap", "within your limit")
+
+
+def percent(share: float) -> str:
+    """
+    >>> percent(0.839), percent(0.0312), percent(0.0002), percent(0)
+    ('84%', '3.1%', 'under 0.1%', '0%')
+    """
+    if 0 < share < 0.0005:
+        return "under 0.1%"
+    return f"{share:.1%}" if 0 < share < 0.095 else f"{share:,.0%}"
 
 
 def rounded(value: float) -> str:
@@ -55,6 +66,11 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
 
 
+def _listed(names: list[str]) -> str:
+    *others, last = names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 @dataclass(frozen=True)
 class Wording:
     """For places the units are kilometres and people; other instances have none."""
@@ -62,14 +78,13 @@ class Wording:
     projection: Projection | None
     decimals: int
     """Of a planar coordinate."""
-    total_demand: float
     carries_people: bool
     """Whether each town that is served has its weight for its demand."""
     several: bool
     """Whether there are several new facilities. Someone near two of them objects twice."""
     today: float | None
     covers: str
-    """What a proof covers, if that is not the whole map: " on the lattice of 50 m"."""
+    """What a proof covers, if that is not the whole map: " on the 36 listed sites"."""
     journey_unit: str = ""
     """The unit of the user's own matrix, if there is one."""
     is_listed: bool = False
@@ -82,15 +97,14 @@ class Wording:
         decimals = max(5 - math.floor(math.log10(instance.region.envelope.length)), 0)
         covers, listed = "", instance.listed_sites
         if listed:
-            covers = f" of the {count(len(listed.listed), 'listed site')}"
+            covers = f" on the {count(len(listed.listed), 'listed site')}"
         elif instance.roads:
             step = f"{1000 * instance.roads.spacing:g} m" if projection else f"{instance.roads.spacing:g}"
-            covers = f" on the lattice of {step}"
+            covers = f" on a grid of {step} beside the roads"
         weight, demand = instance.cities.weight, instance.cities.demand
         return cls(
             projection=projection,
             decimals=decimals,
-            total_demand=float(demand.sum()),
             carries_people=bool(((demand == weight) | (demand == 0)).all()),
             several=instance.facilities > 1,
             today=instance.transport_today,
@@ -113,10 +127,6 @@ class Wording:
     def cost_name(self) -> str:
         """What the first objective is called."""
         return "cost" if self.is_money else "transport"
-
-    @property
-    def axes(self) -> tuple[str, str]:
-        return ("km east of the map's centre", "km north of the map's centre") if self.projection else ("x", "y")
 
     @property
     def objectives(self) -> tuple[str, str]:
@@ -166,6 +176,16 @@ class Wording:
         one, many = ("objection", "objections") if self.several else ("person", "people")
         return f"under 1 {one}" if value < 1 else f"{rounded(value)} {one if round(value) == 1 else many}"
 
+    def bare_repulsion(self, value: float) -> str:
+        """Return it without its unit."""
+        return f"{value:.4g}" if not self.projection else "almost none" if value < 1 else rounded(value)
+
+    def opposition(self, value: float) -> str:
+        """Return the words that complete a sentence about a plan, such as "is opposed by 500 people"."""
+        if not self.projection:
+            return f"has a repulsion of {value:.4g}"
+        return f"{'meets' if self.several else 'is opposed by'} {self.repulsion(value)}"
+
     def whereabouts(self, site: Site) -> str:
         if self.distance(site.town_distance) == self.distance(0):
             return f"in {site.town}"
@@ -173,16 +193,18 @@ class Wording:
 
     def places(self, plan: Plan) -> str:
         if all(names := [facility.site.name for facility in plan.new]):
-            return some_of(names, 4)
+            return _listed(names)
         if len(plan.new) == 1:
             return self.whereabouts(plan.new[0].site)
-        towns = [facility.site.town for facility in plan.new]
-        return "near " + ", ".join(towns[:4]) + (f" and {len(towns) - 4} more" if len(towns) > 4 else "")
+        return "near " + _listed([facility.site.town for facility in plan.new])
+
+    def extra_transport(self, plan: Plan, other: Plan) -> str:
+        extra = plan.transport - other.transport
+        return f"{extra / other.transport:+.1%}" if other.transport > 0 else f"{extra:+.4g}"
 
     def against(self, plan: Plan, other: Plan) -> str:
         """What a plan costs and gains against another."""
-        extra, change = plan.transport - other.transport, plan.repulsion - other.repulsion
-        cost = f"{extra / other.transport:+.1%}" if other.transport > 0 else f"{extra:+.4g}"
+        cost, change = self.extra_transport(plan, other), plan.repulsion - other.repulsion
         opposed = "objections" if self.several and self.projection else "opposed"
         if not change or (self.projection and abs(change) < 1):
             return f"{cost} {self.cost_name}, as many {opposed}"
@@ -197,7 +219,7 @@ class Wording:
 
     def facility_cells(self, facility: PlannedFacility) -> list[str]:
         """Its label, where it is, its towns, its share, its objections, and a remark."""
-        remark = ""
+        remark = "existing" * facility.existing
         if facility.same_spot_as:
             remark = f"on the same spot as {facility.same_spot_as}"
         elif not facility.needed:
@@ -211,20 +233,29 @@ class Wording:
             self.whereabouts(facility.site),
             count(facility.towns, "town") if self.projection else count(facility.towns, "city", "cities"),
             share,
-            "existing" if facility.existing else self.repulsion(facility.repulsion),
+            "not counted" if facility.existing else self.repulsion(facility.repulsion),
             remark,
         ]
 
+    def summed_cells(self, label: str, facilities: list[PlannedFacility]) -> list[str]:
+        """Return the same cells for several facilities together."""
+        towns, repulsion = (sum(getattr(each, name) for each in facilities) for name in ("towns", "repulsion"))
+        share = f"{sum(each.share for each in facilities):.1%}"
+        if self.has_capacities:  # a town may then use several, and would count twice
+            return [label, "", "", f"{amount(sum(each.load for each in facilities))} ({share})", "", ""]
+        served = count(towns, "town") if self.projection else count(towns, "city", "cities")
+        return [label, "", served, share, "" if facilities[0].existing else self.repulsion(repulsion), ""]
+
     @property
     def share_heading(self) -> str:
-        return "load of capacity (share of demand)" if self.has_capacities else "of demand"
+        return "load and capacity (share of demand)" if self.has_capacities else "share of demand"
 
     def fewer_would_do(self, cheapest: Plan, *, any_useful: bool) -> str:
         """Why some plans of the front are not offered, or none is."""
         if any_useful:
             if self.several:
-                return "In other plans, facilities serve hardly anyone or stand together: there, fewer would do."
-            return "At other sites the new facility would serve hardly anyone: there, the existing would do."
+                return "Plans in which some facility would serve hardly anyone are not offered: fewer would do."
+            return "Sites where the new facility would serve hardly anyone are not offered: the existing would do."
         if not any(facility.towns for facility in cheapest.new):
             return "The existing facilities already serve everybody best: no new one would shorten any journey."
         needed, towns = (
@@ -232,7 +263,7 @@ class Wording:
             sum(each.towns for each in cheapest.facilities),
         )
         if not self.several:
-            return "Nowhere on the front would a new facility serve a fair share of the demand: the existing would do."
+            return "At no good site would a new facility serve a fair share of the demand: the existing would do."
         reason = (
             f"There are more facilities than the {count(towns, 'town')} to serve. " if towns < len(cheapest.new) else ""
         )
@@ -247,22 +278,7 @@ class Wording:
         where = "on the border" if distance < 0.05 else f"{self.distance(distance)} from the border"
         if self.several:
             where = f"facilit{'ies' if len(near) > 1 else 'y'} {', '.join(near)} near the border"
-        return f"{where}: nobody beyond it is counted"
-
-    def stability(self, stability: Stability) -> str:
-        """One sentence."""
-        scales = [scenario.scale for scenario in stability.scenarios]
-        verdict = "depends" if stability.depends else "hardly depends"
-        tried = f"{min(scales):g} to {max(scales):g}" if len(scales) > 1 else f"{scales[0]:g}"
-        distance = self.distance(stability.largest_move.moved)
-        knee = "stays where it is" if distance == self.distance(0) else f"moves by up to {distance}"
-        saving = f"an equally quiet {self.noun} would be up to {stability.largest_saving:.0%} cheaper"
-        if stability.largest_saving <= 0.005:
-            saving = f"no equally quiet {self.noun} would be clearly cheaper"
-        return (
-            f"The choice {verdict} on how far people object: at {tried} times the assumed distances the knee {knee}, "
-            f"and {saving}."
-        )
+        return f"{where}, and nobody beyond it is counted"
 
     def web_map(self, x: float, y: float) -> str:
         """An address that shows a site; empty if it is not on the globe."""
@@ -279,6 +295,10 @@ class Wording:
         if verdict.plan.left_over:
             return "it is not compared with plans that serve everybody"
         if verdict.better is None:
-            return "no allowed site beats it on both" if is_site else "no plan that was found beats it on both"
+            return (
+                "no allowed site is both cheaper and less opposed"
+                if is_site
+                else "no plan that was found is both cheaper and less opposed"
+            )
         rival = f"the {'site' if is_site else 'plan'} {self.places(verdict.better)}"
         return f"beaten by {rival}: {self.against(verdict.better, verdict.plan)}"

@@ -2,6 +2,7 @@ import base64
 import codecs
 import csv
 import html
+import itertools
 import re
 from dataclasses import replace
 
@@ -57,6 +58,24 @@ def centre(locator):
     return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
 
 
+def assert_no_labels_overlap(page):
+    boxes = [each.bounding_box() for each in page.locator("#map text:not(.number-on-site)").all()]
+    boxes = [shapely.box(each["x"], each["y"], each["x"] + each["width"], each["y"] + each["height"]) for each in boxes]
+    assert len(boxes) > 5
+    assert not any(one.buffer(-2).intersects(other.buffer(-2)) for one, other in itertools.combinations(boxes, 2))
+
+
+def scale_bar(page):
+    """Its kilometres for each pixel."""
+    page.evaluate("new Promise(requestAnimationFrame)")
+    length, unit = page.text_content("#map .scale-text").split()
+    return (
+        float(length)
+        / (1000 if unit == "m" else 1)
+        / page.evaluate("document.querySelector('#map .scale').getBBox().width")
+    )
+
+
 def test_the_report_in_chromium(folder, page):
     requests, errors = [], []
     page.on("request", lambda request: requests.append(request.url))
@@ -65,33 +84,58 @@ def test_the_report_in_chromium(folder, page):
     page.wait_for_selector("body[data-ready]")
     assert page.evaluate("window.hacked") is None
     assert set(page.locator("#affected td:first-child").all_text_contents()) == set(NAMES)
-    labels = {*(name[:30] for name in NAMES), "×0.25", "×0.5", "×2"}
-    assert set(page.locator("#map .textpoint text").all_text_contents()) == labels
     assert page.text_content("h1").endswith(r"$\frac$ <b>")
-    assert "ε = 0.0001" in page.text_content("body")
+    assert page.text_content("h1 + p").startswith("The best compromise is site ")
+    assert "ε = 0.0001" in page.text_content("#proof")
+    towns = set(page.locator("#map .town").all_text_contents())
+    assert len(towns) >= 3
+    assert towns <= {name[:30] for name in NAMES}
+    assert_no_labels_overlap(page)
 
-    def offer(picture, place):
-        return centre(page.locator(f"#{picture} .scatterlayer .trace:last-child .point").nth(place))
+    moved = page.locator("#map text", has_text="times as far")
+    assert moved.count() == 0
+    page.check("#layers input[value=moved]")
+    assert moved.count() == 3
+    page.uncheck("#layers input[value=towns]")
+    assert page.locator("#map .town").count() == 0
 
-    for pointed, other, place, title in [("front", "map", 0, "A: cheapest"), ("map", "front", -1, "least opposed")]:
-        page.mouse.move(*offer(pointed, place))
-        page.wait_for_selector(f"#title:has-text('{title}')")
-        assert centre(page.locator(f"#{other}-mark")) == pytest.approx(offer(other, place), abs=2)
+    offers, on_map = rows_of(folder / "shortlist.csv"), page.locator("#map [data-offer]")
+    apart = np.hypot(*(float(offers[0][axis]) - float(offers[-1][axis]) for axis in "xy"))
+    assert np.hypot(*centre(on_map.first) - centre(on_map.last)) * scale_bar(page) == pytest.approx(apart, rel=0.01)
+
+    page.locator("#front").scroll_into_view_if_needed()
+    on_chart = page.locator("#front .scatterlayer .trace:last-child .point")
+    page.mouse.move(*centre(on_chart.first))
+    page.wait_for_selector("#title:has-text('A: cheapest')")
+    assert centre(page.locator("#map .chosen-site")) == pytest.approx(centre(on_map.first), abs=2)
+    page.locator("#map").scroll_into_view_if_needed()
+    page.mouse.click(*centre(on_map.last))
+    page.wait_for_selector("#title:has-text('least opposed')")
+    assert centre(page.locator("#front-mark")) == pytest.approx(centre(on_chart.last), abs=2)
 
     page.focus("#along")
     page.keyboard.press("Home")
     assert page.text_content("#title") == "A: cheapest"
+    assert page.text_content("#held td").startswith("forbidden land (too near ")
     page.focus("#proposed button")
     assert page.text_content("#title") == "@SUM(A1)"
 
-    def width():
-        return np.ptp(page.evaluate("document.getElementById('map').layout.xaxis.range"))
-
-    before = width()
-    page.focus(".frame")
+    before = scale_bar(page)
+    page.focus("#map")
     page.keyboard.press("+")
-    assert width() == pytest.approx(0.6 * before)
+    assert scale_bar(page) == pytest.approx(before / 2)
+    page.click("#closer button")
+    assert scale_bar(page) == pytest.approx(before / 20)
+    assert centre(page.locator("#map .chosen-site")) == pytest.approx(centre(page.locator("#map")), abs=2)
     assert (requests, errors) == ([address], [])
+
+
+def test_the_report_fits_a_phone(folder, page):
+    page.set_viewport_size({"width": 380, "height": 700})
+    page.goto((folder / "report.html").as_uri())
+    page.wait_for_selector("body[data-ready]")
+    assert page.evaluate("document.documentElement.scrollWidth") == 380
+    assert_no_labels_overlap(page)
 
 
 @pytest.mark.slow
@@ -101,7 +145,7 @@ def test_the_report_prints(folder, page, program, tmp_path):
     page.wait_for_selector("body[data-ready]")
     page.pdf(path=tmp_path / "report.pdf")
     printed = pdftotext(tmp_path / "report.pdf", "-", check=True).stdout
-    assert all(words in printed for words in ("Shortlist", "people opposed", "Assumptions"))
+    assert all(words in printed for words in ("The best compromise is", "Shortlist", "people opposed", "Assumptions"))
     assert "Zoom to the site" not in printed
 
 

@@ -1,0 +1,117 @@
+"""What the report says of one plan, as the data that its script shows."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from semirep.analysis.decision.fairness import fairness_of
+from semirep.analysis.decision.plans import Plan, PlannedFacility, main_facilities
+from semirep.jit import Floats, Ints
+from semirep.model.allocation import allocation_of
+from semirep.model.broken_rules import land_rules_broken
+from semirep.model.instance import Instance
+from semirep.model.site_list import some_of
+from semirep.outputs.text.wording import Wording, percent
+
+_MOST_TOWNS_NAMED = 40
+# More existing facilities than this are summed up in one row.
+_MOST_EXISTING = 10
+# Off the roads, a site borders on the forbidden land that lies within this share of the map's diagonal.
+_BORDERING = 1e-3
+
+
+def details_of(instance: Instance, wording: Wording, plan: Plan, cheapest: Plan, spokes: Ints) -> dict[str, Any]:
+    """`spokes` are the towns from which the map draws a line to their facility."""
+    fairness = fairness_of(instance, plan)
+    is_cheapest = plan.sites.tobytes() == cheapest.sites.tobytes()
+    details = {
+        "points": plan.sites.tolist(),
+        "names": [facility.site.name for facility in plan.new],
+        "t": plan.transport,
+        "r": plan.repulsion,
+        "spare": not all(facility.needed for facility in plan.new),
+        "where": wording.places(plan),
+        "position": wording.position(*plan.sites[0]),
+        "links": [wording.web_map(x, y) for x, y in plan.sites.tolist() if wording.projection],
+        "transport": wording.transport(plan.transport),
+        "parts": f"({wording.cost_parts(plan)})" if wording.is_money else "",
+        "mean": wording.journey(plan.mean_journey),
+        "longest": f"{wording.journey(fairness.longest_journey)}, from {fairness.farthest_town}",
+        "repulsion": wording.repulsion(plan.repulsion),
+        "share": _share_opposed(instance, fairness.objections_by_town, plan.repulsion),
+        "against": "it is the cheapest" if is_cheapest else wording.against(plan, cheapest),
+        "saving": wording.saving(plan),
+        "held": "",
+        "affected": [
+            (
+                town.name,
+                wording.distance(town.distance),
+                wording.repulsion(town.objections),
+                percent(town.share_of_objections),
+                "not served" if town.is_neighbour else percent(town.share_of_demand),
+            )
+            for town in fairness.most_affected
+        ],
+    }
+    if instance.has_allocation:
+        details["servedBy"] = main_facilities(instance, plan)[spokes].tolist()
+        details["facilities"] = [
+            [label, *wording.facility_cells(each)[1:], wording.position(each.site.x, each.site.y)]
+            for label, each in _named_facilities(plan)
+        ]
+        if len(existing := plan.facilities[len(plan.new) :]) > _MOST_EXISTING:
+            details["facilities"].append([*wording.summed_cells(f"{len(existing):,} existing", existing), ""])
+    return details
+
+
+def _named_facilities(plan: Plan) -> list[tuple[str, PlannedFacility]]:
+    """Return the facilities that get a row of their own. A listed site's name follows its number on the map."""
+    new = [
+        (f"{number}. {each.label}" if each.site.name else each.label, each) for number, each in enumerate(plan.new, 1)
+    ]
+    existing = plan.facilities[len(plan.new) :]
+    return new + [(each.label, each) for each in existing if len(existing) <= _MOST_EXISTING]
+
+
+def land_that_borders_on(instance: Instance, plan: Plan) -> str:
+    """Name the forbidden land beside each site, which is often the reason for its exact place."""
+    if instance.sites:
+        return ""
+    step = (
+        1.5 * instance.roads.spacing
+        if instance.roads
+        else _BORDERING * math.dist(instance.arrays.lower, instance.arrays.upper)
+    )
+    angles, parts = np.linspace(0, 2 * np.pi, 12, endpoint=False), []
+    for facility, site in zip(plan.new, plan.sites, strict=True):
+        around = site + step * np.column_stack([np.cos(angles), np.sin(angles)])
+        rules = [rule for x, y in around.tolist() for rule in land_rules_broken(instance, x, y)]
+        if kinds := list(
+            dict.fromkeys(rule.removeprefix("protected: ") for rule in rules if rule != "just across a border")
+        ):
+            parts.append(f"site {facility.label}: " * (len(plan.new) > 1) + f"forbidden land ({some_of(kinds, 3)})")
+    return "; ".join(parts)
+
+
+def _share_opposed(instance: Instance, objections: Floats, total: float) -> str:
+    """With neighbours, a share of all people would only say how far their table reaches."""
+    is_neighbour = ~instance.cities.served
+    if instance.population:
+        abroad = max(1 - objections[~is_neighbour].sum() / total, 0) if total else 0
+        return f"{abroad:.0%} of them beyond the border"
+    if is_neighbour.any() and objections.any():
+        return f"{objections[is_neighbour].sum() / objections.sum():.0%} of them among the neighbours"
+    return f"which is {percent(objections.sum() / instance.cities.weight.sum())} of the population"
+
+
+def towns_served(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
+    """Return each facility's label with its towns, from the largest down."""
+    allocation, lists = allocation_of(instance, plan.sites), []
+    largest = np.argsort(-allocation.amount, kind="stable")
+    for label, facility in _named_facilities(plan):
+        own = allocation.city[largest][allocation.facility[largest] == plan.facilities.index(facility)]
+        names = ", ".join(instance.cities.names[city] for city in own[:_MOST_TOWNS_NAMED])
+        more = len(own) - _MOST_TOWNS_NAMED
+        lists.append((label, f"{names}, and {more:,} more in assignments.csv" if more > 0 else names or "nobody"))
+    return lists

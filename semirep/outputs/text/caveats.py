@@ -1,0 +1,34 @@
+"""The warnings about a result, which are the same on the terminal and in the report."""
+
+from semirep.analysis.decision.decision import Decision
+from semirep.analysis.decision.gaps import Gaps
+from semirep.analysis.decision.plans import Plan
+from semirep.model.instance import Instance
+from semirep.outputs.text.surroundings import how_to_apply_the_rules, rules_broken
+from semirep.outputs.text.wording import Wording
+
+_NO_PROTECTED_LAND = (
+    "No protected land was given, so a site may lie in a park or a reserve. Add it as problem.protected."
+)
+
+
+def caveats(
+    instance: Instance, wording: Wording, gaps: Gaps, named: list[tuple[str, Plan]], decision: Decision | None
+) -> list[str]:
+    """`named` are the plans to check against the land rules that were not applied, each with its title."""
+    warnings = [note.removeprefix("warning: ") for note in instance.notes if note.startswith("warning")]
+    warnings += [f"{title} {broken}" for title, plan in named if (broken := rules_broken(instance, plan))]
+    warnings += filter(None, [how_to_apply_the_rules(instance)])
+    if gaps.lacks_protected_land:
+        warnings.append(_NO_PROTECTED_LAND)
+    offers = decision.offers if decision else []
+    if near := [offer.letter for offer in offers if gaps.near_the_border(instance, offer.plan)]:
+        lie = ("have" if len(near) > 1 else "has") + " a site" if wording.several else "lie" + "s" * (len(near) == 1)
+        warnings.append(
+            f"{', '.join(near)} {lie} near the border, and nobody beyond it is counted. "
+            "Add the towns there as problem.neighbours."
+        )
+    if decision and not decision.caps_met:
+        what = "plan that needs all its facilities" if decision.has_spare else wording.noun
+        warnings.append(f"No {what} is within the limits of shortlist.max_transport and shortlist.max_repulsion.")
+    return warnings

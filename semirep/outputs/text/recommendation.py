@@ -1,0 +1,95 @@
+"""The few sentences with which the report opens: what is recommended, why, and what would change it."""
+
+from semirep.analysis.decision.advice import Advice
+from semirep.analysis.decision.decision import Offer
+from semirep.analysis.decision.fairness import Fairness
+from semirep.analysis.decision.plans import Plan
+from semirep.analysis.decision.shortlist import Reason
+from semirep.analysis.decision.stability import Stability
+from semirep.outputs.text.wording import Wording, percent
+
+_UNDER_A_CAP = {Reason.CHEAPEST_UNDER_THE_CAP: "cheapest", Reason.LEAST_OPPOSED_UNDER_THE_CAP: "least opposed"}
+# A saving under this share is not worth a mention.
+CLEAR_SAVING = 0.005
+
+
+def recommendation(advice: Advice, wording: Wording) -> list[str]:
+    decision = advice.decision
+    if not decision.offers:
+        return [wording.fewer_would_do(decision.cheapest, any_useful=False)]
+    best = next(offer for offer in decision.offers if offer.is_knee)
+    where = f"{'at ' * wording.is_listed}{wording.places(best.plan)}"
+    sentences = [f"The best compromise is {wording.noun} {best.letter}, {where}{_against_today(best.plan, wording)}."]
+    sentences.append(_against_the_ends(best, decision.offers, wording))
+    for offer in decision.offers:
+        if kinds := [_UNDER_A_CAP[reason] for reason in offer.reasons if reason in _UNDER_A_CAP]:
+            sentences.append(f"The {' and '.join(kinds)} {wording.noun} within your limits is {offer.letter}.")
+    return sentences + ([what_would_change_it(advice.stability, wording)] if advice.stability else [])
+
+
+def _against_today(plan: Plan, wording: Wording) -> str:
+    if wording.today is None or plan.transport >= wording.today:
+        return ""
+    return f", which cuts today's {wording.cost_name} by {percent(1 - plan.transport / wording.today)}"
+
+
+def _against_the_ends(best: Offer, offers: list[Offer], wording: Wording) -> str:
+    cheapest, quietest = offers[0], next(offer for offer in offers if Reason.LEAST_OPPOSED in offer.reasons)
+    if best is cheapest and best is quietest:
+        return f"It is both the cheapest {wording.noun} and the least opposed."
+    if best is cheapest:
+        first = f"It is also the cheapest, and {wording.opposition(best.plan.repulsion)}"
+    else:
+        first = (
+            f"It {_costs_more(best.plan, cheapest.plan, wording)} than the cheapest {wording.noun} "
+            f"({cheapest.letter}), "
+            f"but {wording.opposition(best.plan.repulsion)} instead of "
+            f"{wording.bare_repulsion(cheapest.plan.repulsion)}"
+        )
+    if best is quietest:
+        return f"{first}, which is the least of all."
+    return (
+        f"{first}; the least opposed {wording.noun} ({quietest.letter}) lowers that to "
+        f"{wording.bare_repulsion(quietest.plan.repulsion)}, but {_costs_more(quietest.plan, best.plan, wording)} "
+        f"than {best.letter}."
+    )
+
+
+def _costs_more(plan: Plan, other: Plan, wording: Wording) -> str:
+    extra = percent(plan.transport / other.transport - 1) if other.transport > 0 else wording.transport(plan.transport)
+    return f"costs {extra} more" if wording.is_money else f"needs {extra} more transport"
+
+
+def what_would_change_it(stability: Stability, wording: Wording) -> str:
+    scales = [scenario.scale for scenario in stability.scenarios]
+    tried = f"{min(scales):g} to {max(scales):g}" if len(scales) > 1 else f"{scales[0]:g}"
+    distance = wording.distance(stability.largest_move.moved)
+    mover = "a site of the best compromise" if wording.several else "the best compromise"
+    move = (
+        "the best compromise stays where it is"
+        if distance == wording.distance(0)
+        else f"{mover} moves by up to {distance}"
+    )
+    if stability.largest_saving > CLEAR_SAVING:
+        saving = f"up to {stability.largest_saving:.0%} cheaper"
+        move += f", and another {wording.noun} with no more opposition would be {saving}"
+    verdict = "depends" if stability.depends else "hardly depends"
+    return f"The choice {verdict} on how far away people still object: at {tried} times the assumed distances, {move}."
+
+
+def who_bears_it(fairness: Fairness, wording: Wording) -> str:
+    journey = f"The longest journey is {wording.journey(fairness.longest_journey)}, from {fairness.farthest_town}."
+    if not fairness.most_affected:
+        return journey
+    town = fairness.most_affected[0]
+    sends = "is not served" if town.is_neighbour else f"sends {percent(town.share_of_demand)} of the demand"
+    share = percent(town.share_of_objections)
+    return f"{town.name} is most affected: it has {share} of the objections, and {sends}. {journey}"
+
+
+def proof_in_short(epsilon: float, wording: Wording) -> str:
+    """ε has been rounded up already, so all its digits are written."""
+    return (
+        f"Proved: no other allowed {wording.noun}{wording.covers} is better on both counts by more than "
+        f"{100 * epsilon:.10g}% of the front's range (ε = {epsilon:.2g})."
+    )
