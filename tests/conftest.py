@@ -14,6 +14,8 @@ from hypothesis import settings
 from tests.support import QUIET_CHROMIUM, ROOT
 
 os.environ.update(MLFLOW_DISABLE_TELEMETRY="true", MLFLOW_MODEL_CATALOG_URI="", MLFLOW_HTTP_REQUEST_MAX_RETRIES="0")
+# A test that imports MLflow itself must not make it log into the output of the commands that later tests run.
+os.environ["MLFLOW_CONFIGURE_LOGGING"] = "false"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

@@ -1,5 +1,5 @@
 # @package _global_
-# The best answer, with a proof of how little better any other could be.
+# The best answer, with a proof that no other is better by more than a stated margin.
 defaults:
   - /schema_exact
   - _self_

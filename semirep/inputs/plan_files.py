@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,8 @@ def read_plans(path: Path, instance: Instance) -> tuple[list[int], Floats]:
     with reading(path):
         refuse_other_formats(path, "as text")
         text = decode(b"".join(chunks(path)), None, "encoding")[0]
-        lines = {number: line for number, line in enumerate(text.splitlines(), 1) if line.strip(" \t,;")[:1] not in "#"}
+        lines = {number: line for number, line in enumerate(text.splitlines(), 1) if line.strip(" \t,;")}
+        lines = dict(dropwhile(lambda numbered: numbered[1].startswith("#"), lines.items()))
         if not lines:
             raise SemirepError("it holds no plans")
         first = next(iter(lines.values()))

@@ -1,16 +1,16 @@
 """The colours of the pictures and the report. The background is pale, so that the sites stand out."""
 
-LAND, BORDER, SEA = "#faf8f2", "#666666", "#d9e9f5"
+LAND, BORDER, SEA = "#fffdf0", "#666666", "#d9e9f5"
 TOWN = "#77716a"
 PEOPLE_RGB = (120, 70, 140)
 # The forbidden land around towns, and other forbidden land.
 CITY, CITY_EDGE = "#f3e6b3", "#a88a00"
-PROTECTED, PROTECTED_EDGE = "#d5e6cf", "#8db587"
+PROTECTED, PROTECTED_EDGE = "#dcdad8", "#b0aca8"
 # The hatching of each kind of forbidden land, in a close view.
 RULES = ("#2f7d3a", "#2b6cb0", "#9c4221", "#555555", "#6b46c1", "#8a6d00")
 PLAN, PLAN_TEXT = "#d9480f", "#a83400"
 EXISTING, SPARE, PROPOSED = "#222222", "#b5b5b5", "#7b2fbe"
-ROAD, MOVED = "#b3a999", "#00897b"
+ROAD, MOVED = "#a89678", "#00897b"
 REFERENCE = "#f0b6b6"
 # From the cheapest site to the least opposed.
 RAMP = ("#0b1140", "#1f4fb0", "#4aa3e8", "#dff3ff")

@@ -15,6 +15,7 @@ OPTIONS = sorted(
     f"{group}={path.stem}"
     for group in ("algorithm", "crossover", "mutation", "selection", "norm", "tracking")
     for path in (CONF / group).glob("*.yaml")
+    if path.stem not in ("function", "import")  # they need the user's files, and tests/tasks/test_study.py gives them
 )
 
 

@@ -57,6 +57,7 @@ def lines(form, rows=PAIRS):
         WIDE.replace(",,", ",inf,"),
         "Minutes by lorry\n\n" + WIDE + "\nSource: our own routing\n",
         "id,town,East,Spare,North,=West\n1,Cedar,25,1,10,\n2,Elm,1,1,1,1\n3,Birch,6.5,1,35,45\n4,Álder,40,1,30,5\n",
+        "East,North,=West,town\n40,30,5,Álder\n6.5,35,45,Birch\n25,10,,Cedar\n",
         "town,site,minutes\n" + lines("{0},{1},{2}"),
         "destination;origin;minutes\n" + lines("{1};{0};{2}"),
         ",from,to,minutes\n" + lines("7,{0},{1},{2}"),
@@ -103,6 +104,11 @@ def test_towns_and_sites_may_have_the_same_numbers_for_names(text):
 def test_a_faulty_matrix_is_refused_with_the_cause(text, message):
     with pytest.raises(SemirepError, match=message):
         read(matrix=written(text))
+
+
+def test_a_misspelt_name_in_a_long_matrix_is_warned_of():
+    notes = read(matrix=written("town,site,minutes\n" + lines("{0},{1},{2}").replace("Birch,East", "Birch,Eest"))).notes
+    assert any(note.startswith("warning") and note.endswith("Eest") for note in notes)
 
 
 def test_the_advice_on_a_long_matrix_works():

@@ -95,6 +95,7 @@ def test_plans_are_read_in_each_form(tmp_path, text):
         ("1 2\n1 2 3 4\n", "line 2 has 4 variables, and a plan of 1 facility has 2"),
         ("x1,y1,x2,y2\n1,2,3,4\n", "it has 4 variables"),
         ("1 2\n1 NaN\n", "line 2: 'NaN' is not a coordinate"),
+        ("1 2\n#DIV/0! 3\n", "line 2: '#DIV/0!' is not a coordinate"),
         ("seed,x,y\n1,2,3\n2,2,3\n", "several seeds"),
         ("\n", "no plans"),
     ],

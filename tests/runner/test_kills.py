@@ -34,7 +34,7 @@ def assert_indexed(root):
     cli(root, "task=sync")
     runs, client = tracked_runs(root), client_for(root)
     assert [run.info.status for run in runs] == ["FINISHED"] * len(complete_folders(root))
-    assert all(len(client.list_artifacts(run.info.run_id)) == 5 for run in runs)
+    assert all(len(client.list_artifacts(run.info.run_id)) == 7 for run in runs)
 
 
 def test_a_job_killed_at_many_moments(tmp_path):

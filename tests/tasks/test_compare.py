@@ -46,7 +46,7 @@ def test_compare(compared):
     means = [load(each / "metrics.json")["hv"] for each in complete_folders(copy)]
     assert [float(row[f"{name} mean"]) for name in ("nsga2", "abyss") for row in (first, second)] == means
     assert float(overall["abyss mean"]) == pytest.approx(np.mean(means[2:]))
-    assert len(rows_of(folder / "tests.csv")) == 8
+    assert len(rows_of(folder / "tests.csv")) == 12
     page = (folder / "index.html").read_text("utf-8")
     assert "&lt;i&gt;é" in page
     assert page.count('src="data:image/png') == page.count("src=") == len(list(folder.glob("figures/*.pdf"))) == 6

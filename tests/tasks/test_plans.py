@@ -83,8 +83,8 @@ def test_the_report_shows_a_whole_plan(planned, page):
 @pytest.mark.parametrize(
     ("file", "content", "cause"),
     [
-        ("existing.csv", "name,lat,lon\nTip,-1.3,38.1\n", "'Tip' lies 5,"),
-        ("existing.csv", "name,lon,lat\n", "number of existing facilities must be at least 1"),
+        ("existing.csv", "name,lat,lon\nTip,-1.3,38.1\n", "seem to be swapped"),
+        ("existing.csv", "name,lon,lat\n", "no row has coordinates"),
         ("existing.csv", "name,a,b\nTip,1,2\n", "problem.tables.existing.columns.x"),
         ("towns.csv", "lon,lat,pop,tonnes\n-1.3,38.1,5,0\n", "nobody to serve"),
         ("towns.csv", "lon,lat,pop,tonnes\n-1.3,38.1,5,\n", "row 2, column tonnes"),

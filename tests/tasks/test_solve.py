@@ -13,10 +13,10 @@ def test_a_job_writes_its_folder_and_one_mlflow_run(tmp_path):
     (folder,) = complete_folders(tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["runs"]
     assert done.stderr == ""
-    assert len(done.stdout.splitlines()) == 8
+    assert len(done.stdout.splitlines()) == 9
     assert all(
         word in done.stdout
-        for word in ("random-12-1", "GD", "Δ", "HV", "cheapest", "knee", "least opposed", folder.name)
+        for word in ("random-12-1", "GD", "Δ", "HV", "cheapest", "best compromise", "least opposed", folder.name)
     )
 
     repeats, metrics = rows_of(folder / "repeats.csv"), load(folder / "metrics.json")

@@ -13,6 +13,7 @@ from semirep.model.instance import Instance
 
 @dataclass(frozen=True)
 class AffectedTown:
+    index: int
     name: str
     distance: float
     """The straight distance to the nearest new facility."""
@@ -37,6 +38,7 @@ def fairness_of(instance: Instance, plan: Plan) -> Fairness:
     distances, objections = seen_by_cities(instance, plan.sites)
     affected = [
         AffectedTown(
+            index=city,
             name=cities.names[city],
             distance=distance,
             objections=own,

@@ -42,6 +42,16 @@ def read_matrix(
     details = [f"read as {sheet.form}, with {form}"]
     if unusable := int(np.isinf(matrix).sum()):
         details.append(f"{count(unusable, 'journey')} not given: those towns cannot use those sites")
+    if len(cells) < matrix.size and len(cells) < len(everything):  # a misspelt name would look like a missing journey
+        pairs = zip(everything, found, strict=True)
+        unknown = dict.fromkeys(
+            text_of(cell.site if town is not None else cell.town)
+            for cell, (town, site) in pairs
+            if None in (town, site)
+        )
+        details.append(
+            f"warning: some journeys are missing, and these names match no town or site: {some_of(list(unknown))}"
+        )
     longest = np.max(matrix, initial=0, where=np.isfinite(matrix))
     headline = (
         f"{source.path.name}: {count(len(towns), 'town')} to {count(len(sites), 'site')}, up to {longest:,.6g} {unit}"

@@ -75,9 +75,11 @@ def _wide_layouts(head: Rows, towns: Names, sites: Names) -> Iterator[Layout]:
     for number, row in enumerate(head[:HEAD_ROWS]):
         below = head[number + 1 :]
         if sites.found_in(row) and below:
-            column = max(range(min(len(row) + 1, 6)), key=lambda column: towns.found_in(_column(below, column)))
+            column = max(
+                [*range(min(len(row), 6)), len(row) - 1], key=lambda column: towns.found_in(_column(below, column))
+            )
             found = {towns.index_of(cell) for cell in _column(below, column)} - {None}
-            headings = sum(bool(text_of(cell)) for cell in row[column + 1 :])
+            headings = sum(bool(text_of(cell)) for cell in (*row[:column], *row[column + 1 :]))
             known = {sites.index_of(cell) for place, cell in enumerate(row) if place != column or not place} - {None}
             if found and headings:
                 shares = len(known) / min(max(headings, len(known)), len(sites.names))

@@ -23,7 +23,7 @@ _MOST_DISCS = 20_000
 
 def draw_background(axes: Axes, instance: Instance) -> list[Any]:
     """Return the entries for a legend."""
-    handles: list[Any] = []
+    handles: list[Any] = [Patch(facecolor=palette.LAND, edgecolor=palette.BORDER, linewidth=0.5, label="allowed land")]
     _polygons(axes, [instance.region], facecolor=palette.LAND, edgecolor="none", zorder=0.2)
     forbidden = {"facecolor": palette.PROTECTED, "edgecolor": palette.PROTECTED_EDGE, "linewidth": 0.3}
     _polygons(axes, instance.areas, **forbidden, zorder=0.4)

@@ -107,7 +107,7 @@ def definitions(instance: Instance, wording: Wording) -> str:
     if wording.is_money:
         first = "Cost is that of building the new facilities, plus that of hauling the demand to them."
     else:
-        carried = "the journeys of all people" if wording.carries_people else "each amount sent times its journey"
+        carried = "the journeys of all people" if wording.carries_people else "each town's demand times its journey"
         first = f"Transport adds up {carried}."
     if not instance.crs:
         return f"{first} Repulsion is the weight that objects."

@@ -152,6 +152,7 @@ class SiteMap {
     const { colours, data, map } = this;
     const sheet = new LabelSheet(this.svg, this.width, this.height);
     const labels = [];
+    let labelledAt = null;
     const mark = (point, shape, radius, style, text, rank, label = {}) => {
       const at = this.onScreen(point);
       if (!this.isVisible(at)) return;
@@ -162,6 +163,7 @@ class SiteMap {
     const plan = data.plans[this.chosen];
     const named = new Set(plan.names);
     each("listed", map.listed, (point, name) => mark(point, "diamond", 6, { fill: "none", stroke: colours.RAMP[1] }, !named.has(name) && name, 3));
+    const listedNames = new Set(this.isOn("listed") ? map.listed.names : []);
     each("existing", map.existing, (point, name) => mark(point, "square", 4.5, { fill: colours.EXISTING, stroke: "white" }, (map.existing.names.length <= 12 || this.scale > 2 * this.wholeScale) && name, 2));
     for (const { label, points } of this.isOn("moved") ? data.moved : []) {
       for (const point of points) mark(point, "triangle", 7, { fill: colours.MOVED, stroke: "white" }, label, 1, { isNeeded: true });
@@ -178,13 +180,19 @@ class SiteMap {
       mark(point, "circle", data.several ? 11 : 8, style, plan.names[place]?.slice(0, 30), 0, { isNeeded: true });
       if (data.several && this.isVisible(this.onScreen(point))) sheet.text(place + 1, this.onScreen(point), "number-on-site");
     });
+    for (const point of this.isOn("towns") ? plan.mostAffected : []) {
+      const [name] = plan.affected[0];
+      if (!named.has(name) && !listedNames.has(name) && this.isVisible(this.onScreen(point))) labels.push({ text: name.slice(0, 30), at: this.onScreen(point), gap: 8, rank: 0.5, kind: "town" });
+      labelledAt = point;
+    }
     this.drawScale(sheet);
     labels.sort((one, other) => one.rank - other.rank).slice(0, 200).forEach((label) => sheet.label(label));
     let [tried, shown] = [0, 0];
     for (const [town, point] of map.towns.points.entries()) {
       const at = this.onScreen(point);
       if (tried > 150 || shown > (this.width * this.height) / 30000) break;
-      if (!this.isVisible(at) || !this.isOn(map.towns.served[town] ? "towns" : "neighbours") || named.has(map.towns.names[town])) continue;
+      if (!this.isVisible(at) || !this.isOn(map.towns.served[town] ? "towns" : "neighbours") || named.has(map.towns.names[town]) || listedNames.has(map.towns.names[town])) continue;
+      if (labelledAt && map.towns.names[town] === plan.affected[0][0].slice(0, 30) && Math.hypot(...this.onScreen(labelledAt).map((pixel, axis) => pixel - at[axis])) < 5) continue;
       tried += 1;
       shown += sheet.label({ text: map.towns.names[town], at, gap: this.townRadii[town] + 1, kind: map.towns.served[town] ? "town" : "town neighbour", apart: 18 });
     }

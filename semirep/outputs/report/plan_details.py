@@ -43,6 +43,7 @@ def details_of(instance: Instance, wording: Wording, plan: Plan, cheapest: Plan,
         "against": "it is the cheapest" if is_cheapest else wording.against(plan, cheapest),
         "saving": wording.saving(plan),
         "held": "",
+        "mostAffected": [instance.cities.points[town.index].tolist() for town in fairness.most_affected[:1]],
         "affected": [
             (
                 town.name,
@@ -102,7 +103,8 @@ def _share_opposed(instance: Instance, objections: Floats, total: float) -> str:
         return f"{abroad:.0%} of them beyond the border"
     if is_neighbour.any() and objections.any():
         return f"{objections[is_neighbour].sum() / objections.sum():.0%} of them among the neighbours"
-    return f"which is {percent(objections.sum() / instance.cities.weight.sum())} of the population"
+    rate = float(f"{100 * objections.sum() / instance.cities.weight.sum():.2g}")
+    return f"or {rate:g} for every 100 residents" if rate >= 0.01 else "a tiny share of the residents"
 
 
 def towns_served(instance: Instance, plan: Plan) -> list[tuple[str, str]]:

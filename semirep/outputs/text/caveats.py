@@ -10,6 +10,8 @@ from semirep.outputs.text.wording import Wording
 _NO_PROTECTED_LAND = (
     "No protected land was given, so a site may lie in a park or a reserve. Add it as problem.protected."
 )
+# If half the people object nearer than this, it matters where in a municipality they live.
+_SHORT_KM = 3
 
 
 def caveats(
@@ -21,11 +23,17 @@ def caveats(
     warnings += filter(None, [how_to_apply_the_rules(instance)])
     if gaps.lacks_protected_land:
         warnings.append(_NO_PROTECTED_LAND)
+    if instance.crs and not instance.population and 0 < wording.half_distance < _SHORT_KM:
+        warnings.append(
+            "People object only nearby, but each town counts as one point, so opposition may be much higher than "
+            "stated. Add a population grid as problem.population."
+        )
     offers = decision.offers if decision else []
     if near := [offer.letter for offer in offers if gaps.near_the_border(instance, offer.plan)]:
         lie = ("have" if len(near) > 1 else "has") + " a site" if wording.several else "lie" + "s" * (len(near) == 1)
         warnings.append(
-            f"{', '.join(near)} {lie} near the border, and nobody beyond it is counted. "
+            f"{wording.noun.capitalize()}{'s' * (len(near) > 1)} {', '.join(near)} {lie} near the border, and nobody "
+            f"beyond it is counted. "
             "Add the towns there as problem.neighbours."
         )
     if decision and not decision.caps_met:

@@ -1,5 +1,7 @@
 """The few sentences with which the report opens: what is recommended, why, and what would change it."""
 
+import math
+
 from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Offer
 from semirep.analysis.decision.fairness import Fairness
@@ -71,10 +73,12 @@ def what_would_change_it(stability: Stability, wording: Wording) -> str:
         else f"{mover} moves by up to {distance}"
     )
     if stability.largest_saving > CLEAR_SAVING:
-        saving = f"up to {stability.largest_saving:.0%} cheaper"
-        move += f", and another {wording.noun} with no more opposition would be {saving}"
-    verdict = "depends" if stability.depends else "hardly depends"
-    return f"The choice {verdict} on how far away people still object: at {tried} times the assumed distances, {move}."
+        saving = f"{stability.largest_saving:.0%} less {wording.cost_name}"
+        move += f", and another {wording.noun} could have up to {saving} with no more opposition"
+    verdict, assumed = "depends" if stability.depends else "hardly depends", "the assumed distances"
+    if 0 < wording.half_distance < math.inf:
+        assumed = f"the assumed {wording.length(wording.half_distance)} (where half object)"
+    return f"The choice {verdict} on how far away people object: at {tried} times {assumed}, {move}."
 
 
 def who_bears_it(fairness: Fairness, wording: Wording) -> str:

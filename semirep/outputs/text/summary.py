@@ -112,7 +112,7 @@ def _shortlist_lines(decision: Decision, wording: Wording) -> list[str]:
     for title, plan in (plans or {"cheapest": decision.cheapest}).items():
         extra = "" if plan is decision.cheapest else wording.extra_transport(plan, decision.cheapest)
         rows.append(
-            [title, textwrap.shorten(wording.places(plan), 50, placeholder=" …"), *_values(plan, wording), extra]
+            [title, textwrap.shorten(wording.places(plan), 60, placeholder=" …"), *_values(plan, wording), extra]
         )
     return [heading, *table(rows, right=(2, 3, len(rows[0]) - 1))]
 
@@ -130,7 +130,7 @@ def _advice_lines(instance: Instance, advice: Advice, wording: Wording) -> list[
 def _value_headings(wording: Wording) -> list[str]:
     return (
         [wording.cost_name, "repulsion"]
-        + ["of the cost"] * wording.is_money
+        + ["parts of the cost"] * wording.is_money
         + ["against today"] * (wording.today is not None)
     )
 

@@ -31,7 +31,12 @@ def reasons_in_files(reasons: Reasons) -> str:
 
 def reasons_text(reasons: Reasons) -> str:
     """Return the same in the words that people read."""
-    return reasons_in_files(reasons).replace("knee", "best compromise").replace("under the cap", "within your limit")
+    return (
+        reasons_in_files(reasons)
+        .replace("knee", "best compromise")
+        .replace("under the cap", "within your limit")
+        .replace("best of another area", "best in another area")
+    )
 
 
 def percent(share: float) -> str:
@@ -90,6 +95,8 @@ class Wording:
     is_listed: bool = False
     is_money: bool = False
     has_capacities: bool = False
+    half_distance: float = math.nan
+    """The usual distance at which half the people object. It is 0 or infinite for a curve that has none."""
 
     @classmethod
     def of(cls, instance: Instance) -> "Wording":
@@ -109,6 +116,7 @@ class Wording:
             several=instance.facilities > 1,
             today=instance.transport_today,
             covers=covers,
+            half_distance=float(np.median(instance.residents.curve.distance_at(0.5))),
             journey_unit=listed.listed.unit if listed and listed.listed.matrix is not None else "",
             is_listed=bool(listed),
             is_money=bool(listed and listed.listed.haul_rate),
@@ -184,7 +192,7 @@ class Wording:
         """Return the words that complete a sentence about a plan, such as "is opposed by 500 people"."""
         if not self.projection:
             return f"has a repulsion of {value:.4g}"
-        return f"{'meets' if self.several else 'is opposed by'} {self.repulsion(value)}"
+        return f"{'draws' if self.several else 'is opposed by'} {self.repulsion(value)}"
 
     def whereabouts(self, site: Site) -> str:
         if self.distance(site.town_distance) == self.distance(0):
@@ -277,7 +285,8 @@ class Wording:
         distance = min(near.values())
         where = "on the border" if distance < 0.05 else f"{self.distance(distance)} from the border"
         if self.several:
-            where = f"facilit{'ies' if len(near) > 1 else 'y'} {', '.join(near)} near the border"
+            where = f"{_listed(list(near))} {'are' if len(near) > 1 else 'is'} near the border"
+            where = where if self.is_listed else f"site{'s' * (len(near) > 1)} {where}"
         return f"{where}, and nobody beyond it is counted"
 
     def web_map(self, x: float, y: float) -> str:
