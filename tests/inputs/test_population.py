@@ -94,7 +94,7 @@ def test_a_whole_job_counts_the_village_and_the_town_abroad(files, tmp_path):
     said = cli(tmp_path, *keys, "algorithm=exact", "tracking=none", "hydra.run.dir=job", "stability.scales=[2]").stdout
     assert "grid.tif: 1,300 people in the region and 5,000 within 28 km of it, in 4 inhabited cells" in said
     assert "3 cells with no data or a negative value" in said
-    assert "warning" not in said
+    assert said.count("warning") == said.count("warning: No protected land was given") == 1
     (gap,) = rows_of(tmp_path / "job" / "candidates.csv")
     km = pyproj.Geod(ellps="WGS84").inv([10.105] * 4, [50.11] * 4, [10.035, 10.165, 10.105, 9.985], [50.105] * 4)[2]
     plain = np.array([900, 300, 100, 5000]) @ (1 / (1 + 9 ** ((np.array(km) / 1000 - 2) / 2)))

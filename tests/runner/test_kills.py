@@ -123,4 +123,4 @@ def test_ctrl_c_keeps_the_plans_that_were_found(tmp_path):
         50,
         True,
     )
-    assert "no ε was proved" in output
+    assert "ended before anything was proved" in output

@@ -72,11 +72,11 @@ def test_the_report_shows_a_whole_plan(planned, page):
     page.goto((planned[0] / "report.html").as_uri())
     page.wait_for_selector("body[data-ready]")
     assert page.locator("#facilities td:first-child").all_text_contents() == ["1", "2", "=Old <b>tip"]
-    assert "saves" in page.text_content("#saving")
-    drawn = page.evaluate("document.getElementById('plan').toDataURL()")
+    assert "saves" in page.text_content("[data-field=saving]")
+    drawn = page.evaluate("document.querySelectorAll('#map canvas')[1].toDataURL()")
     page.locator("#proposed button", has_text="Quarry alone").click()
     assert page.locator("#facilities tr").count() == 2
-    assert page.evaluate("document.getElementById('plan').toDataURL()") != drawn
+    assert page.evaluate("document.querySelectorAll('#map canvas')[1].toDataURL()") != drawn
     assert errors == []
 
 

@@ -76,7 +76,7 @@ def test_a_users_own_algorithm_and_constraint(tmp_path):
     (folder,) = complete_folders(tmp_path)
     assert min(float(row["y"]) for row in rows_of(folder / "front.csv")) >= 7
     assert load(folder / "run.json")["reference"]["certified"] is False
-    assert "Uncertified" in (folder / "report.html").read_text("utf-8")
+    assert "the result is uncertified" in (folder / "report.html").read_text("utf-8")
     assert "already done" in cli(tmp_path, *arguments, *SMALL, "tracking=none").stdout
 
 

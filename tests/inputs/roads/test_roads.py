@@ -133,8 +133,10 @@ def test_a_run_by_road_is_solved_again_from_its_folder(tmp_path):
         load(tmp_path / "one" / "run.json")["instance"]["hash"]
         == load(tmp_path / "two" / "run.json")["instance"]["hash"]
     )
-    assert "proved ε = 0.0001 for the whole front on the lattice of 250 m" in said
-    assert "no allowed site on the lattice of 250 m" in (tmp_path / "one" / "report.html").read_text("utf-8")
+    assert (
+        "no other allowed site on a grid of 250 m beside the roads is better on both counts by more than 0.01%" in said
+    )
+    assert "For every allowed site on a grid of 250 m" in (tmp_path / "one" / "report.html").read_text("utf-8")
 
 
 def test_the_rules_of_openstreetmap(tmp_path):

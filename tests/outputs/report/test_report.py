@@ -111,12 +111,12 @@ def test_the_report_in_chromium(folder, page):
     page.locator("#map").scroll_into_view_if_needed()
     page.mouse.click(*centre(on_map.last))
     page.wait_for_selector("#title:has-text('least opposed')")
+    assert page.text_content("#held td") == "forbidden land (outside the region)"
     assert centre(page.locator("#front-mark")) == pytest.approx(centre(on_chart.last), abs=2)
 
     page.focus("#along")
     page.keyboard.press("Home")
     assert page.text_content("#title") == "A: cheapest"
-    assert page.text_content("#held td").startswith("forbidden land (too near ")
     page.focus("#proposed button")
     assert page.text_content("#title") == "@SUM(A1)"
 
