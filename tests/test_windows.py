@@ -79,5 +79,5 @@ def test_a_legacy_console_gets_words_for_the_greek_letters(tmp_path):
     output = spawned(
         tmp_path, SMALL[1], "algorithm=exact", "tracking=none", "problem.name='Łódź'", env={"PYTHONIOENCODING": "ascii"}
     ).stdout
-    assert all(words in output for words in ("spread 0.", "proved epsilon = 0.0001", "odz: "))
+    assert all(words in output for words in ("spread Delta 0.", "(epsilon = 0.0001)", "odz: "))
     assert "?" not in output

@@ -90,7 +90,7 @@ class Sweep:
         for note in what_was_read(notes):
             say(note)
         rows = [[str(number), labels[number], *_cells(status)] for number, status in statuses.items()]
-        say(*table([["job", "settings", "GD", "Δ", "HV", "seconds", ""], *rows], right=(0, 2, 3, 4, 5)))
+        say(*table([["job", "settings", "GD", "spread", "HV", "seconds", ""], *rows], right=(0, 2, 3, 4, 5)))
         states = Counter(_cells(status)[-1] or "done" for status in statuses.values())
         say(f"{count(len(statuses), 'job')}: " + ", ".join(f"{number} {state}" for state, number in states.items()))
         scored = {number: status.metrics["hv"] for number, status in statuses.items() if status.metrics}

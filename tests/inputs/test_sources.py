@@ -2,6 +2,7 @@
 
 import re
 
+import pyarrow.parquet
 import pytest
 import shapely
 
@@ -87,8 +88,17 @@ def test_declared_voids_are_no_data(file, below):
     assert float(re.search(r"no data for ([\d.]+) km²", warning)[1]) == pytest.approx(16, abs=0.1)
 
 
-def test_parquet_with_native_points_or_decimals():
-    assert len(semirep.read_places("p_native.parquet").cities) == 2
+def test_parquet_with_native_points_is_read_or_the_remedy_is_named():
+    try:
+        pyarrow.parquet.read_metadata("p_native.parquet")
+    except OSError:  # the lowest pyarrow that we allow
+        with pytest.raises(SemirepError, match="upgrade pyarrow"):
+            semirep.read_places("p_native.parquet")
+    else:
+        assert len(semirep.read_places("p_native.parquet").cities) == 2
+
+
+def test_parquet_with_decimals():
     assert semirep.read_places("p_dec.parquet", columns={"demand": "tonnes"}).cities.demand.tolist() == [12.5, 340.25]
 
 

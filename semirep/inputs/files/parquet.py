@@ -24,6 +24,8 @@ def opened(path: Path) -> Iterator[Any]:
     except SemirepError:
         raise
     except (pyarrow.ArrowException, OSError, ValueError, LookupError, TypeError, OverflowError) as error:
+        if "LogicalType" in str(error):  # such as Parquet's own type for geometry
+            raise SemirepError("it has a type of column that this pyarrow is too old for: upgrade pyarrow") from None
         raise SemirepError(f"it is not readable Parquet: {first_line(error)}") from None
 
 

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
-_SPELLINGS = {"Δ": "spread", "ε": "epsilon", "α": "alpha", "β": "beta", "–": "-", "°": " deg ", "×": "x", "’": "'"}
+_SPELLINGS = {"Δ": "Delta", "ε": "epsilon", "α": "alpha", "β": "beta", "–": "-", "°": " deg ", "×": "x", "’": "'"}
 _MOST_SITES_LEFT_OUT = 5
 
 
