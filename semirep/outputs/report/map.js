@@ -185,6 +185,10 @@ class SiteMap {
       if (!named.has(name) && !listedNames.has(name) && this.isVisible(this.onScreen(point))) labels.push({ text: name.slice(0, 30), at: this.onScreen(point), gap: 8, rank: 0.5, kind: "town" });
       labelledAt = point;
     }
+    for (const { points } of this.isOn("front") && !data.several ? data.plans.slice(0, data.onFront) : []) {
+      const [across, down] = this.onScreen(points[0]);
+      sheet.keepClear([across - 2, down - 2, across + 2, down + 2]);
+    }
     this.drawScale(sheet);
     labels.sort((one, other) => one.rank - other.rank).slice(0, 200).forEach((label) => sheet.label(label));
     let [tried, shown] = [0, 0];
