@@ -9,10 +9,11 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
+from semirep.solvers.evolutionary.solver import OPERATORS
 from semirep.solvers.users_code import is_users_file
 
 _LIBRARY_PACKAGES = {"semirep", "platypus", *sys.stdlib_module_names}
-SOLVER_GROUPS = ("algorithm", "crossover", "mutation", "selection")
+SOLVER_GROUPS = ("algorithm", *OPERATORS)
 
 
 def solver_code_hash(config: Mapping[str, Any]) -> str | None:

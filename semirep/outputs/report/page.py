@@ -29,7 +29,6 @@ _PLANS, _SITES, _SPOKES = 400, 1500, 1000
 
 def report_page(instance: Instance, reference: Reference, advice: Advice, shortlist_csv: str) -> str:
     wording, decision, stability = Wording.of(instance), advice.decision, advice.stability
-    notes = list(instance.notes)
     on_front, others = _titled_plans(instance, reference.front, decision, wording)
     # The entries are the front, then the proposals, then the plans that beat proposals of another size.
     titled = [*on_front, *((verdict.name, verdict.plan) for verdict in decision.verdicts), *others]
@@ -120,7 +119,7 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         verdicts=verdicts,
         on_front=len(on_front),
         colours=colours,
-        notes=notes,
+        notes=instance.notes,
     )
 
 

@@ -4,7 +4,6 @@ const { plans, colours } = data;
 const byId = (id) => document.getElementById(id);
 const siteMap = new SiteMap(byId("map"), data);
 const MARGIN = { l: 62, r: 12, t: 12, b: 46, autoexpand: false };
-let chosen = 0;
 
 function frontTraces() {
   const trace = (indices, marker) => ({
@@ -74,7 +73,7 @@ function zoomButtons(plan) {
 
 function choose(index) {
   if (index === null) return;
-  chosen = siteMap.chosen = index;
+  siteMap.chosen = index;
   const plan = plans[index];
   for (const element of document.querySelectorAll("[data-field]")) element.textContent = plan[element.dataset.field];
   byId("held").hidden = !plan.held;
