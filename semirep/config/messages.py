@@ -2,7 +2,6 @@
 
 import difflib
 import re
-from collections.abc import Iterator
 
 from hydra.errors import MissingConfigException, OverrideParseException
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
@@ -15,7 +14,7 @@ _USER_KEY_PREFIXES = ("constraints.", "task.columns.")
 
 
 def explain(error: BaseException) -> str:
-    causes = list(_causes(error))
+    causes = _causes(error)
     for cause in causes:
         if isinstance(cause, SemirepError):
             return str(cause)
@@ -34,7 +33,7 @@ def explain(error: BaseException) -> str:
     if isinstance(error, MissingConfigException) and "submitit_slurm" in str(error):
         return "Slurm needs hydra-submitit-launcher: install semirep with the extra [slurm]"
     if found := re.match(r"Could not override '([^']+)'\.\s+To append", str(error)):
-        return _unknown_key(found[1], causes[-1])
+        return _unknown_key(found[1], error.__cause__)
     if found := re.match(r"Ambiguous value for argument '(.*)'", str(error)):
         return f"{found[1]} lists several values: add -m to sweep them, or use inner quotes if it is one text"
     for cause in causes:
@@ -46,7 +45,7 @@ def explain(error: BaseException) -> str:
     return " ".join(str(error).split())[:300]
 
 
-def _unknown_key(key: str, cause: BaseException) -> str:
+def _unknown_key(key: str, cause: BaseException | None) -> str:
     if key.startswith(_USER_KEY_PREFIXES) or ".where." in key:
         return f"{key} is a key of your own, so it needs a plus before it: +{key}"
     group, _, last = key.rpartition(".")
@@ -61,7 +60,10 @@ def _unknown_key(key: str, cause: BaseException) -> str:
     return f"{refusal}; it has {', '.join(known)}" if known else f"{refusal}; see --help"
 
 
-def _causes(error: BaseException | None) -> Iterator[BaseException]:
-    while error is not None:
-        yield error
+def _causes(error: BaseException | None) -> list[BaseException]:
+    """Return the error and the chain of its causes. Under a debugger, OmegaConf can make an error its own cause."""
+    chain: list[BaseException] = []
+    while error is not None and error not in chain:
+        chain.append(error)
         error = error.__cause__
+    return chain

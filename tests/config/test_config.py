@@ -169,3 +169,16 @@ def test_refusals_name_the_cause_in_one_line(overrides, cause):
         job(*overrides.split())
     assert re.search(cause, message := explain(raised.value)), message
     assert "\n" not in message
+
+
+@pytest.mark.parametrize(
+    "override", ["algoritm=abyss", "problem.citys=3", "repeats=many", "norm.p=3", "problem=file", "seed=${nowhere}"]
+)
+def test_a_refusal_is_the_same_under_a_debugger(override, monkeypatch):
+    messages = set()
+    for chains_errors in "01":  # OmegaConf chains its errors when it sees a debugger, or when OC_CAUSE is 1
+        monkeypatch.setenv("OC_CAUSE", chains_errors)
+        with pytest.raises((HydraException, *EXPECTED)) as raised:
+            job(override)
+        messages.add(explain(raised.value))
+    assert len(messages) == 1, messages
