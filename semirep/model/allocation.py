@@ -34,14 +34,13 @@ def allocation_of(instance: Instance, sites: Floats) -> Allocation:
     """Each city uses its nearest facility, unless capacities make it send some or all of its demand farther."""
     cities, service = instance.cities, nearest_service(instance, sites)
     nearest = np.where(service.nearest >= 0, service.nearest, len(sites) + instance.nearest_existing)
-    uses_nearest, space = cities.served & (service.distance < NO_CEILING), instance.listed_sites
-    if space is None or not space.has_capacities:
+    uses_nearest, split = cities.served & (service.distance < NO_CEILING), instance.site_space.split_demand(sites)
+    if split is None:
         city = np.flatnonzero(uses_nearest)
         return Allocation(city, nearest[city], cities.demand[city], service.distance[city])
-    amounts = space.flow_to(sites).amounts
+    amounts = split.amounts
     is_used = amounts > ROUNDING * cities.demand[: len(amounts), None]
     idle = np.flatnonzero(uses_nearest & (cities.demand == 0))
     is_used[idle, nearest[idle]] = True
     city, facility = np.nonzero(is_used)
-    journeys = np.vstack([space.journeys(sites), space.existing_journeys])
-    return Allocation(city, facility, amounts[city, facility], journeys[facility, city])
+    return Allocation(city, facility, amounts[city, facility], split.journeys[city, facility])

@@ -12,7 +12,7 @@ from semirep.model.city_arrays import CityArrays
 from semirep.model.sites.continuous import MapArrays
 from semirep.model.sites.finite import FiniteArrays
 from semirep.model.sites.kinds import SiteArrays, open_at, values_at, violation_of
-from semirep.model.sites.listed import ListedArrays, choose_sites, value_of_plan
+from semirep.model.sites.listed_kernels import ListedArrays, choose_sites, value_of_plan
 
 # The columns of a row. The scores come first, in sorting order, so ranking also works on those three alone. X and Y
 # belong to the first site, and each further site has two more columns.

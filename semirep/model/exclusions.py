@@ -1,6 +1,7 @@
-"""Explain which rules remove the most land, for the error that no site is feasible."""
+"""The land that the rules leave, and which rules remove the most."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 import shapely
@@ -12,6 +13,17 @@ from semirep.model.features import Area, Disc
 _SAMPLE_SIDE = 150
 # The message names at most this many rules, so that it stays short.
 _MOST_NAMED = 4
+
+# A protected area with more parts than this is subtracted from the region separately, which is faster.
+_MANY_PARTS = 1000
+
+
+def land_left(region: shapely.Geometry, areas: Sequence[shapely.Geometry]) -> shapely.Geometry:
+    """Return the region less the protected polygons."""
+    # A union takes each area apart first, which is slow for land cover with many thousands of parts.
+    detailed = [area for area in areas if shapely.get_num_geometries(area) > _MANY_PARTS]
+    plain = [area for area in areas if shapely.get_num_geometries(area) <= _MANY_PARTS]
+    return reduce(shapely.difference, [shapely.union_all(plain)] * bool(plain) + detailed, region)
 
 
 def what_removes_most(

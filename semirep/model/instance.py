@@ -1,19 +1,18 @@
-"""One location problem, checked once when it is made."""
+"""One location problem: it builds the parts of the model, and evaluates plans with them."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from semirep import limits
-from semirep.errors import SemirepError, brief, check_number, check_type
+from semirep.errors import SemirepError, brief, check_number
 from semirep.jit import Flags, Floats, Ints
-from semirep.model.checks import check_facilities, check_near_the_map, checked_plans, checked_sequence
+from semirep.model.checks import check_facilities, checked_plans
 from semirep.model.cities import Cities
 from semirep.model.city_arrays import NO_CEILING, city_arrays
 from semirep.model.constraints import Constraints, excess
@@ -31,11 +30,11 @@ from semirep.model.evaluation import (
     evaluate_rows,
     rows_at,
 )
-from semirep.model.exclusions import what_removes_most
-from semirep.model.features import Area, Disc, Facility, check_polygon
+from semirep.model.exclusions import land_left, what_removes_most
+from semirep.model.features import Area, Disc, Facility
+from semirep.model.instance_checks import check_parts_fit, checked_fields
 from semirep.model.norms import Norm
 from semirep.model.population import Population
-from semirep.model.projection import own_crs
 from semirep.model.residents.base import Residents
 from semirep.model.residents.kinds import residents_of
 from semirep.model.roads.lattice import lattice_beside
@@ -44,15 +43,12 @@ from semirep.model.service import Service, service_by_existing
 from semirep.model.site_list import SiteList
 from semirep.model.sites.base import NoSite, SiteSpace
 from semirep.model.sites.continuous import ContinuousMap
-from semirep.model.sites.listed import ListedSites
-from semirep.model.sites.listing import check_list, check_plans_can_exist, space_of_list
+from semirep.model.sites.listing import space_of_list
 from semirep.model.zone_index import index_zones
 from semirep.plural import count
 
 # Plans are evaluated in batches of about this many distances, as a site space may have to hold them all in memory.
 _JOURNEYS_AT_ONCE = 20_000_000
-# A protected area with more parts than this is subtracted from the region separately, which is faster.
-_MANY_PARTS = 1000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -100,36 +96,10 @@ class Instance:
         return f"<Instance {brief(self.name)}: {', '.join(parts)}>"
 
     def __post_init__(self) -> None:
-        check_type("cities", self.cities, Cities)
-        check_type("norm", self.norm, Norm, 'as in Norm("euclidean")')
-        check_type("constraints", self.constraints, Mapping, "of names and functions")
-        if not all(map(callable, self.constraints.values())):
-            raise SemirepError("each constraint must be a function of x and y")
-        if self.sites is not None:
-            check_type("sites", self.sites, SiteList)
-        if self.population is not None:
-            check_type("population", self.population, Population)
-        if self.roads is not None:
-            check_type("roads", self.roads, Roads, "which read_places makes from a file")
-        check_polygon(self.region, "the region")
-        check_facilities(self.facilities)
-        self._set(
-            name=str(self.name),
-            crs=own_crs(self.crs),
-            facilities=int(self.facilities),
-            protected=checked_sequence("protected", self.protected, Disc | Area, "zone must be a Disc or an Area"),
-            existing=checked_sequence("existing", self.existing, Facility, "facility must be a Facility"),
-        )
-        vertices = int(shapely.get_num_coordinates([self.region, *self.areas]).sum())
-        check_number("the number of polygon vertices", vertices, high=limits.VERTICES)
+        self._set(**checked_fields(self))
         if self.curve is not None:
             self._set(curve=as_curve(self.curve, self.norm.length(*np.ptp(self.map_points, axis=0))))
-        elif not self.cities.has_own_curves:
-            raise SemirepError("nothing says who objects: give the cities alpha and beta, or the instance a curve")
-        check_number("the number of existing facilities", len(self.existing), high=limits.EXISTING)
-        check_list(self.sites, self.cities, self.existing)
-        if self.existing:
-            check_near_the_map(self.existing_names, self.existing_sites, self.map_points, in_km=self.crs is not None)
+        check_parts_fit(self)
 
     def _set(self, **values: Any) -> None:
         """Set fields, or values that are otherwise computed when first asked for."""
@@ -147,14 +117,6 @@ class Instance:
     @property
     def existing_names(self) -> list[str]:
         return [facility.name or f"existing {number}" for number, facility in enumerate(self.existing, 1)]
-
-    @property
-    def bounds(self) -> tuple[float, float, float, float]:
-        """Left, bottom, right and top of the region, and of the existing facilities that some city uses."""
-        used = np.unique(self.nearest_existing[self.cities.demand > 0]) if self.existing else np.empty(0, int)
-        points = np.vstack([np.reshape(self.region.bounds, (2, 2)), self.existing_sites[used]])
-        (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
-        return left, bottom, right, top
 
     @property
     def shares_demand(self) -> bool:
@@ -182,10 +144,15 @@ class Instance:
     @cached_property
     def land(self) -> shapely.Geometry:
         """The region less the protected polygons."""
-        # A union takes each area apart first, which is slow for land cover with many thousands of parts.
-        detailed = [area for area in self.areas if shapely.get_num_geometries(area) > _MANY_PARTS]
-        plain = [area for area in self.areas if shapely.get_num_geometries(area) <= _MANY_PARTS]
-        return reduce(shapely.difference, [shapely.union_all(plain)] * bool(plain) + detailed, self.region)
+        return land_left(self.region, self.areas)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """Left, bottom, right and top of the region, and of the existing facilities that some city uses."""
+        used = np.unique(self.nearest_existing[self.cities.demand > 0]) if self.existing else np.empty(0, int)
+        points = np.vstack([np.reshape(self.region.bounds, (2, 2)), self.existing_sites[used]])
+        (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+        return left, bottom, right, top
 
     @cached_property
     def residents(self) -> Residents:
@@ -212,15 +179,9 @@ class Instance:
         except NoSite as error:
             raise self.no_site(str(error)) from None
 
-    @property
-    def listed_sites(self) -> ListedSites | None:
-        """The site space, if it is the user's list."""
-        return self.site_space if self.sites and isinstance(self.site_space, ListedSites) else None
-
     def check_plans_can_exist(self) -> None:
         """Refuse too few sites, too little capacity, and a town that reaches no site."""
-        if self.listed_sites:
-            check_plans_can_exist(self.listed_sites, self.cities, self.facilities)
+        self.site_space.check_plans_can_exist(self.cities, self.facilities)
 
     @cached_property
     def arrays(self) -> InstanceArrays:
@@ -261,10 +222,7 @@ class Instance:
         """The transport with the existing facilities alone, or None if there are none or they cannot serve everyone."""
         if not self.existing:
             return None
-        if space := self.listed_sites:
-            flow = space.flow_to(np.empty((0, 2)))
-            return None if flow.left_over else (space.listed.haul_rate or 1) * flow.haul
-        return float(self.arrays.cities.demand @ self.arrays.cities.ceiling)
+        return self.site_space.transport_today(self.arrays.cities.demand, self.arrays.cities.ceiling)
 
     def changed(self, **fields: Any) -> "Instance":
         """Return a copy as `dataclasses.replace` does, but reuse the land if it stays the same."""
@@ -324,9 +282,10 @@ class Instance:
             evaluate_rows(self.arrays._replace(sites=space.arrays), rows[start : start + step])
         return rows
 
-    def left_over(self, plan: Floats) -> float:
-        """Return the demand that a plan's sites cannot take, for lack of capacity or of a way there."""
-        return float(self._scored_as_given(plan[None])[0, VIOLATION]) if self.sites else 0.0
+    def outcome_of(self, plan: Floats) -> tuple[float, float, float]:
+        """Return a plan's transport, its repulsion, and the demand that it cannot take for lack of room or of a way."""
+        row = self._scored_as_given(plan[None])[0].tolist()
+        return row[TRANSPORT], row[REPULSION], row[VIOLATION] if self.sites else 0.0
 
     def allows(self, sites: ArrayLike) -> Flags:
         """Return whether each site is feasible, given rows (x, y); or whether each plan is, given plans."""

@@ -57,10 +57,11 @@ def test_who_bears_a_plan_by_hand():
     instance = semirep.Instance(
         cities=cities, region=shapely.box(-1, -1, 6, 1), curve=semirep.TableCurve([(0, 1), (10, 0)])
     )
-    fairness = fairness_of(instance, plan_of(instance, np.zeros((1, 2))))
+    plan = plan_of(instance, np.zeros((1, 2)))
+    fairness = fairness_of(instance, plan)
     shares = [(town.name, town.share_of_objections, town.share_of_demand) for town in fairness.most_affected]
     assert shares == [("Far", 0.5, 0.9), ("Near", 0.45, 0.1), ("Abroad", pytest.approx(0.05), 0)]
-    assert who_bears_it(fairness, Wording.of(instance)).endswith("The longest journey is 5, from Far.")
+    assert who_bears_it(plan, fairness, Wording.of(instance)).endswith("The longest journey is 5, from Far.")
 
 
 def test_the_terminal_sums_up_many_existing_facilities_and_warns_last(tmp_path):

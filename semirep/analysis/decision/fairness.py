@@ -1,13 +1,10 @@
-"""Who bears a plan: the towns that object most, set against what they send, and the longest journey."""
+"""Who bears a plan: the towns that object most, set against what they send."""
 
 from dataclasses import dataclass
-
-import numpy as np
 
 from semirep.analysis.decision.plans import Plan
 from semirep.analysis.decision.sites import most_affected, seen_by_cities
 from semirep.jit import Floats
-from semirep.model.allocation import allocation_of
 from semirep.model.instance import Instance
 
 
@@ -28,13 +25,10 @@ class Fairness:
     most_affected: list[AffectedTown]
     """The towns with the most objections come first."""
     objections_by_town: Floats
-    longest_journey: float
-    farthest_town: str
-    """The town that makes the longest journey."""
 
 
 def fairness_of(instance: Instance, plan: Plan) -> Fairness:
-    cities, allocation = instance.cities, allocation_of(instance, plan.sites)
+    cities = instance.cities
     distances, objections = seen_by_cities(instance, plan.sites)
     affected = [
         AffectedTown(
@@ -49,7 +43,4 @@ def fairness_of(instance: Instance, plan: Plan) -> Fairness:
         for city, distance, own in most_affected(distances, objections)
         if own > 0 and plan.repulsion > 0
     ]
-    if not allocation.amount.any():  # a proposal that no town can reach
-        return Fairness(affected, objections, 0.0, "nowhere")
-    longest = int(np.argmax(np.where(allocation.amount > 0, allocation.journey, -1)))
-    return Fairness(affected, objections, float(allocation.journey[longest]), cities.names[allocation.city[longest]])
+    return Fairness(affected, objections)

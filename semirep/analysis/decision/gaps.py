@@ -21,7 +21,7 @@ class Gaps:
         if instance.crs is None:  # Only real places can have neighbours or protected land that the data omit.
             return cls()
         border = instance.context.uncounted_border
-        if border is None and instance.cities.served.all() and not instance.population:
+        if border is None and instance.cities.served.all() and not instance.residents.is_fine_grained:
             border = instance.region.boundary
         has_protected_land = instance.context.protected_land_given or not all(
             isinstance(zone, Margin) for zone in instance.protected

@@ -50,6 +50,9 @@ class Plan:
     facilities: list[PlannedFacility]
     """The new facilities, followed by the existing ones."""
     mean_journey: float
+    longest_journey: float
+    farthest_town: str
+    """The town that makes the longest journey."""
     left_over: float
     """The demand that the plan cannot serve. It is zero except in a plan that the user proposed."""
 
@@ -66,9 +69,13 @@ class Plan:
         return self.facilities[: len(self.sites)]
 
     @property
+    def existing(self) -> list[PlannedFacility]:
+        return self.facilities[len(self.sites) :]
+
+    @property
     def shown(self) -> list[PlannedFacility]:
         """The facilities to show. If there are many existing ones, those that serve no town are left out."""
-        few = len(self.facilities) - len(self.sites) <= _MAX_EXISTING_ALWAYS_SHOWN
+        few = len(self.existing) <= _MAX_EXISTING_ALWAYS_SHOWN
         return [facility for facility in self.facilities if few or facility.towns or not facility.existing]
 
 
@@ -76,14 +83,14 @@ def plan_of(instance: Instance, sites: Floats) -> Plan:
     """Evaluate new facilities at these sites, and describe them together with the existing facilities."""
     sites = np.array(sites, dtype=float).reshape(-1, 2)
     count, demand = len(sites), float(instance.cities.demand.sum())
-    transport, repulsion = instance.evaluate(sites[None])[0].tolist()
+    transport, repulsion, left_over = instance.outcome_of(sites)
     allocation, repulsions = allocation_of(instance, sites), instance.repulsion_at(sites)
     all_sites = np.vstack([sites, instance.existing_sites])
     names = instance.site_space.names_of(sites) or [""] * count
     labels = [name or str(number) for number, name in enumerate(names, 1)] + instance.existing_names
     towns = np.bincount(allocation.facility, minlength=len(labels))
     loads = np.bincount(allocation.facility, allocation.amount, len(labels))
-    capacities, costs = _capacities_and_costs(instance, names)
+    capacities, costs = _capacities_and_costs(instance, sites)
     needed, same_spot = _needed(instance, sites, allocation), _same_spot_indices(instance, sites)
     facilities = [
         PlannedFacility(
@@ -102,17 +109,22 @@ def plan_of(instance: Instance, sites: Floats) -> Plan:
         for place, label in enumerate(labels)
     ]
     mean_journey = float(allocation.amount @ allocation.journey) / demand
-    return Plan(sites, transport, repulsion, facilities, mean_journey, instance.left_over(sites))
+    longest, farthest = _longest_journey(instance, allocation)
+    return Plan(sites, transport, repulsion, facilities, mean_journey, longest, farthest, left_over)
 
 
-def _capacities_and_costs(instance: Instance, names: list[str]) -> tuple[list[float | None], list[float]]:
-    """Return the capacities and building costs of the named new facilities, followed by those of the existing ones."""
-    listed, capacities, costs = instance.sites, list[float | None](), []
-    for name in names:
-        site = listed.names.index(name) if listed and name else None
-        capacity, cost = (listed.capacity[site], listed.cost[site]) if listed and site is not None else (math.inf, 0)
-        capacities.append(float(capacity) if math.isfinite(capacity) else None)
-        costs.append(float(cost))
+def _longest_journey(instance: Instance, allocation: Allocation) -> tuple[float, str]:
+    """Return the longest journey on which anything is sent, and the town that makes it."""
+    if not allocation.amount.any():  # a proposal that no town can reach
+        return 0.0, "nowhere"
+    longest = int(np.argmax(np.where(allocation.amount > 0, allocation.journey, -1)))
+    return float(allocation.journey[longest]), instance.cities.names[allocation.city[longest]]
+
+
+def _capacities_and_costs(instance: Instance, sites: Floats) -> tuple[list[float | None], list[float]]:
+    """Return the capacities and building costs of the new facilities, followed by those of the existing ones."""
+    limits, costs = (column.tolist() for column in instance.site_space.capacities_and_costs(sites))
+    capacities = [limit if math.isfinite(limit) else None for limit in limits]
     return capacities + [each.capacity for each in instance.existing], costs + [0.0] * len(instance.existing)
 
 
@@ -149,11 +161,11 @@ def _needed(instance: Instance, sites: Floats, allocation: Allocation | None = N
     """Return for each new facility whether the plan needs it."""
     demand, count = instance.cities.demand, len(sites)
     min_load = _MIN_FRACTION_OF_EQUAL_SHARE * demand.sum() / (count + len(instance.existing))
-    if instance.listed_sites and instance.listed_sites.has_capacities:
+    if instance.site_space.traits.has_capacities:
         # The saving in journeys is not tested here, because two full facilities side by side are both needed.
         allocation = allocation or allocation_of(instance, sites)
         loads = np.bincount(allocation.facility, allocation.amount, count)[:count]
-        takes_enough: Flags = (loads >= min_load) | instance.listed_sites.cannot_be_spared(sites, demand.sum())
+        takes_enough: Flags = (loads >= min_load) | instance.site_space.cannot_be_spared(sites, demand.sum())
         return takes_enough
     service = nearest_service(instance, sites)
     served, travelled, travelled_without_it = (
@@ -161,9 +173,8 @@ def _needed(instance: Instance, sites: Floats, allocation: Allocation | None = N
         for amounts in (demand, demand * service.distance, demand * service.second_distance)
     )
     needed: Flags = (served >= min_load) & (travelled <= (1 - _MIN_JOURNEY_SAVING) * travelled_without_it)
-    if instance.sites and instance.sites.matrix is not None:
-        # A facility is also needed if it is the only one that some town can reach, however small that town is.
-        needed[service.nearest[(service.second_distance >= NO_CEILING) & (demand > 0) & (service.nearest >= 0)]] = True
+    # A facility is also needed if it is the only one that some town can reach, however small that town is.
+    needed[service.nearest[(service.second_distance >= NO_CEILING) & (demand > 0) & (service.nearest >= 0)]] = True
     return needed
 
 

@@ -16,7 +16,6 @@ from semirep.inputs.tables.vocabulary import FACILITY_NAME, PLAN
 from semirep.jit import Floats
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
-from semirep.model.sites.listed import ListedSites
 
 # A proposal this close to a listed site is taken to be that site, given with rounded coordinates.
 _SAME_SITE_KM = 0.01
@@ -60,8 +59,7 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
             if inside == [False, True]:
                 raise SemirepError(f"no candidate is in the region. {points.swap_advice()}")
         plans = _plans(points.table) if "plan" in points.table.cells else None
-        if instance.listed_sites:
-            sites = _on_listed_sites(instance.listed_sites, sites, names_in(points.table), in_km=bool(instance.crs))
+        sites = instance.site_space.proposed(sites, names_in(points.table), _SAME_SITE_KM if instance.crs else 0)
     note_missing_names(points.table)
     return Candidates(names_in(points.table), sites, points.table.described(source.path, "candidate"), plans)
 
@@ -72,19 +70,3 @@ def _plans(table: Table) -> list[str]:
     largest, size = Counter(plans).most_common(1)[0]
     check_number(f"the number of sites in the plan {brief(largest)}", size, high=limits.FACILITIES)
     return plans
-
-
-def _on_listed_sites(space: ListedSites, sites: Floats, names: list[str], *, in_km: bool) -> Floats:
-    """Move each proposal onto the listed site that it stands for. If several are near, prefer one of the same name."""
-    listed, moved = space.listed, sites.copy()
-    for row, name in enumerate(names):
-        distances = np.hypot(*(listed.points - sites[row]).T)
-        near = np.flatnonzero(distances <= (_SAME_SITE_KM if in_km else 0)).tolist()
-        if near:
-            moved[row] = listed.points[min(near, key=lambda site: (listed.names[site] != name, distances[site]))]
-        elif not space.values_other_sites:
-            raise SemirepError(
-                f"{brief(name)} is not one of the listed sites that are allowed, so its journeys, capacity or cost "
-                "are not known: add it to problem.sites, or leave it out"
-            )
-    return moved

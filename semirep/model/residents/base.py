@@ -40,6 +40,23 @@ class Residents(ABC):
     def by_city(self, values: Floats) -> Floats:
         """Add up a value of each point under the city that stands for it in a report."""
 
+    @property
+    def is_fine_grained(self) -> bool:
+        """Whether the points show where in a town its people live, and count those beyond the border too."""
+        return False
+
+    @property
+    def in_short(self) -> str:
+        """A few words for the first line of a job's summary. The towns themselves need none."""
+        return ""
+
+    @abstractmethod
+    def described(self, neighbours: int) -> list[str]:
+        """Return what the report assumes about who objects.
+
+        `neighbours` is the number of cities that are not served.
+        """
+
     @cached_property
     def people_by_city(self) -> Floats:
         return self.by_city(self.people)

@@ -13,6 +13,7 @@ from semirep.model.curves.kinds import CurveArrays, share_opposed
 from semirep.model.norms import NormArrays, distance
 from semirep.model.residents.base import NEGLIGIBLE_SHARE, Residents
 from semirep.model.zones import Grid, column_and_row
+from semirep.plural import count
 
 # The index has this many rows of squares per radius of objection. Each row in reach costs a loop, so they are few.
 _ROWS_PER_RADIUS = 5
@@ -69,6 +70,21 @@ class GridResidents(Residents):
 
     def by_city(self, values: Floats) -> Floats:
         return np.bincount(self.city_of + 1, values, self.cities + 1)[1:].astype(float)
+
+    @property
+    def is_fine_grained(self) -> bool:
+        return True
+
+    @property
+    def in_short(self) -> str:
+        return f"objections from {count(len(self.people), 'cell')}"
+
+    def described(self, neighbours: int) -> list[str]:
+        return [
+            f"Those who object are the people in {count(len(self.people), 'cell')} of a population grid, on both "
+            "sides of the border. The towns' own populations do not object too. In the table of the towns most "
+            "affected, each cell is counted under its nearest town."
+        ]
 
 
 @inline

@@ -8,6 +8,7 @@ from semirep.model.city_arrays import CityArrays, padded_columns
 from semirep.model.curves.kinds import CurveArrays, share_opposed
 from semirep.model.norms import NormArrays, distance
 from semirep.model.residents.base import Residents
+from semirep.plural import count
 
 
 class TownArrays(NamedTuple):
@@ -31,6 +32,9 @@ class TownResidents(Residents):
 
     def by_city(self, values: Floats) -> Floats:
         return values
+
+    def described(self, neighbours: int) -> list[str]:
+        return [f"{count(neighbours, 'neighbouring town')} may object, without being served."] if neighbours else []
 
 
 @summation

@@ -1,5 +1,7 @@
 """Roads as a finite site space: a lattice of allowed points beside them, with the journeys along them."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from semirep import limits
@@ -7,18 +9,38 @@ from semirep.errors import SemirepError
 from semirep.jit import Floats, Ints
 from semirep.model.roads.nearest import Nearest
 from semirep.model.roads.network import Roads
-from semirep.model.sites.base import NoSite
+from semirep.model.sites.base import Length, NoSite, Traits
 from semirep.model.sites.continuous import ContinuousMap
 from semirep.model.sites.finite import FiniteSites
 from semirep.model.sites.nearest_site import SiteIndex
 from semirep.model.zones import Grid
+from semirep.plural import count
 
 # The lattice may have this many points for each site that the limit permits, because it covers the box around the land
 # and only part of that is near a road.
 _NODES_PER_SITE = 8
 
 
-def lattice_beside(roads: Roads, on_map: ContinuousMap, towns: Floats) -> FiniteSites:
+@dataclass(frozen=True, eq=False)
+class Lattice(FiniteSites):
+    spacing: float
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(has_straight_journeys=False, spacing=self.spacing)
+
+    @property
+    def in_short(self) -> str:
+        return f"transport {self.travel.in_short}, to {count(len(self.table), 'site')}"
+
+    def scope(self, length: Length) -> str:
+        return f"on a grid of {length(self.spacing)} beside the roads"
+
+    def described(self, length: Length) -> list[str]:
+        return [*self.travel.described(length), f"A facility may stand only {self.scope(length)}."]
+
+
+def lattice_beside(roads: Roads, on_map: ContinuousMap, towns: Floats) -> Lattice:
     grid, nodes = _lattice_over(on_map, roads)
     allowed = np.flatnonzero(on_map.allows(nodes))
     joins = roads.joins(nodes[allowed], roads.access)
@@ -35,7 +57,8 @@ def lattice_beside(roads: Roads, on_map: ContinuousMap, towns: Floats) -> Finite
     _check_size(len(chosen) * len(towns), limits.ROAD_DISTANCES, "distances from sites to towns", roads)
     at_sites = Nearest(joins.segment[is_near], joins.share[is_near], joins.distance[is_near])
     index = SiteIndex(nodes[chosen], grid, np.arange(len(nodes) + 1), _site_for_each_node(grid, chosen))
-    return FiniteSites(index, roads.distances(roads.joins(towns), at_sites), towns, roads, on_map, roads.spacing**2)
+    journeys = roads.distances(roads.joins(towns), at_sites)
+    return Lattice(index, journeys, towns, roads, on_map, area_of_a_site=roads.spacing**2, spacing=roads.spacing)
 
 
 def _lattice_over(on_map: ContinuousMap, roads: Roads) -> tuple[Grid, Floats]:

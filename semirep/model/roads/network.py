@@ -1,5 +1,6 @@
 """A road network, and the distances along it between points beside it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -70,6 +71,17 @@ class Roads:
     def why_out_of_reach(self, x: float, y: float) -> list[str]:
         away = self.distances_around(x, y)["road"]
         return [f"{away:.1f} km from a road, where {self.access:g} km is allowed"] if away > self.access else []
+
+    @property
+    def in_short(self) -> str:
+        return "by road"
+
+    def described(self, length: Callable[[float], str]) -> list[str]:
+        return [
+            "Transport follows the roads, in both directions and whatever their speed or slope; objections go by "
+            "straight distance. Towns and sites join the nearest road in a straight line. "
+            f"Sites lie within {length(self.access)} of a road."
+        ]
 
     def between(self, sites: Floats, towns: Floats) -> Singles:
         """Return road distances, with a row for each site and a column for each town. Search from the smaller set."""

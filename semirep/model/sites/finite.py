@@ -8,13 +8,20 @@ import numpy as np
 
 from semirep.jit import Flags, Floats, Singles, inline, summation
 from semirep.model.city_arrays import CityArrays
-from semirep.model.sites.base import SiteSpace
+from semirep.model.sites.base import Length, SiteSpace
 from semirep.model.sites.continuous import ContinuousMap
 from semirep.model.sites.nearest_site import SiteIndex, index_sites, nearest_site, nearest_sites
 
 
 class Travel(Protocol):
     """How the cities get to a site, such as by road."""
+
+    @property
+    def in_short(self) -> str:
+        """Such as "by road". It is empty for straight lines."""
+
+    def described(self, length: Length) -> list[str]:
+        """Return what the report assumes about the journeys."""
 
     def between(self, sites: Floats, towns: Floats) -> Floats | Singles:
         """Return the journeys, with a row for each site and a column for each town."""

@@ -1,32 +1,23 @@
 """The user's listed sites: a finite site space in which each site opens once, and may have a cost and a capacity."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from semirep.errors import SemirepError
-from semirep.jit import Flags, Floats, Ints, kernel, leaf
-from semirep.model.city_arrays import NO_CEILING, CityArrays
-from semirep.model.flows import Flow, cheapest_flow
-from semirep.model.site_list import SiteList
+from semirep.errors import SemirepError, brief
+from semirep.jit import Flags, Floats
+from semirep.model.cities import Cities
+from semirep.model.flows import ROUNDING, Flow
+from semirep.model.site_list import SiteList, some_of
+from semirep.model.sites.base import Length, SplitDemand, Traits
 from semirep.model.sites.finite import FiniteSites
-from semirep.model.sites.nearest_site import SiteIndex, index_sites, nearest_site, nearest_sites
-
-
-class ListedArrays(NamedTuple):
-    lookup: SiteIndex
-    journeys: Floats  # infinite where a city cannot use a site
-    repulsion: Floats
-    cost: Floats
-    capacity: Floats
-    haul_rate: float
-    has_capacities: bool
-    existing_journeys: Floats
-    existing_capacity: Floats
-    opens_once: bool
+from semirep.model.sites.listed_kernels import ListedArrays, choose_sites, flow_of
+from semirep.model.sites.nearest_site import index_sites, nearest_sites
+from semirep.plural import count
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +29,16 @@ class ListedSites(FiniteSites):
     opens_once: bool = True
     """If true, a solver's point stands for the nearest site that the plan's earlier points have not taken."""
 
-    @property
-    def has_capacities(self) -> bool:
-        return bool(np.isfinite(self.listed.capacity).any() or np.isfinite(self.existing_capacity).any())
+    @cached_property
+    def traits(self) -> Traits:
+        listed = self.listed
+        return Traits(
+            is_listed=True,
+            has_capacities=bool(np.isfinite(listed.capacity).any() or np.isfinite(self.existing_capacity).any()),
+            is_money=listed.haul_rate is not None,
+            journey_unit="" if listed.matrix is None else listed.unit,
+            has_straight_journeys=listed.matrix is None and not self.travel.in_short,
+        )
 
     @cached_property
     def arrays(self) -> Any:
@@ -52,7 +50,7 @@ class ListedSites(FiniteSites):
             cost=listed.cost,
             capacity=listed.capacity,
             haul_rate=listed.haul_rate or 1.0,
-            has_capacities=self.has_capacities,
+            has_capacities=self.traits.has_capacities,
             existing_journeys=self.existing_journeys,
             existing_capacity=self.existing_capacity,
             opens_once=self.opens_once,
@@ -71,7 +69,7 @@ class ListedSites(FiniteSites):
     def including(self, points: Floats) -> "ListedSites":
         if self.reaches(points).all():
             return self._as_given
-        if not self.values_other_sites:
+        if not self._values_other_sites:
             x, y = points[np.argmin(self.reaches(points))]
             raise SemirepError(f"({x:g}, {y:g}) is no listed site, so its journeys, capacity or cost are not known")
         sites = np.unique(points, axis=0)
@@ -103,78 +101,86 @@ class ListedSites(FiniteSites):
             for site, is_listed in zip(nearest, self.reaches(points).tolist(), strict=True)
         ]
 
+    def proposed(self, points: Floats, names: Sequence[str], within: float) -> Floats:
+        """Move each point onto the listed site that it stands for. If several are near, prefer one of the same name."""
+        listed, moved = self.listed, points.copy()
+        for row, name in enumerate(names):
+            distances = np.hypot(*(listed.points - points[row]).T)
+            if near := np.flatnonzero(distances <= within).tolist():
+                moved[row] = listed.points[min(near, key=lambda site: (listed.names[site] != name, distances[site]))]
+            elif not self._values_other_sites:
+                raise SemirepError(
+                    f"{brief(name)} is not one of the listed sites that are allowed, so its journeys, capacity or cost "
+                    "are not known: add it to problem.sites, or leave it out"
+                )
+        return moved
+
+    def capacities_and_costs(self, points: Floats) -> tuple[Floats, Floats]:
+        sites, is_listed = nearest_sites(self.index, points), self.reaches(points)
+        return np.where(is_listed, self.listed.capacity[sites], np.inf), np.where(is_listed, self.listed.cost[sites], 0)
+
+    def split_demand(self, points: Floats) -> SplitDemand | None:
+        if not self.traits.has_capacities:
+            return None
+        return SplitDemand(self.flow_to(points).amounts, np.vstack([self.journeys(points), self.existing_journeys]).T)
+
+    def transport_today(self, demand: Floats, journeys: Floats) -> float | None:
+        flow = self.flow_to(np.empty((0, 2)))
+        return None if flow.left_over else (self.listed.haul_rate or 1) * flow.haul
+
     def cannot_be_spared(self, points: Floats, demand: float) -> Flags:
-        """Return for each site of a plan whether the other facilities together are too small for the demand."""
         capacities, existing = self.listed.capacity[nearest_sites(self.index, points)], self.existing_capacity.sum()
         return np.array([np.delete(capacities, site).sum() + existing < demand for site in range(len(points))])
 
     @property
-    def values_other_sites(self) -> bool:
+    def _values_other_sites(self) -> bool:
         """Whether a site that is not listed can be valued, as nothing but its place matters."""
-        return self.listed.matrix is None and not self.has_capacities and not self.listed.cost.any()
+        return self.listed.matrix is None and not self.traits.has_capacities and not self.listed.cost.any()
 
     def flow_to(self, points: Floats) -> Flow:
         """Return the cheapest flow to these listed sites, and after them to the existing facilities."""
         return flow_of(self.arrays, self.map.cities, nearest_sites(self.index, points), math.inf)
 
+    def check_plans_can_exist(self, cities: Cities, facilities: int) -> None:
+        sites, wanted = len(self.listed), count(facilities, "facility", "facilities")
+        if sites < facilities:
+            raise SemirepError(
+                f"{wanted} need as many different sites, and the list has only {sites} that are allowed: "
+                "lower problem.facilities, or list more sites"
+            )
+        reached = np.isfinite(self.table).any(axis=0) | np.isfinite(self.existing_journeys).any(axis=0)
+        if stranded := [cities.names[city] for city in np.flatnonzero(~reached) if cities.demand[city] > 0]:
+            raise SemirepError(
+                f"{count(len(stranded), 'town')} can reach no allowed site: {some_of(stranded)}. "
+                f"Fill in their rows of the matrix"
+            )
+        demand = float(cities.demand.sum())
+        most = float(np.sort(self.listed.capacity)[-facilities:].sum() + self.existing_capacity.sum())
+        if demand - most > ROUNDING * demand:
+            with_existing = " with the existing ones" if len(self.existing_capacity) else ""
+            raise SemirepError(
+                f"there is too little capacity: the demand is {demand:,.10g}, and {wanted}{with_existing} can take "
+                f"at most "
+                f"{most:,.10g}, so {demand - most:,.10g} is missing. Raise the capacities, or problem.facilities"
+            )
 
-@leaf
-def choose_sites(lookup: SiteIndex, opens_once: bool, coordinates: Floats, plan: Ints) -> None:
-    """Fill `plan` with the site that each pair of coordinates stands for."""
-    for place in range(len(plan)):
-        x, y = coordinates[2 * place], coordinates[2 * place + 1]
-        plan[place] = nearest_site(lookup, x, y)
-        if opens_once and _is_among(plan[place], plan[:place]):
-            least = math.inf
-            for site in range(len(lookup.sites)):
-                square = (x - lookup.sites[site, 0]) ** 2 + (y - lookup.sites[site, 1]) ** 2
-                if square < least and not _is_among(site, plan[:place]):
-                    plan[place], least = site, square
+    @property
+    def in_short(self) -> str:
+        journeys = self.travel.in_short if self.listed.matrix is None else "with journeys from your matrix"
+        return ", ".join(filter(None, [count(len(self.listed), "listed site"), journeys]))
 
+    def scope(self, length: Length) -> str:
+        return f"on the {count(len(self.listed), 'listed site')}"
 
-@leaf
-def _is_among(site: int, sites: Ints) -> bool:
-    found = False
-    for other in sites:
-        found |= other == site
-    return found
-
-
-@kernel
-def value_of_plan(space: ListedArrays, cities: CityArrays, plan: Ints, cutoff: float) -> tuple[float, float, float]:
-    """Return the demand that is left over, the transport and the repulsion.
-
-    A transport above `cutoff` may be returned as infinite, which saves solving the flow to its end.
-    """
-    building = repulsion = 0.0
-    for site in plan:
-        building += space.cost[site]
-        repulsion += space.repulsion[site]
-    if space.has_capacities:
-        flow = flow_of(space, cities, plan, (cutoff - building) / space.haul_rate)
-        return flow.left_over, building + space.haul_rate * flow.haul, repulsion
-    nearest = cities.ceiling[: space.journeys.shape[1]].copy()
-    for site in plan:
-        journeys = space.journeys[site]
-        for city in range(len(nearest)):
-            nearest[city] = journeys[city] if journeys[city] < nearest[city] else nearest[city]
-    haul = left_over = 0.0
-    for city in range(len(nearest)):
-        if nearest[city] < NO_CEILING:
-            haul += cities.demand[city] * nearest[city]
-        else:
-            left_over += cities.demand[city]
-    return left_over, building + space.haul_rate * haul, repulsion
-
-
-@kernel
-def flow_of(space: ListedArrays, cities: CityArrays, plan: Ints, cutoff: float) -> Flow:
-    towns, facilities = space.journeys.shape[1], len(plan) + len(space.existing_capacity)
-    journeys, capacity = np.empty((towns, facilities)), np.empty(facilities)
-    for facility in range(facilities):
-        is_new = facility < len(plan)
-        own = space.journeys[plan[facility]] if is_new else space.existing_journeys[facility - len(plan)]
-        capacity[facility] = space.capacity[plan[facility]] if is_new else space.existing_capacity[facility - len(plan)]
-        for town in range(towns):
-            journeys[town, facility] = own[town]
-    return cheapest_flow(journeys, cities.demand, capacity, cutoff)
+    def described(self, length: Length) -> list[str]:
+        listed = self.listed
+        lines = [f"A facility may stand only on one of {count(len(listed), 'listed site')}. Each opens at most once."]
+        if listed.matrix is not None:
+            lines.append(f"Journeys are those of your matrix, in {listed.unit}. Objections go by straight distance.")
+        if listed.haul_rate:
+            journey = length(1) if listed.matrix is None else f"1 ({listed.unit})"
+            lines.append(
+                f"The cost is that of building on the chosen sites, plus {listed.haul_rate:g} for moving one unit of "
+                f"demand over a journey of {journey}."
+            )
+        return lines + self.travel.described(length)

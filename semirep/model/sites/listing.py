@@ -1,4 +1,4 @@
-"""A `SiteList` as a site space, and the reasons for which no plan on it can serve everybody."""
+"""Check a `SiteList`, and build its site space."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,14 +10,12 @@ from semirep.errors import SemirepError, check_number
 from semirep.jit import Flags, Floats
 from semirep.model.cities import Cities
 from semirep.model.features import Facility
-from semirep.model.flows import ROUNDING
-from semirep.model.site_list import SiteList, some_of
-from semirep.model.sites.base import NoSite
+from semirep.model.site_list import SiteList
+from semirep.model.sites.base import Length, NoSite
 from semirep.model.sites.continuous import ContinuousMap
 from semirep.model.sites.finite import Travel
 from semirep.model.sites.listed import ListedSites
 from semirep.model.sites.nearest_site import index_sites
-from semirep.plural import count
 
 NEEDS_A_LIST = (
     "need a list of sites in problem.sites. If you have none, solve once without them, "
@@ -28,6 +26,13 @@ NEEDS_A_LIST = (
 @dataclass(frozen=True, eq=False)
 class _StraightLines:
     map: ContinuousMap
+
+    @property
+    def in_short(self) -> str:
+        return ""
+
+    def described(self, length: Length) -> list[str]:
+        return []
 
     def between(self, sites: Floats, towns: Floats) -> Floats:
         return self.map.journeys(sites)[:, : len(towns)]
@@ -85,26 +90,3 @@ def space_of_list(
         existing_journeys=journeys[len(sites) :],
         existing_capacity=capacities,
     )
-
-
-def check_plans_can_exist(space: ListedSites, cities: Cities, facilities: int) -> None:
-    sites, wanted = len(space.listed), count(facilities, "facility", "facilities")
-    if sites < facilities:
-        raise SemirepError(
-            f"{wanted} need as many different sites, and the list has only {sites} that are allowed: "
-            "lower problem.facilities, or list more sites"
-        )
-    reached = np.isfinite(space.table).any(axis=0) | np.isfinite(space.existing_journeys).any(axis=0)
-    if stranded := [cities.names[city] for city in np.flatnonzero(~reached) if cities.demand[city] > 0]:
-        raise SemirepError(
-            f"{count(len(stranded), 'town')} can reach no allowed site: {some_of(stranded)}. "
-            f"Fill in their rows of the matrix"
-        )
-    demand = float(cities.demand.sum())
-    most = float(np.sort(space.listed.capacity)[-facilities:].sum() + space.existing_capacity.sum())
-    if demand - most > ROUNDING * demand:
-        with_existing = " with the existing ones" if len(space.existing_capacity) else ""
-        raise SemirepError(
-            f"there is too little capacity: the demand is {demand:,.10g}, and {wanted}{with_existing} can take at most "
-            f"{most:,.10g}, so {demand - most:,.10g} is missing. Raise the capacities, or problem.facilities"
-        )

@@ -33,10 +33,10 @@ def map_figure(subject: Subject) -> Figure:
         style: dict[str, Any] = {"markerfacecolor": "none", "color": palette.RAMP[1], "markersize": 8, "zorder": 2.8}
         background += axes.plot(*instance.sites.points.T, "D", markeredgewidth=0.6, label="listed site", **style)
     if not subject.wording.several:
-        handles = draw_plans(axes, subject, front.plans, None if instance.sites else subject.reference.sites)
+        handles = draw_plans(axes, subject, front.plans, None if subject.wording.is_listed else subject.reference.sites)
         labels.keep_clear(front.thinned(100).sites, 2)
     else:
-        handles = [] if instance.sites else draw_plans(axes, subject, front.plans, None, size=7)
+        handles = [] if subject.wording.is_listed else draw_plans(axes, subject, front.plans, None, size=7)
     if instance.shares_demand:
         handles += _draw_one_plan(axes, subject, labels)
     if not subject.wording.several:
@@ -110,7 +110,7 @@ def _draw_one_plan(axes: Axes, subject: Subject, labels: Labels) -> list[Any]:
             )
         text = f"{_short(facility.site.name)} {facility.share:.0%}".strip()
         labels.add(text, point, needed=len(plan.sites) <= 20, gap=8, weight="bold", color=palette.PLAN_TEXT)
-    for facility in sorted(plan.facilities[len(plan.new) :], key=lambda each: -each.share)[:6]:
+    for facility in sorted(plan.existing, key=lambda each: -each.share)[:6]:
         labels.add(
             f"{_short(facility.label)} {facility.share:.0%}", np.array([facility.site.x, facility.site.y]), gap=5
         )

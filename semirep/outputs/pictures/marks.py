@@ -16,7 +16,8 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs import palette
 from semirep.outputs.pictures.labels import Labels
-from semirep.outputs.text.wording import Wording, reasons_text
+from semirep.outputs.text.reasons import reasons_text
+from semirep.outputs.text.wording import Wording
 from semirep.solvers.reference import Reference
 
 _RAMP = LinearSegmentedColormap.from_list("sites", palette.RAMP)
@@ -43,7 +44,7 @@ class Subject:
     def of(cls, instance: Instance, front: Front, reference: Reference) -> "Subject":
         sifted, needs_all, landmarks = landmarks_of(instance, front.thinned(1000))
         wording = Wording.of(instance)
-        label = reference.label + (", on a grid of sites" if instance.roads and not instance.sites else "")
+        label = reference.label + (", on a grid of sites" if instance.site_space.traits.spacing else "")
         return cls(instance, wording, sifted, needs_all, landmarks, reference.front.thinned(2500), label)
 
 

@@ -37,40 +37,15 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
         ("Straight distances are measured" if instance.norm == Norm() else f"Distances follow the norm {instance.norm}")
         + (f" on a flat map (the projection {instance.crs})." if instance.crs else " in the plane."),
     ]
-    if instance.population:
-        lines.append(
-            f"Those who object are the people in {count(len(instance.population), 'cell')} of a population grid, on "
-            f"both "
-            "sides of the border. The towns' own populations do not object too. In the table of the towns most "
-            "affected, each cell is counted under its nearest town."
-        )
+    lines += instance.residents.described(int((~served).sum()))
     if (land := instance.context.mapped_land) and land.is_applied:
         rules = ", ".join(rule.broken for rule in land.rules.values() if rule.setback_km is not None)
         if rules:
             lines.append(
                 f"By OpenStreetMap, no site lies {rules}. "
-                f"The default setbacks are examples and not law, and the map may "
-                "lack some features."
+                "The default setbacks are examples and not law, and the map may lack some features."
             )
-    if not served.all() and not instance.population:
-        lines.append(f"{count((~served).sum(), 'neighbouring town')} may object, without being served.")
-    if listed := instance.sites:
-        lines.append(
-            f"A facility may stand only on one of {count(len(listed), 'listed site')}. Each opens at most once."
-        )
-        if listed.matrix is not None:
-            lines.append(f"Journeys are those of your matrix, in {listed.unit}. Objections go by straight distance.")
-        if listed.haul_rate:
-            lines.append(
-                f"The cost is that of building on the chosen sites, plus {listed.haul_rate:g} for each unit of demand "
-                f"and each {wording.journey_unit or ('km' if instance.crs else 'unit')} of its journey."
-            )
-    if roads := instance.roads:
-        lines.append(
-            "Transport follows the roads, in both directions and whatever their speed or slope; objections go by "
-            f"straight distance. Towns and sites join the nearest road in a straight line. Sites lie"
-            f"{'' if listed else wording.covers + ','} within {wording.distance(roads.access)} of a road."
-        )
+    lines += instance.site_space.described(wording.length)
     if wording.several:
         lines.append("Each new facility meets its own objections, so someone who is near two of them counts twice.")
     if instance.existing:
@@ -96,7 +71,7 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
 
 def left_out(instance: Instance, wording: Wording) -> str:
     """Return the sentence that says what the model does not know."""
-    things = ["roads"] * (not instance.roads and not wording.journey_unit) + ["wind, water and geology", "ownership"]
+    things = ["roads"] * instance.site_space.traits.has_straight_journeys + ["wind, water and geology", "ownership"]
     things += ["land prices and building costs"] * (not wording.is_money)
     things += ["a facility's capacity"] * (not wording.has_capacities) + ["the people along the lorries' routes"]
     return f"The model leaves out {', '.join(things)}, and any town or rule that it was not given."

@@ -17,10 +17,13 @@ from semirep.outputs.html_page import page
 from semirep.outputs.report.assumptions import assumptions, definitions, left_out, what_is_proved
 from semirep.outputs.report.map_data import MOST_TOWNS, map_data
 from semirep.outputs.report.plan_details import details_of, land_that_borders_on, towns_served
-from semirep.outputs.text.caveats import caveats
+from semirep.outputs.text.caveats import border_warning, caveats
+from semirep.outputs.text.facilities import fewer_would_do
+from semirep.outputs.text.reasons import reasons_text
 from semirep.outputs.text.recommendation import CLEAR_SAVING, recommendation
 from semirep.outputs.text.surroundings import NearbyTable, rules_broken
-from semirep.outputs.text.wording import Wording, reasons_text
+from semirep.outputs.text.verdicts import comparison, permission
+from semirep.outputs.text.wording import Wording
 from semirep.solvers.reference import Reference
 
 # What a browser draws without lag, in a file of a few megabytes: plans, their sites, and lines to towns.
@@ -50,9 +53,9 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         {
             "index": len(on_front) + number,
             "allowed": not verdict.forbidden_by,
-            "permission": wording.permission(verdict),
+            "permission": permission(verdict),
             "would_break": rules_broken(instance, verdict.plan),
-            "comparison": wording.comparison(verdict),
+            "comparison": comparison(verdict, wording),
             "better": first_with[verdict.better.sites.tobytes()] if verdict.better else None,
         }
         for number, verdict in enumerate(decision.verdicts)
@@ -92,7 +95,7 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         "report/report.html",
         title=f"Where to put {what}: {instance.name}",
         wording=wording,
-        shares_demand=instance.has_allocation,
+        has_allocation=instance.has_allocation,
         recommendation=recommendation(advice, wording),
         definitions=definitions(instance, wording),
         proof=proof,
@@ -101,14 +104,14 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         warnings=warnings,
         stability=stability,
         roads=instance.roads,
-        has_grid=bool(instance.population),
+        has_grid=instance.residents.is_fine_grained,
         nearby=NearbyTable.of(instance, named, wording),
         # With a byte order mark, Excel reads it as UTF-8.
         download="data:text/csv;charset=utf-8;base64,"
         + base64.b64encode(shortlist_csv.encode("utf-8-sig", "replace")).decode(),
-        fewer=decision.has_spare and wording.fewer_would_do(decision.cheapest, any_useful=bool(offers)),
+        fewer=decision.has_spare and fewer_would_do(decision.cheapest, wording, any_useful=bool(offers)),
         towns_shown=f" (the {MOST_TOWNS:,} largest are drawn)" if len(instance.cities) > MOST_TOWNS else "",
-        served=[towns_served(instance, offer.plan) for offer in decision.offers if instance.has_allocation],
+        served=[towns_served(instance, offer.plan, wording) for offer in decision.offers if instance.has_allocation],
         assumptions=assumptions(instance, wording),
         left_out=left_out(instance, wording),
         # Found without importing Plotly's Python package, which takes a second.
@@ -125,7 +128,7 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
 
 def _warnings(instance: Instance, advice: Advice, plan: Plan, wording: Wording) -> list[str]:
     near = advice.gaps.near_the_border(instance, plan)
-    return list(filter(None, [rules_broken(instance, plan), wording.border_warning(near) if near else ""]))
+    return list(filter(None, [rules_broken(instance, plan), border_warning(near, wording) if near else ""]))
 
 
 def _titled_plans(

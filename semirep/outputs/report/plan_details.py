@@ -12,7 +12,9 @@ from semirep.model.allocation import allocation_of
 from semirep.model.broken_rules import land_rules_broken
 from semirep.model.instance import Instance
 from semirep.model.site_list import some_of
-from semirep.outputs.text.wording import Wording, percent
+from semirep.outputs.text.facilities import facility_cells, split_existing
+from semirep.outputs.text.figures import percent
+from semirep.outputs.text.wording import Wording
 
 _MOST_TOWNS_NAMED = 40
 # More existing facilities than this are summed up in one row.
@@ -37,7 +39,7 @@ def details_of(instance: Instance, wording: Wording, plan: Plan, cheapest: Plan,
         "transport": wording.transport(plan.transport),
         "parts": f"({wording.cost_parts(plan)})" if wording.is_money else "",
         "mean": wording.journey(plan.mean_journey),
-        "longest": f"{wording.journey(fairness.longest_journey)}, from {fairness.farthest_town}",
+        "longest": f"{wording.journey(plan.longest_journey)}, from {plan.farthest_town}",
         "repulsion": wording.repulsion(plan.repulsion),
         "share": _share_opposed(instance, fairness.objections_by_town, plan.repulsion),
         "against": "it is the cheapest" if is_cheapest else wording.against(plan, cheapest),
@@ -57,33 +59,29 @@ def details_of(instance: Instance, wording: Wording, plan: Plan, cheapest: Plan,
     }
     if instance.has_allocation:
         details["servedBy"] = main_facilities(instance, plan)[spokes].tolist()
+        existing, summed = split_existing(plan, _MOST_EXISTING, wording)
         details["facilities"] = [
-            [label, *wording.facility_cells(each)[1:], wording.position(each.site.x, each.site.y)]
-            for label, each in _named_facilities(plan)
-        ]
-        if len(existing := plan.facilities[len(plan.new) :]) > _MOST_EXISTING:
-            details["facilities"].append([*wording.summed_cells(f"{len(existing):,} existing", existing), ""])
+            [label, *facility_cells(each, wording)[1:], wording.position(each.site.x, each.site.y)]
+            for label, each in _labelled(plan, existing)
+        ] + [[*cells, ""] for cells in summed]
     return details
 
 
-def _named_facilities(plan: Plan) -> list[tuple[str, PlannedFacility]]:
-    """Return the facilities that get a row of their own. A listed site's name follows its number on the map."""
+def _labelled(plan: Plan, existing: list[PlannedFacility]) -> list[tuple[str, PlannedFacility]]:
+    """Return the new facilities and these existing ones. A listed site's name follows its number on the map."""
     new = [
         (f"{number}. {each.label}" if each.site.name else each.label, each) for number, each in enumerate(plan.new, 1)
     ]
-    existing = plan.facilities[len(plan.new) :]
-    return new + [(each.label, each) for each in existing if len(existing) <= _MOST_EXISTING]
+    return new + [(each.label, each) for each in existing]
 
 
 def land_that_borders_on(instance: Instance, plan: Plan) -> str:
     """Name the forbidden land beside each site, which is often the reason for its exact place."""
-    if instance.sites:
+    traits = instance.site_space.traits
+    if traits.is_listed:
         return ""
-    step = (
-        1.5 * instance.roads.spacing
-        if instance.roads
-        else _BORDERING * math.dist(instance.arrays.lower, instance.arrays.upper)
-    )
+    diagonal = math.dist(instance.arrays.lower, instance.arrays.upper)
+    step = 1.5 * traits.spacing if traits.spacing else _BORDERING * diagonal
     angles, parts = np.linspace(0, 2 * np.pi, 12, endpoint=False), []
     for facility, site in zip(plan.new, plan.sites, strict=True):
         around = site + step * np.column_stack([np.cos(angles), np.sin(angles)])
@@ -98,7 +96,7 @@ def land_that_borders_on(instance: Instance, plan: Plan) -> str:
 def _share_opposed(instance: Instance, objections: Floats, total: float) -> str:
     """With neighbours, a share of all people would only say how far their table reaches."""
     is_neighbour = ~instance.cities.served
-    if instance.population:
+    if instance.residents.is_fine_grained:
         abroad = max(1 - objections[~is_neighbour].sum() / total, 0) if total else 0
         return f"{abroad:.0%} of them beyond the border"
     if is_neighbour.any() and objections.any():
@@ -107,11 +105,11 @@ def _share_opposed(instance: Instance, objections: Floats, total: float) -> str:
     return f"or {rate:g} for every 100 residents" if rate >= 0.01 else "a tiny share of the residents"
 
 
-def towns_served(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
+def towns_served(instance: Instance, plan: Plan, wording: Wording) -> list[tuple[str, str]]:
     """Return each facility's label with its towns, from the largest down."""
     allocation, lists = allocation_of(instance, plan.sites), []
     largest = np.argsort(-allocation.amount, kind="stable")
-    for label, facility in _named_facilities(plan):
+    for label, facility in _labelled(plan, split_existing(plan, _MOST_EXISTING, wording)[0]):
         own = allocation.city[largest][allocation.facility[largest] == plan.facilities.index(facility)]
         names = ", ".join(instance.cities.names[city] for city in own[:_MOST_TOWNS_NAMED])
         more = len(own) - _MOST_TOWNS_NAMED

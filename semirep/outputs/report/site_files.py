@@ -17,8 +17,9 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
 from semirep.outputs.records.writing import csv_text
+from semirep.outputs.text.reasons import reasons_in_files
 from semirep.outputs.text.surroundings import nearby_columns
-from semirep.outputs.text.wording import Wording, reasons_in_files
+from semirep.outputs.text.wording import Wording
 
 Row = dict[str, Any]
 
@@ -34,17 +35,13 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
     if verdicts:
         files["candidates.csv"] = csv_text(list(verdicts[0]), [list(row.values()) for row in verdicts])
     if instance.has_allocation:
-        columns = ["site", "town", "demand", "facility", "existing", "distance"] + ["amount"] * bool(instance.sites)
-        files["assignments.csv"] = csv_text(columns, _assignments(instance, decision))
+        columns = ["site", "town", "demand", "facility", "existing", "distance"] + ["amount"] * wording.is_listed
+        files["assignments.csv"] = csv_text(columns, _assignments(instance, decision, wording))
     if advice.stability:
         columns = ["site", "scale", "transport", "repulsion", "equally_quiet_transport", "saving", "knee_moved"]
         files["stability.csv"] = csv_text(columns, _stability_rows(advice.stability))
     if wording.projection:
-        existing = [
-            {"name": each.label, **wording.lonlat(each.site.x, each.site.y)}
-            for each in cheapest.facilities
-            if each.existing
-        ]
+        existing = [{"name": each.label, **wording.lonlat(each.site.x, each.site.y)} for each in cheapest.existing]
         layers = {
             "shortlist": [row for row in offers if not row.get("existing")],
             "candidate": verdicts,
@@ -122,7 +119,7 @@ def _verdict_rows(verdict: Verdict, wording: Wording, as_plans: bool) -> Iterato
         yield row | _service_columns(plan, facility, wording) if as_plans else row
 
 
-def _assignments(instance: Instance, decision: Decision) -> Iterator[list[Any]]:
+def _assignments(instance: Instance, decision: Decision, wording: Wording) -> Iterator[list[Any]]:
     names, demands = instance.cities.names, instance.cities.demand.tolist()
     for offer in decision.offers:
         for city, place, amount, journey in zip(
@@ -130,7 +127,7 @@ def _assignments(instance: Instance, decision: Decision) -> Iterator[list[Any]]:
         ):
             facility = offer.plan.facilities[place]
             row = [offer.letter, names[city], demands[city], facility.label, facility.existing, journey]
-            yield [*row, amount] if instance.sites else row
+            yield [*row, amount] if wording.is_listed else row
 
 
 def _stability_rows(stability: Stability) -> Iterator[list[Any]]:

@@ -4,6 +4,7 @@ from semirep.analysis.decision.decision import Decision
 from semirep.analysis.decision.gaps import Gaps
 from semirep.analysis.decision.plans import Plan
 from semirep.model.instance import Instance
+from semirep.outputs.text.figures import some_named
 from semirep.outputs.text.surroundings import how_to_apply_the_rules, rules_broken
 from semirep.outputs.text.wording import Wording
 
@@ -23,7 +24,7 @@ def caveats(
     warnings += filter(None, [how_to_apply_the_rules(instance)])
     if gaps.lacks_protected_land:
         warnings.append(_NO_PROTECTED_LAND)
-    if instance.crs and not instance.population and 0 < wording.half_distance < _SHORT_KM:
+    if instance.crs and not instance.residents.is_fine_grained and 0 < wording.half_distance < _SHORT_KM:
         warnings.append(
             "People object only nearby, but each town counts as one point, so opposition may be much higher than "
             "stated. Add a population grid as problem.population."
@@ -33,10 +34,19 @@ def caveats(
         lie = ("have" if len(near) > 1 else "has") + " a site" if wording.several else "lie" + "s" * (len(near) == 1)
         warnings.append(
             f"{wording.noun.capitalize()}{'s' * (len(near) > 1)} {', '.join(near)} {lie} near the border, and nobody "
-            f"beyond it is counted. "
-            "Add the towns there as problem.neighbours."
+            "beyond it is counted. Add the towns there as problem.neighbours."
         )
     if decision and not decision.caps_met:
         what = "plan that needs all its facilities" if decision.has_spare else wording.noun
         warnings.append(f"No {what} is within the limits of shortlist.max_transport and shortlist.max_repulsion.")
     return warnings
+
+
+def border_warning(near: dict[str, float], wording: Wording) -> str:
+    """For the facilities of one plan that are near the border, where no neighbours were given."""
+    distance = min(near.values())
+    where = "on the border" if distance < 0.05 else f"{wording.distance(distance)} from the border"
+    if wording.several:
+        where = f"{some_named(list(near))} {'are' if len(near) > 1 else 'is'} near the border"
+        where = where if wording.is_listed else f"site{'s' * (len(near) > 1)} {where}"
+    return f"{where}, and nobody beyond it is counted"

@@ -8,7 +8,9 @@ from semirep.analysis.decision.fairness import Fairness
 from semirep.analysis.decision.plans import Plan
 from semirep.analysis.decision.shortlist import Reason
 from semirep.analysis.decision.stability import Stability
-from semirep.outputs.text.wording import Wording, percent
+from semirep.outputs.text.facilities import fewer_would_do
+from semirep.outputs.text.figures import percent
+from semirep.outputs.text.wording import Wording
 
 _UNDER_A_CAP = {Reason.CHEAPEST_UNDER_THE_CAP: "cheapest", Reason.LEAST_OPPOSED_UNDER_THE_CAP: "least opposed"}
 # A saving under this share is not worth a mention.
@@ -18,7 +20,7 @@ CLEAR_SAVING = 0.005
 def recommendation(advice: Advice, wording: Wording) -> list[str]:
     decision = advice.decision
     if not decision.offers:
-        return [wording.fewer_would_do(decision.cheapest, any_useful=False)]
+        return [fewer_would_do(decision.cheapest, wording, any_useful=False)]
     best = next(offer for offer in decision.offers if offer.is_knee)
     where = f"{'at ' * wording.is_listed}{wording.places(best.plan)}"
     sentences = [f"The best compromise is {wording.noun} {best.letter}, {where}{_against_today(best.plan, wording)}."]
@@ -81,8 +83,8 @@ def what_would_change_it(stability: Stability, wording: Wording) -> str:
     return f"The choice {verdict} on how far away people object: at {tried} times {assumed}, {move}."
 
 
-def who_bears_it(fairness: Fairness, wording: Wording) -> str:
-    journey = f"The longest journey is {wording.journey(fairness.longest_journey)}, from {fairness.farthest_town}."
+def who_bears_it(plan: Plan, fairness: Fairness, wording: Wording) -> str:
+    journey = f"The longest journey is {wording.journey(plan.longest_journey)}, from {plan.farthest_town}."
     if not fairness.most_affected:
         return journey
     town = fairness.most_affected[0]

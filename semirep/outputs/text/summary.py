@@ -14,9 +14,12 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs.records.run_folder import Run
 from semirep.outputs.text.caveats import caveats
+from semirep.outputs.text.facilities import facility_cells, fewer_would_do, split_existing, summed_cells
+from semirep.outputs.text.reasons import reasons_text
 from semirep.outputs.text.recommendation import proof_in_short, recommendation, who_bears_it
 from semirep.outputs.text.terminal import table
-from semirep.outputs.text.wording import Wording, reasons_text
+from semirep.outputs.text.verdicts import comparison, permission
+from semirep.outputs.text.wording import Wording
 from semirep.plural import count
 from semirep.solvers.reference import Reference
 
@@ -55,19 +58,12 @@ def _instance_line(instance: Instance) -> str:
     if served < len(instance.cities):
         cities += f" and {count(len(instance.cities) - served, 'neighbour')}"
     line = f"{instance.name}: {cities}, {count(len(instance.protected), 'protected zone')}, norm {instance.norm}"
-    if instance.population:
-        line += f", objections from {count(len(instance.population), 'cell')}"
+    if instance.residents.in_short:
+        line += f", {instance.residents.in_short}"
     if instance.curve:
         line += f", {instance.curve.kind} curve"
-    if instance.sites:
-        line += f"; {count(len(instance.sites), 'listed site')}"
-        line += (
-            ", with journeys from your matrix"
-            if instance.sites.matrix is not None
-            else ", by road" * bool(instance.roads)
-        )
-    elif instance.roads and (sites := instance.site_space.finite_sites) is not None:
-        line += f"; transport by road, to {count(len(sites), 'site')}"
+    if instance.site_space.in_short:
+        line += f"; {instance.site_space.in_short}"
     if instance.shares_demand:
         line += f"; {count(instance.facilities, 'facility', 'facilities')} to place"
     return line + (f" beside {len(instance.existing):,} existing" if instance.existing else "")
@@ -97,11 +93,11 @@ def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> tuple
     best = next((reasons_text(why) for why in landmarks.values() if Reason.KNEE in why), next(iter(plans)))
     rows = [["", wording.noun, *_value_headings(wording)]]
     for reason, plan in plans.items():
-        where = wording.places(plan) if wording.several or instance.sites else wording.position(*plan.sites[0])
+        where = wording.places(plan) if wording.several or wording.is_listed else wording.position(*plan.sites[0])
         rows.append([reason, where, *_values(plan, wording)])
     lines = table(rows, right=(2, 3)) + _facility_lines(f"the {best}", plans[best], wording)
     if not needs_all.all():
-        lines.append(wording.fewer_would_do(next(iter(plans.values())), any_useful=bool(needs_all.any())))
+        lines.append(fewer_would_do(next(iter(plans.values())), wording, any_useful=bool(needs_all.any())))
     return lines, list(plans.items())
 
 
@@ -122,7 +118,7 @@ def _advice_lines(instance: Instance, advice: Advice, wording: Wording) -> list[
     sentences = recommendation(advice, wording)
     if best is None:
         return [*_facility_lines(f"the cheapest {wording.noun}", advice.decision.cheapest, wording), *sentences]
-    paragraphs = [" ".join(sentences), who_bears_it(fairness_of(instance, best.plan), wording)]
+    paragraphs = [" ".join(sentences), who_bears_it(best.plan, fairness_of(instance, best.plan), wording)]
     wrapped = [line for each in paragraphs for line in textwrap.wrap(each, _WIDTH, break_on_hyphens=False)]
     return [*_facility_lines(f"{wording.noun} {best.letter}", best.plan, wording), "", *wrapped]
 
@@ -144,15 +140,12 @@ def _facility_lines(title: str, plan: Plan, wording: Wording) -> list[str]:
     """Return a table of one plan's new facilities. Many existing ones are summed up in a row."""
     if len(plan.facilities) == 1 and not wording.has_capacities:
         return []
-    existing = plan.facilities[len(plan.new) :]
+    existing, summed = split_existing(plan, _MOST_EXISTING, wording)
     rows = [["facility", "where", "serves", wording.share_heading, "repulsion", ""]]
-    rows += [wording.facility_cells(each) for each in plan.new[:_MOST_NEW_FACILITIES]]
+    rows += [facility_cells(each, wording) for each in plan.new[:_MOST_NEW_FACILITIES]]
     if others := plan.new[_MOST_NEW_FACILITIES:]:
-        rows.append(wording.summed_cells(f"{len(others)} more", others))
-    if len(existing) > _MOST_EXISTING:
-        rows.append(wording.summed_cells(f"{len(existing):,} existing", existing))
-    else:
-        rows += [wording.facility_cells(each) for each in existing]
+        rows.append(summed_cells(f"{len(others)} more", others, wording))
+    rows += [facility_cells(each, wording) for each in existing] + summed
     return ["", f"With {title}, the facilities are:", *table(rows, right=(2, 3, 4))]
 
 
@@ -167,7 +160,7 @@ def _verdict_lines(decision: Decision, wording: Wording) -> list[str]:
             values += f"; {wording.saving(plan)} against today"
         elif wording.several and len(plan.sites) == 1:
             values += "; as the only facility"
-        lines += [f"{verdict.name}: {wording.permission(verdict)}; {values}", f"  {wording.comparison(verdict)}"]
+        lines += [f"{verdict.name}: {permission(verdict)}; {values}", f"  {comparison(verdict, wording)}"]
         lines += [
             f"  site {each.label} is on the same spot as {each.same_spot_as}" for each in plan.new if each.same_spot_as
         ]

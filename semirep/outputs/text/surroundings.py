@@ -6,7 +6,8 @@ from typing import Any
 from semirep.analysis.decision.plans import Plan
 from semirep.analysis.decision.surroundings import Surroundings, surroundings_of
 from semirep.model.instance import Instance
-from semirep.outputs.text.wording import Wording, rounded
+from semirep.outputs.text.figures import rounded
+from semirep.outputs.text.wording import Wording
 from semirep.overrides import override
 
 

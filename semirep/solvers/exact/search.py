@@ -36,7 +36,7 @@ class Exact(Solver):
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         """Ignore `seed`: the search uses a fixed one, so that every job on an instance gets the same front."""
-        if instance.sites:
+        if instance.site_space.traits.is_listed:
             whole, proved = _front_of_list(instance, meter, self.epsilon)
         elif instance.facilities == 1:
             whole, proved = _site_front(instance, meter, self.epsilon)
@@ -72,7 +72,7 @@ def _front_of_finite_sites(
 def unproved_front(instance: Instance, progress: Progress | None = None) -> Front:
     """Return the front that the search finds, for callers that do not need a proof or cannot have one."""
     meter = Meter(UNLIMITED, progress)
-    if instance.sites:
+    if instance.site_space.traits.is_listed:
         from semirep.solvers.exact.plans.list_search import search_list
 
         return Front.of_sorted_rows(search_list(instance, meter)[0].rows)

@@ -5,6 +5,7 @@ from semirep import Facility
 from semirep.analysis.decision.decision import decide
 from semirep.analysis.decision.plans import main_facilities, plan_of
 from semirep.analysis.decision.settings import ShortlistSettings
+from semirep.outputs.text.facilities import fewer_would_do
 from semirep.outputs.text.wording import Wording
 from semirep.solvers.reference import reference_for
 from tests.support import plain_distances, plans_case, square
@@ -51,4 +52,4 @@ def test_where_no_plan_needs_all_its_facilities_that_is_said(keys, sentence):
     instance = square(**keys)
     decision = decide(instance, reference_for(instance).front, ShortlistSettings())
     assert (decision.offers, decision.has_spare) == ([], True)
-    assert sentence in Wording.of(instance).fewer_would_do(decision.cheapest, any_useful=False)
+    assert sentence in fewer_would_do(decision.cheapest, Wording.of(instance), any_useful=False)

@@ -7,7 +7,7 @@ import numpy as np
 from semirep.jit import Floats, Ints
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.model.sites.listed import ListedArrays
+from semirep.model.sites.listed_kernels import ListedArrays
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.planes import ROUNDING
 from semirep.solvers.exact.plans.floors import WeightedSum
@@ -36,7 +36,7 @@ def bound_of(instance: Instance, front: Front, price: float, cap: float, meter: 
     space, facilities = instance.arrays.sites, instance.facilities
     assert isinstance(space, ListedArrays)
     sums = np.where(front.repulsion <= max(cap, front.repulsion[-1]), front.values @ (1, price), math.inf)
-    radii, demand = _first_radii(instance, front.plans[np.argmin(sums)]), instance.arrays.cities.demand
+    radii, demand = _first_radii(instance, space, front.plans[np.argmin(sums)]), instance.arrays.cities.demand
     steps = max(min(_MOST_STEPS, _MOST_JOURNEYS // space.journeys.size, meter.remaining), 1)
     plans = np.zeros((steps, facilities), np.int64)
     problem = BoundProblem(facilities, price, cap * (1 + _MARGIN), float(sums.min()))
@@ -46,11 +46,9 @@ def bound_of(instance: Instance, front: Front, price: float, cap: float, meter: 
     return Line(WeightedSum(1.0, price), bound - margin, cap), np.unique(plans[made // 2 : made], axis=0)
 
 
-def _first_radii(instance: Instance, plan: Floats) -> Floats:
+def _first_radii(instance: Instance, space: ListedArrays, plan: Floats) -> Floats:
     """Return starting radii that lie a little beyond each town's nearest facility in the plan."""
-    space = instance.listed_sites
-    assert space
-    journeys = np.vstack([space.journeys(plan), space.existing_journeys])
+    journeys = np.vstack([instance.site_space.journeys(plan), space.existing_journeys])
     nearest, second = np.sort(np.minimum(journeys, journeys[np.isfinite(journeys)].max()), axis=0)[:2]
     radii: Floats = (nearest + np.minimum(second, nearest + nearest.mean())) / 2
     return radii

@@ -14,7 +14,7 @@ from semirep.model.city_arrays import CityArrays
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X, rows_at
 from semirep.model.front import ranges
 from semirep.model.instance import Instance
-from semirep.model.sites.listed import ListedArrays, value_of_plan
+from semirep.model.sites.listed_kernels import ListedArrays, value_of_plan
 from semirep.model.sites.nearest_site import nearest_sites
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.plans.list_bounds import bound_of

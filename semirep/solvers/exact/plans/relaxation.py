@@ -12,7 +12,7 @@ import numpy as np
 
 from semirep.jit import Floats, Ints, kernel, leaf
 from semirep.model.flows import threshold
-from semirep.model.sites.listed import ListedArrays
+from semirep.model.sites.listed_kernels import ListedArrays
 
 # For the knapsack, a cap on repulsion is divided into this many parts. Each site's repulsion is rounded down to whole
 # parts, which keeps the bound valid.

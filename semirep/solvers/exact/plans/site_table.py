@@ -11,6 +11,7 @@ from semirep.model.city_arrays import NO_CEILING, CityArrays, city_arrays
 from semirep.model.evaluation import REPULSION, VIOLATION, X
 from semirep.model.instance import Instance
 from semirep.model.sites.base import SiteSpace
+from semirep.model.sites.listed import ListedSites
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import slice_size
 from semirep.solvers.exact.settling import allowed_near
@@ -104,8 +105,8 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
 
 def table_of_list(instance: Instance) -> SiteTable:
     """Return a table of all listed sites, with a group for each town. An impossible journey gets a very high cost."""
-    space, cities = instance.listed_sites, instance.arrays.cities
-    assert space
+    space, cities = instance.site_space, instance.arrays.cities
+    assert isinstance(space, ListedSites)
     towns, listed = space.table.shape[1], space.listed
     demand = cities.demand[:towns] * (listed.haul_rate or 1)
     longest = float(space.table.max(where=np.isfinite(space.table), initial=0)) or 1.0
