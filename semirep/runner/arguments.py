@@ -50,10 +50,21 @@ def for_hydra(arguments: list[str]) -> list[str]:
                 say(note)
         else:
             kept += [flag, str(Path(folder).absolute())]
+            rest = [each for argument in rest for each in _replacing_a_file(argument)]
     # Hydra requires the overrides to stand together, with no flag between them.
     own = [each for each in rest if each.startswith("~") or ("=" in each and not each.startswith("-"))]
     others = [each for each in rest if each not in own]
     return [*overrides, *own, *kept, "--config-name", flags.config_name, *others]
+
+
+def _replacing_a_file(argument: str) -> list[str]:
+    """Let `problem.KEY={path:…}` or a list of files take the place of what the user's own config has under that key.
+
+    Hydra would refuse to add an option to a mapping, and to put a list where a mapping stands.
+    """
+    if re.match(r"problem\.\w+=\{path:", argument):
+        return [f"++{argument}"]
+    return ["problem.protected=null", argument] if argument.startswith("problem.protected=[") else [argument]
 
 
 def _with_several_names(arguments: list[str]) -> list[str]:

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -10,12 +11,14 @@ import numpy as np
 import pyproj
 import pytest
 import shapely
+from omegaconf import OmegaConf
 
 import semirep
 from semirep import SemirepError
 from semirep.model.projection import Projection
+from tests.inputs.files import raster
 from tests.jobs import job
-from tests.support import CASES
+from tests.support import CASES, cli
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -273,3 +276,199 @@ def test_advice_survives_the_shell_whatever_the_path_holds(tmp_path, folder):
     advice = str(refusal.value).partition("as in ")[2]
     pasted = subprocess.run(["/bin/sh", "-c", f"printf %s {advice}"], capture_output=True, text=True, check=True).stdout
     assert len(job("problem=places", "problem.towns=towns.csv", pasted).instance.protected) == 1
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "kept"),
+    [
+        ("OPSTATUS", ["Closed", "Open", "Unknown"], [1]),
+        ("Phase", ["Closed", "Operating", "Permitted"], [1]),
+        ("Status", ["Terminated", "Issued"], [1]),
+        ("Status", ["Closed", "Active", "Active - construction waste", "Operational - no asbestos"], [1, 2, 3]),
+        ("Status", [*(f"Closed {year}" for year in range(1990, 2004)), "Open"], [14]),
+        ("Inactive", ["Yes", "No"], [1]),
+        ("End date", ["1998-01-01", "", "2199-12-31"], [1, 2]),
+    ],
+)
+def test_the_advice_keeps_the_open_facilities_whatever_else_the_column_holds(tmp_path, heading, values, kept):
+    rows = [f"F{row},{19.5 + row / 100},52,{value}" for row, value in enumerate(values)]
+    path = register(tmp_path, f"name,lon,lat,{heading}", *rows)
+    try:
+        (message,) = warnings_of(read(existing=path))
+    except SemirepError as refusal:
+        message = str(refusal)
+    instance = with_advice(message, f"problem.existing={path}")
+    assert (instance.existing_names, warnings_of(instance)) == ([f"F{row}" for row in kept], [])
+
+
+def test_no_filter_is_guessed_from_codes_that_we_do_not_know(tmp_path):
+    (warning,) = warnings_of(read(existing=register(tmp_path, "name,lon,lat,Status", "A,19.5,52,C", "B,19.6,52,O")))
+    assert "where.Status=VALUE" in warning
+
+
+def test_the_column_of_states_is_told_from_its_neighbours(tmp_path):
+    lines = ["Permit,Open to public,Site status,lon,lat", "W1,No,Open,19.5,52", "W2,Yes,Closed,19.6,52"]
+    with pytest.raises(SemirepError, match="column Site status says which are open"):
+        read(existing=register(tmp_path, *lines))
+
+
+def test_folders_of_open_and_closed_facilities_are_asked_about(tmp_path):
+    folders = "".join(
+        f"<Folder><name>{folder}</name><Placemark><name>{name}</name><Point><coordinates>{lon},52</coordinates>"
+        "</Point></Placemark></Folder>"
+        for folder, name, lon in [("Closed", "Old", 19.6), ("Open", "New", 19.7)]
+    )
+    (path := tmp_path / "tips.kml").write_text(
+        f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{folders}</Document></kml>'
+    )
+    with pytest.raises(SemirepError) as refusal:
+        read(existing=path)
+    assert with_advice(str(refusal.value), f"problem.existing={path}").existing_names == ["New"]
+
+
+def test_a_name_may_repeat_for_the_units_of_a_plant_and_is_no_councils(tmp_path):
+    rows = [f"Plant {row // 3},R{row}x,{19.5 + row // 3 / 10},52" for row in range(9)]
+    path = register(tmp_path, "Plant name,Record ID,lon,lat", *rows)
+    assert read(existing=path).existing_names == ["Plant 0", "Plant 1", "Plant 2"]
+    path = register(
+        tmp_path, "Local authority name,Site description,lon,lat", "Leeds,Alder,19.5,52", "York,Birch,19.6,52"
+    )
+    assert read(existing=path).existing_names == ["Alder", "Birch"]
+
+
+def layer(tmp_path, *features):
+    collection = [
+        {"type": "Feature", "geometry": shape and shape.__geo_interface__, "properties": values}
+        for shape, values in features
+    ]
+    (path := tmp_path / "layer.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": collection}))
+    return path
+
+
+MAIN_ROAD = shapely.LineString([(19.5, 52), (19.7, 52.1), (19.8, 51.95), (19.6, 51.9)])
+SHORT_CUT = shapely.LineString([(19.5, 52), (19.6, 51.9)])
+
+
+def test_a_register_layer_is_filtered_first_and_warns_of_features_with_no_place(tmp_path):
+    tip = {"kind": "tip"}
+    features = [
+        (None, tip | {"name": "A"}),
+        (shapely.Point(19.6, 52), tip | {"name": "B"}),
+        (SHORT_CUT, {"kind": "pipe"}),
+    ]
+    instance = read(existing={"path": layer(tmp_path, *features), "where": tip})
+    assert instance.existing_names == ["B"]
+    assert "ignored 1 row without coordinates" in warnings_of(instance)[0]
+
+
+def test_a_misspelt_value_of_a_filter_is_warned_of(tmp_path):
+    (warning,) = warnings_of(read(existing={"path": "closed.csv", "where": {"Status": ["Open", "Closd"]}}))
+    assert "lists Closd" in warning
+    path = layer(tmp_path, (MAIN_ROAD, {"c": "primary"}), (SHORT_CUT, {"c": "secondary"}))
+    (warning,) = warnings_of(read(roads={"path": path, "where": {"c": ["primary", "secundary"]}}))
+    assert "lists secundary" in warning
+
+
+@pytest.mark.parametrize(
+    ("heading", "road", "other", "is_unfit"),
+    [
+        ("STREET_TYPE", "Local", "Footpath", True),
+        ("type", "Roads", "Trails", True),
+        ("waterway", None, "river", True),
+        ("cycleway", "track", None, False),
+        ("street", "High Street", "Oak Trail", False),
+    ],
+)
+def test_ways_that_are_no_roads_are_noticed_under_other_headings(tmp_path, heading, road, other, is_unfit):
+    warnings = warnings_of(read(roads=layer(tmp_path, (MAIN_ROAD, {heading: road}), (SHORT_CUT, {heading: other}))))
+    assert len(warnings) == is_unfit
+    if is_unfit:
+        assert len(with_advice(warnings[0]).roads.segments) == 3
+
+
+def west_and_east(tmp_path, west, east, kind="float32", name="values.tif", aux="", **options):
+    """A raster over the region whose western fifth has one value, and the rest another."""
+    values = np.full((50, 70), east, kind)
+    values[:, :20] = west
+    if aux:
+        band = f'<PAMDataset><PAMRasterBand band="1">{aux}</PAMRasterBand></PAMDataset>'
+        (tmp_path / f"{name}.aux.xml").write_text(band)
+    return raster(tmp_path / name, values, **{"corner": (19.3, 52.25), "cell": 0.01} | options)
+
+
+@pytest.mark.parametrize(
+    ("aux", "west", "east", "rule", "share"),
+    [
+        ("<Scale>0.1</Scale>", 900, 100, {"above": 200}, 0),
+        ("<Scale>0.1</Scale><Offset>150</Offset>", 900, 100, {"above": 200}, 0.2),
+        ("<Scale>0.1</Scale>", 3, 1, {"above": 0.3}, 0),
+        ("<Scale>0.1</Scale>", 3, 1, {"classes": [0.3]}, 0.2),
+        ("<NoDataValue>-9.999E+02</NoDataValue>", -999.9, 100, {"below": 0}, 0),
+        # A step of 600 over two cells of 686 m is 24° in metres, and 8° in feet.
+        ("<UnitType>ft</UnitType>", 600, 0, {"slope_above": 15}, 0),
+        ("<UnitType>meters above sea level</UnitType>", 600, 0, {"slope_above": 15}, 0.04),
+    ],
+)
+def test_what_the_aux_file_declares_is_obeyed(tmp_path, aux, west, east, rule, share):
+    instance = read(protected={"path": west_and_east(tmp_path, west, east, aux=aux), **rule})
+    assert removed(instance) / instance.region.area == pytest.approx(share, abs=0.001)
+
+
+def test_the_aux_file_may_say_where_a_raster_lies(tmp_path):
+    shutil.copy("world_file.tif", path := tmp_path / "a.tif")
+    a, _, _, e, x, y = map(float, Path("world_file.tfw").read_text().split())
+    (tmp_path / "a.tif.aux.xml").write_text(
+        f"<PAMDataset><SRS>EPSG:4326</SRS><GeoTransform>{x - a / 2},{a},0,{y - e / 2},0,{e}</GeoTransform></PAMDataset>"
+    )
+    assert round(removed(read(protected={"path": path, "above": 50})), 1) == 76.4
+
+
+@pytest.mark.parametrize(
+    ("void", "options"),
+    [(65535, {"kind": "uint16", "aux": "<Scale>0.1</Scale>"}), (255, {"kind": "uint8", "nodata": 0}), (-99, {})],
+)
+def test_undeclared_no_data_is_noticed_in_other_forms(tmp_path, void, options):
+    warnings = warnings_of(read(protected={"path": west_and_east(tmp_path, void, 10, **options), "above": 50}))
+    assert any(f"the value {void} looks like a code" in warning for warning in warnings)
+
+
+def test_rasters_that_lie_over_each_other_are_checked_each_by_itself(tmp_path):
+    masks = [west_and_east(tmp_path, west, 0, name=name) for name, west in [("flood.tif", 1), ("forest.tif", 255)]]
+    (warning,) = warnings_of(read(protected=[{"path": path, "classes": [1]} for path in masks]))
+    assert warning.endswith("Its values there are 0, 255 (in forest.tif)")
+
+
+@pytest.mark.parametrize(("columns", "share"), [(4000, 1), (10, 0.5)])
+def test_a_projected_raster_may_end_at_the_180th_meridian(tmp_path, columns, share):
+    edge = 20037508.342789244
+    cell = edge / 2000
+    corner = (edge - columns * cell, -1_750_000)
+    path = raster(tmp_path / "mercator.tif", np.full((30, columns), 100, "uint8"), "EPSG:3857", corner, cell)
+    fiji = CASES / "sources"
+    instance = semirep.read_places(fiji / "towns_fj.csv", fiji / "region_fj.geojson", {"path": path, "above": 50})
+    assert removed(instance) / instance.region.area == pytest.approx(share, abs=0.001)
+
+
+def test_advice_on_one_protected_file_keeps_the_others(tmp_path):
+    bare = west_and_east(tmp_path, 100, 0, crs=None)
+    with pytest.raises(SemirepError) as refusal:
+        read(protected=[{"path": "tile_east.tif", "above": 1e6}, {"path": bare, "above": 50}])
+    assert f'"problem.protected=[{{path:tile_east.tif,above:1000000.0}},{{path:{bare},crs:EPSG:CODE,' in str(
+        refusal.value
+    )
+
+
+@pytest.mark.parametrize(
+    ("own", "advice"),
+    [
+        ("roads: {path: footway.geojson, layer: null}", "problem.roads={path:footway.geojson,where:{fclass:primary}}"),
+        ("protected: {path: void_255.tif}", "problem.protected=[{path:void_255.tif,above:50}]"),
+    ],
+)
+def test_advice_replaces_what_a_users_own_config_has(tmp_path, own, advice):
+    (tmp_path / "problem").mkdir()
+    (tmp_path / "problem" / "mine.yaml").write_text(f"defaults: [places, _self_]\ntowns: towns.csv\n{own}\n")
+    done = cli(Path.cwd(), "--config-dir", str(tmp_path), "problem=mine", advice, "--cfg", "job")
+    key = advice.partition("=")[0]
+    shown = OmegaConf.select(OmegaConf.create(done.stdout), key)
+    assert (shown.where.fclass == "primary") if key == "problem.roads" else (shown[0].above == 50)

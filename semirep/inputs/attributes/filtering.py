@@ -13,7 +13,7 @@ from semirep.inputs.files.source import Source
 from semirep.inputs.maps.layers import Layer, read_layer
 from semirep.inputs.tables.headers import Header, text_of
 from semirep.inputs.tables.sheets import as_cell
-from semirep.inputs.tables.table import rows_matching
+from semirep.inputs.tables.table import absent_values, rows_matching
 from semirep.jit import Flags
 from semirep.model.site_list import some_of
 from semirep.plural import count
@@ -57,9 +57,12 @@ def read_filtered(source: Source, *, several: bool = False) -> Layer:
     """Read the features of a layer that pass the source's `where`."""
 
     def passing(layers: list[Features], notes: list[str]) -> list[Features]:
-        passes = Attributes.of([each for features in layers for each in features.attributes]).passing(source)
+        attributes = Attributes.of([each for features in layers for each in features.attributes])
+        passes = attributes.passing(source)
         wanted = " and ".join(f"{name} is {value}" for name, value in source.where.items())
         notes.append(f"kept {passes.sum():,} of {count(len(passes), 'feature')}, where {wanted}")
+        for name, values in source.where.items():
+            notes += absent_values(attributes.header, attributes.rows, name, values)
         own_parts = np.split(passes, np.cumsum([len(features.attributes) for features in layers])[:-1])
         return [
             each._replace(

@@ -8,7 +8,6 @@ from semirep.inputs.files.limited_reading import existing, open_zip
 
 _UNPACK = "unpack it first"
 _RASTER = "a grid of people goes in problem.population, and other rasters in problem.protected with a rule"
-_EXTRACT = "give it as problem.osm"
 # What a file begins with, what it then is, and the remedy if that is not to save it in another format.
 _BY_CONTENT = (
     (rb"%PDF-", "a PDF document", "get the data behind it"),
@@ -19,7 +18,7 @@ _BY_CONTENT = (
     (rb".{257}ustar", "a tar archive", _UNPACK),
     (rb"II[*+]\0|MM\0[*+]", "a TIFF raster", _RASTER),
     (rb"\x89PNG|\xff\xd8\xff", "a picture", "get the data behind it"),
-    (rb"\0\0\0..\tOSMHeader", "an OpenStreetMap extract", _EXTRACT),
+    (rb"\0\0\0..\tOSMHeader", "an OpenStreetMap extract", "give it as problem.osm, with the ending .osm.pbf"),
     (rb"....Standard (Jet|ACE) DB", "an Access database", None),
     (rb"\$FL[23]", "an SPSS file", None),
     (rb"<stata_dta>", "a Stata file", None),
@@ -29,7 +28,11 @@ _BY_CONTENT = (
     (rb'(\xef\xbb\xbf)?(CHARSET=|AXIS-VERSION=)"', "a PC-Axis file", None),
     (rb"(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?<(!(?i:doctype) )?(?i:html|table)", "a web page", None),
     (rb"(\xef\xbb\xbf)?\s*<.{0,400}<?gpx[ >]", "a GPX file", None),
-    (rb"(\xef\xbb\xbf)?\s*<.{0,200}<osm[ >]", "an OpenStreetMap extract", _EXTRACT),
+    (
+        rb"(\xef\xbb\xbf)?\s*<.{0,200}<osm[ >]",
+        "an OpenStreetMap extract",
+        "give it as problem.osm, with the ending .osm",
+    ),
     (rb"(\xef\xbb\xbf)?\s*<.{0,900}(opengis.net/gml|FeatureCollection)", "a GML file", None),
 )
 _BY_SUFFIX = {

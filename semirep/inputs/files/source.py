@@ -75,6 +75,8 @@ class Source:
     """Whether the file's values are densities."""
     data: InMemory = field(default_factory=InMemory)
     """The data, if it is in memory. `path` is then only a name for it."""
+    listed_between: tuple[list[object], list[object]] | None = None
+    """If the setting is a list of files, those before this one and those after it, as the config writes them."""
 
     def __post_init__(self) -> None:
         check_number("setback_km", self.setback_km, 0, 1000)
@@ -92,5 +94,8 @@ class Source:
         return {"path": self.path, **said} if said else self.path
 
     def advice(self, **changes: object) -> str:
-        """Return the override that names this file again, with the changed options."""
-        return override(self.key, self.as_setting(**changes))
+        """Return the override that names this file again, with the changed options, and any others of its list."""
+        if self.listed_between is None:
+            return override(self.key, self.as_setting(**changes))
+        before, after = self.listed_between
+        return override(self.key, [*before, self.as_setting(**changes), *after])

@@ -18,7 +18,6 @@ from semirep.inputs.maps.crs import system_for
 from semirep.inputs.maps.gdal_formats import GDAL_SUFFIXES, read_with_gdal
 from semirep.inputs.maps.geojson import geometry_of
 from semirep.inputs.maps.geoparquet import has_geometry, read_geoparquet
-from semirep.overrides import override
 from semirep.plural import count
 
 _GEOJSON, _GEOPARQUET = (".geojson", ".json"), (".parquet", ".geoparquet")
@@ -39,13 +38,18 @@ class Layer:
     notes: list[str]
 
 
-def read_layer(source: Source, *, several: bool = False, chosen: Choice | None = None) -> Layer:
-    """With `several`, all the layers of a file that has more than one are read as one."""
+def read_layer(source: Source, *, several: bool = False, chosen: Choice | None = None, blanks: bool = False) -> Layer:
+    """With `several`, all the layers of a file that has more than one are read as one.
+
+    With `blanks`, a feature that has no geometry is kept, with None in its place.
+    """
     everything = _features(source)
     found = [features for features in everything if features.geometries]
     names = ", ".join(features.layer for features in found)
-    if len(found) > 1 and not several and source.path.suffix.lower() not in (".kml", ".kmz"):  # folders of one map
-        advice = override(source.key, source.as_setting(layer=found[0].layer))
+    if len(found) > 1 and source.path.suffix.lower() in (".kml", ".kmz"):  # folders of one map
+        found = [each._replace(attributes=[{"folder": each.layer} | own for own in each.attributes]) for each in found]
+    elif len(found) > 1 and not several:
+        advice = source.advice(layer=found[0].layer)
         raise SemirepError(f"it has the layers {names}: choose one, as in {advice}")
     notes = [f"read the layers {names}"] if len(found) > 1 else []
     if chosen and found:
@@ -55,7 +59,7 @@ def read_layer(source: Source, *, several: bool = False, chosen: Choice | None =
     layer = Layer([], [], notes)
     layer.notes.extend(note for features in everything for note in features.notes)
     for features in found:
-        _add(layer, features, source)
+        _add(layer, features, source, blanks=blanks)
     return Layer(layer.geometries, layer.attributes, list(dict.fromkeys(layer.notes)))
 
 
@@ -86,9 +90,9 @@ def _features(source: Source) -> list[Features]:
     return read_with_gdal(path, source.layer, source.encoding, source.encoding_key)
 
 
-def _add(layer: Layer, features: Features, source: Source) -> None:
+def _add(layer: Layer, features: Features, source: Source, *, blanks: bool) -> None:
     present = [index for index, each in enumerate(features.geometries) if each is not None and not each.is_empty]
-    if blank := len(features.geometries) - len(present):
+    if (blank := len(features.geometries) - len(present)) and not blanks:
         layer.notes.append(f"ignored {count(blank, 'feature')} with no geometry")
     geometries = np.array([features.geometries[index] for index in present], dtype=object)
     points = shapely.get_coordinates(geometries)
@@ -106,10 +110,12 @@ def _add(layer: Layer, features: Features, source: Source) -> None:
     broken = np.flatnonzero(~shapely.is_valid(geometries))
     if len(broken):
         reason = shapely.is_valid_reason(geometries[broken[0]])
-        layer.notes.append(f"repaired {count(len(broken), 'invalid polygon')} (first: {reason})")
+        shape = "polygon" if (shapely.get_dimensions(geometries[broken]) == 2).all() else "shape"
+        layer.notes.append(f"repaired {count(len(broken), f'invalid {shape}')} (first: {reason})")
         geometries[broken] = shapely.make_valid(geometries[broken], method="structure", keep_collapsed=False)
-    layer.geometries.extend(geometries)
-    layer.attributes.extend(features.attributes[index] for index in present)
+    kept = range(len(features.geometries)) if blanks else present
+    layer.geometries.extend(map(dict(zip(present, geometries, strict=True)).get, kept))
+    layer.attributes.extend(features.attributes[index] for index in kept)
 
 
 def in_steps(geometries: Any, step: float) -> Any:
@@ -137,6 +143,8 @@ def _geojson(path: Path, encoding: str | None) -> Features:
     """Read GeoJSON without GDAL, which would follow a `crs` that links to an address."""
     document = read_json(path, encoding)
     kind = document.get("type") if isinstance(document, dict) else None
+    if kind is None and isinstance(document, dict) and "elements" in document:
+        raise SemirepError("it is JSON from Overpass: export the same query as XML, to a file that ends in .osm")
     if kind is None or kind == "Topology":
         what = "TopoJSON" if kind else "Esri JSON" if isinstance(document, dict) and "features" in document else "JSON"
         raise SemirepError(f"it is {what}, not GeoJSON: save it {_SAVE_AS}")

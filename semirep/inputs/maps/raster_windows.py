@@ -1,11 +1,11 @@
 """The part of a GeoTIFF around a region, with what the file declares. It needs rasterio, the extra `terrain`."""
 
 import math
-import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +16,17 @@ from semirep import limits
 from semirep.errors import SemirepError, first_line
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.crs import System, system_for
+from semirep.inputs.maps.sidecars import AuxFile, position_beside
 from semirep.jit import Floats
 from semirep.model.projection import Projection
 
 SUFFIXES = (".tif", ".tiff", ".geotiff")
-# GDAL looks at no other file, as a raster can name any. The two usual files beside it are read here, as plain text.
+# GDAL looks at no other file, as a raster can name any.
 _ALONE = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO", "GDAL_GEOREF_SOURCES": "INTERNAL"}
-_WORLD_FILES = (".tfw", ".tifw", ".tiffw", ".wld", ".TFW")
 # These mean "no data" also where the file does not say so.
 _USUAL_VOIDS = (-32768, -32767, -9999, -99999)
+# These often do, but they can be real values too.
+_LIKELY_VOIDS = (255, 65535, 32767, 2**31 - 1, 2**32 - 1, 9999, 99999, -99, -128, -999, -(2**31))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,8 @@ class Window:
     stored_as: np.dtype[Any]
     unit: str
     """The unit of the values, if the file declares one."""
-    declares_no_data: bool
+    likely_voids: dict[float, int]
+    """The values that would stand for a common code for no data, each with that code as it is stored."""
 
     @property
     def cell_sides(self) -> Floats:
@@ -51,9 +54,12 @@ class Window:
     def lonlat(self, cells: Floats) -> Floats:
         return self.system.unchecked_wgs84(self.coordinates(cells))
 
-    def cells(self, points: Floats, projection: Projection) -> Floats:
-        """Return the column and the row at each point of the map."""
-        return _transformed(~self.transform, _in_system(points, self.system, projection))
+    def outlines_in_cells(self, shape: shapely.Geometry, projection: Projection) -> list[shapely.Geometry]:
+        """Return a shape of the map in columns and rows, in two parts if the edge of the world runs through it."""
+        return [
+            shapely.transform(part, lambda points: _transformed(~self.transform, points))
+            for part in _parts_in_system(shape, self.system, projection)
+        ]
 
 
 def is_raster(source: Source) -> bool:
@@ -68,18 +74,19 @@ def read_windows(source: Source, around: tuple[shapely.Geometry, Projection] | N
     if source.layer or source.encoding or source.where:
         raise SemirepError("a raster takes no layer, encoding or where")
     with _opened(source.path) as raster:
-        transform, notes = _transform_of(raster, source.path)
+        aux = AuxFile.beside(source.path)
+        transform, notes = _transform_of(raster, source.path, aux)
         corners = _transformed(transform, np.array([(0.0, 0.0), (raster.width, raster.height)]))
-        if not (raster.crs or source.crs or source.shared_crs):
-            raise SemirepError(f"it has no coordinate system: give it one, as in {source.advice(crs='EPSG:CODE')}")
         declared = raster.crs and (f"EPSG:{code}" if (code := raster.crs.to_epsg(90)) else raster.crs.to_wkt())
+        if not ((declared := declared or aux.element("SRS")) or source.crs or source.shared_crs):
+            raise SemirepError(f"it has no coordinate system: give it one, as in {source.advice(crs='EPSG:CODE')}")
         system, of_the_system = system_for(source, declared or None, in_degrees=np.abs(corners).max() <= 361)
         if around is None:
-            return [_window(raster, source.path, transform, system, np.array([(0, 0), raster.shape[::-1]]))], notes
+            return [_window(raster, aux, transform, system, np.array([(0, 0), raster.shape[::-1]]))], notes
         box, projection = around[0].envelope, around[1]
-        outline = _in_system(shapely.get_coordinates(box.segmentize(box.length / 200)), system, projection)
-        windows = []
-        for turn in (0,) if system.projected else (0, -360, 360):
+        parts = _parts_in_system(box.segmentize(box.length / 200), system, projection)
+        outlines, windows = [shapely.get_coordinates(part) for part in parts], []
+        for outline, turn in product(outlines, (0,) if system.projected else (0, -360, 360)):
             turned = type(transform)(
                 transform.a, transform.b, transform.c + turn, transform.d, transform.e, transform.f
             )
@@ -87,8 +94,8 @@ def read_windows(source: Source, around: tuple[shapely.Geometry, Projection] | N
             # Two more cells give the slope its neighbours.
             span = np.clip([np.floor(cells.min(axis=0)) - 2, np.ceil(cells.max(axis=0)) + 2], 0, raster.shape[::-1])
             if (span[1] > span[0]).all():
-                windows.append(_window(raster, source.path, turned, system, span.astype(int)))
-        middle = outline.mean(axis=0, keepdims=True)
+                windows.append(_window(raster, aux, turned, system, span.astype(int)))
+        middle = outlines[0].mean(axis=0, keepdims=True)
         return windows, notes + of_the_system + (system.doubts(middle, source.crs_key) if windows else [])
 
 
@@ -113,33 +120,19 @@ def _opened(path: Path) -> Iterator[Any]:
         ) from None
 
 
-def _transform_of(raster: Any, path: Path) -> tuple[Any, list[str]]:
-    """Return the raster's transform, with notes. Fall back on a world file, which gives the first cell's centre."""
+def _transform_of(raster: Any, path: Path, aux: AuxFile) -> tuple[Any, list[str]]:
+    """Return the raster's transform, with notes."""
     transform, notes = raster.transform, []
     if transform.is_identity:
-        world = next((file for ending in _WORLD_FILES if (file := path.with_suffix(ending)).is_file()), None)
-        if world is None:
-            raise SemirepError("it does not say where it lies: save it as a GeoTIFF, or put its .tfw file beside it")
-        try:
-            a, d, b, e, x, y = map(float, _text_beside(world).replace(",", ".").split())
-        except ValueError:
-            raise SemirepError(f"its world file {world.name} must hold six numbers") from None
-        transform = type(transform)(a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)
-        notes.append(f"its position was read from {world.name}")
+        coefficients, name = position_beside(path, aux)
+        transform = type(transform)(*coefficients)
+        notes.append(f"its position was read from {name}")
     if not (np.isfinite(tuple(transform)).all() and 1e-30 < abs(transform.determinant) < 1e30):
         raise SemirepError("its cells have no usable size: save it again")
     return transform, notes
 
 
-def _text_beside(path: Path) -> str:
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as stream:
-                return stream.read(1_000_000).decode("latin-1")
-    return ""
-
-
-def _window(raster: Any, path: Path, transform: Any, system: System, span: Any) -> Window:
+def _window(raster: Any, aux: AuxFile, transform: Any, system: System, span: Any) -> Window:
     """Read a rectangle of cells. `span` holds the first column and row, and those after the last."""
     if (count := math.prod((span[1] - span[0]).tolist())) > limits.RASTER_CELLS:
         raise SemirepError(
@@ -149,18 +142,41 @@ def _window(raster: Any, path: Path, transform: Any, system: System, span: Any) 
     if stored.dtype.kind not in "iuf":
         raise SemirepError(f"its cells hold {stored.dtype}, not plain numbers")
     values, voids = stored.astype(float).filled(np.nan), list[float](_USUAL_VOIDS)
-    if beside := re.search(r"<NoDataValue[^>]*>\s*([-+\d.eE]+)", _text_beside(path.with_name(f"{path.name}.aux.xml"))):
-        with suppress(ValueError):
-            voids.append(float(beside[1]))
+    if (void := aux.number("NoDataValue")) is not None and abs(void) < 1e30:
+        voids.append(float(np.float32(void)) if stored.dtype == np.float32 else void)
     values[~(np.abs(values) < 1e30) | np.isin(values, voids)] = np.nan
-    is_scaled = (raster.scales[0], raster.offsets[0]) != (1, 0)
+    scale, offset = raster.scales[0], raster.offsets[0]
+    if (scale, offset) == (1, 0):
+        scale, offset = aux.number("Scale") or 1, aux.number("Offset") or 0
+    if not (1e-30 < abs(scale) < 1e30 and abs(offset) < 1e30):
+        raise SemirepError(f"its scale of {scale:g} and offset of {offset:g} cannot be used: save it again")
+    is_scaled, codes = (scale, offset) != (1, 0), np.array(_LIKELY_VOIDS, dtype=float)
     if is_scaled:
-        values = values * raster.scales[0] + raster.offsets[0]
+        values, codes = (_scaled(each, scale, offset) for each in (values, codes))
     left, top = _transformed(transform, span[:1]).ravel().tolist()
     moved = type(transform)(transform.a, transform.b, left, transform.d, transform.e, top)
     stored_as = np.dtype(float) if is_scaled else stored.dtype
-    unit = raster.units[0] or system.vertical_unit
-    return Window(values, moved, system, stored_as, unit, declares_no_data=raster.nodata is not None or bool(beside))
+    unit = raster.units[0] or aux.element("UnitType") or system.vertical_unit
+    return Window(values, moved, system, stored_as, unit, dict(zip(codes.tolist(), _LIKELY_VOIDS, strict=True)))
+
+
+def _scaled(stored: Floats, scale: float, offset: float) -> Floats:
+    """Round away the noise of binary fractions, so that 3 times 0.1 is not above 0.3."""
+    return np.round(stored * scale + offset, 9 - math.floor(math.log10(abs(scale))))
+
+
+def _parts_in_system(shape: shapely.Geometry, system: System, projection: Projection) -> list[shapely.Geometry]:
+    """Convert a shape of the map to the raster's system. Cut it at longitude 180 if a projected world ends there."""
+    lonlat = shapely.transform(shape, lambda points: _in_system(points, System(None), projection))
+    west, _, east, _ = lonlat.bounds
+    if system.projected and (west < -180 or east > 180):
+        edge = 180 if east > 180 else -180
+        sides = system.from_wgs84(np.array([(edge - 1e-8, projection.lat), (edge + 1e-8, projection.lat)]))
+        if math.dist(*sides) > 1000:
+            halves = (shapely.clip_by_rect(lonlat, low, -90, low + 180 - 1e-8, 90) for low in (edge - 180, edge + 1e-8))
+            parts = [half.segmentize(lonlat.length / 400) for half in halves if not half.is_empty]
+            return [shapely.transform(part, system.from_wgs84) for part in parts]
+    return [shapely.transform(shape, lambda points: _in_system(points, system, projection))]
 
 
 def _in_system(points: Floats, system: System, projection: Projection) -> Floats:

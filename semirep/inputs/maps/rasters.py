@@ -1,6 +1,7 @@
 """The cells of a GeoTIFF that break a rule, as a polygon on the plane. Several tiles count as one raster."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -14,9 +15,10 @@ from semirep.inputs.maps.slope import slope_degrees, unit_notes
 from semirep.jit import Flags, Floats
 from semirep.model.projection import Projection
 
-# Files often mark a cell with no data by one of these, and do not say so.
-_LIKELY_VOIDS = (255, 65535, 32767, 2**31 - 1, 2**32 - 1, 9999, 99999, -128, -999, -(2**31))
 _MOST_VALUES_LISTED = 20
+# Files whose areas add up to more than this many times their union lie over each other, and are not tiles of one
+# raster.
+_MOST_OVERLAP = 1.5
 
 
 def forbidden_by_rule(
@@ -24,7 +26,8 @@ def forbidden_by_rule(
 ) -> tuple[shapely.Geometry, list[str]]:
     """Return the land that the tiles' one rule forbids, with notes on the tiles."""
     rule, notes = tiles[0].rule, list[str]()
-    forbidden, covered, seen = [], [], [np.empty(0)]
+    forbidden, covered, codes = [], [], dict[float, int]()
+    seen: dict[Path, Floats] = {}
     for tile in tiles:
         with reading(tile.path):
             if rule == RasterRule():
@@ -37,17 +40,23 @@ def forbidden_by_rule(
                 broken, unknown = _judged(window, rule)
                 forbidden.append(outline_of(broken & is_near, window, projection))
                 covered.append(outline_of(~unknown | broken, window, projection))
-                seen.append(np.unique(window.values[is_near & ~np.isnan(window.values)]))
-                own_notes += _void_doubts(window, seen[-1], rule) + (
-                    unit_notes(window) if "slope_above" in rule.parts else []
-                )
+                values = window.values[is_near & ~np.isnan(window.values)]
+                seen[tile.path] = np.unique(np.concatenate([seen.get(tile.path, []), values]))
+                codes |= window.likely_voids
+                own_notes += unit_notes(window) if "slope_above" in rule.parts else []
             notes += own_notes
     with reading(tiles[0].path):
         if not covered:
             raise SemirepError("it does not cover the region: check that it is of this area, and its coordinate system")
-        notes += _coverage(region, covered)
+        whole = shapely.union_all(covered)
+        notes += _coverage(region, whole)
     forbidden = [each for each in forbidden if not each.is_empty]
-    notes += _value_doubts(np.unique(np.concatenate(seen)), rule, forbids_any=bool(forbidden))
+    rasters = {"": np.unique(np.concatenate(list(seen.values())))}
+    if shapely.area(covered).sum() > _MOST_OVERLAP * whole.area:
+        rasters = {f" (in {path.name})": values for path, values in seen.items() if len(values)}
+    for where, values in rasters.items():
+        doubts = _void_doubts(values, codes, rule) + _value_doubts(values, rule, forbids_any=bool(forbidden))
+        notes += [doubt + where for doubt in doubts]
     return forbidden[0] if len(forbidden) == 1 else shapely.union_all(forbidden), list(dict.fromkeys(notes))
 
 
@@ -77,13 +86,13 @@ def _near(region: shapely.Geometry, window: Window, projection: Projection) -> F
 
     size = region.envelope.length
     around = region.simplify(size / 4000).buffer(size / 1000).segmentize(size / 400)
-    outline = shapely.transform(around, lambda points: window.cells(points, projection))
-    near: Flags = rasterize([outline], window.values.shape, all_touched=True, dtype="uint8") > 0
+    outlines = window.outlines_in_cells(around, projection)
+    near: Flags = rasterize(outlines, window.values.shape, all_touched=True, dtype="uint8") > 0
     return near
 
 
-def _coverage(region: shapely.Geometry, covered: list[shapely.Geometry]) -> list[str]:
-    uncovered = region.difference(shapely.union_all(covered)).area
+def _coverage(region: shapely.Geometry, covered: shapely.Geometry) -> list[str]:
+    uncovered = region.difference(covered).area
     if uncovered > 0.999 * region.area:
         raise SemirepError("it has no data in the region: check that it covers this area")
     if uncovered <= 1e-6 * region.area:
@@ -92,17 +101,17 @@ def _coverage(region: shapely.Geometry, covered: list[shapely.Geometry]) -> list
     return [f"{start}it has no data for {uncovered:,.2f} km² of the region, where sites remain allowed"]
 
 
-def _void_doubts(window: Window, values: Floats, rule: RasterRule) -> list[str]:
+def _void_doubts(values: Floats, codes: dict[float, int], rule: RasterRule) -> list[str]:
     """Warn if a common no-data code is the lowest or the highest value, and is far from the next value."""
-    if window.declares_no_data or len(values) < 2 or rule.parts.keys() == {"classes"}:
+    if len(values) < 2 or rule.parts.keys() == {"classes"}:
         return []
     suspects = [
-        end
+        codes[end]
         for end, next_one in ((values[0], values[1]), (values[-1], values[-2]))
-        if end in _LIKELY_VOIDS and abs(end - next_one) > 0.2 * abs(end)
+        if end in codes and abs(end - next_one) > 0.2 * abs(end)
     ]
     return [
-        f"warning: the value {value:.0f} looks like a code for no data, but the file does not declare it, so it counts "
+        f"warning: the value {value} looks like a code for no data, but the file does not declare it, so it counts "
         "as a real value. If it is no data, set that in your GIS and save the file again"
         for value in suspects
     ]

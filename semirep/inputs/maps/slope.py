@@ -1,5 +1,7 @@
 """The slope of the ground in each cell of an elevation model."""
 
+import re
+
 import numpy as np
 
 from semirep.errors import SemirepError, brief
@@ -7,7 +9,7 @@ from semirep.inputs.maps.raster_windows import Window
 from semirep.jit import Floats
 
 _METRES = {
-    **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters", "m a.s.l.", "masl", "elevation"), 1.0),
+    **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters", "masl", "elevation"), 1.0),
     **dict.fromkeys(("ft", "foot", "feet", "international foot", "foot_intl"), 0.3048),
     **dict.fromkeys(("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us", "us_survey_foot"), 1200 / 3937),
     **dict.fromkeys(("dm", "decimetre", "decimeter", "decimetres", "decimeters"), 0.1),
@@ -33,7 +35,8 @@ def unit_notes(window: Window) -> list[str]:
 
 
 def _metres_per_unit(window: Window) -> float:
-    if (unit := window.unit.strip().lower()) not in _METRES:
+    unit = re.sub(r"[ _(]+(above|a\.?m?\.?s\.?l|msl|navd|ü).*", "", window.unit.strip().lower())
+    if unit not in _METRES:
         raise SemirepError(
             f"slope_above needs heights, and its values are in {brief(window.unit)}. "
             "If they are slopes already, use above"

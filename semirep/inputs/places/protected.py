@@ -27,7 +27,6 @@ from semirep.inputs.tables.numerals import is_missing
 from semirep.inputs.tables.vocabulary import NAME
 from semirep.model.features import Area, Disc
 from semirep.model.projection import Projection
-from semirep.overrides import override
 from semirep.plural import count
 
 
@@ -38,7 +37,7 @@ def read_protected(
     zones: list[Disc | Area] = []
     for source in sources:
         if not is_raster(source):
-            zones += _read_layer(source, sources, land, projection, notes)
+            zones += _read_layer(source, land, projection, notes)
             continue
         tiles = [
             each
@@ -50,9 +49,7 @@ def read_protected(
     return zones
 
 
-def _read_layer(
-    source: Source, all_sources: Sequence[Source], land: shapely.Geometry, projection: Projection, notes: list[str]
-) -> list[Disc | Area]:
+def _read_layer(source: Source, land: shapely.Geometry, projection: Projection, notes: list[str]) -> list[Disc | Area]:
     with reading(source.path):
         if source.rule.parts:
             raise SemirepError(
@@ -62,8 +59,7 @@ def _read_layer(
         if not source.setback_km:
             layer = replace(layer, geometries=list(map(_without_label, layer.geometries)))
         if not source.setback_km and any(part.geom_type != "Polygon" for part in parts_of(layer.geometries)):
-            files = [each.as_setting(setback_km=0.5) if each is source else each.as_setting() for each in all_sources]
-            advice = override("problem.protected", files)
+            advice = source.advice(setback_km=0.5)
             raise SemirepError(f"lines and points protect nothing without a setback: give one, as in {advice}")
     window = window_around(land.envelope.buffer(source.setback_km + 5, join_style="mitre"), projection)
     zones: list[Disc | Area] = []

@@ -49,6 +49,11 @@ class Sources:
         self.region_is_in_extract = bool(self.extract and not self.region and not is_switched_off(settings.region))
         protected = settings.protected if isinstance(settings.protected, list) else [settings.protected]
         self.protected = [source_of("problem.protected", each, self._crs) for each in protected if is_set(each)]
+        written = [source.as_setting() for source in self.protected]
+        self.protected = [
+            replace(source, listed_between=(written[:place], written[place + 1 :]))
+            for place, source in enumerate(self.protected)
+        ]
 
     def file(self, key: str) -> Source | None:
         value = getattr(self._settings, key)

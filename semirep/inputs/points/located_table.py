@@ -40,9 +40,10 @@ class LocatedTable:
     """The geometry of each feature in longitude and latitude, if the table comes from a layer."""
 
     @classmethod
-    def read(cls, source: Source, roles: Sequence[Role], hints: Hints) -> "LocatedTable":
+    def read(cls, source: Source, roles: Sequence[Role], hints: Hints, *, blanks: bool = False) -> "LocatedTable":
+        """With `blanks`, a layer's features that have no geometry become rows with no coordinates."""
         if is_layer(source):
-            table, shapes = _layer_with_shapes(source, roles, hints)
+            table, shapes = _layer_with_shapes(source, roles, hints, blanks=blanks)
             return cls(table, System(None), shapes=shapes)
         table, declared = _table_with_places(source, roles, hints)
         sample = [degrees(cell, "EW", "E") for cell in table.cells["x"][:100]]
@@ -241,27 +242,33 @@ def layer_table(source: Source, roles: Sequence[Role], hints: Hints) -> Table:
     return _layer_with_shapes(source, roles, hints)[0]
 
 
-def _layer_with_shapes(source: Source, roles: Sequence[Role], hints: Hints) -> tuple[Table, Any]:
+def _layer_with_shapes(
+    source: Source, roles: Sequence[Role], hints: Hints, *, blanks: bool = False
+) -> tuple[Table, Any]:
     if hints.sheet:
         raise SemirepError(f"a layer has no sheets: leave out {hints.group}.sheet")
     if named := hints.columns.keys() & {"x", "y", *_ORDERS}:
         raise SemirepError(
             f"a layer takes its coordinates from its shapes: leave out {hints.group}.columns.{min(named)}"
         )
-    layer = read_layer(replace(source, encoding=source.encoding or hints.encoding))
+    layer = read_layer(replace(source, encoding=source.encoding or hints.encoding), blanks=blanks)
     geometries = np.array(layer.geometries, dtype=object)
     if not len(geometries):
         raise SemirepError("it has no features")
-    if (shapely.get_dimensions(geometries) == 1).any():
-        raise SemirepError("it has lines, where points or polygons are needed")
-    if shapely.is_empty(geometries).any():
-        raise SemirepError(f"feature {np.argmax(shapely.is_empty(geometries)) + 1} is a polygon with no area")
-    attributes, places = Attributes.of(layer.attributes), shapely.get_coordinates(standing_points(geometries)).tolist()
-    rows = [[*place, *cells] for place, cells in zip(places, attributes.rows, strict=True)]
+    is_placed = ~(shapely.is_missing(geometries) | shapely.is_empty(geometries))
+    places = np.full((len(geometries), 2), "", dtype=object)
+    places[is_placed] = shapely.get_coordinates(standing_points(geometries[is_placed]))
+    attributes = Attributes.of(layer.attributes)
+    rows = [[*place, *cells] for place, cells in zip(places.tolist(), attributes.rows, strict=True)]
     header = Header([["geometry x"], ["geometry y"], *attributes.header.parts], 0)
     placed = replace(hints, columns={**hints.columns, "x": "#1", "y": "#2"})
     table = Table(
         Sheet(rows, "a map layer"), header, _keyed([*coordinate_roles(projected=False), *roles], hints), placed
     )
+    kept = geometries[np.array(table.rows, dtype=int) - 1]
+    if (shapely.get_dimensions(kept) == 1).any():
+        raise SemirepError("it has lines, where points or polygons are needed")
+    if shapely.is_empty(kept).any():
+        raise SemirepError(f"feature {table.rows[np.argmax(shapely.is_empty(kept))]} is a polygon with no area")
     table.notes += layer.notes
     return table, geometries

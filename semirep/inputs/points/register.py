@@ -27,7 +27,7 @@ class Register:
     @classmethod
     def read(cls, source: Source, roles: Sequence[Role], hints: Hints) -> "Register":
         """Read the register. Warn of rows without coordinates, because every row can change the answer."""
-        points = LocatedTable.read(source, [*roles, FACILITY_NAME], hints)
+        points = LocatedTable.read(source, [*roles, FACILITY_NAME], hints, blanks=True)
         points.keep_placed_rows()
         table = points.table
         if not len(table):

@@ -1,5 +1,7 @@
 """A register's column that says whether a facility is open."""
 
+import datetime
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -7,6 +9,7 @@ from semirep.inputs.tables.headers import text_of
 from semirep.inputs.tables.numerals import is_missing
 from semirep.inputs.tables.table import Table
 from semirep.inputs.tables.vocabulary import plain, words
+from semirep.model.site_list import some_of
 from semirep.overrides import override
 
 _STATUS_HEADINGS = set(
@@ -14,8 +17,8 @@ _STATUS_HEADINGS = set(
     "operational operating betrieb activo activa actif".split()
 )
 _CLOSURE_HEADINGS = set(
-    "closed closure closing ceased retired retirement decommissioned decommissioning shutdown cierre clausura "
-    "fermeture stilllegung stillgelegt".split()
+    "closed closure closing ceased retired retirement decommissioned decommissioning shutdown inactive abandoned "
+    "disused cierre clausura baja fermeture stilllegung stillgelegt".split()
 )
 _OPEN = set(
     "open active operational operating operation operative running effective yes y true abierto abierta activo activa "
@@ -24,11 +27,16 @@ _OPEN = set(
 )
 _NOT_OPEN = set(
     "closed closure inactive retired decommissioned disused abandoned former historic shut shutdown mothballed ceased "
-    "surrendered revoked expired restored aftercare cancelled planned proposed announced construction cerrado cerrada "
+    "terminated demolished surrendered revoked expired restored aftercare cancelled planned proposed announced "
+    "construction cerrado cerrada "
     "clausurado clausurada sellado inactivo inactiva baja ferme fermee arret inactif stillgelegt geschlossen inaktiv "
     "stilllegung nachsorge geplant chiuso chiusa dismesso gesloten".split()
 )
+# Without a heading such as "status", these may as well be a kind of waste or the name of a place.
+_AMBIGUOUS = {"construction", "former", "historic", "baja", "ferme", "arret", "chiusa"}
 _NEGATIONS = {"no", "not", "non", "n", "false", "nein", "nicht", "ausser", "hors", "fuera", "out"}
+# A heading with no other words than these and a status word asks whether the facility is open, as "Is active" does.
+_FILLERS = {"is", "still", "currently", "current", "in", "en", "site", "facility"}
 _MOST_VALUES = 12
 
 
@@ -54,21 +62,70 @@ def _status_in_column(table: Table, column: int) -> Status | None:
     values = Counter(text_of(cell) for cell in table.other_cells(column))
     heading, name = words(table.header.heading(column)), table.header.short(column)
     key = f"+{table.hints.group}.where.{table.header.as_key(column)}"
+    if heading & _CLOSURE_HEADINGS or ("end" in heading and heading & {"date", "year"}):
+        return _closures(values, name, key)
+    has_heading = bool(heading & _STATUS_HEADINGS) or any(word.endswith("status") for word in heading)
     filled = [value for value in values if not is_missing(value)]
-    if heading & _CLOSURE_HEADINGS and any(plain(value) not in {"0", *_NEGATIONS} for value in filled):
-        still_open = [value for value in values if is_missing(value) or plain(value) in {"0", *_NEGATIONS}]
-        advice = f"To keep only the others, add {override(key, still_open)}" if still_open else "Delete their rows"
-        return Status(f"column {name} suggests that some have closed", advice, is_certain=False)
-    has_heading = bool(heading & _STATUS_HEADINGS)
-    against = _NOT_OPEN | _NEGATIONS if has_heading else _NOT_OPEN
-    not_open = [value for value in filled if words(value) & against and (has_heading or len(words(value)) <= 2)]
-    are_open = [value for value in filled if value not in not_open and (words(value) & _OPEN or value == "1")]
-    is_certain = bool(not_open and (has_heading or (are_open and len(not_open + are_open) == len(filled))))
-    if len(filled) > _MOST_VALUES or not (is_certain or (has_heading and len(are_open) < len(filled) > 1)):
+    if len(filled) > _MOST_VALUES and not has_heading:
         return None
-    kept = are_open or [value for value in filled if value not in not_open][:1]
-    advice = f"To count all, add {override(key, list(values))}"
-    if kept:
-        advice = f"To count only the open ones, add {override(key, kept if len(kept) > 1 else kept[0])}. {advice}"
-    counts = ", ".join(f"{value or 'empty'} ({times:,})" for value, times in values.most_common())
-    return Status(f"column {name} {'says' if is_certain else 'may say'} which are open: {counts}", advice, is_certain)
+    meanings = {value: _means_open(value, has_heading=has_heading) for value in filled}
+    are_open, not_open = ([value for value in filled if meanings[value] is meaning] for meaning in (True, False))
+    if has_heading:
+        # "No" under a heading such as "Open to the public" answers another question.
+        is_plain = heading <= _STATUS_HEADINGS | _FILLERS
+        is_certain = any(is_plain or not words(value) <= _NEGATIONS for value in not_open)
+        is_suspect = len(are_open) < len(filled) and 1 < len(filled) <= _MOST_VALUES
+    else:
+        is_certain = bool(not_open and are_open) and len(not_open + are_open) == len(filled)
+        is_suspect = bool(not_open and are_open) or any(plain(value) in _NOT_OPEN - _AMBIGUOUS for value in not_open)
+    if not (is_certain or is_suspect):
+        return None
+    counts = ", ".join(f"{value or 'empty'} ({times:,})" for value, times in values.most_common(_MOST_VALUES))
+    counts += f" and {len(values) - _MOST_VALUES:,} more values" if len(values) > _MOST_VALUES else ""
+    finding = f"column {name} {'says' if is_certain else 'may say'} which are open: {counts}"
+    return Status(finding, _advice(key, list(values), are_open, not_open), is_certain)
+
+
+def _means_open(value: str, *, has_heading: bool) -> bool | None:
+    """Return whether a value says that a facility is open, or None if it says neither. Its first clause decides.
+
+    >>> [_means_open(value, has_heading=True) for value in ("Active - construction waste", "Not in operation", "OP")]
+    [True, False, None]
+    """
+    for text in (re.split(r"\s[-–]\s|[,;:(]", value)[0], value):
+        said = words(text)
+        is_denied = has_heading and said & _NEGATIONS and (said & _OPEN or said <= _NEGATIONS)
+        if (said & _NOT_OPEN or is_denied) and (has_heading or len(said) <= 2):
+            return False
+        if said & _OPEN or text == "1":
+            return None if said & _NEGATIONS else True
+    return None
+
+
+def _advice(key: str, values: list[str], are_open: list[str], not_open: list[str]) -> str:
+    def keeping(kept: list[str]) -> str:
+        return override(key, kept if len(kept) > 1 else kept[0])
+
+    others = [value for value in values if value not in not_open]
+    if are_open:
+        first = f"To count only the open ones, add {keeping(are_open)}. "
+    elif not_open and others:
+        first = f"To leave out {some_of(not_open, 3)}, add {keeping(others)}. "
+    else:
+        first = f"To count only the open ones, add {key}=VALUE with the value that means open. " if others else ""
+    return f"{first}To count all, {'delete the column' if len(values) > _MOST_VALUES else f'add {keeping(values)}'}"
+
+
+def _closures(values: Counter[str], name: str, key: str) -> Status | None:
+    """Look at a column such as "Year closed". A year still to come is a planned end, and not a closure."""
+
+    def is_open(value: str) -> bool:
+        years = [int(year) for year in re.findall(r"(?<!\d)(?:19|2\d)\d\d(?!\d)", value)]
+        return is_missing(value) or plain(value) in {"0", *_NEGATIONS} or max(years, default=0) > this_year
+
+    this_year = datetime.date.today().year
+    still_open = list(filter(is_open, values))
+    if len(still_open) == len(values):
+        return None
+    advice = f"To keep only the others, add {override(key, still_open)}" if still_open else "Delete their rows"
+    return Status(f"column {name} suggests that some have closed", advice, is_certain=False)

@@ -7,11 +7,15 @@ from semirep.inputs.files.source import Source
 from semirep.inputs.tables.vocabulary import words
 
 _NO_ROADS = set(
-    "footway footpath path paths pedestrian steps stairs stairway cycleway cycle bike bridleway bridle trail sidewalk "
+    "footway footpath path pedestrian steps stairs stairway cycleway cycle bike bridleway bridle trail sidewalk "
     "walkway track planned proposed construction abandoned disused rail railway sendero senda peatonal proyectada "
-    "sentier escalier cyclable projet fussweg radweg pfad steig geplant sentiero voetpad fietspad".split()
+    "sentier escalier cyclable projet fussweg radweg pfad steig geplant sentiero voetpad fietspad "
+    "river stream canal".split()
 )
 _NAME_HEADINGS = {"name", "fullname", "nombre", "nom", "naam", "nome", "street", "label"}
+_CLASS_HEADINGS = {"type", "class", "kind", "category", "tipo", "clase", "classe", "typ"}
+# These columns say what lies beside a road, as in cycleway=track.
+_BESIDE_HEADINGS = {"cycleway", "sidewalk"}
 _MOST_CLASSES = 60
 
 
@@ -21,13 +25,22 @@ def class_warnings(attributes: Attributes, source: Source) -> list[str]:
     filtered = {column for name in source.where for column in attributes.header.named(name)}
     for column in sorted(set(attributes.columns) - filtered):
         classes = Counter(attributes.texts(column))
-        if len(classes) > _MOST_CLASSES or words(attributes.header.heading(column)) & _NAME_HEADINGS:
+        said = words(attributes.header.heading(column))
+        holds_names = said & _NAME_HEADINGS and not said & _CLASS_HEADINGS
+        if len(classes) > _MOST_CLASSES or holds_names or said & _BESIDE_HEADINGS:
             continue
-        if unfit := [name for name in classes if words(name) & _NO_ROADS and len(words(name)) <= 4]:
+        if unfit := list(filter(_is_no_road, classes)):
             counts = ", ".join(f"{name} ({classes[name]:,})" for name in unfit)
             heading = attributes.header.short(column)
             warning = f"warning: every line is treated as a road for lorries, but column {heading} has {counts}"
             others = [name for name in classes if name not in unfit]
+            if said == {"highway"}:  # In OpenStreetMap's own terms, a line with no value there is no road.
+                others = list(filter(None, others))
             advice = f". To leave those out, use {attributes.advice(source, column, others)}" if others else ""
             warnings.append(warning + advice)
     return warnings
+
+
+def _is_no_road(name: str) -> bool:
+    said = words(name)
+    return len(said) <= 4 and bool((said | {word.removesuffix("s") for word in said}) & _NO_ROADS)

@@ -88,7 +88,7 @@ class Columns:
         if role.is_sum:
             return self._whole_sum(role, claims)
         if not role.numeric and not role.required:
-            return self._most_telling(claims)
+            return self._most_telling(role, claims)
         order = {
             column: (claim.strength == Strength.WEAK, claim.tier, claim.strength) for column, claim in claims.items()
         }
@@ -132,11 +132,14 @@ class Columns:
         says_total = bool(words(self.header.heading(column)) & TOTAL_WORDS)
         return claim.strength == Strength.PLAIN or (claim.strength == Strength.QUALIFIED and says_total)
 
-    def _most_telling(self, claims: dict[int, Claim]) -> int | None:
+    def _most_telling(self, role: Role, claims: dict[int, Claim]) -> int | None:
         """Return the best column of names. A column of kinds or of states has far fewer distinct values."""
         distinct = {column: len(set(map(text_of, self.filled(column)))) for column in claims}
         rows = max(len(self.filled(column)) for column in claims)
         telling = [column for column in claims if distinct[column] >= 0.6 * max(distinct.values())]
+        if role.last_resort:  # A register may have several rows for each facility, and its name then repeats.
+            named = [column for column in claims if "name" in words(self.header.heading(column))]
+            telling += [column for column in named if claims[column] == (Strength.PLAIN, 0) and distinct[column] > 1]
         best = min(telling, key=lambda column: (claims[column].tier, claims[column].strength))
         return None if claims[best].strength == Strength.WEAK and 5 * distinct[best] < rows else best
 

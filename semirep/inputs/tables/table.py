@@ -57,6 +57,8 @@ class Table:
                 raise SemirepError(f"{hints.group}.where: no row has {name} = {wanted}")
             self._record(kept & ~matches, f"{name} is not {wanted}")
             kept &= matches
+        for name, wanted in hints.where.items():
+            self.notes += absent_values(header, [row for _, row in body], name, wanted)
         self._keep(kept)
 
     def __len__(self) -> int:
@@ -182,6 +184,15 @@ def rows_matching(header: Header, rows: Sequence[Sequence[Any]], name: str, want
     if len(named := header.named(name)) != 1:
         raise SemirepError(f"{group}.where: no single column is called {brief(name)}; it has {header.listing()}")
     return _matches(_column(list(enumerate(rows)), named[0]), wanted)
+
+
+def absent_values(header: Header, rows: Sequence[Sequence[Any]], name: str, wanted: Any) -> list[str]:
+    """Return a warning if a `where` lists a value that no row has, which is often a slip of the pen."""
+    if not isinstance(wanted, list):
+        return []
+    cells = list(set(_column(list(enumerate(rows)), header.named(name)[0])))
+    absent = [str(each) for each in wanted if each != "" and not _matches(cells, each).any()]
+    return [f"warning: the filter on {name} lists {', '.join(absent)}, which that column never holds"] if absent else []
 
 
 def _matches(cells: list[Any], wanted: Any) -> Flags:

@@ -141,9 +141,10 @@ FACILITY_NAME = replace(
         "label title bezeichnung denominacion",
         f"id {_TOWN_WORDS} operator owner company",
     ),
+    unless=f"{NAME.unless} status",
     last_resort=f"{_TOWN_WORDS} gemeindename ortsname stadtname operator owner company organization organisation "
     "parent holder licensee utility contact operador titular empresa exploitant betreiber id number ref type kind "
-    "category status address street unit",
+    "category address street unit authority district council",
 )
 POPULATION = Role(
     "population",
