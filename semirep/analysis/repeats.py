@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,10 @@ class Repeat:
             measures["proved_epsilon"] = result.proved_epsilon
         history = np.array([(made, indicators.hypervolume(values)) for made, values in result.history])
         return cls(seed, result.front, measures, history, np.array(result.history_seconds))
+
+    def measured_again(self, indicators: Indicators) -> "Repeat":
+        """Return the repeat with its final front measured against another reference. Its history stays as it is."""
+        return replace(self, measures=self.measures | indicators.measure(self.front.values))
 
     def against(self, indicators: Indicators) -> "Repeat":
         """Return this repeat measured against another reference front.

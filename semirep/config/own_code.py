@@ -14,6 +14,8 @@ from semirep.solvers.users_code import is_users_file
 
 _LIBRARY_PACKAGES = {"semirep", "platypus", *sys.stdlib_module_names}
 SOLVER_GROUPS = ("algorithm", *OPERATORS)
+# The source of each file as it was when this process imported it, with that import's spec.
+_imported: dict[Path, tuple[object, bytes]] = {}
 
 
 def solver_code_hash(config: Mapping[str, Any]) -> str | None:
@@ -35,22 +37,41 @@ def _targets(keys: Any) -> Iterator[str]:
 
 
 def _hash_of(targets: list[str]) -> str | None:
-    """Return a hash of the user's source code behind these targets, or None if there is no such code.
+    """Return a hash of the user's source code behind these targets, or None if there is no such code."""
+    sources = {module: source.replace(b"\r\n", b"\n") for module, (_, source) in _sources_of(targets).items()}
+    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:8] if sources else None
 
-    The hash covers the targets' modules, and every module that they import from their own package or from the user's
-    folders.
-    """
+
+def users_modules_behind(target: str, besides: Path) -> list[bytes]:
+    """Return the source of the user's other modules that a target needs, without those that are empty."""
+    found = sorted(_sources_of([target]).items())
+    return [source for _, (file, source) in found if file != besides and is_users_file(str(file)) and source.strip()]
+
+
+def running_source(module: str, file: Path) -> bytes:
+    """Return a module's source as this process runs it. A file that is saved during a sweep is not imported again."""
+    spec = getattr(sys.modules.get(module), "__spec__", None)
+    earlier = _imported.get(file)
+    # A module that is imported only inside a function has no spec yet when the first job begins.
+    is_same_import = spec is not None and earlier is not None and (earlier[0] is spec or earlier[0] is None)
+    source = earlier[1] if earlier and is_same_import else file.read_bytes()
+    _imported[file] = spec, source
+    return source
+
+
+def _sources_of(targets: list[str]) -> dict[str, tuple[Path, bytes]]:
+    """Return the targets' modules, and all that they import from their own package or from the user's folders."""
     waiting = [
         target for target in targets if target.partition(".")[0] not in _LIBRARY_PACKAGES or _is_in_users_file(target)
     ]
-    packages, sources = {target.partition(".")[0] for target in waiting}, dict[str, bytes]()
+    packages, sources = {target.partition(".")[0] for target in waiting}, dict[str, tuple[Path, bytes]]()
     while waiting:
         for module, file in _modules_along(waiting.pop()):
             if module not in sources and (module.partition(".")[0] in packages or is_users_file(str(file))):
-                sources[module] = file.read_bytes().replace(b"\r\n", b"\n")
+                sources[module] = file, (source := running_source(module, file))
                 package = module if file.stem == "__init__" else module.rpartition(".")[0]
-                waiting += [name for name in _imports(sources[module], package) if not name.startswith("semirep.")]
-    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:8] if sources else None
+                waiting += [name for name in _imports(source, package) if not name.startswith("semirep.")]
+    return sources
 
 
 def _is_in_users_file(target: str) -> bool:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from semirep.config.curves import curve_of
+from semirep.config.own_code import running_source, users_modules_behind
 from semirep.config.targets import located
 from semirep.errors import SemirepError, brief, whole
 from semirep.inputs.files.limited_reading import user_path
@@ -73,6 +74,8 @@ def code_digest(config: Mapping[str, Any]) -> str:
     digest = hashlib.sha256()
     for name, keys in config["constraints"].items():
         digest.update(repr((name, sorted(keys.items()))).encode())
-        if file := getattr(inspect.getmodule(located(name, keys)), "__file__", None):
-            digest.update(Path(file).read_bytes())
+        module = inspect.getmodule(located(name, keys))
+        if module and (file := getattr(module, "__file__", None)):
+            digest.update(running_source(module.__name__, Path(file)))
+            digest.update(b"".join(users_modules_behind(keys["_target_"], besides=Path(file))))
     return digest.hexdigest()

@@ -13,6 +13,7 @@ from semirep.errors import SemirepError, brief
 from semirep.inputs.files.decoding import decode
 from semirep.inputs.files.limited_reading import chunks, reading
 from semirep.inputs.files.other_formats import refuse_other_formats
+from semirep.inputs.tables.bare_numbers import without_pandas_labels
 from semirep.inputs.tables.numerals import readings
 from semirep.jit import Floats
 from semirep.model.instance import Instance
@@ -31,11 +32,12 @@ def read_plans(path: Path, instance: Instance) -> tuple[list[int], Floats]:
         lines = dict(dropwhile(lambda numbered: numbered[1].startswith("#"), lines.items()))
         if not lines:
             raise SemirepError("it holds no plans")
+        lines = without_pandas_labels(lines)
         first = next(iter(lines.values()))
         rows = {number: _cells(line, first) for number, line in lines.items()}
         if {"x", "x1", "lon", "lon1"} & {cell.lower() for cell in _cells(first, first)}:
             headings = [cell.lower() for cell in rows.pop(min(rows))]
-            return list(rows), _from_table(headings, rows, instance)
+            return list(rows), _from_table(headings, _under_their_headings(rows, len(headings)), instance)
         for number, cells in rows.items():
             _check_width(f"line {number} has", len(cells), instance)
         return list(rows), _numbers(rows, list(range(2 * instance.facilities)))
@@ -51,6 +53,19 @@ def _cells(line: str, first_line: str) -> list[str]:
         )
     cells = [cell.strip().strip('"') for cell in cells]
     return cells if cells[-1] else cells[:-1]
+
+
+def _under_their_headings(rows: dict[int, list[str]], headings: int) -> dict[int, list[str]]:
+    """Drop the row numbers that R writes with no heading, and refuse any other row that is too long."""
+    if all(cells[:1] == [str(row)] and len(cells) == headings + 1 for row, cells in enumerate(rows.values(), 1)):
+        return {number: cells[1:] for number, cells in rows.items()}
+    for number, cells in rows.items():
+        if any(cells[headings:]):
+            raise SemirepError(
+                f"line {number} has {len(cells)} cells under {headings} headings: save it with no names for the rows, "
+                "and with a decimal point"
+            )
+    return rows
 
 
 def _check_width(where: str, numbers: int, instance: Instance) -> None:

@@ -13,8 +13,9 @@ from semirep.inputs.files.source import InMemory, Source
 from semirep.inputs.places.settings import PlanarSettings
 from semirep.inputs.places.sources import hints_of, source_of
 from semirep.inputs.points.located_table import plain_table
+from semirep.inputs.tables.bare_numbers import rows_of_bare_numbers
 from semirep.inputs.tables.table import Table
-from semirep.inputs.tables.tsplib import rows_without_header, tsplib_rows
+from semirep.inputs.tables.tsplib import tsplib_rows
 from semirep.inputs.tables.vocabulary import POPULATION, RADIUS, Role, Strength, coordinate_roles
 from semirep.jit import Floats
 from semirep.model.cities import Cities
@@ -71,7 +72,7 @@ def read_points(settings: PlanarSettings) -> Instance:
 def _with_its_rows(source: Source) -> Source:
     """Return the source with headings added, if it is a TSPLIB file or holds only bare numbers."""
     text = b"".join(chunks(source.path)).decode("utf-8-sig", "replace")
-    rows = tsplib_rows(text) or rows_without_header(text)
+    rows = tsplib_rows(text) or rows_of_bare_numbers(text)
     return replace(source, data=InMemory(rows=rows, form="a list of points")) if rows else source
 
 

@@ -7,8 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
+from semirep.jit import Flags, Floats
 from semirep.model.population import Population
 
 _THINGS = {
@@ -52,6 +54,10 @@ class LandRule:
         distances = self._tree.query_nearest(shapely.Point(x, y), return_distance=True, all_matches=False)[1]
         return float(distances.min(initial=math.inf))
 
+    def has_feature_within(self, points: Floats, distance: float) -> Flags:
+        near = self._tree.query_nearest(shapely.points(points), max_distance=distance, all_matches=False)[0]
+        return np.isin(np.arange(len(points)), near)
+
 
 @dataclass(frozen=True, eq=False)
 class MappedLand:
@@ -63,6 +69,8 @@ class MappedLand:
     sea: shapely.Geometry
     is_applied: bool = True
     """Whether the rules are among the instance's zones. If not, the extract was given only for its roads."""
+    has_given_region: bool = True
+    """Whether the user gave a region. If not, `problem.osm` would ask for one."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -114,6 +114,10 @@ class Meter:
         return solver_clock() - self._started
 
     @property
+    def seconds_left(self) -> float:
+        return max(self._seconds - self.seconds, 0.0)
+
+    @property
     def spent(self) -> bool:
         return self.remaining <= 0 or self.out_of_time
 

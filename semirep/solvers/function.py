@@ -16,15 +16,20 @@ from semirep.model.front import Front, best_rows
 from semirep.model.instance import Instance
 from semirep.plural import count
 from semirep.solvers.base import UNPAID, Meter, Result, Solver
-from semirep.solvers.settings import check_ranges
 from semirep.solvers.users_code import fault_in_users_code, seeded
 
 # A function that calls `evaluate` this often after the budget is spent is taken to be in an endless loop.
 _MOST_UNPAID_CALLS = 100_000
+# After this many such calls once the time is up, the function is stopped, as its time would count.
+_MOST_CALLS_IN_OVERTIME = 3
 # After this many batches, the evaluated plans are reduced to the best ones, to limit memory.
 _MOST_WAITING_BATCHES = 1000
 # A function that leaves more than this share of the budget unused is reported.
 _UNUSED_SHARE = 0.1
+
+
+class _Overtime(BaseException):
+    """Ends a function that does not look at the clock. An `except Exception` in its code does not catch this."""
 
 
 class SearchProblem:
@@ -56,6 +61,8 @@ class SearchProblem:
             self._meter.observe(self._best_so_far)
         elif len(plans):
             self._unpaid_calls += 1
+            if self._unpaid_calls > _MOST_CALLS_IN_OVERTIME and self._meter.remaining and self._meter.out_of_time:
+                raise _Overtime
         if len(self._batches) > _MOST_WAITING_BATCHES:
             self._best_so_far()
         if self._unpaid_calls > _MOST_UNPAID_CALLS:
@@ -106,13 +113,18 @@ class FunctionSolver(Solver):
             raise SemirepError(
                 f"{self.name} cannot be called with problem, rng and its settings: {error}{hint}"
             ) from None
-        check_ranges("algorithm", settings)
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         problem = SearchProblem(instance, meter)
         try:
             with seeded(seed):
                 returned = self.function(problem, np.random.default_rng(seed), **copy.deepcopy(self.settings))
+        except _Overtime:
+            meter.warn(
+                f"{self.name} went on after its time was up, so it was stopped, and its front is the best of all the "
+                "plans that it evaluated. To choose the front yourself, return when problem.remaining is 0"
+            )
+            return meter.result(Front.of_rows(problem._best_so_far()))
         except SemirepError:
             raise
         except Exception as error:

@@ -43,6 +43,7 @@ def compare(config: CompareConfig, reporter: Reporter) -> None:
     with reporter.progress("comparing") as show:
         if config.reference == "union":
             folder, unions = folder.with_name("comparison-union"), _unions_against_certified(study, runs)
+            runs = _against_the_unions(study, runs)
             study = replace(study, rows=[row.against_union() for row in study.rows])
         tested = {measure: evidence(study, measure) for measure in COMPARED}
         comparison = Comparison(
@@ -121,6 +122,16 @@ def _as_job(run: Run) -> FinishedJob:
     return FinishedJob(
         about.instance, about.settings, about.reference["certified"], run.repeats, about.reference.get("proved_epsilon")
     )
+
+
+def _against_the_unions(study: Study, runs: list[Run]) -> list[Run]:
+    indicators = {row.hash: Indicators(row.union()) for row in study.rows}
+    return [
+        replace(
+            run, repeats=[each.measured_again(indicators[run.description.instance["hash"]]) for each in run.repeats]
+        )
+        for run in runs
+    ]
 
 
 def _unions_against_certified(study: Study, runs: list[Run]) -> dict[str, dict[str, float]]:

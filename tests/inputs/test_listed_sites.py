@@ -9,6 +9,8 @@ import pytest
 
 import semirep
 from semirep import SemirepError
+from semirep.outputs.report.site_files import _front_rows
+from semirep.outputs.text.wording import Wording
 from tests.support import cli, load, rows_of
 
 TOWNS = "name,lon,lat,population,tonnes\nÁlder,10,50,1000,60\nBirch,10.3,50,2000,50\nCedar,10.15,50.2,3000,40\n"
@@ -214,3 +216,74 @@ def test_the_sites_of_a_run_serve_as_a_list(tmp_path):
     assert "cannot be used" not in done.stdout + done.stderr
     assert max(float(row["load"]) for row in rows_of(tmp_path / "listed" / "shortlist.csv")) <= 80 + 1e-9
     assert set(read(sites="listed/sites.geojson").sites.names) < set(read(sites="free/sites.geojson").sites.names)
+
+
+def numbered(forbidden=False):
+    """The towns and the plots with numbers for names, as routing tools have them. The second plot may lie in a town."""
+    written(TOWNS.replace("Álder", "1").replace("Birch", "2").replace("Cedar", "3"), "towns.csv")
+    return written(f"name,lon,lat\n1,10.15,50.3\n2,{10.001 if forbidden else 9.9},50\n3,10.4,50\n", "plots.csv")
+
+
+TIMES = np.array([[30.5, 5, 40], [35, 45, 6.5], [10, 50, 25]])
+RANKED = [
+    (town + 1, site + 1, rank + 1, TIMES[town, site])
+    for town in range(3)
+    for rank, site in enumerate(TIMES[town].argsort())
+]
+
+
+@pytest.mark.parametrize("forbidden", [False, True])
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("OriginID,DestinationID,DestinationRank,Total_Time", "{},{},{},{}"),
+        ("town,site,minutes", "{0},{1},{3}"),
+        ("site,town,minutes", "{1},{0},{3}"),
+    ],
+)
+def test_a_long_matrix_of_numbered_sites_is_read_whatever_is_forbidden(header, form, forbidden):
+    instance = read(sites=numbered(forbidden), matrix=written(f"{header}\n{lines(form, RANKED)}"))
+    assert np.array_equal(instance.sites.matrix, TIMES[:, [0, 2]] if forbidden else TIMES)
+
+
+def test_two_columns_that_could_be_the_sites_are_asked_about():
+    settings = {"sites": numbered(), "matrix": written("town,a,b,minutes\n" + lines("{0},{2},{1},{3}", RANKED))}
+    with pytest.raises(SemirepError, match=r"2 columns could hold the sites: a, b.*tables\.matrix\.columns\.site="):
+        read(**settings)
+    instance = read(**settings, tables={"matrix": {"columns": {"site": "b", "value": "minutes"}}})
+    assert np.array_equal(instance.sites.matrix, TIMES)
+
+
+def test_row_numbers_are_never_taken_for_journeys():
+    rows = [(number, *pair) for number, pair in enumerate(PAIRS, 1)]
+    assert np.array_equal(read(matrix=written("id,town,site,time\n" + lines("{},{},{},{}", rows))).sites.matrix, MATRIX)
+    with pytest.raises(SemirepError, match="'30 mins' is not a number"):
+        read(matrix=written("id,town,site,time\n" + lines("{},{},{},{} mins", rows)))
+
+
+def test_a_town_that_reaches_only_forbidden_sites_is_told_that():
+    rows = [row for row in RANKED if row[0] != 1 or row[1] == 2]
+    instance = read(sites=numbered(True), matrix=written("town,site,minutes\n" + lines("{0},{1},{3}", rows)))
+    with pytest.raises(SemirepError, match="1 town can reach no allowed site: 1"):
+        semirep.solve(instance, "exact")
+
+
+def test_a_price_with_a_point_before_three_digits_is_asked_about():
+    plots = written("name,lon,lat,room,price\nA,10.15,50.3,100,250.000\nB,9.9,50,100,90.000\n")
+    with pytest.raises(SemirepError, match=r"'250\.000' is ambiguous"):
+        read(sites=plots, haul_rate=1, tables=OWN_COLUMNS)
+
+
+def test_a_proposal_on_a_forbidden_plot_is_told_its_rule(tmp_path):
+    keys = [f"problem.sites={numbered(True)}", "problem.capacity=200", "candidates.path=plots.csv"]
+    said = cli(tmp_path, *JOB, *keys, "stability.scales=[]", "hydra.run.dir=job").stdout
+    assert "are forbidden, and not valued: 2 (too near 1)" in said
+    assert [row["name"] for row in rows_of(tmp_path / "job" / "candidates.csv")] == ["1", "3"]
+
+
+def test_the_sites_of_a_run_keep_their_capacities_and_costs():
+    instance = read(haul_rate=1, tables=OWN_COLUMNS, facilities=2)
+    front = semirep.solve(instance, "exact").front
+    rows = list(_front_rows(instance, front, Wording.of(instance)))
+    own = {"North": (100, 500), "=West": (None, 900), "East": (80, 100)}
+    assert [(row["capacity"], row["site_cost"]) for row in rows] == [own[name] for name in front.names.ravel()]

@@ -32,6 +32,10 @@ def read(tmp_path, text, *overrides):
         TSPLIB.replace("\n", "\r\n").replace("EOF", ""),
         "x,y\n0,0\n3,0\n3,4\n",
         "0 0\n3 0\n3 4\n",
+        "# x y cluster\n0 0 7\n3 0 7\n3 4 8\n",
+        "#,x,y\n1,0,0\n2,3,0\n3,3,4\n",
+        "0,1\n0.0,0.0\n3.0,0.0\n3.0,4.0\n",
+        ",0,1\n0,0.0,0.0\n1,3.0,0.0\n2,3.0,4.0\n",
         "id;Y;X\n1;0;0\n2;0;3\n3;4,0;3\n",
     ],
 )
@@ -81,6 +85,9 @@ def test_faulty_points_are_refused_with_the_file_and_the_cause(tmp_path, text, m
         "1,5 2,125\n3 4\n",
         "# x y\n1.5\t2.125\n3\t4\n",
         "\ufefftransport,y,x\n9,2.125,1.5\n9,4,3\n",
+        '"x" "y"\n"1" 1.5 2.125\n"2" 3 4\n',
+        "0,1\n1.5,2.125\n3.0,4.0\n",
+        ",0,1\n0,1.5,2.125\n1,3.0,4.0\n",
         "x;y\r\n1,5;2,125\r\n3;4\r\n",
     ],
 )
@@ -96,6 +103,7 @@ def test_plans_are_read_in_each_form(tmp_path, text):
         ("x1,y1,x2,y2\n1,2,3,4\n", "it has 4 variables"),
         ("1 2\n1 NaN\n", "line 2: 'NaN' is not a coordinate"),
         ("1 2\n#DIV/0! 3\n", "line 2: '#DIV/0!' is not a coordinate"),
+        ("x,y\n4,5,5,5\n", "line 2 has 4 cells under 2 headings"),
         ("seed,x,y\n1,2,3\n2,2,3\n", "several seeds"),
         ("\n", "no plans"),
     ],

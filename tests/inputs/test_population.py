@@ -236,3 +236,54 @@ def test_a_real_density_taken_for_counts_is_noticed(shared):
     assert read("count").population.people.sum() == pytest.approx(145_603, abs=1)
     assert read("density", per="km2").population.people.sum() == pytest.approx(203_500, rel=2e-3)
     assert ["per km²" in "".join(read(name).notes) for name in ("count", "density")] == [False, True]
+
+
+def even_cells(west, south, east, north):
+    lon, lat = np.meshgrid(np.arange(west, east, 0.01) + 0.005, np.arange(south, north, 0.01) + 0.005)
+    return pd.DataFrame({"lon": lon.ravel(), "lat": lat.ravel(), "population": 3})
+
+
+def warnings_with(cells, region=REGION, **settings):
+    instance = semirep.read_places(TOWNS, region, population=cells, **NEAR, **settings)
+    return instance, [note for note in instance.notes if note.startswith("warning")]
+
+
+def test_a_grid_that_ends_at_the_border_is_noticed():
+    abroad = pd.DataFrame({"name": ["Abroad"], "lon": [10.22], "lat": [50.1], "pop": [5000]})
+    instance, (warning,) = warnings_with(even_cells(9.8, 49.8, 10.195, 50.4), neighbours=abroad)
+    assert "nobody near 1 neighbour, such as Abroad" in warning
+    east, west = shapely.points(Projection.parse(instance.crs).to_km(np.array([[10.2, 50.1], [10, 50.1]])))
+    assert (
+        instance.context.uncounted_border.distance(east) < 0.1 < 10 < instance.context.uncounted_border.distance(west)
+    )
+    instance, warnings = warnings_with(even_cells(9.8, 49.8, 10.4, 50.4), neighbours=abroad)
+    assert (warnings, instance.context.uncounted_border.is_empty) == ([], True)
+
+
+def test_a_table_of_part_of_the_region_is_warned_of():
+    assert "has no cell in 20% of the region" in warnings_with(even_cells(9.8, 49.8, 10.155, 50.4))[1][0]
+
+
+def test_a_region_in_which_nobody_lives_can_be_searched():
+    cells = even_cells(9.8, 49.8, 10.4, 50.4)
+    cells = cells[~shapely.contains_xy(shapely.box(10.06, 50.06, 10.15, 50.15), cells.lon, cells.lat)]
+    instance, warnings = warnings_with(cells, shapely.box(10.08, 50.08, 10.13, 50.13))
+    assert any("has people only around the region" in warning for warning in warnings)
+    assert semirep.solve(instance, "exact").front.repulsion[0] > 0
+
+
+def test_rounded_coordinates_are_not_taken_for_the_size_of_a_cell():
+    x, y = np.meshgrid(4_300_500 + 1000.0 * np.arange(60), 3_000_500 + 1000.0 * np.arange(60))
+    lon, lat = pyproj.Transformer.from_crs(3035, 4326, always_xy=True).transform(x.ravel(), y.ravel())
+    cells = pd.DataFrame({"lon": lon.round(4), "lat": lat.round(4), "population": 100})
+    with pytest.raises(SemirepError, match="not on a regular grid"):
+        semirep.read_places(population={"path": cells, "per": "km2"})
+
+
+def test_minutes_of_arc_are_no_corner_of_a_cell():
+    rows = [("A", "50°01'N", "9°02'E", 100), ("B", "50°07'N", "9°12'E", 200), ("C", "50°13'N", "9°22'E", 300)]
+    towns = pd.DataFrame(rows, columns=["name", "Latitude (deg min)", "Longitude (deg min)", "population"])
+    instance = semirep.read_places(towns)
+    assert Projection.parse(instance.crs).to_degrees(instance.cities.points)[0] == pytest.approx(
+        [9 + 2 / 60, 50 + 1 / 60]
+    )

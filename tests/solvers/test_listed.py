@@ -9,6 +9,7 @@ import shapely
 
 import semirep
 from semirep import Cities, Facility, Instance, SemirepError, SiteList
+from semirep.analysis.decision.plans import plan_of
 from semirep.model.front import nondominated
 from semirep.solvers.exact.plans import list_search
 from tests.listed_cases import highs_front
@@ -157,3 +158,32 @@ def test_the_instance_file_holds_the_list(kind, tmp_path):
     assert again.existing == instance.existing
     for key, value in vars(instance.sites).items():
         assert np.array_equal(value, getattr(again.sites, key))
+
+
+def test_one_facility_is_proved_when_the_budget_ends_the_enumeration():
+    instance = listed("matrix", sites=40, facilities=1)
+    result, whole = (semirep.solve(instance, "exact", evaluations=budget) for budget in (6, None))
+    assert len(result.front) >= 1
+    assert result.front.transport[0] >= whole.front.transport[0]
+
+
+def test_the_only_plan_that_reaches_every_town_is_found_or_its_lack_is_proved():
+    """Twelve of the sites divide the towns among them. The others reach as many towns, but at random."""
+    rng, instance = np.random.default_rng(0), listed("matrix", sites=150, towns=96, facilities=12)
+    reaches = np.column_stack([rng.permutation(96) < 8 for _ in range(150)])
+    reaches[:, 50:62] = np.arange(96)[:, None] // 8 == np.arange(12)
+    instance = instance.changed(
+        sites=instance.sites.with_matrix(np.where(reaches, instance.sites.matrix, np.inf), "km")
+    )
+    (names,) = semirep.solve(instance, "exact").front.names
+    assert set(names) == set(instance.sites.names[50:62])
+    with pytest.raises(SemirepError, match="no plan of 11 facilities can serve all the demand"):
+        semirep.solve(instance.with_facilities(11), "exact")
+
+
+@pytest.mark.parametrize("capacity", [np.inf, 5000])
+def test_the_only_site_that_an_island_can_reach_is_needed(capacity):
+    sites = SiteList(x=[1, 9], y=[1, 9], capacity=capacity, matrix=[[1, np.inf], [np.inf, 1]])
+    cities = Cities(x=[2, 8], y=[2, 8], weight=[1000, 1], alpha=-2, beta=1)
+    instance = Instance(cities=cities, region=shapely.box(0, 0, 10, 10), facilities=2, sites=sites)
+    assert [facility.needed for facility in plan_of(instance, sites.points).new] == [True, True]

@@ -1,5 +1,6 @@
 """A user's own algorithm is measured fairly, and its faults are named."""
 
+import contextlib
 import copy
 import random
 
@@ -152,3 +153,32 @@ def endless(problem, rng):
 def test_a_function_that_breaks_the_contract_is_told_how(instance, function, settings, message):
     with pytest.raises(SemirepError, match=message):
         semirep.solve(instance, function, **settings)
+
+
+def test_a_function_that_ignores_the_clock_is_stopped_and_told(instance):
+    def heedless(problem, rng):
+        while True:
+            with contextlib.suppress(Exception):
+                problem.evaluate(rng.uniform(problem.lower, problem.upper, (50, 2)))
+
+    with pytest.warns(UserWarning, match="went on after its time was up"):
+        result = semirep.solve(instance, heedless, callback=lambda step: step.evaluations >= 200)
+    assert result.evaluations == 200
+    assert_sound(instance, result.front)
+
+
+def test_a_function_may_give_its_settings_any_name(instance):
+    def search(problem, rng, delta, k):
+        assert (delta, k) == (2.0, 0.5)
+        return sampling(problem, rng)
+
+    assert semirep.solve(instance, search, evaluations=200, delta=2.0, k=0.5).evaluations == 200
+
+
+def test_a_class_with_no_result_is_told_so(instance):
+    class Forgetful(platypus.Algorithm):
+        def step(self):
+            self.evaluate_all([platypus.RandomGenerator().generate(self.problem)])
+
+    with pytest.raises(SemirepError, match=r"Forgetful must set self\.result"):
+        semirep.solve(instance, Forgetful, evaluations=200)

@@ -134,3 +134,47 @@ def test_imported_plans_are_ordinary_runs_without_times(tmp_path):
     reference, last = load(ours / "run.json")["reference"], rows_of(ours / "front.csv")[-1]
     position = (float(last["transport"]) - reference["ideal"][0]) / (reference["nadir"][0] - reference["ideal"][0])
     assert line[-1] == (round(1000 * position), float(last["repulsion"]))
+
+
+def test_a_file_that_is_saved_during_a_sweep_keeps_the_hash_of_the_code_that_ran(tmp_path):
+    saving = (
+        "    import pathlib; pathlib.Path(__file__).with_name('helper.py').write_text('SHARE = 0.75')\n    problem.e"
+    )
+    (tmp_path / "mine.py").write_text(SEARCH.replace("    problem.e", saving))
+    (tmp_path / "helper.py").write_text("SHARE = 1")
+    job = [*QUIET, "algorithm=function", "algorithm._target_=mine.search", "resume=true"]
+    cli(tmp_path, "-m", *job, "problem.seed=1,2")
+    assert semirep.read_runs(tmp_path / "runs")["code"].nunique() == 1
+    assert "already done" not in cli(tmp_path, *job, "problem.seed=2").stdout
+
+
+def test_an_edit_to_a_module_that_a_constraint_imports_is_a_new_problem(tmp_path):
+    (tmp_path / "rules.py").write_text("from lines import LINE\ndef north(x, y):\n    return LINE - y\n")
+    for line, is_new in (("2", True), ("2", False), ("3.5", True)):
+        (tmp_path / "lines.py").write_text(f"LINE = {line}\n")
+        said = cli(tmp_path, *QUIET, "+constraints.n={_target_:rules.north}", "resume=true").stdout
+        assert ("already done" not in said) == is_new
+
+
+def test_curves_use_the_same_instances_at_every_value_and_one_folder_has_one_reference(tmp_path):
+    cli(tmp_path, "-m", *QUIET, "algorithm.population_size=20,40")
+    cli(tmp_path, *QUIET, "algorithm.population_size=40", "problem.seed=2")
+    cli(tmp_path, "task=compare", "tracking=none", "reference=union")
+    folder = tmp_path / "runs" / "semirep" / "comparison-union"
+    table = [float(value) for key, value in rows_of(folder / "gd.csv")[0].items() if key.endswith("mean")]
+    curve = [float(row["mean"]) for row in rows_of(folder / "curves.csv") if row["measure"] == "gd"]
+    runs = [float(row["gd"]) for row in rows_of(folder / "runs.csv") if row["problem.seed"] == "1"]
+    assert curve == pytest.approx(table)
+    assert runs == pytest.approx(table)
+
+
+def test_a_tool_keeps_its_column_when_one_more_repeat_is_imported(tmp_path):
+    job = ["-m", "tracking=none", "problem.cities=10", "problem.seed=1,2", "algorithm=import", "resume=true"]
+    job += ["algorithm.name=jMetal", 'algorithm.path="VAR${problem.seed}.*"']
+    for files in (["VAR1.1", "VAR2.1"], ["VAR1.2"]):
+        for name in files:
+            (tmp_path / name).write_text("4.5 5.1\n1 2\n9 9\n3 3\n")
+        cli(tmp_path, *job)
+    done = cli(tmp_path, "task=compare", "tracking=none")
+    assert "3 runs of 1 setting on 2 instances" in done.stdout
+    assert "missing" not in done.stderr

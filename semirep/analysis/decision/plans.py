@@ -165,8 +165,8 @@ def _needed(instance: Instance, sites: Floats, allocation: Allocation | None = N
         # The saving in journeys is not tested here, because two full facilities side by side are both needed.
         allocation = allocation or allocation_of(instance, sites)
         loads = np.bincount(allocation.facility, allocation.amount, count)[:count]
-        takes_enough: Flags = (loads >= min_load) | instance.site_space.cannot_be_spared(sites, demand.sum())
-        return takes_enough
+        space = instance.site_space
+        return np.array([load >= min_load or space.cannot_be_spared(sites, site) for site, load in enumerate(loads)])
     service = nearest_service(instance, sites)
     served, travelled, travelled_without_it = (
         np.bincount(service.nearest + 1, amounts, count + 1)[1:]

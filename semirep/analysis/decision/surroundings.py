@@ -25,6 +25,8 @@ def surroundings_of(instance: Instance, x: float, y: float) -> Surroundings:
     grid = instance.population and (instance.context.fine_population or instance.population)
     people = dict(zip(NEARBY_KM, grid.within(x, y, NEARBY_KM), strict=True)) if grid and instance.crs else {}
     distances = {"home": _nearest(land, "homes", x, y), "water": _nearest(land, "water", x, y)} if land else {}
+    if land and not len(land.rules["homes"].features):  # The extract leaves homes out, so the nearest is not known.
+        del distances["home"]
     would_break = None
     if land and not land.is_applied:
         away = [(rule, rule.distance(x, y)) for rule in land.rules.values()]

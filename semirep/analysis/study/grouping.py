@@ -79,10 +79,7 @@ class Row:
 
     def against_union(self) -> "Row":
         indicators = Indicators(self.union())
-        cells = {
-            column: [replace(each, measures=each.measures | indicators.measure(each.front.values)) for each in cell]
-            for column, cell in self.cells.items()
-        }
+        cells = {column: [each.measured_again(indicators) for each in cell] for column, cell in self.cells.items()}
         return replace(self, cells=cells)
 
 
@@ -234,7 +231,7 @@ def solver_settings(jobs: Sequence[FinishedJob]) -> list[dict[str, Any]]:
 def _without_imported_files(jobs: Sequence[FinishedJob], solvers: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Drop the file names from the settings of imported plans, so that one external tool gets one column.
 
-    A tool's plans come in different files for each instance. The names are kept only if different files claim the same
+    A tool's plans come in different files for each instance. The names are kept only if different fronts claim the same
     instance and seed, because then nothing else tells the settings apart.
     """
     tools = [
@@ -245,11 +242,9 @@ def _without_imported_files(jobs: Sequence[FinishedJob], solvers: list[dict[str,
         }
         for each in solvers
     ]
-    files: dict[tuple[str, str, int], set[str | None]] = {}
+    fronts: dict[tuple[str, str, int], set[bytes]] = {}
     for job, tool in zip(jobs, tools, strict=True):
         for repeat in job.repeats if "algorithm.files" in job.settings else ():
-            files.setdefault((repr(tool), job.instance["hash"], repeat.seed), set()).add(
-                job.settings["algorithm.files"]
-            )
-    clashing = {tool for (tool, _, _), found in files.items() if len(found) > 1}
+            fronts.setdefault((repr(tool), job.instance["hash"], repeat.seed), set()).add(repeat.front.sites.tobytes())
+    clashing = {tool for (tool, _, _), found in fronts.items() if len(found) > 1}
     return [solver if repr(tool) in clashing else tool for solver, tool in zip(solvers, tools, strict=True)]

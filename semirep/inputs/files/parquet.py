@@ -48,7 +48,9 @@ def read_columns(path: Path, file: Any, also: str | None = None) -> dict[str, li
 
 def _check_extent(path: Path, metadata: Any, columns: int) -> None:
     if metadata.num_rows > limits.TABLE_ROWS:
-        raise SemirepError(f"it has more rows than the limit of {limits.TABLE_ROWS:,}")
+        raise SemirepError(
+            f"it has more rows than the limit of {limits.TABLE_ROWS:,}: save only those in and around your region"
+        )
     if metadata.num_rows * columns > limits.SHEET_CELLS:
         raise SemirepError("it has more cells than the limit: delete the columns and rows that are not needed")
     groups = map(metadata.row_group, range(metadata.num_row_groups))

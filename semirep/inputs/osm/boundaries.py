@@ -24,8 +24,8 @@ class Boundary:
     ways: list[int]
 
 
-def find_boundary(extract: Extract, wanted: str | None) -> tuple[Boundary, shapely.Geometry]:
-    """Return the wanted boundary and its outline in longitude and latitude.
+def find_boundary(extract: Extract, wanted: str | None) -> tuple[Boundary, shapely.Geometry, list[str]]:
+    """Return the wanted boundary, its outline in longitude and latitude, and warnings.
 
     `wanted` is a name in any language, or NAME:LEVEL, or an id.
     """
@@ -33,7 +33,7 @@ def find_boundary(extract: Extract, wanted: str | None) -> tuple[Boundary, shape
     matches = _matches(every, wanted) if wanted else []
     whole = _whole(extract, matches)
     if len(whole) == 1:
-        return whole[0][0], whole[0][1].area
+        return whole[0][0], whole[0][1].area, _larger_namesakes(extract, whole[0][0], plain(wanted or ""), every)
     if whole:
         choices = "; ".join(f"{_choice(each, matches)} for the one of level {each.level}" for each, _ in whole[:10])
         raise SemirepError(f"{len(whole)} boundaries are called {brief(wanted)}. Choose one: {choices}")
@@ -49,6 +49,17 @@ def find_boundary(extract: Extract, wanted: str | None) -> tuple[Boundary, shape
     raise SemirepError(
         f"{fault}. Its whole boundaries are {listed}{more}. Choose one, as in {_choice(usable[0], usable)}"
     )
+
+
+def _larger_namesakes(extract: Extract, chosen: Boundary, name: str, every: list[Boundary]) -> list[str]:
+    """Warn if the user may have meant a larger boundary, which is cut or has that name in another language."""
+    larger = [each for each in every if each.level < chosen.level and name in each.other_names]
+    if not larger:
+        return []
+    whole = [each for each, _ in _whole(extract, larger)]
+    remedy = f"To choose it, use {_choice(whole[0], every)}" if whole else "The extract's edge cuts it"
+    level = (whole or larger)[0].level
+    return [f"warning: a larger boundary, of level {level}, has the same name as the one that is used. {remedy}"]
 
 
 def _boundaries(extract: Extract) -> list[Boundary]:
@@ -83,7 +94,7 @@ def _matches(boundaries: list[Boundary], wanted: str) -> list[Boundary]:
     by_own_name = [
         each for each in boundaries if text in (each.id, plain(each.name), f"{plain(each.name)}:{each.level}")
     ]
-    return by_own_name or [each for each in boundaries if text in each.other_names]
+    return by_own_name or [each for each in boundaries if text.removesuffix(f":{each.level}") in each.other_names]
 
 
 def _whole(extract: Extract, boundaries: list[Boundary]) -> list[tuple[Boundary, Outline]]:

@@ -104,8 +104,17 @@ def _outline(ways: list[tuple[list[shapely.Geometry], bool]]) -> Outline:
     lines = np.array([line for own, _ in ways for line in own], dtype=object)
     if not len(lines):
         return Outline(shapely.Polygon(), [], is_whole=False)
-    noded = shapely.union_all(lines)
+    noded = shapely.union_all(_without_shared_edges(lines) if shapely.is_closed(lines).sum() > 1 else lines)
     faces, cuts, dangles, _ = shapely.polygonize_full([noded])
     loose = list(shapely.get_parts([cuts, dangles]))
     area = shapely.make_valid(shapely.build_area(noded), method="structure") if len(faces.geoms) else shapely.Polygon()
     return Outline(area, loose, not loose and not area.is_empty and all(is_whole for _, is_whole in ways))
+
+
+def _without_shared_edges(lines: Any) -> Any:
+    """Drop the edges that two rings share, as two holes side by side do, so that both become one ring."""
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    ends = (points @ [1, 1j])[np.flatnonzero(np.diff(line) == 0)[:, None] + [0, 1]]
+    edges, times = np.unique(np.sort(ends, axis=1), axis=0, return_counts=True)
+    kept = edges[times % 2 == 1]
+    return shapely.linestrings(np.stack([kept.real, kept.imag], axis=-1)) if 0 < len(kept) < len(edges) else lines

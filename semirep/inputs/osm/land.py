@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +40,7 @@ _NO_HOMES = frozenset(
     "no shed barn stable cowshed sty farm_auxiliary silo garage garages carport parking greenhouse glasshouse "
     "ruins collapsed industrial manufacture warehouse hangar storage_tank transformer_tower water_tower roof".split()
 )
+_FEATURES_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -67,15 +68,19 @@ def read_land(extract: Extract, box: shapely.Geometry, projection: Projection) -
         return not location.valid() or (south <= location.lat <= north and (location.lon - west) % 360 <= east - west)
 
     everything = chain(_nodes(extract, is_near), _ways(extract, is_near), _relations(extract))
-    found = list(islice(everything, limits.OSM_FEATURES + 1))
-    if len(found) > limits.OSM_FEATURES:
-        raise SemirepError(
-            f"it has more buildings and other features than the limit of {limits.OSM_FEATURES:,}: "
-            "choose a smaller region, or use a smaller extract"
-        )
-    shapes = _on_the_map(found, projection)
     shapely.prepare(box)
-    kept = np.flatnonzero(shapely.intersects(box, shapes)).tolist()
+    found, parts = list[_Found](), [np.empty(0, dtype=object)]
+    while batch := list(islice(everything, _FEATURES_AT_ONCE)):
+        on_the_map = _on_the_map(batch, projection)
+        reaches_in = shapely.intersects(box, on_the_map)
+        found += compress(batch, reaches_in)
+        parts.append(on_the_map[reaches_in])
+        if len(found) > limits.OSM_FEATURES:
+            raise SemirepError(
+                f"it has more buildings and other features in and around the region than the limit of "
+                f"{limits.OSM_FEATURES:,}: choose a smaller region"
+            )
+    shapes, kept = np.concatenate(parts), range(len(found))
     features = {rule: [row for row in kept if rule in found[row].rules] for rule in {*_RULE_OF_TAG.values(), BUILDINGS}}
     cut = {rule: shapes[[row for row in rows if found[row].is_cut]] for rule, rows in features.items()}
     return Land({rule: shapes[rows] for rule, rows in features.items()}, cut)

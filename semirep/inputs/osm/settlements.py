@@ -7,7 +7,7 @@ from typing import NamedTuple
 from semirep.inputs.osm.extract import Extract
 
 # Suburbs and quarters are left out, as their people are counted in their town.
-_KINDS = ("city", "town", "village", "hamlet")
+KINDS = ("city", "town", "village", "hamlet")
 
 
 class Settlement(NamedTuple):
@@ -30,7 +30,7 @@ def read_settlements(extract: Extract) -> list[Settlement]:
                 _population(node.tags.get("population", "")),
             )
             for node in nodes
-            if node.tags["place"] in _KINDS and node.location.valid()
+            if node.tags["place"] in KINDS and node.location.valid()
         ]
 
 

@@ -14,8 +14,10 @@ from semirep.inputs.points.located_table import LocatedTable, names_in, note_mis
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import FACILITY_NAME, PLAN
 from semirep.jit import Floats
+from semirep.model.broken_rules import land_rules_broken
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
+from semirep.model.site_list import some_of
 
 # A proposal this close to a listed site is taken to be that site, given with rounded coordinates.
 _SAME_SITE_KM = 0.01
@@ -58,8 +60,9 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
             ]
             if inside == [False, True]:
                 raise SemirepError(f"no candidate is in the region. {points.swap_advice()}")
-        plans = _plans(points.table) if "plan" in points.table.cells else None
         sites = instance.site_space.proposed(sites, names_in(points.table), _SAME_SITE_KM if instance.crs else 0)
+        sites = _those_with_values(instance, sites, points.table)
+        plans = _plans(points.table) if "plan" in points.table.cells else None
     note_missing_names(points.table)
     return Candidates(names_in(points.table), sites, points.table.described(source.path, "candidate"), plans)
 
@@ -70,3 +73,25 @@ def _plans(table: Table) -> list[str]:
     largest, size = Counter(plans).most_common(1)[0]
     check_number(f"the number of sites in the plan {brief(largest)}", size, high=limits.FACILITIES)
     return plans
+
+
+def _those_with_values(instance: Instance, sites: Floats, table: Table) -> Floats:
+    """Leave out each proposal that the land's rules have struck off the list of sites, if it cannot be valued."""
+    names, is_unknown = names_in(table), ~instance.site_space.can_value(sites)
+    forbidden = []
+    for row in np.flatnonzero(is_unknown):
+        if not (rules := land_rules_broken(instance, *sites[row].tolist())):
+            raise SemirepError(
+                f"{brief(names[row])} is not one of the listed sites that are allowed, so its journeys, capacity or "
+                "cost are not known: add it to problem.sites, or leave it out"
+            )
+        forbidden.append(f"{names[row]} ({'; '.join(rules)})")
+    if forbidden and "plan" in table.cells:
+        plans = np.array(table.texts("plan"))
+        is_unknown = np.isin(plans, plans[is_unknown])
+    if is_unknown.all():
+        raise SemirepError(f"every proposal is forbidden, so none can be valued: {some_of(forbidden, 3)}")
+    if forbidden:
+        table.notes.append(f"warning: proposals with these sites are forbidden, and not valued: {some_of(forbidden)}")
+    table.leave_out(is_unknown, "forbidden")
+    return sites[~is_unknown]

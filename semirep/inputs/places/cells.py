@@ -32,6 +32,8 @@ class Cells:
     """The details to print under the file's line."""
     extent: shapely.Geometry | None = None
     """The part of the map that a raster covers. It is None for a table."""
+    empty: Floats | None = None
+    """The longitudes and latitudes of a table's uninhabited cells, which show how far it reaches."""
     swap_advice: str = ""
 
 
@@ -87,7 +89,9 @@ def _from_table(source: Source, hints: Hints) -> Cells:
     if source.per_km2:
         people = people * _row_areas_km2(points, lonlat)
     notes = table.account() + _empty_cells(int((~(people >= 0)).sum()))
-    return Cells(lonlat[people > 0], people[people > 0], notes, swap_advice=points.swap_advice())
+    return Cells(
+        lonlat[people > 0], people[people > 0], notes, empty=lonlat[~(people > 0)], swap_advice=points.swap_advice()
+    )
 
 
 def _empty_cells(number: int) -> list[str]:

@@ -13,15 +13,19 @@ from semirep.inputs.osm.extract import CREDIT, Extract
 from semirep.inputs.osm.land import BUILDINGS, COAST, Land, read_land
 from semirep.inputs.osm.sea import Sea, sea_within
 from semirep.inputs.places.settings import Setbacks
+from semirep.model.cities import Cities
 from semirep.model.context import LandRule, MappedLand
 from semirep.model.features import Area
 from semirep.model.projection import Projection
+from semirep.model.site_list import some_of
 from semirep.plural import count
 
 # Features are read this far beyond the setbacks, so that the nearest home and water of a site are known.
 _SURROUNDINGS_KM = 5
 # Well mapped regions have two to twelve people to a building.
 _MOST_PEOPLE_A_BUILDING = 20
+# A town with no mapped home within this distance is taken to lie outside the extract.
+_NO_HOME_WITHIN_KM = 3
 # An outline that comes no farther into the region than this only follows its border.
 _ALONG_THE_BORDER_KM = 0.1
 
@@ -48,7 +52,7 @@ def survey(extract: Extract, region: shapely.Geometry, projection: Projection, s
     box = region.envelope.buffer(margin, join_style="mitre")
     with reading(extract.path):
         land = read_land(extract, box, projection)
-    sea = sea_within(box, land.features[COAST])
+    sea = sea_within(box, land.features[COAST], region)
     features = dict(land.features)
     if not sea.area.is_empty:
         features["water"] = np.append(features["water"], np.array([sea.area], dtype=object))
@@ -56,7 +60,7 @@ def survey(extract: Extract, region: shapely.Geometry, projection: Projection, s
     return Survey(extract, land, sea, MappedLand(extract.path, box, rules, sea.area))
 
 
-def zones_of(found: Survey, region: shapely.Geometry, people: float, notes: list[str]) -> list[Area]:
+def zones_of(found: Survey, region: shapely.Geometry, people: float, cities: Cities, notes: list[str]) -> list[Area]:
     """Return a zone for each rule that forbids some of the region. `people` is how many live there."""
     zones, lines = [], []
     around = region.buffer(region.envelope.length / 1000, quad_segs=2).simplify(region.envelope.length / 4000)
@@ -74,11 +78,11 @@ def zones_of(found: Survey, region: shapely.Geometry, people: float, notes: list
     if any(rule.setback_km == getattr(Setbacks, rule.key) for rule in found.mapped.rules.values()):
         lines.append("the default setbacks are examples and not law: set your own in problem.setbacks_km")
     path = found.extract.path
-    notes += [f"{path.name}: land rules, {CREDIT}", *under_file(path, lines + _doubts(found, region, people))]
+    notes += [f"{path.name}: land rules, {CREDIT}", *under_file(path, lines + _doubts(found, region, people, cities))]
     return zones
 
 
-def _doubts(found: Survey, region: shapely.Geometry, people: float) -> list[str]:
+def _doubts(found: Survey, region: shapely.Geometry, people: float, cities: Cities) -> list[str]:
     doubts, inner = [], region.buffer(-_ALONG_THE_BORDER_KM, quad_segs=2)
     corners = shapely.bounds(found.land.features[BUILDINGS])[:, :2]
     buildings = int(shapely.contains_xy(region, corners).sum())
@@ -87,6 +91,13 @@ def _doubts(found: Survey, region: shapely.Geometry, people: float) -> list[str]
         doubts.append(
             f"warning: it has {has} in the region, so a site may lie beside homes that are not mapped. Use a full and "
             "recent extract, or add a layer of buildings to problem.protected, and check each site on an aerial photo"
+        )
+    elif found.mapped.rules["homes"].setback_km is not None and (
+        unmapped := _towns_with_no_homes(found, region, cities)
+    ):
+        doubts.append(
+            f"warning: it shows no home near {some_of(unmapped, 5)}. It seems to cover only a part of the region, and "
+            "in the rest no rule forbids anything: use an extract of the whole region"
         )
     for rule in found.mapped.rules.values():
         if rule.setback_km is not None and (cut := int(shapely.intersects(inner, found.land.cut[rule.key]).sum())):
@@ -100,3 +111,12 @@ def _doubts(found: Survey, region: shapely.Geometry, people: float) -> list[str]
             "check that no site lies at sea, or use a larger extract"
         )
     return doubts
+
+
+def _towns_with_no_homes(found: Survey, region: shapely.Geometry, cities: Cities) -> list[str]:
+    """Return their names, the largest first. A few small ones are not worth a warning."""
+    towns = np.flatnonzero(shapely.intersects_xy(region, cities.points))
+    unmapped = towns[~found.mapped.rules["homes"].has_feature_within(cities.points[towns], _NO_HOME_WITHIN_KM)]
+    if cities.weight[unmapped].sum() <= 0.05 * cities.weight[towns].sum():
+        return []
+    return [cities.names[town] for town in unmapped[np.argsort(-cities.weight[unmapped])]]

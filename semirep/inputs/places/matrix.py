@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from semirep.errors import SemirepError, brief
 from semirep.inputs.files.limited_reading import reading, under_file
 from semirep.inputs.files.source import Source
 from semirep.inputs.tables.headers import Header, text_of
-from semirep.inputs.tables.matrix_layout import Cell, Layout, Names, cells_of, likeliest_layout
+from semirep.inputs.tables.matrix_layout import Cell, Layout, Names, cells_of, check_is_clear, likeliest_layout
 from semirep.inputs.tables.sheets import HEAD_ROWS, Sheet, TextSheet, read_sheets
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import Role
@@ -22,27 +23,36 @@ _NO_WAY = {"inf", "infinity", "∞"}
 
 
 def read_matrix(
-    source: Source, hints: Hints, towns: Sequence[str], sites: Sequence[str], unit: str, notes: list[str]
+    source: Source,
+    hints: Hints,
+    towns: Sequence[str],
+    sites: Sequence[str],
+    listed: Sequence[str],
+    unit: str,
+    notes: list[str],
 ) -> Floats:
-    """Return a row for each town and a column for each site. It is infinite where a town cannot use a site."""
+    """Return a row for each town and a column for each site. It is infinite where a town cannot use a site.
+
+    `listed` names all the listed sites. The file may have those that a rule forbids, but need not.
+    """
     with reading(source.path):
         refuse_repeats(towns, "the towns, so the matrix cannot tell them apart")
         refuse_repeats(sites, "the listed sites and the existing facilities, so the matrix cannot tell them apart")
-        town_names, site_names = Names(towns), Names(sites)
+        town_names, site_names = Names(towns), Names([*sites, *sorted(set(listed) - set(sites))])
         sheet, layout = _find(source, hints, town_names, site_names)
-        everything = cells_of(sheet, layout, site_names, hints)
+        everything, form = cells_of(sheet, layout, site_names, hints)
         found = [(town_names.index_of(cell.town), site_names.index_of(cell.site)) for cell in everything]
         _check_all_are_there(found, towns, sites)
-        cells = [cell for cell, pair in zip(everything, found, strict=True) if None not in pair]
-        rows, columns = np.array([pair for pair in found if None not in pair]).T
+        is_used = [town is not None and site is not None and site < len(sites) for town, site in found]
+        cells = list(compress(everything, is_used))
+        rows, columns = np.array(list(compress(found, is_used))).T
         _check_none_repeats(rows * len(sites) + columns, cells)
         matrix = np.full((len(towns), len(sites)), np.inf)
         matrix[rows, columns] = _Values(cells, hints).journeys()
-    form = "a row for each town and a column for each site" if layout.site_column is None else "a row for each journey"
     details = [f"read as {sheet.form}, with {form}"]
     if unusable := int(np.isinf(matrix).sum()):
         details.append(f"{count(unusable, 'journey')} not given: those towns cannot use those sites")
-    if len(cells) < matrix.size and len(cells) < len(everything):  # a misspelt name would look like a missing journey
+    if len(cells) < matrix.size and any(None in pair for pair in found):  # A misspelt name looks like a gap.
         pairs = zip(everything, found, strict=True)
         unknown = dict.fromkeys(
             text_of(cell.site if town is not None else cell.town)
@@ -69,16 +79,22 @@ def _find(source: Source, hints: Hints, towns: Names, sites: Names) -> tuple[She
         sheets = list(read_sheets(source.path, source.encoding or hints.encoding, hints.sheet, hints.group))
     for most in (2 * HEAD_ROWS, None):  # in a matrix of a whole country, the region's towns may come late
         heads = [each.split(most).rows if isinstance(each, TextSheet) else each.rows[:most] for each in sheets]
-        layouts = [likeliest_layout(head, towns, sites) for head in heads]
+        layouts = [likeliest_layout(head, towns, sites, hints) for head in heads]
         if found := [(sheet, layout) for sheet, layout in zip(sheets, layouts, strict=True) if layout]:
             break
     best = max((layout.share_known for _, layout in found), default=0)
-    is_long = any(layout.site_column is not None and layout.share_known == best for _, layout in found) and best > 0.5
-    turned = [likeliest_layout(head, sites, towns) for head in heads]
+    is_long = any(
+        layout.site_column is not None and layout.share_known == best and (best > 0.5 or layout.has_telling_headings)
+        for _, layout in found
+    )
+    turned = [likeliest_layout(head, sites, towns, hints) for head in heads]
     if any(
         layout and layout.site_column is None and layout.share_known > best + 0.01 and not is_long for layout in turned
     ):
         raise SemirepError("it is transposed: it needs a row for each town, and a column for each site")
+    if not found and (named := sorted(hints.columns.keys() & {"town", "site"})):
+        keys = " and ".join(f"{hints.group}.columns.{role}" for role in named)
+        raise SemirepError(f"no journey from a town to a site was found with {keys}: check the headings")
     if not found:
         raise SemirepError(
             f"it does not name the towns ({some_of(towns.names, 3)}) and the sites ({some_of(sites.names, 3)}). "
@@ -89,6 +105,7 @@ def _find(source: Source, hints: Hints, towns: Names, sites: Names) -> tuple[She
         advice = override(f"{hints.group}.sheet", names[0])
         raise SemirepError(f"several sheets hold such a matrix ({', '.join(names)}): choose one, as in {advice}")
     sheet, layout = found[0]
+    check_is_clear(heads[sheets.index(sheet)], layout, towns, sites, hints)
     return sheet.split() if isinstance(sheet, TextSheet) else sheet, layout
 
 

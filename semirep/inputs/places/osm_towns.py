@@ -8,11 +8,12 @@ import shapely
 from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import reading, under_file
 from semirep.inputs.osm.extract import CREDIT, Extract
-from semirep.inputs.osm.settlements import Settlement, read_settlements
+from semirep.inputs.osm.settlements import KINDS, Settlement, read_settlements
 from semirep.inputs.places.towns import Towns
 from semirep.plural import count
 
-# Hamlets seldom have a figure, and hardly matter. Of the other places, this share may lack one without a warning.
+# Hamlets seldom have a figure, and hardly matter. A city or a town must have one. Of the villages, this share may
+# lack one without a warning.
 _MOST_WITHOUT_POPULATION = 0.25
 _REMEDY = "give a table in problem.towns, or a grid in problem.population with problem.towns=none"
 
@@ -44,13 +45,14 @@ def _towns(places: list[Settlement]) -> Towns:
 
 def _lacking(places: list[Settlement]) -> list[str]:
     lacking = sorted(
-        (place for place in places if math.isnan(place.population)), key=lambda place: place.kind != "town"
+        (place for place in places if math.isnan(place.population)), key=lambda place: KINDS.index(place.kind)
     )
     if not lacking:
         return []
     some = ", ".join(place.name for place in lacking[:5]) + (", …" if len(lacking) > 5 else "")
     larger = [place for place in places if place.kind != "hamlet"] or places
-    if np.mean([math.isnan(place.population) for place in larger]) <= _MOST_WITHOUT_POPULATION:
+    share = np.mean([math.isnan(place.population) for place in larger])
+    if lacking[0].kind not in ("city", "town") and share <= _MOST_WITHOUT_POPULATION:
         return [f"ignored {count(len(lacking), 'place')} with no population figure ({some})"]
     return [
         f"warning: {len(lacking):,} of its {len(places):,} places in the region have no population, and are left out "

@@ -7,10 +7,16 @@ import numpy as np
 import shapely
 
 from semirep.inputs.places.cells import read_cells
+from semirep.inputs.places.grid_coverage import (
+    check_against_neighbours,
+    check_against_towns,
+    check_table_reaches,
+    uncounted_border,
+)
 from semirep.inputs.places.neighbours import neighbours_among, with_neighbours
 from semirep.inputs.places.objections import alpha_and_beta, reach_km
 from semirep.inputs.places.osm_towns import read_osm_towns
-from semirep.inputs.places.population import cells_as_towns, check_against_towns, merged, population_of, window_km
+from semirep.inputs.places.population import cells_as_towns, merged, population_of, window_km
 from semirep.inputs.places.region import Region
 from semirep.inputs.places.settings import PlacesSettings, is_switched_off
 from semirep.inputs.places.sources import Sources
@@ -73,10 +79,13 @@ def read_people(
     `in_extract` holds the extract's places outside the region, which are the neighbours unless others are given.
     """
     reach, border, grid = reach_km(settings.repulsion, curve, towns), region.shape.boundary, None
+    window = window_km(reach)
     if sources.population:
-        box = region.shape.envelope.buffer(window_km(reach), join_style="mitre")
+        box = region.shape.envelope.buffer(window, join_style="mitre")
         cells = read_cells(*sources.population, around=(box, region.projection))
         grid = population_of(sources.population[0], cells, region.shape, region.projection, reach, notes)
+        if region.is_given:
+            notes += check_table_reaches(sources.population[0], cells, region.shape, region.projection)
         if towns is None:
             inside = shapely.intersects_xy(region.shape, grid.points)
             towns = cells_as_towns(region.projection.to_degrees(grid.points[inside]), grid.people[inside])
@@ -97,8 +106,9 @@ def read_people(
     if not (grid and sources.population):
         return People(cities, shapely.MultiLineString() if sources.neighbours else border)
     notes += check_against_towns(sources.population[0], grid, cities, region.shape, is_given=region.is_given)
+    notes += check_against_neighbours(sources.population[0], grid, cities, region.shape, window)
     steepness = (curve or LogisticCurve(cities.alpha, cities.beta)).steepness
-    return People(cities, shapely.MultiLineString(), merged(grid, steepness, notes), grid)
+    return People(cities, uncounted_border(grid, region.shape), merged(grid, steepness, notes), grid)
 
 
 def _cities(towns: Towns, region: Region, settings: PlacesSettings, curve: Curve | None, notes: list[str]) -> Cities:

@@ -1,4 +1,4 @@
-"""A population grid on the map: the cells that matter, and whether they agree with the towns."""
+"""A population grid on the map: the cells that matter."""
 
 import numpy as np
 import shapely
@@ -8,19 +8,15 @@ from semirep.inputs.files.limited_reading import reading
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.gazetteer import in_words
 from semirep.inputs.places.cells import Cells
+from semirep.inputs.places.grid_coverage import BEYOND_THE_BORDER_KM
 from semirep.inputs.places.towns import Towns
 from semirep.jit import Floats
-from semirep.model.cities import Cities
 from semirep.model.population import NEARBY_KM, Population
 from semirep.model.projection import Projection
 from semirep.plural import count
 
 # However slowly a curve falls, no grid is read farther than this beyond the region.
 _FARTHEST_KM = 300
-# The grid's total in the region may differ from the towns' by this factor without a warning.
-_PLAUSIBLE_RATIO = 1.3
-# A town with no inhabited cell within this distance is taken to lie outside the grid.
-_UNCOVERED_KM = 10
 # Many small cells are merged into squares across which the share that objects changes by at most this part of itself.
 # Each square is placed at its centre of population, so the repulsion changes by well under 1 %.
 _MANY_CELLS, _CHANGE_ACROSS_A_SQUARE = 50_000, 0.1
@@ -40,7 +36,7 @@ def population_of(
     points, people = points[near], cells.people[near]
     inside = shapely.intersects_xy(region, points)
     with reading(source.path):
-        if not (inside.any() or shapely.dwithin(region, shapely.points(points), 1).any()):
+        if not (inside.any() or shapely.dwithin(region, shapely.points(points), BEYOND_THE_BORDER_KM).any()):
             if cells.swap_advice and shapely.intersects_xy(region, projection.to_km(cells.lonlat[:, ::-1])).any():
                 raise SemirepError(f"it has nobody in the region. {cells.swap_advice}")
             where = f" Its people live around {in_words(*np.median(cells.lonlat, axis=0))}." if len(near) else ""
@@ -52,6 +48,11 @@ def population_of(
         "Opposition is counted from these cells, not from the towns"
     )
     notes += cells.notes
+    if not (inside.any() or shapely.dwithin(region, shapely.points(points), 1).any()):
+        notes.append(
+            f"warning: {source.path.name} has people only around the region. "
+            f"If any live in it, use a grid that covers it"
+        )
     if reach_km > _FARTHEST_KM:
         notes.append(
             f"  people over {_FARTHEST_KM} km from the region are not counted, although some would still object"
@@ -62,34 +63,6 @@ def population_of(
             "so opposition there is underestimated: use a grid of the whole region"
         )
     return population
-
-
-def check_against_towns(
-    source: Source, population: Population, cities: Cities, region: shapely.Geometry, *, is_given: bool
-) -> list[str]:
-    """Return warnings. A region that was not given reaches well beyond the towns, and may hold many more people."""
-    from scipy.spatial import KDTree
-
-    towns = np.flatnonzero(cities.served & (cities.weight > 0) & shapely.intersects_xy(region, cities.points))
-    warnings, tree = [], KDTree(population.points)
-    step = float(np.median(tree.query(population.points[:: len(population) // 1000 + 1], 2)[0][:, 1]))
-    uncovered = towns[tree.query(cities.points[towns])[0] > max(_UNCOVERED_KM, step)]
-    if len(uncovered):
-        some = ", ".join(cities.names[town] for town in uncovered[np.argsort(-cities.weight[uncovered])][:5])
-        warnings.append(
-            f"warning: {source.path.name} has nobody near {count(len(uncovered), 'town')}, such as {some}. It seems to "
-            "cover only a part of the region, so opposition there is underestimated: use a grid of the whole region"
-        )
-    in_grid = float(population.people[shapely.intersects_xy(region, population.points)].sum())
-    in_towns = float(cities.weight[towns].sum())
-    if in_towns and not 1 / _PLAUSIBLE_RATIO <= in_grid / in_towns <= _PLAUSIBLE_RATIO * (1 if is_given else 2):
-        density = f"If it holds people per km², say so: {source.advice(per='km2')}. Otherwise"
-        cause = "A density overcounts coastal cells, so prefer a grid of counts. Also" if source.per_km2 else density
-        warnings.append(
-            f"warning: {source.path.name} has {in_grid:,.0f} people in the region, and the towns have {in_towns:,.0f}. "
-            f"{cause} check that both cover the whole region"
-        )
-    return warnings
 
 
 def merged(population: Population, steepness: float, notes: list[str]) -> Population:

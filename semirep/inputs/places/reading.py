@@ -20,6 +20,7 @@ from semirep.inputs.places.region import Region, read_outlines, region_of
 from semirep.inputs.places.room import with_room
 from semirep.inputs.places.settings import PlacesSettings
 from semirep.inputs.places.sources import Sources
+from semirep.inputs.points.located_table import names_in
 from semirep.inputs.roads.building import read_roads
 from semirep.model.context import Context
 from semirep.model.curves.base import Curve
@@ -49,7 +50,7 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
 
     zones = read_protected(sources.protected, region.shape, region.projection, notes)
     if land and sources.extract:
-        zones += zones_of(land, region.shape, people.inside(region.shape), notes)
+        zones += zones_of(land, region.shape, people.inside(region.shape), people.cities, notes)
     instance = Instance(
         name=settings.name or outlines.name or sources.name,
         facilities=1 if settings.facilities is None else whole(settings.facilities),
@@ -77,10 +78,11 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
         notes.append(f"  possible sites lie {on_lattice}within {settings.access_km:g} km of a road")
     if sources.sites and listed:
         sites = allowed_sites(sources.sites[0], listed, instance.changed(roads=roads), settings, notes)
-    if sources.matrix and sites:
+    if sources.matrix and listed and sites:
         served = [people.cities.names[city] for city in np.flatnonzero(people.cities.served)]
         columns, unit = [*sites.names, *(facility.name for facility in existing)], settings.matrix_unit
-        sites = sites.with_matrix(read_matrix(*sources.matrix, served, columns, unit, notes), unit)
+        matrix = read_matrix(*sources.matrix, served, columns, names_in(listed.table), unit, notes)
+        sites = sites.with_matrix(matrix, unit)
     sources.check_crs_was_used()
     if settings.credit:
         notes.append(f"data: {settings.credit}")
@@ -98,10 +100,13 @@ def _survey(sources: Sources, region: Region, settings: PlacesSettings, notes: l
         return None
     try:
         with reading(sources.roads.path):
-            return survey(Extract(sources.roads), region.shape, region.projection, settings.setbacks_km)
+            found = survey(Extract(sources.roads), region.shape, region.projection, settings.setbacks_km)
     except SemirepError as error:  # the job does not depend on it
         notes.append(f"warning: the sites are not checked against homes, water or airports: {error}")
         return None
+    if not len(found.mapped.rules["homes"].features):
+        notes.append(f"warning: {sources.roads.path.name} shows no homes, so the sites are not checked against them")
+    return found
 
 
 def _context(sources: Sources, region: Region, people: People, land: Survey | None) -> Context:
@@ -112,6 +117,8 @@ def _context(sources: Sources, region: Region, people: People, land: Survey | No
     return Context(
         protected_land_given=bool(sources.protected or sources.extract),
         uncounted_border=border,
-        mapped_land=replace(land.mapped, is_applied=bool(sources.extract)) if land else None,
+        mapped_land=replace(land.mapped, is_applied=bool(sources.extract), has_given_region=region.is_given)
+        if land
+        else None,
         fine_population=people.fine_population,
     )

@@ -63,9 +63,9 @@ def read_outlines(sources: Sources, area: str | None) -> Outlines:
     if sources.extract and sources.region_is_in_extract:
         file = sources.extract.path.name
         with reading(sources.extract.path):
-            boundary, outline = find_boundary(sources.extract, area)
+            boundary, outline, doubts = find_boundary(sources.extract, area)
         note = f"{file}: the region is the boundary {boundary.name} (level {boundary.level}, {boundary.id})"
-        return Outlines(polygons_in([outline]), file, [note], boundary.name)
+        return Outlines(polygons_in([outline]), file, [note, *under_file(sources.extract.path, doubts)], boundary.name)
     if not (source := sources.region):
         return Outlines()
     with reading(source.path):

@@ -55,6 +55,8 @@ class SiteColumns(ExistingColumns):
 
 @dataclass
 class MatrixColumns:
+    town: str | None = None
+    site: str | None = None
     value: str | None = None
 
 

@@ -15,6 +15,8 @@ _LONG_CODE = re.compile(r"CRS(\d{4,5})RES(\d{1,7})(k?m)N(\d{1,9})E(\d{1,9})", re
 _SHORT_CODE = re.compile(r"(\d{1,7})(k?m)N(\d{1,9})E(\d{1,9})", re.IGNORECASE)
 _EUROPEAN_GRID = "3035"
 _LOWER_LEFT = {"ll", "llc", "sw", "llcorner", "xll", "yll", "xllc", "yllc", "corner", "min", "left", "bottom"}
+# Beside one of these, "min" means minutes.
+_OF_ANGLES = {"deg", "degree", "degrees", "grad", "grados", "sec", "seg", "sek"}
 
 
 def is_cell_code(cell: Any) -> bool:
@@ -63,12 +65,18 @@ def cell_size(points: Floats) -> Floats | None:
         if np.abs(gaps / step - np.round(gaps / step))[gaps < 10 * step].max() > 0.05:
             return None
         steps.append(step)
-    return np.array(steps)
+    from scipy.spatial import KDTree
+
+    # Coordinates that were rounded lie on a fine grid too, but no two of them are next to each other on it.
+    in_steps = np.unique(points, axis=0) / steps
+    has_a_neighbour = KDTree(in_steps).query(in_steps[:10_000], 2, p=np.inf)[0][:, 1] < 1.5
+    return np.array(steps) if has_a_neighbour.any() else None
 
 
 def moved_to_middles(table: Table, points: Floats) -> Floats:
     """If the headings of both coordinates say that they are a cell's lower left corner, return the cells' middles."""
-    if not all(words(table.full_headings.get(axis, "")) & _LOWER_LEFT for axis in "xy"):
+    headings = [words(table.full_headings.get(axis, "")) for axis in "xy"]
+    if not all(heading & _LOWER_LEFT and not heading & _OF_ANGLES for heading in headings):
         return points
     corners = f"{table.headings['x']} and {table.headings['y']}"
     if (size := cell_size(points)) is None:

@@ -67,8 +67,10 @@ class Register:
             return np.full(len(self.table), if_empty or 0.0)
         if if_empty is None:
             self.table.require(~self.table.missing(role), role, f"is not a {role}: write 0 if there is none")
-        values = self.table.numbers(role)
+        values = self.table.numbers(role, counts=True)  # Beside 37.98, a price of 250.000 is still in doubt.
         self.table.require(~(values < 0), role, f"is negative, which a {role} cannot be")
+        if if_empty == np.inf and (empty := int(np.isnan(values).sum())):
+            self.table.notes.append(f"no limit was assumed for {count(empty, 'row')} with no {role}")
         return np.where(np.isnan(values), if_empty or 0.0, values)
 
 

@@ -13,7 +13,9 @@ from semirep.inputs.tables.vocabulary import plain, words
 from semirep.overrides import override
 
 _SITE_HEADINGS = {"site", "destination", "dest", "to", "facility", "plot", "target", "destino", "ziel", "nach"}
-_TOWN_HEADINGS = {"town", "origin", "from", "city", "source", "origen", "origine", "quelle", "von"}
+_TOWN_HEADINGS = {"town", "origin", "from", "city", "source", "origen", "origine", "quelle", "von", "input"}
+# Routing tools add a column that numbers the rows. Another, the rank, numbers each town's sites by their distance.
+_COUNTERS = {"id", "fid", "oid", "objectid", "index"}
 
 
 class Names:
@@ -57,10 +59,43 @@ class Layout:
     site_column: int | None
     share_known: float
     """The share of the names at its head that are those of towns and of sites."""
+    has_telling_headings: bool = False
+    """Whether the headings of a long matrix say that these are its columns of towns and of sites."""
 
 
-def likeliest_layout(head: Rows, towns: Names, sites: Names) -> Layout | None:
-    return max([*_long_layouts(head, towns, sites), *_wide_layouts(head, towns, sites)], key=_merit, default=None)
+def likeliest_layout(head: Rows, towns: Names, sites: Names, hints: Hints) -> Layout | None:
+    long = list(_long_layouts(head, towns, sites))
+    if hints.columns.keys() & {"town", "site"}:
+        return max((layout for layout in long if _is_as_named(head, layout, hints)), key=_merit, default=None)
+    # In a long matrix, a row of numbers can look like the header of a wide one whose sites have numbers for names.
+    wide = [] if any(layout.has_telling_headings for layout in long) else _wide_layouts(head, towns, sites)
+    return max([*long, *wide], key=_merit, default=None)
+
+
+def _header_of(head: Rows, layout: Layout) -> Header:
+    headings = map(text_of, head[layout.header_row]) if layout.header_row >= 0 else [""] * len(head[0])
+    return Header([[heading] if heading else [] for heading in headings], 0)
+
+
+def _is_as_named(head: Rows, layout: Layout, hints: Hints) -> bool:
+    header, columns = _header_of(head, layout), {"town": layout.town_column, "site": layout.site_column}
+    return all(header.named(hints.columns[role]) == [columns[role]] for role in columns.keys() & hints.columns.keys())
+
+
+def check_is_clear(head: Rows, layout: Layout, towns: Names, sites: Names, hints: Hints) -> None:
+    """Ask which column holds the sites, if another one would do just as well and pairs them with other towns."""
+    if layout.site_column is None or "site" in hints.columns:
+        return
+    for other in _long_layouts(head, towns, sites):
+        is_rival = other.town_column == layout.town_column and other.share_known > layout.share_known - 5e-4
+        if is_rival and other.site_column not in (None, layout.site_column):
+            both = [layout.site_column, other.site_column or 0]
+            first, second = ([*map(sites.index_of, _column(head, each))] for each in both)
+            if first != second and len(set(zip(_column(head, layout.town_column), second, strict=True))) == len(head):
+                header = _header_of(head, layout)
+                advice = override(f"{hints.group}.columns.site", header.pasteable(min(both)))
+                names = ", ".join(map(header.short, sorted(both)))
+                raise SemirepError(f"2 columns could hold the sites: {names}. Choose one, as in {advice}")
 
 
 def _merit(layout: Layout) -> float:
@@ -103,8 +138,12 @@ def _long_layouts(head: Rows, towns: Names, sites: Names) -> Iterator[Layout]:
             first = next(number for number, row in enumerate(head) if known[number] or _is_data(row, town, site))
             share = sum(known) / sum(any(map(text_of, row)) for row in head[first:])
             headings = [words(text_of(cell)) for cell in pairs[first - 1]] if first else [set(), set()]
+            if "rank" in headings[0] | headings[1]:
+                continue
             fit = bool(headings[0] & _TOWN_HEADINGS) + bool(headings[1] & _SITE_HEADINGS)
-            yield Layout(first - 1, town, site, share + 1e-3 * fit + 1e-4 * (town < site))
+            yield Layout(
+                first - 1, town, site, share + 1e-3 * fit + 1e-4 * (town < site), has_telling_headings=fit == 2
+            )
 
 
 def _is_data(row: Sequence[Any], town: int, site: int) -> bool:
@@ -112,7 +151,8 @@ def _is_data(row: Sequence[Any], town: int, site: int) -> bool:
     return max(town, site) < len(row) and bool(text_of(row[site])) and any(map(looks_numeric, others))
 
 
-def cells_of(sheet: Sheet, layout: Layout, sites: Names, hints: Hints) -> list[Cell]:
+def cells_of(sheet: Sheet, layout: Layout, sites: Names, hints: Hints) -> tuple[list[Cell], str]:
+    """Return the cells, and in words how the file holds them."""
     headings = [text_of(cell) for cell in sheet.rows[layout.header_row]] if layout.header_row >= 0 else []
     body = [(number, row) for number, row in enumerate(sheet.rows, sheet.first_row)][layout.header_row + 1 :]
     body = [(number, row) for number, row in body if sum(bool(text_of(cell)) for cell in row[:50]) > 1 or len(row) > 1]
@@ -138,12 +178,12 @@ def cells_of(sheet: Sheet, layout: Layout, sites: Names, hints: Hints) -> list[C
             Cell(number, row[layout.town_column], headings[column], row[column] if column < len(row) else "")
             for number, row in body
             for column in columns
-        ]
+        ], "a row for each town and a column for each site"
     rows = [row for _, row in body]
     three = (layout.town_column, layout.site_column, _value_column(header, rows, layout, hints))
-    return [
-        Cell(number, *cells) for (number, _), *cells in zip(body, *(_column(rows, each) for each in three), strict=True)
-    ]
+    lines = zip(body, *(_column(rows, each) for each in three), strict=True)
+    used = "town = {}, site = {}, value = {}".format(*map(header.short, three))
+    return [Cell(number, *cells) for (number, _), *cells in lines], f"a row for each journey; columns used: {used}"
 
 
 def _value_column(header: Header, rows: Rows, layout: Layout, hints: Hints) -> int:
@@ -153,6 +193,7 @@ def _value_column(header: Header, rows: Rows, layout: Layout, hints: Hints) -> i
         return named[0]
     others = [column for column in range(len(header.parts)) if column not in (layout.town_column, layout.site_column)]
     others = [column for column in others if header.parts[column]] or others  # a column of row numbers has no heading
+    others = [column for column in others if not _is_a_counter(header.heading(column))] or others
     numeric = [
         column
         for column in others
@@ -163,3 +204,7 @@ def _value_column(header: Header, rows: Rows, layout: Layout, hints: Hints) -> i
         names = ", ".join(map(header.short, numeric))
         raise SemirepError(f"{len(numeric)} columns could hold the journeys: {names}. Choose one, as in {advice}")
     return (numeric or others)[0]
+
+
+def _is_a_counter(heading: str) -> bool:
+    return "rank" in words(heading) or plain(heading) in _COUNTERS

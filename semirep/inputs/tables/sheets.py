@@ -220,6 +220,8 @@ def _far_cells(xml: bytes) -> list[tuple[bytes, bytes]]:
 
 def _check_extent(rows: int, cells: int) -> None:
     if rows > limits.TABLE_ROWS + HEAD_ROWS:
-        raise SemirepError(f"it has more rows than the limit of {limits.TABLE_ROWS:,}")
+        raise SemirepError(
+            f"it has more rows than the limit of {limits.TABLE_ROWS:,}: save only those in and around your region"
+        )
     if cells > limits.SHEET_CELLS:
         raise SemirepError("it has more cells than the limit: delete the columns and rows that are not needed")

@@ -43,14 +43,3 @@ def _section(text: str, numbers: int) -> dict[str, list[float]]:
                 f"the line {line} is not a new node with {numbers} number{'s' * (numbers > 1)}"
             ) from None
     return found
-
-
-def rows_without_header(text: str) -> list[list[Any]] | None:
-    """Return the rows of a text that holds only pairs of numbers. With more columns, their meaning is in doubt."""
-    try:
-        rows = [list(map(float, re.split(r"[\s,;]+", line.strip()))) for line in text.splitlines() if line.strip()]
-    except ValueError:
-        return None
-    if any(len(row) != 2 for row in rows):
-        raise SemirepError("it has no headings, and more than x and y: add a first line that names each column")
-    return [["x", "y"], *rows] if rows else None

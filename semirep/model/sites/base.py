@@ -90,6 +90,10 @@ class SiteSpace(ABC):
         """Return the sites that a user means by these named points, whose coordinates may be off by `within`."""
         return points
 
+    def can_value(self, points: Floats) -> Flags:
+        """Return for each point whether its journeys, its capacity and its cost are known."""
+        return np.ones(len(points), dtype=bool)
+
     def capacities_and_costs(self, points: Floats) -> tuple[Floats, Floats]:
         """Return the most that each site can take, which may be infinite, and what it costs to build there."""
         return np.full(len(points), np.inf), np.zeros(len(points))
@@ -98,9 +102,9 @@ class SiteSpace(ABC):
         """Return how the cities share their demand among a plan's facilities, or None if each uses its nearest."""
         return None
 
-    def cannot_be_spared(self, points: Floats, demand: float) -> Flags:
-        """Return for each site of a plan whether the other facilities together are too small for the demand."""
-        return np.zeros(len(points), dtype=bool)
+    def cannot_be_spared(self, points: Floats, site: int) -> bool:
+        """Return whether some demand could not be served without this site of a plan."""
+        return False
 
     def transport_today(self, demand: Floats, journeys: Floats) -> float | None:
         """Return the transport with the existing facilities alone, or None if they cannot serve everyone.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from semirep.errors import SemirepError, brief
+from semirep.errors import SemirepError
 from semirep.jit import Flags, Floats
 from semirep.model.cities import Cities
 from semirep.model.flows import ROUNDING, Flow
@@ -69,7 +69,7 @@ class ListedSites(FiniteSites):
     def including(self, points: Floats) -> "ListedSites":
         if self.reaches(points).all():
             return self._as_given
-        if not self._values_other_sites:
+        if not self.can_value(points).all():
             x, y = points[np.argmin(self.reaches(points))]
             raise SemirepError(f"({x:g}, {y:g}) is no listed site, so its journeys, capacity or cost are not known")
         sites = np.unique(points, axis=0)
@@ -108,11 +108,6 @@ class ListedSites(FiniteSites):
             distances = np.hypot(*(listed.points - points[row]).T)
             if near := np.flatnonzero(distances <= within).tolist():
                 moved[row] = listed.points[min(near, key=lambda site: (listed.names[site] != name, distances[site]))]
-            elif not self._values_other_sites:
-                raise SemirepError(
-                    f"{brief(name)} is not one of the listed sites that are allowed, so its journeys, capacity or cost "
-                    "are not known: add it to problem.sites, or leave it out"
-                )
         return moved
 
     def capacities_and_costs(self, points: Floats) -> tuple[Floats, Floats]:
@@ -128,14 +123,17 @@ class ListedSites(FiniteSites):
         flow = self.flow_to(np.empty((0, 2)))
         return None if flow.left_over else (self.listed.haul_rate or 1) * flow.haul
 
-    def cannot_be_spared(self, points: Floats, demand: float) -> Flags:
-        capacities, existing = self.listed.capacity[nearest_sites(self.index, points)], self.existing_capacity.sum()
-        return np.array([np.delete(capacities, site).sum() + existing < demand for site in range(len(points))])
+    def cannot_be_spared(self, points: Floats, site: int) -> bool:
+        others, demand = np.delete(points, site, axis=0), self.map.cities.demand.sum()
+        if self.capacities_and_costs(others)[0].sum() + self.existing_capacity.sum() < demand:
+            return True
+        return self.listed.matrix is not None and self.flow_to(others).left_over > 0
 
-    @property
-    def _values_other_sites(self) -> bool:
-        """Whether a site that is not listed can be valued, as nothing but its place matters."""
-        return self.listed.matrix is None and not self.traits.has_capacities and not self.listed.cost.any()
+    def can_value(self, points: Floats) -> Flags:
+        only_the_place_matters = not (
+            self.listed.matrix is not None or self.traits.has_capacities or self.listed.cost.any()
+        )
+        return self.reaches(points) | only_the_place_matters
 
     def flow_to(self, points: Floats) -> Flow:
         """Return the cheapest flow to these listed sites, and after them to the existing facilities."""

@@ -81,7 +81,9 @@ def unfinished_jobs(root: Path, finished_overrides: Iterable[list[str]]) -> list
             status, job = sweep.status(number), essentials(overrides)
             if status and status.state == "elsewhere":
                 continue
-            if status and status.state == "skipped":
+            # A run's folder has the value of an interpolation, so the job cannot be recognised by its overrides.
+            is_done_unseen = status and status.state == "done" and any("${" in each for each in job)
+            if is_done_unseen or (status and status.state == "skipped"):
                 finished.add(frozenset(job))
             elif status and status.state == "failed":
                 lines[frozenset(job)] = f"failed: {' '.join(job)}: {status.message}"

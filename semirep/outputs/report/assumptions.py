@@ -52,7 +52,7 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
         lines.append("The existing facilities stay open, and objections to them are not counted.")
     if instance.shares_demand:
         also = (
-            "or if the others are too small without it"
+            "or if the others cannot serve everybody without it"
             if wording.has_capacities
             else "and shortens that demand's way by a twentieth"
         )

@@ -4,6 +4,7 @@ A plan has a row for each of its facilities, and each row repeats the plan's tra
 """
 
 import json
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,7 +16,6 @@ from semirep.analysis.decision.verdicts import Verdict
 from semirep.model.allocation import allocation_of
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.model.projection import Projection
 from semirep.outputs.records.writing import csv_text
 from semirep.outputs.text.reasons import reasons_in_files
 from semirep.outputs.text.surroundings import nearby_columns
@@ -46,7 +46,7 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
             "shortlist": [row for row in offers if not row.get("existing")],
             "candidate": verdicts,
             "existing": existing,
-            "front": list(_front_rows(front, wording.projection)),
+            "front": list(_front_rows(instance, front, wording)),
         }
         features = [_feature(kind, row) for kind, rows in layers.items() for row in rows]
         files["sites.geojson"] = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
@@ -137,13 +137,22 @@ def _stability_rows(stability: Stability) -> Iterator[list[Any]]:
             yield [each.offer.letter, scenario.scale, *values, scenario.moved]
 
 
-def _front_rows(front: Front, projection: Projection) -> Iterator[Row]:
-    degrees: Any = projection.to_degrees(front.sites.reshape(-1, 2)).reshape(front.plans.shape).tolist()
-    for plan, (sites, (transport, repulsion)) in enumerate(zip(degrees, front.values.tolist(), strict=True), 1):
-        for facility, (lon, lat) in enumerate(sites, 1):
-            row = {"lon": lon, "lat": lat, "transport": transport, "repulsion": repulsion}
-            row |= {} if front.names is None else {"site_name": front.names[plan - 1, facility - 1]}
-            yield row | {"plan": plan, "facility": str(facility)} if len(sites) > 1 else row
+def _front_rows(instance: Instance, front: Front, wording: Wording) -> Iterator[Row]:
+    """Each row has its site's capacity and cost, so that the file can serve as `problem.sites` again."""
+    assert wording.projection
+    points, facilities = front.sites.reshape(-1, 2), front.plans.shape[1]
+    degrees, values = wording.projection.to_degrees(points).tolist(), front.values.tolist()
+    capacities, costs = (column.tolist() for column in instance.site_space.capacities_and_costs(points))
+    for index, (lon, lat) in enumerate(degrees):
+        plan, facility = divmod(index, facilities)
+        row = {"lon": lon, "lat": lat, "transport": values[plan][0], "repulsion": values[plan][1]}
+        if front.names is not None:
+            row["site_name"] = front.names[plan, facility]
+        if wording.has_capacities:
+            row["capacity"] = capacities[index] if math.isfinite(capacities[index]) else None
+        if wording.is_money:
+            row["site_cost"] = costs[index]
+        yield row | {"plan": plan + 1, "facility": str(facility + 1)} if facilities > 1 else row
 
 
 def _feature(kind: str, row: dict[str, Any]) -> str:

@@ -32,9 +32,12 @@ def caveats(
     offers = decision.offers if decision else []
     if near := [offer.letter for offer in offers if gaps.near_the_border(instance, offer.plan)]:
         lie = ("have" if len(near) > 1 else "has") + " a site" if wording.several else "lie" + "s" * (len(near) == 1)
+        remedy = "Add the towns there as problem.neighbours."
+        if instance.residents.is_fine_grained:
+            remedy = "The grid has nobody there: if people do live there, use a grid that covers both sides."
         warnings.append(
             f"{wording.noun.capitalize()}{'s' * (len(near) > 1)} {', '.join(near)} {lie} near the border, and nobody "
-            "beyond it is counted. Add the towns there as problem.neighbours."
+            f"beyond it is counted. {remedy}"
         )
     if decision and not decision.caps_met:
         what = "plan that needs all its facilities" if decision.has_spare else wording.noun

@@ -72,7 +72,7 @@ def how_to_apply_the_rules(instance: Instance) -> str:
     land = instance.context.mapped_land
     if land is None or land.is_applied:
         return ""
-    setting = override("problem.osm", land.path)
+    setting = override("problem.osm", land.path) + " problem.region=none" * (not land.has_given_region)
     return (
         "The extract was read only for its roads, so sites may lie near homes, water or airports. "
         f"To keep them away from those, add {setting}"

@@ -83,6 +83,8 @@ class PlatypusSolver(Solver):
 
             def after_step(algorithm: Algorithm) -> None:
                 nonlocal idle, counted, in_budget
+                if getattr(algorithm, "result", None) is None:
+                    raise SemirepError(f"{self.algorithm.__name__} must set self.result to its solutions in each step")
                 if problem.was_called_directly and meter.remaining:
                     in_budget = rows_of(algorithm.result, instance.facilities)
                 idle, counted = (idle + 1 if meter.evaluations == counted else 0), meter.evaluations

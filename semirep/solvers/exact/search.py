@@ -107,11 +107,17 @@ def _front_of_list(instance: Instance, meter: Meter, epsilon: float) -> tuple[Fr
 
     with meter.part(0.6):
         staircase, is_whole = search_list(instance, meter)
+        had_budget_left = not meter.spent
     front = Front.of_sorted_rows(staircase.rows)
     if is_whole and not len(front):
         raise SemirepError(
             f"no plan of {count(instance.facilities, 'facility', 'facilities')} can serve all the demand, as the sites "
             "that some towns can reach are too few or too small: raise problem.facilities, or fill in the matrix"
+        )
+    if had_budget_left and not len(front):
+        raise SemirepError(
+            "the search found no plan that serves all the demand, though one may exist: "
+            "raise problem.facilities or the capacities, or fill in the matrix"
         )
     if is_whole or not len(front):
         return front, limits.SMALLEST_EPSILON if is_whole else None

@@ -1,6 +1,7 @@
 """One OpenStreetMap extract as the land rules, the region, the towns and the roads."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 
@@ -10,6 +11,7 @@ from semirep.inputs.maps.setbacks import land_near
 from semirep.inputs.osm.sea import sea_within
 from semirep.model.broken_rules import forbidden_by
 from semirep.model.projection import Projection
+from semirep.outputs.text.surroundings import how_to_apply_the_rules, nearby_columns
 from tests.inputs.osm.extracts import SETBACKS_M, MadeUp, plain_breaches, shire
 from tests.jobs import job
 from tests.shells import advice_in
@@ -216,3 +218,79 @@ def test_the_limit_of_features(monkeypatch):
     monkeypatch.setattr(limits, "OSM_FEATURES", 3)
     with pytest.raises(SemirepError, match="than the limit of 3: choose a smaller region"):
         job(*SHIRE)
+
+
+@pytest.mark.parametrize(("bulge", "land"), [(-0.4, 16.96), (0.4, 15.04)])
+def test_a_short_piece_of_coast_is_neither_an_island_nor_a_lake(bulge, land):
+    region, coast = shapely.box(0, -3, 4, 4), shapely.LineString([(-0.5, 0), (2, bulge), (4.5, 0)])
+    sea = sea_within(region.buffer(8, join_style="mitre"), np.array([coast]), region).area
+    assert region.difference(sea).area == pytest.approx(land)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_sea_in_a_region_does_not_depend_on_where_the_extract_ends(seed):
+    rng = np.random.default_rng(seed)
+    island = shapely.orient_polygons(shapely.union_all(shapely.buffer(shapely.points(rng.uniform(0, 12, (60, 2))), 1)))
+    region = shapely.Point(rng.uniform(0, 12, 2)).buffer(2).envelope
+    coast = shapely.clip_by_rect(island.boundary, *region.buffer(0.5).bounds)
+    sea = sea_within(region.buffer(8, join_style="mitre"), np.array([coast]), region).area
+    assert region.intersection(sea).symmetric_difference(region.difference(island)).area < 1e-6
+
+
+def test_a_larger_boundary_of_the_same_name_is_warned_of(tmp_path):
+    made, area = shire(), {"type": "boundary", "boundary": "administrative", "admin_level": "10"}
+    for name in ("Empire", "Gau"):
+        made.relation(made.box(1, 6, 7, 14), **area, name=name)
+    path = made.write(tmp_path / "a.osm")
+
+    def said(name):
+        return "\n".join(semirep.read_places(osm=path, area=name, roads="none").notes)
+
+    assert "of level 2, has the same name as the one that is used. The extract's edge cuts it" in said("Empire")
+    assert "To choose it, use problem.area=Shire" in said("Gau")
+    assert "the boundary Shire (level 6" in said("Gau:6")
+
+
+def test_a_city_with_no_population_is_always_warned_of_and_named_first(tmp_path):
+    made = shire()
+    for number in range(6):
+        made.node(10 + number, 6, place="village", name=f"V{number}", population="10")
+    made.node(15, 15, place="city", name="Capital")
+    notes = semirep.read_places(osm=made.write(tmp_path / "a.osm"), area="Shire", roads="none").notes
+    assert any(note.startswith("warning") and "(Capital, Nameless)" in note for note in notes)
+
+
+def test_an_extract_of_part_of_the_region_is_warned_of(extract):
+    towns = pd.DataFrame({"name": ["Near", "Far"], "lon": [0.08, -0.2], "lat": [0.1, 0.1], "pop": [10, 10]})
+    notes = semirep.read_places(towns, shapely.box(-0.3, 0, 0.2, 0.2), osm=extract, roads="none").notes
+    assert any("it shows no home near Far." in note for note in notes)
+
+
+def test_an_extract_of_roads_alone_gives_no_all_clear_and_its_advice_works(tmp_path):
+    made = MadeUp()
+    made.way((0, 2), (4, 2), highway="primary")
+    made.write(tmp_path / "roads.osm")
+    (tmp_path / "towns.csv").write_text("name,lon,lat,pop\nA,0.01,0.02,9000\nB,0.03,0.02,400\n")
+    keys = ["problem=places", "problem.towns=towns.csv", "problem.roads=roads.osm", "problem.buffer_km=0"]
+    instance = job(*keys).instance
+    assert any("shows no homes" in note for note in instance.notes)
+    assert "home_distance" not in nearby_columns(instance, 0, 0)
+    advice = how_to_apply_the_rules(instance).partition("add ")[2].split()
+    assert job(*keys, *advice).instance.context.mapped_land.is_applied
+
+
+def test_features_far_from_the_region_do_not_count_against_the_limit(tmp_path, monkeypatch):
+    made = shire()
+    for number in range(30):
+        made.way((200 + number, 200), (200 + number, 201), waterway="stream")
+    monkeypatch.setattr(limits, "OSM_FEATURES", 20)
+    assert semirep.read_places(osm=made.write(tmp_path / "a.osm"), area="Shire", roads="none").protected
+
+
+def test_two_holes_side_by_side_stay_holes(tmp_path):
+    made = MadeUp()
+    made.node(1, 1, place="town", name="A", population="10")
+    rings = made.box(0, 0, 10, 10), made.box(4, 4, 6, 8), made.box(6, 4, 8, 8)
+    made.relation(*rings, type="boundary", boundary="administrative", name="Ring")
+    region = semirep.read_places(osm=made.write(tmp_path / "a.osm"), area="Ring", roads="none").region
+    assert region.area / region.envelope.area == pytest.approx(0.84, abs=0.001)

@@ -49,7 +49,8 @@ def bound_of(instance: Instance, front: Front, price: float, cap: float, meter: 
 def _first_radii(instance: Instance, space: ListedArrays, plan: Floats) -> Floats:
     """Return starting radii that lie a little beyond each town's nearest facility in the plan."""
     journeys = np.vstack([instance.site_space.journeys(plan), space.existing_journeys])
-    nearest, second = np.sort(np.minimum(journeys, journeys[np.isfinite(journeys)].max()), axis=0)[:2]
+    ranked = np.sort(np.minimum(journeys, journeys[np.isfinite(journeys)].max()), axis=0)
+    nearest, second = ranked[0], ranked[min(1, len(ranked) - 1)]
     radii: Floats = (nearest + np.minimum(second, nearest + nearest.mean())) / 2
     return radii
 

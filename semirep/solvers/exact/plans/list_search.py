@@ -17,6 +17,7 @@ from semirep.model.instance import Instance
 from semirep.model.sites.listed_kernels import ListedArrays, value_of_plan
 from semirep.model.sites.nearest_site import nearest_sites
 from semirep.solvers.base import Meter
+from semirep.solvers.exact.plans.covering import NoCover, covering_plan
 from semirep.solvers.exact.plans.list_bounds import bound_of
 from semirep.solvers.exact.plans.search import Search
 from semirep.solvers.exact.plans.site_table import table_of_list
@@ -45,12 +46,15 @@ _TABLE_ERROR = 1e-4
 
 
 def search_list(instance: Instance, meter: Meter) -> tuple[Staircase, bool]:
-    """Return the best plans found, and whether all possible plans were enumerated."""
+    """Return the best plans found, and whether it is proved that there are no better ones."""
     search = _ListSearch(instance, meter)
     plans = math.comb(len(search.table.sites), instance.facilities)
     if plans > _FEW_PLANS:
         search.swap_along_front(search.best_for_weighted_sums(search.cheapest_plan()))
-        search.find_a_feasible_plan()
+        try:
+            search.find_a_feasible_plan()
+        except NoCover:
+            return search.staircase, True
         search.add_relaxed_plans()
         search.value_all_swaps()
     is_whole = plans * (search.towns + instance.facilities) <= _WORK_FOR_ALL_PLANS / 5 and search.value_all_plans()
@@ -87,8 +91,14 @@ class _ListSearch(Search):
         return _Steps(np.append(rows[:, TRANSPORT], math.inf), np.append(rows[:, REPULSION], -math.inf))
 
     def find_a_feasible_plan(self) -> None:
-        """If no plan so far can serve all the demand, start from the largest sites and swap to serve more."""
-        plan, left_over = np.argsort(-self.space.capacity, kind="stable")[: self.instance.facilities], math.inf
+        """If no plan so far can serve all the demand, start from one that reaches every town and swap to serve more."""
+        if len(self.staircase.rows) or self.meter.spent:
+            return
+        facilities, left_over = self.instance.facilities, math.inf
+        plan = np.argsort(-self.space.capacity, kind="stable")[:facilities]
+        if not np.isfinite(self.space.journeys).all():
+            cover = covering_plan(self.space, self.cities.demand, facilities, self.meter.seconds_left)
+            plan = plan if cover is None else cover
         trials = plan[None]
         while not len(self.staircase.rows) and len(rows := self.add(self.table.sites[trials])):
             best = int(np.argmin(rows[:, VIOLATION]))

@@ -1,0 +1,44 @@
+"""Texts that hold little but numbers, as NumPy, pandas and other tools write an array."""
+
+import re
+from typing import Any
+
+from semirep.errors import SemirepError
+
+_SEPARATORS = r"[\s,;]+"
+
+
+def without_pandas_labels(lines: dict[int, str]) -> dict[int, str]:
+    """Take numbered lines. Drop the heading 0,1,… and the row numbers that pandas writes around an array of floats."""
+    (_, first), *others = lines.items()
+    labels = first.strip().removeprefix(",").split(",")
+    is_heading = len(labels) > 1 and labels == [str(column) for column in range(len(labels))]
+    if not (is_heading and others and all("." in line for _, line in others)):
+        return lines
+    return {number: line.partition(",")[2] if first.startswith(",") else line for number, line in others}
+
+
+def rows_of_bare_numbers(text: str) -> list[list[Any]] | None:
+    """Return rows under a header if the text holds only numbers, perhaps below a comment that names the columns."""
+    lines = {number: line for number, line in enumerate(text.splitlines()) if line.strip()}
+    comments = []
+    while lines and lines[first := next(iter(lines))].startswith("#"):
+        comments.append(lines.pop(first).removeprefix("#"))
+    try:
+        rows = [list(map(float, _cells(line))) for line in (without_pandas_labels(lines) if lines else {}).values()]
+    except ValueError:
+        return None
+    if not rows:
+        return None
+    headings = _cells(comments[-1]) if comments else []
+    if {"x", "y"} <= set(map(str.lower, headings)) and all(len(row) == len(headings) for row in rows):
+        return [headings, *rows]
+    if any(len(row) != 2 for row in rows):
+        if comments and len(_cells("#" + comments[-1])) == len(rows[0]):  # The sign heads a column of row numbers.
+            return None
+        raise SemirepError("it has no headings, and more than x and y: add a first line that names each column")
+    return [["x", "y"], *rows]
+
+
+def _cells(line: str) -> list[str]:
+    return re.split(_SEPARATORS, line.strip())
