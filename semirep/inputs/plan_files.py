@@ -62,8 +62,8 @@ def _under_their_headings(rows: dict[int, list[str]], headings: int) -> dict[int
     for number, cells in rows.items():
         if any(cells[headings:]):
             raise SemirepError(
-                f"line {number} has {len(cells)} cells under {headings} headings: save it with no names for the rows, "
-                "and with a decimal point"
+                f"line {number} has {len(cells)} cells under {headings} headings: save it without a column of row "
+                "names, and write decimals as 1.5 and not as 1,5"
             )
     return rows
 

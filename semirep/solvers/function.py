@@ -20,8 +20,8 @@ from semirep.solvers.users_code import fault_in_users_code, seeded
 
 # A function that calls `evaluate` this often after the budget is spent is taken to be in an endless loop.
 _MOST_UNPAID_CALLS = 100_000
-# After this many such calls once the time is up, the function is stopped, as its time would count.
-_MOST_CALLS_IN_OVERTIME = 3
+# Once its time is up, a function has this many seconds to finish its step. Then it is stopped, as its time counts.
+_GRACE_SECONDS = 0.25
 # After this many batches, the evaluated plans are reduced to the best ones, to limit memory.
 _MOST_WAITING_BATCHES = 1000
 # A function that leaves more than this share of the budget unused is reported.
@@ -40,6 +40,7 @@ class SearchProblem:
         self._instance, self._meter, self._unpaid_calls = instance, meter, 0
         self._batches: list[Floats] = [np.empty((0, row_width(instance.facilities)))]
         self._seen: set[int] = set()
+        self._spent_at = np.inf
 
     @property
     def remaining(self) -> int:
@@ -60,14 +61,19 @@ class SearchProblem:
             self._meter.evaluations += len(paid)
             self._meter.observe(self._best_so_far)
         elif len(plans):
-            self._unpaid_calls += 1
-            if self._unpaid_calls > _MOST_CALLS_IN_OVERTIME and self._meter.remaining and self._meter.out_of_time:
-                raise _Overtime
+            self._count_an_unpaid_call()
         if len(self._batches) > _MOST_WAITING_BATCHES:
             self._best_so_far()
-        if self._unpaid_calls > _MOST_UNPAID_CALLS:
-            raise SemirepError("the function goes on after its budget is spent: stop when problem.remaining is 0")
         return scores[:, TRANSPORT : REPULSION + 1], scores[:, VIOLATION]
+
+    def _count_an_unpaid_call(self) -> None:
+        self._unpaid_calls += 1
+        self._spent_at = min(self._spent_at, self._meter.seconds)
+        is_endless = self._unpaid_calls > _MOST_UNPAID_CALLS
+        if self._meter.remaining and (is_endless or self._meter.seconds > self._spent_at + _GRACE_SECONDS):
+            raise _Overtime
+        if is_endless:
+            raise SemirepError("the function goes on after its budget is spent: stop when problem.remaining is 0")
 
     def _best_so_far(self) -> Floats:
         self._batches = [best_rows(np.concatenate(self._batches))]
@@ -121,8 +127,8 @@ class FunctionSolver(Solver):
                 returned = self.function(problem, np.random.default_rng(seed), **copy.deepcopy(self.settings))
         except _Overtime:
             meter.warn(
-                f"{self.name} went on after its time was up, so it was stopped, and its front is the best of all the "
-                "plans that it evaluated. To choose the front yourself, return when problem.remaining is 0"
+                f"{self.name} went on after its time was up, and was stopped. Its front holds the non-dominated plans "
+                "that it had evaluated. To avoid this, make the function end when problem.remaining is 0"
             )
             return meter.result(Front.of_rows(problem._best_so_far()))
         except SemirepError:

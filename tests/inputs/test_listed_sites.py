@@ -277,7 +277,7 @@ def test_a_price_with_a_point_before_three_digits_is_asked_about():
 def test_a_proposal_on_a_forbidden_plot_is_told_its_rule(tmp_path):
     keys = [f"problem.sites={numbered(True)}", "problem.capacity=200", "candidates.path=plots.csv"]
     said = cli(tmp_path, *JOB, *keys, "stability.scales=[]", "hydra.run.dir=job").stdout
-    assert "are forbidden, and not valued: 2 (too near 1)" in said
+    assert "if they use a forbidden site: 2 (too near 1)" in said
     assert [row["name"] for row in rows_of(tmp_path / "job" / "candidates.csv")] == ["1", "3"]
 
 

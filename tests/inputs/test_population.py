@@ -251,7 +251,7 @@ def warnings_with(cells, region=REGION, **settings):
 def test_a_grid_that_ends_at_the_border_is_noticed():
     abroad = pd.DataFrame({"name": ["Abroad"], "lon": [10.22], "lat": [50.1], "pop": [5000]})
     instance, (warning,) = warnings_with(even_cells(9.8, 49.8, 10.195, 50.4), neighbours=abroad)
-    assert "nobody near 1 neighbour, such as Abroad" in warning
+    assert "no people near Abroad beyond the border" in warning
     east, west = shapely.points(Projection.parse(instance.crs).to_km(np.array([[10.2, 50.1], [10, 50.1]])))
     assert (
         instance.context.uncounted_border.distance(east) < 0.1 < 10 < instance.context.uncounted_border.distance(west)
@@ -261,14 +261,14 @@ def test_a_grid_that_ends_at_the_border_is_noticed():
 
 
 def test_a_table_of_part_of_the_region_is_warned_of():
-    assert "has no cell in 20% of the region" in warnings_with(even_cells(9.8, 49.8, 10.155, 50.4))[1][0]
+    assert "does not reach 20% of the region" in warnings_with(even_cells(9.8, 49.8, 10.155, 50.4))[1][0]
 
 
 def test_a_region_in_which_nobody_lives_can_be_searched():
     cells = even_cells(9.8, 49.8, 10.4, 50.4)
     cells = cells[~shapely.contains_xy(shapely.box(10.06, 50.06, 10.15, 50.15), cells.lon, cells.lat)]
     instance, warnings = warnings_with(cells, shapely.box(10.08, 50.08, 10.13, 50.13))
-    assert any("has people only around the region" in warning for warning in warnings)
+    assert any("has nobody inside the region" in warning for warning in warnings)
     assert semirep.solve(instance, "exact").front.repulsion[0] > 0
 
 

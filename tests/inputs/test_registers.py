@@ -286,6 +286,9 @@ def test_advice_survives_the_shell_whatever_the_path_holds(tmp_path, folder):
         ("Status", ["Terminated", "Issued"], [1]),
         ("Status", ["Closed", "Active", "Active - construction waste", "Operational - no asbestos"], [1, 2, 3]),
         ("Status", [*(f"Closed {year}" for year in range(1990, 2004)), "Open"], [14]),
+        ("Status", ["Active permit (closed)", "Open", "Operational: No", "Not in use"], [1]),
+        ("Active/Inactive", ["Inactive", "Active"], [1]),
+        ("Operating in 2023", ["No", "Yes"], [1]),
         ("Inactive", ["Yes", "No"], [1]),
         ("End date", ["1998-01-01", "", "2199-12-31"], [1, 2]),
     ],
@@ -375,6 +378,8 @@ def test_a_misspelt_value_of_a_filter_is_warned_of(tmp_path):
         ("STREET_TYPE", "Local", "Footpath", True),
         ("type", "Roads", "Trails", True),
         ("waterway", None, "river", True),
+        ("road", "River Road", "Canal Street", False),
+        ("ROADNAME", "High Street", "Oak Trail", False),
         ("cycleway", "track", None, False),
         ("street", "High Street", "Oak Trail", False),
     ],
@@ -430,6 +435,11 @@ def test_the_aux_file_may_say_where_a_raster_lies(tmp_path):
 def test_undeclared_no_data_is_noticed_in_other_forms(tmp_path, void, options):
     warnings = warnings_of(read(protected={"path": west_and_east(tmp_path, void, 10, **options), "above": 50}))
     assert any(f"the value {void} looks like a code" in warning for warning in warnings)
+
+
+def test_a_mask_that_declares_its_no_data_raises_no_doubt(tmp_path):
+    path = west_and_east(tmp_path, 255, 0, aux="<NoDataValue>-1.#QNAN</NoDataValue>", nodata=-9999)
+    assert warnings_of(read(protected={"path": path, "above": 0})) == []
 
 
 def test_rasters_that_lie_over_each_other_are_checked_each_by_itself(tmp_path):

@@ -167,6 +167,18 @@ def test_a_function_that_ignores_the_clock_is_stopped_and_told(instance):
     assert_sound(instance, result.front)
 
 
+def test_a_function_may_finish_its_generation_when_the_time_is_up(instance, monkeypatch):
+    def one_by_one(problem, rng):
+        while problem.remaining:
+            for plan in (plans := rng.uniform(problem.lower, problem.upper, (40, 2))):
+                problem.evaluate(plan)
+        return plans[:10]
+
+    monkeypatch.setattr("semirep.solvers.function._GRACE_SECONDS", np.inf)  # so that a slow machine passes too
+    result = semirep.solve(instance, one_by_one, callback=lambda step: step.evaluations >= 100)
+    assert (result.evaluations, result.warnings) == (100, ())
+
+
 def test_a_function_may_give_its_settings_any_name(instance):
     def search(problem, rng, delta, k):
         assert (delta, k) == (2.0, 0.5)

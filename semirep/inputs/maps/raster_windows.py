@@ -79,7 +79,10 @@ def read_windows(source: Source, around: tuple[shapely.Geometry, Projection] | N
         corners = _transformed(transform, np.array([(0.0, 0.0), (raster.width, raster.height)]))
         declared = raster.crs and (f"EPSG:{code}" if (code := raster.crs.to_epsg(90)) else raster.crs.to_wkt())
         if not ((declared := declared or aux.element("SRS")) or source.crs or source.shared_crs):
-            raise SemirepError(f"it has no coordinate system: give it one, as in {source.advice(crs='EPSG:CODE')}")
+            raise SemirepError(
+                f"it has no coordinate system: give it one, with its EPSG number in the place of CODE, as in "
+                f"{source.advice(crs='EPSG:CODE')}"
+            )
         system, of_the_system = system_for(source, declared or None, in_degrees=np.abs(corners).max() <= 361)
         if around is None:
             return [_window(raster, aux, transform, system, np.array([(0, 0), raster.shape[::-1]]))], notes
@@ -153,11 +156,14 @@ def _window(raster: Any, aux: AuxFile, transform: Any, system: System, span: Any
     is_scaled, codes = (scale, offset) != (1, 0), np.array(_LIKELY_VOIDS, dtype=float)
     if is_scaled:
         values, codes = (_scaled(each, scale, offset) for each in (values, codes))
+    likely_voids = dict(zip(codes.tolist(), _LIKELY_VOIDS, strict=True))
+    if raster.nodata not in (None, 0) and np.isin(stored.compressed(), (0, 255)).all():  # a mask, with its own no-data
+        likely_voids = {}
     left, top = _transformed(transform, span[:1]).ravel().tolist()
     moved = type(transform)(transform.a, transform.b, left, transform.d, transform.e, top)
     stored_as = np.dtype(float) if is_scaled else stored.dtype
     unit = raster.units[0] or aux.element("UnitType") or system.vertical_unit
-    return Window(values, moved, system, stored_as, unit, dict(zip(codes.tolist(), _LIKELY_VOIDS, strict=True)))
+    return Window(values, moved, system, stored_as, unit, likely_voids)
 
 
 def _scaled(stored: Floats, scale: float, offset: float) -> Floats:

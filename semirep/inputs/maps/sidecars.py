@@ -32,7 +32,8 @@ class AuxFile:
 
     def number(self, tag: str) -> float | None:
         try:
-            return float(text) if (text := self.element(tag)) else None
+            text = self.element(tag)
+            return float(text) if text and "#" not in text else None  # Windows once wrote NaN as -1.#QNAN.
         except ValueError:
             raise SemirepError(f"{tag} in {self.name} is not a number: correct or delete that file") from None
 

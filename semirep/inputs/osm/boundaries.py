@@ -57,9 +57,11 @@ def _larger_namesakes(extract: Extract, chosen: Boundary, name: str, every: list
     if not larger:
         return []
     whole = [each for each, _ in _whole(extract, larger)]
-    remedy = f"To choose it, use {_choice(whole[0], every)}" if whole else "The extract's edge cuts it"
-    level = (whole or larger)[0].level
-    return [f"warning: a larger boundary, of level {level}, has the same name as the one that is used. {remedy}"]
+    remedy = f"use {_choice(whole[0], every)}" if whole else "use an extract that holds all of it"
+    return [
+        f"warning: the boundary {chosen.name} of level {chosen.level} is used, but a larger one of level "
+        f"{(whole or larger)[0].level} has that name too. If you meant the larger one, {remedy}"
+    ]
 
 
 def _boundaries(extract: Extract) -> list[Boundary]:

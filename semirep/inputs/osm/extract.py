@@ -113,6 +113,7 @@ def _outline(ways: list[tuple[list[shapely.Geometry], bool]]) -> Outline:
 
 def _without_shared_edges(lines: Any) -> Any:
     """Drop the edges that two rings share, as two holes side by side do, so that both become one ring."""
+    lines = lines[np.unique(shapely.to_wkb(shapely.normalize(lines)), return_index=True)[1]]  # a ring drawn twice
     points, line = shapely.get_coordinates(lines, return_index=True)
     ends = (points @ [1, 1j])[np.flatnonzero(np.diff(line) == 0)[:, None] + [0, 1]]
     edges, times = np.unique(np.sort(ends, axis=1), axis=0, return_counts=True)

@@ -50,9 +50,11 @@ def _votes_for_sea(faces: Any, coast: Any) -> Floats:
     weights = np.concatenate([lengths, -lengths])
     face, voter = voters.query(faces, predicate="contains")
     votes = np.bincount(face, weights[voter], len(faces)).astype(float)
-    # A face that holds no voter lies on the same side as the nearest one.
-    alone = np.setdiff1d(np.arange(len(faces)), face)
-    votes[alone] = weights[voters.nearest(faces[alone])]
+    # A face that holds no voter, such as an inland region, lies on its own side of the nearest piece of coast.
+    whole_coast = shapely.multilinestrings(coast)
+    for alone in np.setdiff1d(np.arange(len(faces)), face):
+        way = shapely.shortest_line(whole_coast, faces[alone].representative_point())
+        votes[alone] = votes[shapely.contains(faces, way.interpolate(_BESIDE_KM))].sum()
     return votes
 
 

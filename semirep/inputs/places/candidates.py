@@ -90,8 +90,8 @@ def _those_with_values(instance: Instance, sites: Floats, table: Table) -> Float
         plans = np.array(table.texts("plan"))
         is_unknown = np.isin(plans, plans[is_unknown])
     if is_unknown.all():
-        raise SemirepError(f"every proposal is forbidden, so none can be valued: {some_of(forbidden, 3)}")
+        raise SemirepError(f"every proposal is forbidden, so none can be scored: {some_of(forbidden, 3)}")
     if forbidden:
-        table.notes.append(f"warning: proposals with these sites are forbidden, and not valued: {some_of(forbidden)}")
+        table.notes.append(f"warning: proposals were not scored if they use a forbidden site: {some_of(forbidden)}")
     table.leave_out(is_unknown, "forbidden")
     return sites[~is_unknown]

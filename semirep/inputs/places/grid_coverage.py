@@ -9,6 +9,7 @@ from semirep.jit import Floats
 from semirep.model.cities import Cities
 from semirep.model.population import Population
 from semirep.model.projection import Projection
+from semirep.model.site_list import some_of
 from semirep.plural import count
 
 # The grid's total in the region may differ from the towns' by this factor without a warning.
@@ -32,7 +33,7 @@ def check_table_reaches(source: Source, cells: Cells, region: shapely.Geometry, 
     if lacking <= _MOST_BEYOND_A_TABLE:
         return []
     return [
-        f"warning: {source.path.name} has no cell in {lacking:.0%} of the region, which counts as empty. "
+        f"warning: the grid in {source.path.name} does not reach {lacking:.0%} of the region, which counts as empty. "
         "If people live there, use a grid of the whole region"
     ]
 
@@ -72,11 +73,10 @@ def check_against_neighbours(
     missed = towns[KDTree(outside).query(cities.points[towns])[0] > near]
     if cities.weight[missed].sum() <= 0.1 * cities.weight[towns].sum():
         return []
-    some = ", ".join(cities.names[town] for town in missed[np.argsort(-cities.weight[missed])][:5])
+    some = some_of([cities.names[town] for town in missed[np.argsort(-cities.weight[missed])]], 5)
     return [
-        f"warning: {source.path.name} has nobody near {count(len(missed), 'neighbour')}, such as {some}. Only the "
-        f"grid's cells object, so their {cities.weight[missed].sum():,.0f} people are not counted: use a grid that "
-        "reaches beyond the border"
+        f"warning: {source.path.name} has no people near {some} beyond the border. Objections are counted only from "
+        f"the grid, so {cities.weight[missed].sum():,.0f} people there are left out: use a grid that covers both sides"
     ]
 
 

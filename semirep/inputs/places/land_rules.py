@@ -96,8 +96,8 @@ def _doubts(found: Survey, region: shapely.Geometry, people: float, cities: Citi
         unmapped := _towns_with_no_homes(found, region, cities)
     ):
         doubts.append(
-            f"warning: it shows no home near {some_of(unmapped, 5)}. It seems to cover only a part of the region, and "
-            "in the rest no rule forbids anything: use an extract of the whole region"
+            f"warning: it shows no home near these towns: {some_of(unmapped, 5)}. It seems to cover only a part of the "
+            "region, and its land rules forbid nothing in the rest: use an extract of the whole region"
         )
     for rule in found.mapped.rules.values():
         if rule.setback_km is not None and (cut := int(shapely.intersects(inner, found.land.cut[rule.key]).sum())):

@@ -94,7 +94,7 @@ def _find(source: Source, hints: Hints, towns: Names, sites: Names) -> tuple[She
         raise SemirepError("it is transposed: it needs a row for each town, and a column for each site")
     if not found and (named := sorted(hints.columns.keys() & {"town", "site"})):
         keys = " and ".join(f"{hints.group}.columns.{role}" for role in named)
-        raise SemirepError(f"no journey from a town to a site was found with {keys}: check the headings")
+        raise SemirepError(f"no row names both a town and a site: check that {keys} give the right headings")
     if not found:
         raise SemirepError(
             f"it does not name the towns ({some_of(towns.names, 3)}) and the sites ({some_of(sites.names, 3)}). "

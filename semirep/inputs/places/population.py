@@ -50,8 +50,8 @@ def population_of(
     notes += cells.notes
     if not (inside.any() or shapely.dwithin(region, shapely.points(points), 1).any()):
         notes.append(
-            f"warning: {source.path.name} has people only around the region. "
-            f"If any live in it, use a grid that covers it"
+            f"warning: the grid in {source.path.name} has nobody inside the region, only outside it. "
+            "If people do live there, use a grid that covers it"
         )
     if reach_km > _FARTHEST_KM:
         notes.append(

@@ -105,7 +105,10 @@ def _survey(sources: Sources, region: Region, settings: PlacesSettings, notes: l
         notes.append(f"warning: the sites are not checked against homes, water or airports: {error}")
         return None
     if not len(found.mapped.rules["homes"].features):
-        notes.append(f"warning: {sources.roads.path.name} shows no homes, so the sites are not checked against them")
+        notes.append(
+            f"warning: {sources.roads.path.name} shows no homes, so a site may lie beside some. To check that, "
+            "use a full extract"
+        )
     return found
 
 

@@ -70,7 +70,7 @@ class Register:
         values = self.table.numbers(role, counts=True)  # Beside 37.98, a price of 250.000 is still in doubt.
         self.table.require(~(values < 0), role, f"is negative, which a {role} cannot be")
         if if_empty == np.inf and (empty := int(np.isnan(values).sum())):
-            self.table.notes.append(f"no limit was assumed for {count(empty, 'row')} with no {role}")
+            self.table.notes.append(f"the {role} is blank in {count(empty, 'row')}, which counts as unlimited")
         return np.where(np.isnan(values), if_empty or 0.0, values)
 
 

@@ -36,7 +36,7 @@ _NOT_OPEN = set(
 _AMBIGUOUS = {"construction", "former", "historic", "baja", "ferme", "arret", "chiusa"}
 _NEGATIONS = {"no", "not", "non", "n", "false", "nein", "nicht", "ausser", "hors", "fuera", "out"}
 # A heading with no other words than these and a status word asks whether the facility is open, as "Is active" does.
-_FILLERS = {"is", "still", "currently", "current", "in", "en", "site", "facility"}
+_FILLERS = {"is", "still", "currently", "current", "in", "en", "site", "facility", "landfill", "plant"}
 _MOST_VALUES = 12
 
 
@@ -62,9 +62,10 @@ def _status_in_column(table: Table, column: int) -> Status | None:
     values = Counter(text_of(cell) for cell in table.other_cells(column))
     heading, name = words(table.header.heading(column)), table.header.short(column)
     key = f"+{table.hints.group}.where.{table.header.as_key(column)}"
-    if heading & _CLOSURE_HEADINGS or ("end" in heading and heading & {"date", "year"}):
-        return _closures(values, name, key)
     has_heading = bool(heading & _STATUS_HEADINGS) or any(word.endswith("status") for word in heading)
+    is_of_closures = heading & _CLOSURE_HEADINGS or ("end" in heading and heading & {"date", "year"})
+    if is_of_closures and not (has_heading and any(words(value) & _NOT_OPEN for value in values)):
+        return _closures(values, name, key)
     filled = [value for value in values if not is_missing(value)]
     if len(filled) > _MOST_VALUES and not has_heading:
         return None
@@ -72,7 +73,7 @@ def _status_in_column(table: Table, column: int) -> Status | None:
     are_open, not_open = ([value for value in filled if meanings[value] is meaning] for meaning in (True, False))
     if has_heading:
         # "No" under a heading such as "Open to the public" answers another question.
-        is_plain = heading <= _STATUS_HEADINGS | _FILLERS
+        is_plain = all(word.isdecimal() for word in heading - _STATUS_HEADINGS - _FILLERS)
         is_certain = any(is_plain or not words(value) <= _NEGATIONS for value in not_open)
         is_suspect = len(are_open) < len(filled) and 1 < len(filled) <= _MOST_VALUES
     else:
@@ -81,25 +82,29 @@ def _status_in_column(table: Table, column: int) -> Status | None:
     if not (is_certain or is_suspect):
         return None
     counts = ", ".join(f"{value or 'empty'} ({times:,})" for value, times in values.most_common(_MOST_VALUES))
-    counts += f" and {len(values) - _MOST_VALUES:,} more values" if len(values) > _MOST_VALUES else ""
+    counts += f" and {len(values) - _MOST_VALUES:,} more" if len(values) > _MOST_VALUES else ""
     finding = f"column {name} {'says' if is_certain else 'may say'} which are open: {counts}"
     return Status(finding, _advice(key, list(values), are_open, not_open), is_certain)
 
 
 def _means_open(value: str, *, has_heading: bool) -> bool | None:
-    """Return whether a value says that a facility is open, or None if it says neither. Its first clause decides.
+    """Return whether a value says that a facility is open, or None if it says neither.
 
-    >>> [_means_open(value, has_heading=True) for value in ("Active - construction waste", "Not in operation", "OP")]
+    >>> [_means_open(value, has_heading=True) for value in ("Active - construction waste", "Not in use", "OP")]
     [True, False, None]
     """
-    for text in (re.split(r"\s[-–]\s|[,;:(]", value)[0], value):
-        said = words(text)
-        is_denied = has_heading and said & _NEGATIONS and (said & _OPEN or said <= _NEGATIONS)
-        if (said & _NOT_OPEN or is_denied) and (has_heading or len(said) <= 2):
-            return False
-        if said & _OPEN or text == "1":
-            return None if said & _NEGATIONS else True
-    return None
+    first, *later = map(words, re.split(r"\s[-–]\s|[,;:(]", value))
+    says_open = bool(first & _OPEN) or value == "1"
+    # What follows a word for open often names the kinds of waste, so only a clear word there overrules it.
+    is_closed = first & _NOT_OPEN or set().union(*later) & (_NOT_OPEN - _AMBIGUOUS if says_open else _NOT_OPEN)
+    is_denied = (
+        (first & _NEGATIONS and says_open)
+        or any(clause and clause <= _NEGATIONS for clause in (first, *later))
+        or re.match("not (?!known|available|applicable|reported|stated)|no longer ", plain(value))
+    )
+    if (is_closed and (has_heading or len(first) <= 2)) or (is_denied and has_heading):
+        return False
+    return True if (says_open or set().union(*later) & _OPEN) and not (is_closed or is_denied) else None
 
 
 def _advice(key: str, values: list[str], are_open: list[str], not_open: list[str]) -> str:
@@ -111,9 +116,12 @@ def _advice(key: str, values: list[str], are_open: list[str], not_open: list[str
         first = f"To count only the open ones, add {keeping(are_open)}. "
     elif not_open and others:
         first = f"To leave out {some_of(not_open, 3)}, add {keeping(others)}. "
+    elif others:
+        first = f"If it does, add {key}=VALUE with the value that means open. "
     else:
-        first = f"To count only the open ones, add {key}=VALUE with the value that means open. " if others else ""
-    return f"{first}To count all, {'delete the column' if len(values) > _MOST_VALUES else f'add {keeping(values)}'}"
+        first = "None seems to be open: if so, leave this file out. "
+    confirm = "use a copy of the file without that column" if len(values) > _MOST_VALUES else f"add {keeping(values)}"
+    return f"{first}To confirm that all should count, {confirm}"
 
 
 def _closures(values: Counter[str], name: str, key: str) -> Status | None:
@@ -127,5 +135,9 @@ def _closures(values: Counter[str], name: str, key: str) -> Status | None:
     still_open = list(filter(is_open, values))
     if len(still_open) == len(values):
         return None
-    advice = f"To keep only the others, add {override(key, still_open)}" if still_open else "Delete their rows"
+    advice = (
+        f"To count only the rows that show no closure, add {override(key, still_open)}"
+        if still_open
+        else "Delete their rows"
+    )
     return Status(f"column {name} suggests that some have closed", advice, is_certain=False)

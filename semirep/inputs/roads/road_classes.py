@@ -9,9 +9,10 @@ from semirep.inputs.tables.vocabulary import words
 _NO_ROADS = set(
     "footway footpath path pedestrian steps stairs stairway cycleway cycle bike bridleway bridle trail sidewalk "
     "walkway track planned proposed construction abandoned disused rail railway sendero senda peatonal proyectada "
-    "sentier escalier cyclable projet fussweg radweg pfad steig geplant sentiero voetpad fietspad "
-    "river stream canal".split()
+    "sentier escalier cyclable projet fussweg radweg pfad steig geplant sentiero voetpad fietspad".split()
 )
+# These count only as a whole value, because many streets are named after them.
+_WATERS = {"river", "stream", "canal"}
 _NAME_HEADINGS = {"name", "fullname", "nombre", "nom", "naam", "nome", "street", "label"}
 _CLASS_HEADINGS = {"type", "class", "kind", "category", "tipo", "clase", "classe", "typ"}
 # These columns say what lies beside a road, as in cycleway=track.
@@ -26,7 +27,9 @@ def class_warnings(attributes: Attributes, source: Source) -> list[str]:
     for column in sorted(set(attributes.columns) - filtered):
         classes = Counter(attributes.texts(column))
         said = words(attributes.header.heading(column))
-        holds_names = said & _NAME_HEADINGS and not said & _CLASS_HEADINGS
+        holds_names = (
+            said & _NAME_HEADINGS or any(word.endswith("name") for word in said)
+        ) and not said & _CLASS_HEADINGS
         if len(classes) > _MOST_CLASSES or holds_names or said & _BESIDE_HEADINGS:
             continue
         if unfit := list(filter(_is_no_road, classes)):
@@ -36,11 +39,15 @@ def class_warnings(attributes: Attributes, source: Source) -> list[str]:
             others = [name for name in classes if name not in unfit]
             if said == {"highway"}:  # In OpenStreetMap's own terms, a line with no value there is no road.
                 others = list(filter(None, others))
-            advice = f". To leave those out, use {attributes.advice(source, column, others)}" if others else ""
+            advice = (
+                f". To keep only the other lines, use {attributes.advice(source, column, others)}" if others else ""
+            )
             warnings.append(warning + advice)
     return warnings
 
 
 def _is_no_road(name: str) -> bool:
     said = words(name)
-    return len(said) <= 4 and bool((said | {word.removesuffix("s") for word in said}) & _NO_ROADS)
+    return name.lower() in _WATERS or (
+        len(said) <= 4 and bool((said | {word.removesuffix("s") for word in said}) & _NO_ROADS)
+    )

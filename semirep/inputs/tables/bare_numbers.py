@@ -31,10 +31,12 @@ def rows_of_bare_numbers(text: str) -> list[list[Any]] | None:
     if not rows:
         return None
     headings = _cells(comments[-1]) if comments else []
-    if {"x", "y"} <= set(map(str.lower, headings)) and all(len(row) == len(headings) for row in rows):
-        return [headings, *rows]
+    if {"x", "y"} <= set(map(str.lower, headings)):
+        # A header with separators is an ordinary table's, in which the sign may head a column of row numbers.
+        is_plain = not re.search(r"[,;\t]", comments[-1]) and all(len(row) == len(headings) for row in rows)
+        return [headings, *rows] if is_plain else None
     if any(len(row) != 2 for row in rows):
-        if comments and len(_cells("#" + comments[-1])) == len(rows[0]):  # The sign heads a column of row numbers.
+        if comments and re.search(r"[,;\t]", comments[-1]):
             return None
         raise SemirepError("it has no headings, and more than x and y: add a first line that names each column")
     return [["x", "y"], *rows]

@@ -84,7 +84,8 @@ def _is_as_named(head: Rows, layout: Layout, hints: Hints) -> bool:
 
 def check_is_clear(head: Rows, layout: Layout, towns: Names, sites: Names, hints: Hints) -> None:
     """Ask which column holds the sites, if another one would do just as well and pairs them with other towns."""
-    if layout.site_column is None or "site" in hints.columns:
+    has_the_usual_form = (layout.town_column, layout.site_column, max(map(len, head))) == (0, 1, 3)
+    if layout.site_column is None or "site" in hints.columns or has_the_usual_form:
         return
     for other in _long_layouts(head, towns, sites):
         is_rival = other.town_column == layout.town_column and other.share_known > layout.share_known - 5e-4

@@ -81,9 +81,9 @@ class GridResidents(Residents):
 
     def described(self, neighbours: int) -> list[str]:
         return [
-            f"Those who object are the people in {count(len(self.people), 'cell')} of a population grid, also "
-            "beyond the border as far as the grid reaches. The towns' own populations do not object too. In the table "
-            "of the towns most affected, each cell is counted under its nearest town."
+            f"Objections are counted from the people in {count(len(self.people), 'cell')} of a population grid, "
+            "including any beyond the border. The towns' own populations are not added to them. In the table of the "
+            "towns most affected, each cell is counted under its nearest town."
         ]
 
 

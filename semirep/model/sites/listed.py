@@ -176,9 +176,13 @@ class ListedSites(FiniteSites):
         if listed.matrix is not None:
             lines.append(f"Journeys are those of your matrix, in {listed.unit}. Objections go by straight distance.")
         if listed.haul_rate:
-            journey = length(1) if listed.matrix is None else f"1 ({listed.unit})"
+            rate = (
+                f"for each {length(1)} of its journey"
+                if listed.matrix is None
+                else f"times its journey in {listed.unit}"
+            )
             lines.append(
-                f"The cost is that of building on the chosen sites, plus {listed.haul_rate:g} for moving one unit of "
-                f"demand over a journey of {journey}."
+                f"The cost is that of building on the chosen sites, plus hauling: each unit of demand costs "
+                f"{listed.haul_rate:g} {rate}."
             )
         return lines + self.travel.described(length)

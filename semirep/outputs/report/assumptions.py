@@ -56,7 +56,9 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
             if wording.has_capacities
             else "and shortens that demand's way by a twentieth"
         )
-        lines.append(f"A new facility counts as needed if it serves a tenth of an equal share of the demand, {also}.")
+        lines.append(
+            f"A new facility counts as needed if it serves a tenth of what the average facility serves, {also}."
+        )
     lines.append(
         "The best compromise is the knee of the Pareto front: "
         "past it, each further drop in opposition costs much more. "

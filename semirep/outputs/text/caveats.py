@@ -34,7 +34,7 @@ def caveats(
         lie = ("have" if len(near) > 1 else "has") + " a site" if wording.several else "lie" + "s" * (len(near) == 1)
         remedy = "Add the towns there as problem.neighbours."
         if instance.residents.is_fine_grained:
-            remedy = "The grid has nobody there: if people do live there, use a grid that covers both sides."
+            remedy = "If people live on the other side, use a population grid that covers it too."
         warnings.append(
             f"{wording.noun.capitalize()}{'s' * (len(near) > 1)} {', '.join(near)} {lie} near the border, and nobody "
             f"beyond it is counted. {remedy}"

@@ -112,12 +112,13 @@ def _front_of_list(instance: Instance, meter: Meter, epsilon: float) -> tuple[Fr
     if is_whole and not len(front):
         raise SemirepError(
             f"no plan of {count(instance.facilities, 'facility', 'facilities')} can serve all the demand, as the sites "
-            "that some towns can reach are too few or too small: raise problem.facilities, or fill in the matrix"
+            "that some towns can reach are too few or too small: "
+            "raise problem.facilities, or add journeys to the matrix"
         )
     if had_budget_left and not len(front):
         raise SemirepError(
             "the search found no plan that serves all the demand, though one may exist: "
-            "raise problem.facilities or the capacities, or fill in the matrix"
+            "raise problem.facilities or the capacities, or add journeys to the matrix"
         )
     if is_whole or not len(front):
         return front, limits.SMALLEST_EPSILON if is_whole else None

@@ -237,6 +237,13 @@ def test_the_sea_in_a_region_does_not_depend_on_where_the_extract_ends(seed):
     assert region.intersection(sea).symmetric_difference(region.difference(island)).area < 1e-6
 
 
+def test_an_inland_region_is_land_even_where_the_far_bank_of_an_inlet_has_a_nearer_vertex():
+    region = shapely.Point(-2, 2).buffer(1.5)
+    coast = shapely.LineString([(-20, -3), (-0.5, -3), (0, 0), (0.05, -0.3), (0.5, -3), (6, -3)])
+    sea = sea_within(region.envelope.buffer(8, join_style="mitre"), np.array([coast]), region).area
+    assert not sea.intersects(region)
+
+
 def test_a_larger_boundary_of_the_same_name_is_warned_of(tmp_path):
     made, area = shire(), {"type": "boundary", "boundary": "administrative", "admin_level": "10"}
     for name in ("Empire", "Gau"):
@@ -246,8 +253,8 @@ def test_a_larger_boundary_of_the_same_name_is_warned_of(tmp_path):
     def said(name):
         return "\n".join(semirep.read_places(osm=path, area=name, roads="none").notes)
 
-    assert "of level 2, has the same name as the one that is used. The extract's edge cuts it" in said("Empire")
-    assert "To choose it, use problem.area=Shire" in said("Gau")
+    assert "level 2 has that name too. If you meant the larger one, use an extract that" in said("Empire")
+    assert "the larger one, use problem.area=Shire" in said("Gau")
     assert "the boundary Shire (level 6" in said("Gau:6")
 
 
@@ -263,7 +270,7 @@ def test_a_city_with_no_population_is_always_warned_of_and_named_first(tmp_path)
 def test_an_extract_of_part_of_the_region_is_warned_of(extract):
     towns = pd.DataFrame({"name": ["Near", "Far"], "lon": [0.08, -0.2], "lat": [0.1, 0.1], "pop": [10, 10]})
     notes = semirep.read_places(towns, shapely.box(-0.3, 0, 0.2, 0.2), osm=extract, roads="none").notes
-    assert any("it shows no home near Far." in note for note in notes)
+    assert any("it shows no home near these towns: Far." in note for note in notes)
 
 
 def test_an_extract_of_roads_alone_gives_no_all_clear_and_its_advice_works(tmp_path):
@@ -290,7 +297,7 @@ def test_features_far_from_the_region_do_not_count_against_the_limit(tmp_path, m
 def test_two_holes_side_by_side_stay_holes(tmp_path):
     made = MadeUp()
     made.node(1, 1, place="town", name="A", population="10")
-    rings = made.box(0, 0, 10, 10), made.box(4, 4, 6, 8), made.box(6, 4, 8, 8)
+    rings = made.box(0, 0, 10, 10), made.box(0, 0, 10, 10), made.box(4, 4, 6, 8), made.box(6, 4, 8, 8)
     made.relation(*rings, type="boundary", boundary="administrative", name="Ring")
     region = semirep.read_places(osm=made.write(tmp_path / "a.osm"), area="Ring", roads="none").region
     assert region.area / region.envelope.area == pytest.approx(0.84, abs=0.001)
