@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from semirep.analysis.indicators import Indicators
-from semirep.api.checks import check_instance, front_in
+from semirep.api.checks import check_instance, values_in
 from semirep.errors import SemirepError, brief
 from semirep.jit import Floats
 from semirep.model.front import Front
@@ -110,4 +110,4 @@ def measure(front: Result | Front, reference: Result | Front) -> dict[str, float
     """
     if isinstance(reference, Result) and reference.whole_front is not None:
         reference = reference.whole_front
-    return Indicators(front_in("reference", reference).values).measure(front_in("front", front).values)
+    return Indicators(values_in("reference", reference)).measure(values_in("front", front))

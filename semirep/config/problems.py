@@ -14,6 +14,7 @@ from semirep.errors import SemirepError, brief, whole
 from semirep.inputs.files.limited_reading import user_path
 from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance
+from semirep.inputs.places.objections import doubts_on_a_new_curve
 from semirep.inputs.places.reading import read_places
 from semirep.inputs.places.settings import PlacesSettings, PlanarSettings, filled
 from semirep.inputs.planar_points import read_points
@@ -46,6 +47,8 @@ def instance_of(config: Mapping[str, Any]) -> Instance:
         instance = random_instance(whole(problem["cities"]), problem["seed"])
     elif problem["kind"] == "file":
         instance = read_instance(user_path(problem["path"]), constraints)
+        if "curve" in changes:
+            changes["notes"] = doubts_on_a_new_curve(instance, instance.changed(curve=changes["curve"]))
     elif problem["kind"] == "points":
         instance = read_points(filled(PlanarSettings, own_keys))
     else:

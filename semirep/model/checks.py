@@ -54,6 +54,14 @@ def checked_sequence(name: str, given: Any, kind: Any, rule: str) -> tuple[Any, 
     return items
 
 
+def checked_count(x: ArrayLike) -> int:
+    """Return how many points a column of coordinates holds."""
+    try:
+        return int(np.size(x))
+    except ValueError:
+        raise SemirepError("x must be a list of numbers") from None
+
+
 def checked_plans(sites: ArrayLike, facilities: int, *, lone_sites: bool = False) -> Floats:
     """Return the plans in the shape (plans, sites, 2). Given in that shape, a plan may have any number of sites.
 

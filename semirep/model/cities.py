@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
 from semirep.jit import Flags, Floats
+from semirep.model.checks import checked_count, checked_sequence
 
 CITY_COLUMNS = ("x", "y", "weight", "alpha", "beta", "radius")
 
@@ -53,9 +54,10 @@ class Cities:
         names: Sequence[str] | None = None,
         served: ArrayLike | None = None,
     ) -> None:
-        count = np.size(x)
+        count = checked_count(x)
         check_number("the number of cities", count, 1, limits.CITIES)
-        self.names = tuple(f"c{city + 1}" for city in range(count)) if names is None else tuple(map(str, names))
+        given_names = [f"c{city + 1}" for city in range(count)] if names is None else names
+        self.names = tuple(map(str, checked_sequence("names", given_names, object, "")))
         if len(self.names) != count:
             raise SemirepError(f"there are {len(self.names)} names for {count} cities")
         if (alpha is None) != (beta is None):
@@ -81,6 +83,8 @@ class Cities:
         if self.demand.sum() < 1 / limits.MAGNITUDE:
             raise SemirepError("every city has demand 0, so there is nobody to serve")
         try:
+            if np.asarray(served).dtype.kind == "U":  # "no" would count as true
+                raise ValueError
             self.served = np.broadcast_to(np.array(self.demand if served is None else served, dtype=bool), count)
         except ValueError:
             raise SemirepError(f"served must be true or false for each of the {count} cities") from None

@@ -25,8 +25,9 @@ def checked_fields(given: "Instance") -> dict[str, Any]:
     """Check each field by itself. Return those that are stored in another form than they may be given in."""
     check_type("cities", given.cities, Cities)
     check_type("norm", given.norm, Norm, 'as in Norm("euclidean")')
-    check_type("constraints", given.constraints, Mapping, "of names and functions")
-    if not all(map(callable, given.constraints.values())):
+    constraints = {} if isinstance(given.constraints, list | tuple) and not given.constraints else given.constraints
+    check_type("constraints", constraints, Mapping, "of names and functions")
+    if not all(map(callable, constraints.values())):
         raise SemirepError("each constraint must be a function of x and y")
     if given.sites is not None:
         check_type("sites", given.sites, SiteList)
@@ -38,6 +39,7 @@ def checked_fields(given: "Instance") -> dict[str, Any]:
     check_facilities(given.facilities)
     return {
         "name": str(given.name),
+        "constraints": constraints,
         "crs": own_crs(given.crs),
         "facilities": int(given.facilities),
         "protected": checked_sequence("protected", given.protected, Disc | Area, "zone must be a Disc or an Area"),

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
 from semirep.jit import Floats, Ints
+from semirep.model.checks import checked_count, checked_sequence
 
 
 class SiteList:
@@ -41,10 +42,10 @@ class SiteList:
         matrix: ArrayLike | None = None,
         unit: str = "km",
     ) -> None:
-        count = np.size(x)
+        count = checked_count(x)
         check_number("the number of listed sites", count, 1, limits.LISTED_SITES)
         given = [f"s{number + 1}" for number in range(count)] if names is None else names
-        self.names = tuple(" ".join(str(name).split()) for name in given)
+        self.names = tuple(" ".join(str(name).split()) for name in checked_sequence("names", given, object, ""))
         if len(self.names) != count:
             raise SemirepError(f"there are {len(self.names)} names for {count} sites")
         refuse_repeats(self.names, "the listed sites")

@@ -106,6 +106,10 @@ def built(**changes):
         (lambda: built(roads="roads.gpkg"), "roads must be a Roads"),
         (lambda: built(curve="power"), "curve must be a PowerCurve"),
         (lambda: built(cities=semirep.Cities(x=1, y=1, weight=1)), "nothing says who objects"),
+        (lambda: semirep.Cities(x=1, y=1, weight=1, names=5), "names must be a list"),
+        (lambda: semirep.Cities(x=[[1], [2, 3]], y=1, weight=1), "x must be a list of numbers"),
+        (lambda: semirep.Cities(x=[1, 2], y=1, weight=1, served=["yes", "no"]), "served must be true or false"),
+        (lambda: semirep.SiteList(x=1, y=1, names=5), "names must be a list"),
         (lambda: INSTANCE.evaluate("here"), "pairs of finite coordinates"),
         (lambda: INSTANCE.allows([[1, 2], [3]]), "pairs of finite coordinates"),
         (lambda: semirep.measure([[1, 2]], [[1, 2]]), "must be a result or a front"),
@@ -127,6 +131,12 @@ def test_results_are_measured_like_their_fronts():
     result, exact = semirep.solve(INSTANCE, evaluations=300), semirep.solve(INSTANCE, "exact")
     assert semirep.measure(result, exact) == semirep.measure(result.front, exact.whole_front)
     assert semirep.measure(exact, result) == semirep.measure(exact.front, result.front)
+    table = result.front.to_frame()[["transport", "repulsion"]]
+    assert semirep.measure(table, exact) == pytest.approx(semirep.measure(result, exact))
+
+
+def test_no_constraints_may_be_an_empty_list():
+    assert built(constraints=[]).constraints == {}
 
 
 SHIPPED = {

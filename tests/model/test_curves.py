@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import semirep
 from semirep import Facility, Norm, PowerCurve, SemirepError, TableCurve
+from semirep.config.setup import example_file
 from semirep.model.curves.kinds import line_under
 from semirep.model.curves.sampling import sampled
 from semirep.solvers.exact.planes import Box, lower_planes
@@ -140,7 +141,8 @@ def test_a_sampled_function_is_near_its_table(function):
         (lambda d: min(d, 1), "rises from 0 at the distance 0"),
         (lambda d: 1 - d / 2, r"leaves \[0, 1\]: it is -"),
         (lambda d: 100 / (1 + d), r"leaves \[0, 1\]: it is 100 at the distance 0"),
-        (lambda d: min(1, 1 / d), "failed at the distance 0: ZeroDivisionError"),
+        (lambda d: min(1, 1 / float(d)), "failed at the distance 0: ZeroDivisionError"),
+        (lambda d: 1 / d, r"leaves \[0, 1\]: it is inf at the distance 0"),
         (lambda d: None, "returned None, not a share"),
         (lambda d: math.nan, "returned nan, not a share"),
         (lambda d, more: 1, "missing 1 required"),
@@ -168,7 +170,8 @@ def test_the_curve_decides_how_far_neighbours_count_and_overrules_half_km():
         return job("problem=murcia", *overrides)
 
     short = made("curve=table", "curve.points=[[0,1],[4,0]]")
-    assert 68 < len(short.instance.cities) < len(made("curve=power").instance.cities) == 68 + 194
+    near = ["problem.repulsion.half_km=1", "problem.repulsion.fade_km=1"]
+    assert 68 < len(made(*near).instance.cities) < len(made(*near, "curve=power").instance.cities) == 68 + 194
     assert not any("illustration" in note or "warning" in note for note in short.notes)
     assert any("the chosen curve decides" in note for note in made("curve=power", "problem.repulsion.half_km=2").notes)
     assert made("curve=logistic").instance_text == made().instance_text
@@ -194,3 +197,33 @@ def test_a_sweep_of_curves_is_compared_row_by_row(tmp_path):
     assert "2 settings on 2 instances" in cli(tmp_path, "task=compare", "tracking=none").stdout
     labels = [row["instance"] for row in rows_of(tmp_path / "runs" / "semirep" / "comparison" / "hv.csv")]
     assert labels[:2] == ["random-10-1 curve.exponent=1", "random-10-1 curve.exponent=2"]
+
+
+def test_a_saved_region_keeps_the_neighbours_of_its_logistic_curve_and_warns_of_a_longer_one(tmp_path):
+    saved = job("problem=murcia", "curve=table", "curve.points=[[0,1],[4,0]]").instance
+    semirep.write_instance(saved, tmp_path / "a.json")
+    again = ["problem=file", f"problem.path={tmp_path}/a.json"]
+    logistic = job(*again, "curve=logistic")
+    assert (logistic.instance_text, logistic.notes) == (job("problem=murcia").instance_text, [])
+    assert "people beyond the border may be missing" in job(*again, "curve=power").notes[0]
+
+
+def test_a_function_must_hold_as_far_as_the_neighbours():
+    murcia = {key: example_file(name) for key, name in [("towns", "towns.csv"), ("region", "region.geojson")]}
+    assert semirep.read_places(**murcia, curve=lambda d: 1 - d / 215).curve
+    with pytest.raises(SemirepError, match=r"leaves \[0, 1\]"):
+        semirep.read_places(**murcia, neighbours=example_file("neighbours.csv"), curve=lambda d: 1 - d / 215)
+
+
+@pytest.mark.parametrize("function", [lambda d: np.minimum(1, 1 / d**2), lambda d: np.array([min(1, d**-2)])])
+def test_an_inverse_power_may_be_written_with_numpy(function):
+    assert sampled(function, 10).distance_at(0.25) == pytest.approx(2, abs=1e-3)
+
+
+def test_a_table_that_ends_above_zero_needs_no_more_work_than_one_that_ends_at_zero():
+    instance = job("problem=murcia").instance
+    to_zero, above = (
+        semirep.solve(instance.changed(curve=TableCurve([[0, 1], [1, 0.6], [4, last]])), "exact") for last in (0, 0.05)
+    )
+    assert above.evaluations < 2 * to_zero.evaluations
+    assert above.front.repulsion[-1] == pytest.approx(0.05 * instance.cities.weight.sum(), rel=1e-9)

@@ -8,6 +8,7 @@ from semirep.inputs.places.towns import Towns
 from semirep.jit import Floats
 from semirep.model.curves.base import Curve
 from semirep.model.curves.logistic import BETA_TIMES_FADE
+from semirep.model.instance import Instance
 
 # People beyond the border are left out where fewer than this share would object, even if the distances were doubled.
 _NEGLIGIBLE_SHARE, _LARGEST_USUAL_SCALE = 2e-6, 2
@@ -35,6 +36,25 @@ def reach_km(repulsion: Repulsion, curve: Curve | None, towns: Towns | None = No
         )
     reaches = (max(half_km, 0) + _FADES_TO_NEGLIGIBLE * fade_km for half_km, fade_km in distances)
     return _LARGEST_USUAL_SCALE * max(reaches)
+
+
+def doubts_on_a_new_curve(saved: Instance, changed: Instance) -> list[str]:
+    """Warn if people beyond the border may be missing, as a saved region holds only those who were in reach."""
+
+    def reach(instance: Instance) -> float:
+        return float(np.max(instance.residents.curve.distance_at(_NEGLIGIBLE_SHARE)))
+
+    if not saved.crs or (not saved.population and saved.cities.served.all()):
+        return []
+    read_to = reach(saved)
+    if not saved.population and saved.cities.has_own_curves:
+        read_to = max(read_to, reach(saved.changed(curve=None)))
+    if reach(changed) <= _LARGEST_USUAL_SCALE * read_to:
+        return []
+    return [
+        "warning: this curve reaches farther than the one with which the instance was saved, so people beyond the "
+        "border may be missing. To count them, read the region again with problem=places"
+    ]
 
 
 def alpha_and_beta(towns: Towns, repulsion: Repulsion, curve: Curve | None, notes: list[str]) -> tuple[Floats, Floats]:

@@ -91,7 +91,8 @@ def read_people(
             towns = cells_as_towns(region.projection.to_degrees(grid.points[inside]), grid.people[inside])
             notes += towns.notes
     assert towns
-    reach = reach_km(settings.repulsion, curve) + settings.buffer_km
+    # The logistic curve's reach counts too, because `curve=logistic` can switch a saved instance back to it.
+    reach = max(reach_km(settings.repulsion, each) for each in (curve, None)) + settings.buffer_km
     if sources.neighbours:
         given, name = read_towns(*sources.neighbours), sources.neighbours[0].path.name
         towns = with_neighbours(towns, neighbours_among(given, name, towns, region, reach, notes))

@@ -45,8 +45,11 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
     if land and outlines.name:
         region = region.without_the_sea(land.sea.area, notes)
     corners = np.vstack([np.reshape(region.shape.bounds, (2, 2)), *([region.on_map(towns.lonlat)] if towns else [])])
-    curve = as_curve(curve, math.hypot(*np.ptp(corners, axis=0)))
+    given_curve, curve = curve, as_curve(curve, math.hypot(*np.ptp(corners, axis=0)))
     people = read_people(sources, settings, towns, beyond, region, curve, notes)
+    if given_curve is not curve:  # A function must be a valid curve as far as the people beyond the border, too.
+        residents = (people.population or people.cities).points
+        as_curve(given_curve, math.hypot(*np.ptp(np.vstack([corners, residents]), axis=0)))
 
     zones = read_protected(sources.protected, region.shape, region.projection, notes)
     if land and sources.extract:

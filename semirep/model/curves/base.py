@@ -32,6 +32,11 @@ class Curve(ABC):
         """Return the distance beyond which no more than this share objects. It is infinite if there is none."""
 
     @property
+    def least_share(self) -> float:
+        """The share that objects however far away a site is."""
+        return 0.0
+
+    @property
     @abstractmethod
     def steepness(self) -> float:
         """The largest relative fall, −f′ / f. It says how much a rounded coordinate can change the repulsion."""

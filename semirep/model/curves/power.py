@@ -45,7 +45,7 @@ class PowerCurve(Curve):
     def distance_at(self, share: float) -> float:
         try:
             return float(self.within * share ** (-1 / self.exponent))
-        except OverflowError:
+        except (OverflowError, ZeroDivisionError):
             return math.inf
 
     @property

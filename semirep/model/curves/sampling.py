@@ -76,12 +76,12 @@ class _Sampler:
     def _share(self, distance: float) -> float:
         try:
             with np.errstate(all="ignore"):
-                value = self.function(distance)
+                value = self.function(np.float64(distance))  # With NumPy's type, min(1, 1 / d) works at 0.
         except Exception as error:
             reason = f"{type(error).__name__}: {first_line(error)}"
             raise SemirepError(f"the curve {self.name} failed at the distance {distance:.6g}: {reason}") from error
         try:
-            share = math.nan if isinstance(value, str) else float(value)
+            share = math.nan if isinstance(value, str) else float(np.asarray(value, dtype=float).item())
         except (TypeError, ValueError, OverflowError):
             share = math.nan
         if math.isnan(share):

@@ -82,6 +82,10 @@ class TableCurve(Curve):
         return math.inf
 
     @property
+    def least_share(self) -> float:
+        return self.points[-1][1]
+
+    @property
     def steepness(self) -> float:
         relative_falls = (
             (above - below) / (far - near) / below if below else math.inf

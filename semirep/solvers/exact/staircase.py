@@ -37,7 +37,9 @@ class Ties(NamedTuple):
 class Staircase:
     def __init__(self, instance: Instance) -> None:
         self.rows = np.empty((0, row_width(instance.facilities)))
-        self._weight = float(instance.residents.people.sum())
+        # No plan has less repulsion than the curve's least share gives, so the search ends at the first that has it.
+        least_share = instance.residents.curve.least_share * instance.facilities * (1 + TIE)
+        self._negligible = max(NEGLIGIBLE_SHARE, least_share) * float(instance.residents.people.sum())
         self._demand = float(instance.cities.demand.sum())
         # Sites are nudged a little away from borders, so they cannot match a bound more closely than that.
         nudge = 4 * NUDGE * instance.map.zones.rounding
@@ -49,7 +51,7 @@ class Staircase:
         """Merge evaluated rows into the staircase, and return how many of them were kept."""
         merged = np.empty((len(self.rows) + len(rows), rows.shape[1]))
         newcomers = rows.take(np.argsort(rows[:, TRANSPORT]), axis=0)
-        count, kept = _merge(self.rows, newcomers, NEGLIGIBLE_SHARE * self._weight, merged)
+        count, kept = _merge(self.rows, newcomers, self._negligible, merged)
         self.rows, self._corners = merged[:count], {}
         return kept
 
@@ -66,7 +68,7 @@ class Staircase:
 
     def ties(self) -> Ties:
         transport = TIE * self.rows[0, TRANSPORT] + self._demand * self._resolution
-        return Ties(transport, TIE + min(self._steepest * self._resolution, 1e-7), NEGLIGIBLE_SHARE * self._weight)
+        return Ties(transport, TIE + min(self._steepest * self._resolution, 1e-7), self._negligible)
 
     def corners(self, epsilon: float, *, fine: bool) -> Floats:
         """Return the corners moved by ε, as two rows: a site matters only if it is below and left of one of them.
