@@ -423,9 +423,9 @@ def test_the_aux_file_may_say_where_a_raster_lies(tmp_path):
     shutil.copy("world_file.tif", path := tmp_path / "a.tif")
     a, _, _, e, x, y = map(float, Path("world_file.tfw").read_text().split())
     (tmp_path / "a.tif.aux.xml").write_text(
-        f"<PAMDataset><SRS>EPSG:4326</SRS><GeoTransform>{x - a / 2},{a},0,{y - e / 2},0,{e}</GeoTransform></PAMDataset>"
+        f"<PAMDataset><GeoTransform>{x - a / 2},{a},0,{y - e / 2},0,{e}</GeoTransform></PAMDataset>"
     )
-    assert round(removed(read(protected={"path": path, "above": 50})), 1) == 76.4
+    assert round(removed(read(protected={"path": path, "above": 50, "crs": "EPSG:4326"})), 1) == 76.4
 
 
 @pytest.mark.parametrize(

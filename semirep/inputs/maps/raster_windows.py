@@ -78,7 +78,7 @@ def read_windows(source: Source, around: tuple[shapely.Geometry, Projection] | N
         transform, notes = _transform_of(raster, source.path, aux)
         corners = _transformed(transform, np.array([(0.0, 0.0), (raster.width, raster.height)]))
         declared = raster.crs and (f"EPSG:{code}" if (code := raster.crs.to_epsg(90)) else raster.crs.to_wkt())
-        if not ((declared := declared or aux.element("SRS")) or source.crs or source.shared_crs):
+        if not (declared or source.crs or source.shared_crs):
             raise SemirepError(
                 f"it has no coordinate system: give it one, with its EPSG number in the place of CODE, as in "
                 f"{source.advice(crs='EPSG:CODE')}"

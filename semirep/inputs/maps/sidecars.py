@@ -1,6 +1,5 @@
 """The two usual files beside a raster. They are read here as plain text, because GDAL would open what they name."""
 
-import html
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -28,7 +27,7 @@ class AuxFile:
 
     def element(self, tag: str) -> str:
         found = re.search(rf"<{tag}(?:\s[^<>]*)?>([^<]*)</{tag}>", self.text)
-        return html.unescape(found[1]).strip() if found else ""
+        return found[1].strip() if found else ""
 
     def number(self, tag: str) -> float | None:
         try:
