@@ -1,5 +1,6 @@
 """The type of every key. The files in `conf/` name their schema, and explain each key."""
 
+import functools
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -230,6 +231,7 @@ GROUPS: dict[str, dict[str, type]] = {
 KEYS = tuple(each.name for each in fields(Config))
 
 
+@functools.cache  # Hydra's store outlives a command, so once is enough for a process.
 def register_schemas() -> None:
     store = ConfigStore.instance()
     store.store("schema", Config)

@@ -133,6 +133,7 @@ def test_bad_input_is_named(keywords, cause):
         semirep.read_places(**{"towns": TOWNS} | keywords)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("facilities", [1, 2])
 def test_the_front_and_the_shortlist_are_the_commands(tmp_path, facilities):
     TOWNS.to_csv(tmp_path / "towns.csv", index=False)
@@ -148,6 +149,7 @@ def test_the_front_and_the_shortlist_are_the_commands(tmp_path, facilities):
     assert ours[numbers].to_numpy() == pytest.approx(theirs[numbers].to_numpy(), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overrides", "keywords"),
     [

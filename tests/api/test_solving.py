@@ -16,6 +16,7 @@ OTHERS = [(name, "platypus") for name in ("random", "grid", "exact", platypus.GD
 INSTANCE = case("r025-1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "engine"), ON_BOTH + OTHERS)
 def test_a_callback_sees_true_fronts_and_changes_nothing(algorithm, engine):
     steps = []

@@ -19,6 +19,7 @@ OPTIONS = sorted(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("option", [*OPTIONS, "problem=murcia", f"problem=file problem.path={CASES}/r010-1.json"])
 def test_every_option_solves(option):
     made = job(*option.split(), "budget.evaluations=1e3")
@@ -98,6 +99,7 @@ def test_the_key_follows_settings_and_content_but_not_paths(tmp_path):
     assert len({first, key("a"), *changed}) == 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overrides", "cause"),
     [
@@ -171,6 +173,7 @@ def test_refusals_name_the_cause_in_one_line(overrides, cause):
     assert "\n" not in message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "override", ["algoritm=abyss", "problem.citys=3", "repeats=many", "norm.p=3", "problem=file", "seed=${nowhere}"]
 )

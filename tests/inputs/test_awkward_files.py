@@ -21,6 +21,7 @@ from tests.inputs.files import POINTS, REGION, SHEET, workbook, write_layer
 from tests.jobs import job
 from tests.support import CASES, write_geojson
 
+pytestmark = pytest.mark.slow  # Each of the many cases composes a whole config.
 AWKWARD = CASES / "awkward"
 GREEK = ("Alpha", "Beta", "Gamma", "Delta", "Epsilon", "Zeta")
 POLISH = ("Łąka", "Żółwin", "Świt", "Górki", "Dęby", "Źródło")

@@ -159,6 +159,7 @@ def test_with_no_towns_the_cells_in_the_region_are_the_demand(files):
     )
 
 
+@pytest.mark.slow
 def test_merging_small_cells_moves_the_repulsion_by_under_a_thousandth():
     rng = np.random.default_rng(0)
     x, y = np.indices((300, 300)).reshape(2, -1) * 0.05

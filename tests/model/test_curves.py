@@ -177,6 +177,7 @@ def test_the_curve_decides_how_far_neighbours_count_and_overrules_half_km():
     assert made("curve=logistic").instance_text == made().instance_text
 
 
+@pytest.mark.slow
 def test_a_users_function_is_reported_stored_and_run_again_without_its_module(tmp_path):
     (tmp_path / "mine.py").write_text("def share(km):\n    return max(1 - km / 8, 0)\n")
     keys = ["problem=murcia", "algorithm=exact", "curve=function", "curve.name=mine.share", "tracking=none"]

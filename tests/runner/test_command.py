@@ -15,6 +15,7 @@ def imported(folder, *arguments):
     return {line.rpartition("|")[2].strip().split(".")[0] for line in done.stderr.splitlines()}, done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "argument", ["--help", "algorithm.population_size=0", "crossover=pcx engine=compiled", "problem.cities=0"]
 )

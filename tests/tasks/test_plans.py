@@ -66,6 +66,7 @@ def test_proposals_are_judged_against_plans_of_their_own_size(planned):
     assert (better < [float(alone[key]) for key in ("transport", "repulsion")]).all()
 
 
+@pytest.mark.slow
 def test_the_report_shows_a_whole_plan(planned, page):
     errors = []
     page.on("pageerror", lambda error: errors.append(error))

@@ -58,6 +58,7 @@ def test_a_job_writes_its_folder_and_one_mlflow_run(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_a_users_own_algorithm_and_constraint(tmp_path):
     (tmp_path / "mine" / "algorithm").mkdir(parents=True)
     (tmp_path / "mine" / "algorithm" / "eps.yaml").write_text(

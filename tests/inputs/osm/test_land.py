@@ -152,6 +152,7 @@ def test_the_border_is_warned_of_but_not_the_coast_nor_where_neighbours_are_coun
     ]
 
 
+@pytest.mark.slow
 def test_an_extract_given_only_for_its_roads_changes_no_site_but_warns(tmp_path):
     (tmp_path / "towns.csv").write_text("name,lon,lat,pop\nA,0.073,0.18,9000\nB,0.14,0.1,400\n")
     write_geojson(tmp_path / "region.geojson", shapely.box(0, 0, 0.2, 0.2))

@@ -66,6 +66,7 @@ def test_the_nearest_segment_agrees_with_shapely(seed):
     assert ((nearest_segments(index_segments(ends), points, 2.0).segment >= 0) == (expected <= 2)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "engine", "facilities"),
     [

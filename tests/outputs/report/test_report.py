@@ -76,6 +76,7 @@ def scale_bar(page):
     )
 
 
+@pytest.mark.slow
 def test_the_report_in_chromium(folder, page):
     requests, errors = [], []
     page.on("request", lambda request: requests.append(request.url))
@@ -130,6 +131,7 @@ def test_the_report_in_chromium(folder, page):
     assert (requests, errors) == ([address], [])
 
 
+@pytest.mark.slow
 def test_the_report_fits_a_phone(folder, page):
     page.set_viewport_size({"width": 380, "height": 700})
     page.goto((folder / "report.html").as_uri())

@@ -109,6 +109,7 @@ def test_no_sampled_site_beats_the_front(name):
     assert_certified(ODD[name])
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.integers(1, 15), st.sampled_from(NORMS), st.floats(0.1, 30), st.booleans())
 def test_certificate_holds_on_generated_instances(seed, cities, norm, steepness, polygons):

@@ -46,6 +46,7 @@ def epsilon_against(instance, front, values):
     return max(((front.values - point) / ranges(front.values)).max(axis=1).min() for point in reach)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in PLAN_NAMES if not name.endswith(".p1")])
 def test_known_fronts_are_matched_and_the_proof_is_close(name):
     instance, known = plans_case(name)
@@ -82,6 +83,7 @@ def proved_for(instance, plans):
     return Front.of_sorted_rows(staircase.rows), proof.ProofOnMap(instance, staircase, table, meter).prove(1e-4)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.integers(0, 10**6), st.integers(1, 9), st.sampled_from(NORMS), st.integers(2, 4), st.integers(0, 2))
 def test_the_proof_owns_up_to_a_poor_front(seed, cities, norm, facilities, existing):
