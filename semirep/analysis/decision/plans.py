@@ -9,7 +9,6 @@ from semirep.analysis.decision.shortlist import Reason, Reasons, landmarks
 from semirep.analysis.decision.sites import Site, describe
 from semirep.jit import Flags, Floats, Ints
 from semirep.model.allocation import Allocation, allocation_of, nearest_service
-from semirep.model.city_arrays import NO_CEILING
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 
@@ -100,7 +99,7 @@ def plan_of(instance: Instance, sites: Floats) -> Plan:
             towns=int(towns[place]),
             share=float(loads[place] / demand),
             repulsion=float(repulsions[place]) if place < count else 0.0,
-            needed=place >= count or bool(needed[place]),
+            needed=place >= count or needed[place],
             same_spot_as=labels[same_spot[place]] if place in same_spot else None,
             load=float(loads[place]),
             capacity=capacities[place],
@@ -154,28 +153,28 @@ def sifted(instance: Instance, front: Front) -> tuple[Front, Flags]:
     if not instance.shares_demand:
         return front, np.ones(len(front), dtype=bool)
     front = front.thinned(max(1_000_000_000 // (instance.facilities * (len(instance.cities) + 5000)), 100))
-    return front, np.array([_needed(instance, sites).all() for sites in front.plans])
+    return front, np.array([all(_needed(instance, sites)) for sites in front.plans])
 
 
-def _needed(instance: Instance, sites: Floats, allocation: Allocation | None = None) -> Flags:
+def _needed(instance: Instance, sites: Floats, allocation: Allocation | None = None) -> list[bool]:
     """Return for each new facility whether the plan needs it."""
     demand, count = instance.cities.demand, len(sites)
     min_load = _MIN_FRACTION_OF_EQUAL_SHARE * demand.sum() / (count + len(instance.existing))
     if instance.site_space.traits.has_capacities:
         # The saving in journeys is not tested here, because two full facilities side by side are both needed.
         allocation = allocation or allocation_of(instance, sites)
-        loads = np.bincount(allocation.facility, allocation.amount, count)[:count]
-        space = instance.site_space
-        return np.array([load >= min_load or space.cannot_be_spared(sites, site) for site, load in enumerate(loads)])
-    service = nearest_service(instance, sites)
-    served, travelled, travelled_without_it = (
-        np.bincount(service.nearest + 1, amounts, count + 1)[1:]
-        for amounts in (demand, demand * service.distance, demand * service.second_distance)
-    )
-    needed: Flags = (served >= min_load) & (travelled <= (1 - _MIN_JOURNEY_SAVING) * travelled_without_it)
-    # A facility is also needed if it is the only one that some town can reach, however small that town is.
-    needed[service.nearest[(service.second_distance >= NO_CEILING) & (demand > 0) & (service.nearest >= 0)]] = True
-    return needed
+        serves_enough = np.bincount(allocation.facility, allocation.amount, count)[:count] >= min_load
+    else:
+        service = nearest_service(instance, sites)
+        facility = service.nearest + 1
+        served, travelled, travelled_without_it = (
+            np.bincount(facility, amounts, count + 1)[1:]
+            for amounts in (demand, demand * service.distance, demand * service.second_distance)
+        )
+        serves_enough = (served >= min_load) & (travelled <= (1 - _MIN_JOURNEY_SAVING) * travelled_without_it)
+    # However little it serves, a facility is needed if some demand has nowhere else to go.
+    space = instance.site_space
+    return [enough or space.cannot_be_spared(sites, site) for site, enough in enumerate(serves_enough.tolist())]
 
 
 def _same_spot_indices(instance: Instance, sites: Floats) -> dict[int, int]:
