@@ -237,7 +237,9 @@ RANKED = [
     ("header", "form"),
     [
         ("OriginID,DestinationID,DestinationRank,Total_Time", "{},{},{},{}"),
+        ("ORIGINID,DESTINATIONID,DESTINATIONRANK,TOTAL_TIME", "{},{},{},{}"),
         ("town,site,minutes", "{0},{1},{3}"),
+        ("town,site,minutes", "{0}.0,{1}.0,{3}"),
         ("site,town,minutes", "{1},{0},{3}"),
     ],
 )
@@ -259,6 +261,8 @@ def test_row_numbers_are_never_taken_for_journeys():
     assert np.array_equal(read(matrix=written("id,town,site,time\n" + lines("{},{},{},{}", rows))).sites.matrix, MATRIX)
     with pytest.raises(SemirepError, match="'30 mins' is not a number"):
         read(matrix=written("id,town,site,time\n" + lines("{},{},{},{} mins", rows)))
+    with pytest.raises(SemirepError, match="no column of distances or times"):
+        read(matrix=written("id,town,site\n" + lines("{},{},{}", rows)))
 
 
 def test_a_town_that_reaches_only_forbidden_sites_is_told_that():

@@ -38,8 +38,9 @@ class Names:
 
 
 def _loosely(name: str) -> str:
-    """Return a name without accents or capitals, or a code without the leading zeros that spreadsheets drop."""
-    return (name.lstrip("0") or "0") if name.isdecimal() else plain(name)
+    """Return a name without accents or capitals, or a code as a bare number: programs write 007 as 7 or as 7.0."""
+    code = name.removesuffix(".0")
+    return (code.lstrip("0") or "0") if code.isdecimal() else plain(name)
 
 
 class Cell(NamedTuple):
@@ -139,7 +140,7 @@ def _long_layouts(head: Rows, towns: Names, sites: Names) -> Iterator[Layout]:
             first = next(number for number, row in enumerate(head) if known[number] or _is_data(row, town, site))
             share = sum(known) / sum(any(map(text_of, row)) for row in head[first:])
             headings = [words(text_of(cell)) for cell in pairs[first - 1]] if first else [set(), set()]
-            if "rank" in headings[0] | headings[1]:
+            if _is_a_rank(headings[0] | headings[1]):
                 continue
             fit = bool(headings[0] & _TOWN_HEADINGS) + bool(headings[1] & _SITE_HEADINGS)
             yield Layout(
@@ -194,7 +195,9 @@ def _value_column(header: Header, rows: Rows, layout: Layout, hints: Hints) -> i
         return named[0]
     others = [column for column in range(len(header.parts)) if column not in (layout.town_column, layout.site_column)]
     others = [column for column in others if header.parts[column]] or others  # a column of row numbers has no heading
-    others = [column for column in others if not _is_a_counter(header.heading(column))] or others
+    others = [column for column in others if not _is_a_counter(header.heading(column))]
+    if not others:
+        raise SemirepError(f"it has no column of distances or times among {header.listing()}")
     numeric = [
         column
         for column in others
@@ -208,4 +211,8 @@ def _value_column(header: Header, rows: Rows, layout: Layout, hints: Hints) -> i
 
 
 def _is_a_counter(heading: str) -> bool:
-    return "rank" in words(heading) or plain(heading) in _COUNTERS
+    return _is_a_rank(words(heading)) or plain(heading) in _COUNTERS
+
+
+def _is_a_rank(heading: set[str]) -> bool:
+    return bool(heading & {"rank", "destinationrank", "facilityrank"})
