@@ -1,14 +1,18 @@
-"""What the functions of the API refuse."""
+"""Checks on the instances and fronts that are given to the functions of the API."""
 
-from contextlib import suppress
+import warnings
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
 from semirep.errors import SemirepError, brief, check_type
 from semirep.jit import Floats
-from semirep.model.front import Front
+from semirep.model.front import Front, nondominated
 from semirep.model.instance import Instance
 from semirep.solvers.base import Result
+
+_PLANS_CHECKED = 100
 
 
 def check_instance(instance: object) -> None:
@@ -16,17 +20,58 @@ def check_instance(instance: object) -> None:
 
 
 def front_in(name: str, found: object) -> Front:
-    """Return a result's front, or a front as it is."""
+    """Return the front of a result, or a front. One that the user built is sorted, and loses its dominated plans."""
     front = found.front if isinstance(found, Result) else found
-    if not isinstance(front, Front) or not len(front):
-        raise SemirepError(f"{name} must be a result or a front with at least one site, not {brief(found)}")
-    return front
+    if not isinstance(front, Front):
+        raise SemirepError(f"{name} must be a result or a front, not {brief(found)}")
+    if not (values := _numbers(front.values)).size:
+        raise SemirepError(f"{name} must be a result or a front with at least one site, but it is empty")
+    _check_values(name, values)
+    sites = _numbers(front.sites)
+    if sites.ndim != 2 or len(sites) != len(values) or sites.shape[1] % 2 or not np.isfinite(sites).all():
+        raise SemirepError(f"the sites of {name} must have a row for each plan, with x and y for each facility")
+    return replace(front, sites=sites, values=values).take(nondominated(values))
 
 
 def values_in(name: str, found: object) -> Floats:
-    """Return the transport and repulsion of a result, of a front, or of a DataFrame with those two columns alone."""
-    with suppress(TypeError, ValueError):
-        values = np.asarray(getattr(found, "values", ()), dtype=float)
-        if len(values) and values.shape[1:] == (2,):
-            return values
-    return front_in(name, found).values
+    """Return the transport and repulsion of the non-dominated plans of a result, a front or a DataFrame.
+
+    A DataFrame has columns with those two names, or only two columns, in that order.
+    """
+    found = found.front if isinstance(found, Result) else found
+    if {"transport", "repulsion"} <= set(getattr(found, "columns", ())):
+        found = cast(Any, found)[["transport", "repulsion"]]
+    values = _numbers(getattr(found, "values", ()))
+    if not values.size or values.shape[1:] != (2,):
+        return front_in(name, found).values
+    _check_values(name, values)
+    best: Floats = values[nondominated(values)]
+    return best
+
+
+def warn_of_another_instance(instance: Instance, front: Front) -> None:
+    """Warn when the plans of a front have other values in this instance, or are not allowed in it."""
+    sample = front.thinned(_PLANS_CHECKED)
+    rounding = 1e-6 * np.abs(sample.values).max(axis=0)
+    if (np.abs(instance.evaluate(sample.plans) - sample.values) > rounding).any():
+        difference = "its plans have another transport or repulsion here"
+    elif not instance.allows(sample.plans).all():
+        difference = "some of its plans are not allowed here"
+    else:
+        return
+    warnings.warn(
+        f"The front seems to belong to another instance: {difference}. Solve this instance to get its own front.",
+        stacklevel=2,
+    )
+
+
+def _numbers(given: Any) -> Floats:
+    try:
+        return np.asarray(given, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        return np.array(np.nan)
+
+
+def _check_values(name: str, values: Floats) -> None:
+    if values.shape[1:] != (2,) or not np.isfinite(values).all():
+        raise SemirepError(f"each plan of {name} must have two finite values: its transport and its repulsion")

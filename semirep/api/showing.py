@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 from semirep.analysis.decision.settings import USUAL_SCALES, ShortlistSettings, StabilitySettings
-from semirep.api.checks import check_instance, front_in
+from semirep.api.checks import check_instance, front_in, warn_of_another_instance
 from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import checked_path
 from semirep.model.front import Front
@@ -103,6 +103,7 @@ def _fronts(instance: Instance, found: Result | Front) -> tuple[Front, Reference
     front = front_in("found", found)
     if front.plans.shape[1] != instance.facilities:
         raise SemirepError("give a result or a front of this instance: that one has another number of facilities")
+    warn_of_another_instance(instance, front)
     if isinstance(found, Result) and found.whole_front is not None:
         return front, Reference(found.whole_front, found.proved_epsilon, unfinished=found.stopped)
     return front, Reference(front, None)

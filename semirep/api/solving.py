@@ -87,7 +87,7 @@ def _plans_of(start: Result | Front | ArrayLike, instance: Instance) -> Floats:
     start = start.front if isinstance(start, Result) else start
     try:
         given = np.asarray(start.sites if isinstance(start, Front) else start, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         given = np.empty(0)
     fits = given.shape[-1:] == (width,) or given.shape[-2:] == (instance.facilities, 2)
     if not (fits and given.size and np.isfinite(given).all()):
@@ -101,7 +101,8 @@ def measure(front: Result | Front, reference: Result | Front) -> dict[str, float
     """`gd`, `spread`, `hv`, `igd_plus` and `epsilon` of a front against a reference front.
 
     All are pure numbers, on objectives scaled to the reference's ranges. Less is better, except for `hv`.
-    Either may be a result. Of a result of `exact`, the whole front is the reference, as it is for the command.
+    Either may be a result, or a DataFrame with the columns `transport` and `repulsion`. Dominated plans are left out.
+    Of a result of `exact`, the whole front is the reference, as it is for the command.
 
     >>> from semirep import random_instance
     >>> front = solve(random_instance(cities=10), "exact").front

@@ -69,7 +69,7 @@ def checked_plans(sites: ArrayLike, facilities: int, *, lone_sites: bool = False
     """
     try:
         points = np.asarray(sites, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         points = np.array(math.nan)
     if lone_sites and points.shape[-1:] == (2,):
         facilities = 1

@@ -83,7 +83,7 @@ class SearchProblem:
         width = 2 * self._instance.facilities
         try:
             plans = np.array(rows, dtype=float, ndmin=2, order="C")
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             plans = np.array(np.nan, ndmin=2)
         if not plans.size:
             return np.empty((0, width))

@@ -113,6 +113,8 @@ def built(**changes):
         (lambda: semirep.SiteList(x=1, y=1, names=5), "names must be a list"),
         (lambda: INSTANCE.evaluate("here"), "pairs of finite coordinates"),
         (lambda: INSTANCE.allows([[1, 2], [3]]), "pairs of finite coordinates"),
+        (lambda: INSTANCE.evaluate([[10**400, 1]]), "pairs of finite coordinates"),
+        (lambda: semirep.solve(INSTANCE, start=[[10**400, 1]]), "start must be a Front"),
         (lambda: semirep.measure([[1, 2]], [[1, 2]]), "must be a result or a front"),
         (lambda: semirep.plot_map("x.json", None), "must be an Instance"),
         (lambda: semirep.plot_front(INSTANCE, None), "must be a result or a front"),
