@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 
-from tests.benchmarks.timing import SHARED, cost, place, verdict
+from tests.benchmarks.timing import SHARED, cost, place, proved_epsilon, verdict
 
 NEAR = ["problem.repulsion.half_km=2", "problem.repulsion.fade_km=4", "problem.buffer_km=0.5", "algorithm=exact"]
 # In other processes, as a child's peak memory starts from its parent's.
@@ -71,5 +71,6 @@ def main():
         print(
             f"{nodes:,.0f} nodes: whole job {job}, bare searches {seconds:.0f} s, {job.seconds / seconds:.2f} ×: {met}"
         )
-        largest = cost(folder, *million, "problem.facilities=5", "problem.spacing_km=0.145", "report=false")
-        print(f"five facilities near the limit on distances: {largest}", *largest.output.splitlines()[5:11], sep="\n  ")
+        five = ["problem.facilities=5", "problem.spacing_km=0.145", "report=false", "hydra.run.dir=five"]
+        largest = cost(folder, *million, *five)
+        print(f"five facilities near the limit on distances: {largest}; proved {proved_epsilon(folder, 'five')}")

@@ -6,14 +6,13 @@ import statistics
 import tempfile
 import time
 import warnings
-from pathlib import Path
 
 import numpy as np
 
 import semirep
-from tests.benchmarks.timing import SHARED, cost, verdict
+from tests.benchmarks.timing import SHARED, cost, proved_epsilon, verdict
 from tests.listed_cases import capacitated, highs_front, p_median
-from tests.support import load, rows_of
+from tests.support import rows_of
 
 CASES = SHARED / "listed"
 
@@ -77,7 +76,7 @@ def scotland():
     job += ["problem.facilities=10", f"problem.capacity={capacity}", "problem.buffer_km=0", "algorithm=exact"]
     with tempfile.TemporaryDirectory() as scratch:
         spent = cost(scratch, *job, "hydra.run.dir=run")
-        epsilon = load(Path(scratch) / "run" / "metrics.json")["proved_epsilon"]
+        epsilon = proved_epsilon(scratch, "run")
     is_met = spent.seconds < 300 and spent.megabytes < 2000 and epsilon <= 0.03
     print(f"Scotland: {spent.seconds:.0f} s, {spent.megabytes:.0f} MB, ε {epsilon}", verdict(is_met), flush=True)
 

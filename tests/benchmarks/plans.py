@@ -9,7 +9,7 @@ import shapely
 
 import semirep
 from tests.benchmarks.peers import pymoo_run
-from tests.benchmarks.timing import SHARED, cost, place, verdict
+from tests.benchmarks.timing import SHARED, cost, place, proved_epsilon, verdict
 from tests.support import PLAN_NAMES, plans_case
 
 WEBER = {3: 551_062.8811, 5: 209_068.7935, 8: 147_050.7904}
@@ -24,9 +24,11 @@ def main():
             small, large = (exact_seconds(semirep.random_instance(cities, 1, facilities)) for cities in (500, 5000))
             print(f"{facilities}: {small:.1f} s at 500 cities, {large:.1f} s at 5,000: {verdict(large <= 12 * small)}")
         for facilities in (10, 50):
-            job = cost(folder, *place("occitanie"), f"problem.facilities={facilities}", "algorithm=exact")
-            proved = next(line for line in job.output.splitlines() if line.startswith("proved"))
-            print(f"Occitanie with {facilities}, whole job {job}: {verdict(job.megabytes < 1500)}; {proved[:18]}")
+            run = f"occitanie-{facilities}"
+            overrides = [f"problem.facilities={facilities}", "algorithm=exact", f"hydra.run.dir={run}"]
+            job = cost(folder, *place("occitanie"), *overrides)
+            met = verdict(job.megabytes < 1500)
+            print(f"Occitanie with {facilities}, whole job {job}: {met}; proved {proved_epsilon(folder, run)}")
 
 
 def exact_seconds(instance, rounds=1):

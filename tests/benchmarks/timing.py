@@ -2,9 +2,10 @@ import os
 import subprocess
 import tempfile
 import time
+from pathlib import Path
 from typing import NamedTuple
 
-from tests.support import COMMAND, ROOT, environment
+from tests.support import COMMAND, ROOT, environment, load
 
 SHARED = ROOT.parent / "shared"
 
@@ -32,6 +33,11 @@ def cost(folder, *arguments, command=COMMAND, code=0, env=None):
         text = output.read()
     assert process.returncode == code, text
     return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000, text)
+
+
+def proved_epsilon(folder, run):
+    """Return the ε that was proved by a job that had `hydra.run.dir=run`."""
+    return load(Path(folder, run, "metrics.json"))["proved_epsilon"]
 
 
 def verdict(met):
