@@ -29,7 +29,9 @@ def front_in(name: str, found: object) -> Front:
     _check_values(name, values)
     sites = _numbers(front.sites)
     if sites.ndim != 2 or len(sites) != len(values) or sites.shape[1] % 2 or not np.isfinite(sites).all():
-        raise SemirepError(f"the sites of {name} must have a row for each plan, with x and y for each facility")
+        raise SemirepError(
+            f"the sites of {name} must have a row for each plan, with a finite x and y for each facility"
+        )
     return replace(front, sites=sites, values=values).take(nondominated(values))
 
 
@@ -43,6 +45,8 @@ def values_in(name: str, found: object) -> Floats:
         found = cast(Any, found)[["transport", "repulsion"]]
     values = _numbers(getattr(found, "values", ()))
     if not values.size or values.shape[1:] != (2,):
+        if hasattr(found, "columns"):
+            raise SemirepError(f"a table given as {name} needs numbers in columns named transport and repulsion")
         return front_in(name, found).values
     _check_values(name, values)
     best: Floats = values[nondominated(values)]

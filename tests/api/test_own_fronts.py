@@ -57,6 +57,11 @@ def test_a_malformed_front_is_refused(found, cause):
         semirep.shortlist(INSTANCE, found)
 
 
+def test_a_table_with_other_columns_is_told_which_it_needs():
+    with pytest.raises(SemirepError, match="columns named transport and repulsion"):
+        semirep.measure(pd.DataFrame({"cost": [2], "opposition": [0.2], "x": [1]}), REFERENCE)
+
+
 def test_a_table_with_an_empty_cell_is_refused():
     with pytest.raises(SemirepError, match="two finite values"):
         semirep.measure(pd.DataFrame({"transport": [2, None], "repulsion": [0.2, 0.1]}), REFERENCE)
