@@ -8,6 +8,7 @@ import numpy as np
 
 from semirep.errors import SemirepError, brief, check_type
 from semirep.jit import Floats
+from semirep.model.checks import numbers_or_nan
 from semirep.model.front import Front, nondominated
 from semirep.model.instance import Instance
 from semirep.solvers.base import Result
@@ -24,10 +25,10 @@ def front_in(name: str, found: object) -> Front:
     front = found.front if isinstance(found, Result) else found
     if not isinstance(front, Front):
         raise SemirepError(f"{name} must be a result or a front, not {brief(found)}")
-    if not (values := _numbers(front.values)).size:
+    if not (values := numbers_or_nan(front.values)).size:
         raise SemirepError(f"{name} must be a result or a front with at least one site, but it is empty")
     _check_values(name, values)
-    sites = _numbers(front.sites)
+    sites = numbers_or_nan(front.sites)
     if sites.ndim != 2 or len(sites) != len(values) or sites.shape[1] % 2 or not np.isfinite(sites).all():
         raise SemirepError(
             f"the sites of {name} must have a row for each plan, with a finite x and y for each facility"
@@ -43,11 +44,11 @@ def values_in(name: str, found: object) -> Floats:
     found = found.front if isinstance(found, Result) else found
     if {"transport", "repulsion"} <= set(getattr(found, "columns", ())):
         found = cast(Any, found)[["transport", "repulsion"]]
-    values = _numbers(getattr(found, "values", ()))
+    values = numbers_or_nan(getattr(found, "values", ()))
     if not values.size or values.shape[1:] != (2,):
         if hasattr(found, "columns"):
             raise SemirepError(f"a table given as {name} needs numbers in columns named transport and repulsion")
-        return front_in(name, found).values
+        return front_in(name, found).values  # It is no usable front either, so this raises with the reason.
     _check_values(name, values)
     best: Floats = values[nondominated(values)]
     return best
@@ -67,13 +68,6 @@ def warn_of_another_instance(instance: Instance, front: Front) -> None:
         f"The front seems to belong to another instance: {difference}. Solve this instance to get its own front.",
         stacklevel=2,
     )
-
-
-def _numbers(given: Any) -> Floats:
-    try:
-        return np.asarray(given, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        return np.array(np.nan)
 
 
 def _check_values(name: str, values: Floats) -> None:

@@ -11,6 +11,7 @@ from semirep.analysis.indicators import Indicators
 from semirep.api.checks import check_instance, values_in
 from semirep.errors import SemirepError, brief
 from semirep.jit import Floats
+from semirep.model.checks import numbers_or_nan
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.solvers.base import Budget, Callback, Result
@@ -85,10 +86,7 @@ def _plans_of(start: Result | Front | ArrayLike, instance: Instance) -> Floats:
     """A row a plan. A site beyond the box that is searched moves onto it."""
     width = 2 * instance.facilities
     start = start.front if isinstance(start, Result) else start
-    try:
-        given = np.asarray(start.sites if isinstance(start, Front) else start, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        given = np.empty(0)
+    given = numbers_or_nan(start.sites if isinstance(start, Front) else start)
     fits = given.shape[-1:] == (width,) or given.shape[-2:] == (instance.facilities, 2)
     if not (fits and given.size and np.isfinite(given).all()):
         raise SemirepError(f"start must be a Front, or rows of {width} numbers: x and y for each new facility")

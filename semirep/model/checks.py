@@ -62,15 +62,20 @@ def checked_count(x: ArrayLike) -> int:
         raise SemirepError("x must be a list of numbers") from None
 
 
+def numbers_or_nan(given: Any) -> Floats:
+    """Return an array of the given numbers. Anything else gives a single NaN, for the caller's own check to refuse."""
+    try:
+        return np.asarray(given, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        return np.array(math.nan)
+
+
 def checked_plans(sites: ArrayLike, facilities: int, *, lone_sites: bool = False) -> Floats:
     """Return the plans in the shape (plans, sites, 2). Given in that shape, a plan may have any number of sites.
 
     With `lone_sites`, each row of x and y is a plan by itself.
     """
-    try:
-        points = np.asarray(sites, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        points = np.array(math.nan)
+    points = numbers_or_nan(sites)
     if lone_sites and points.shape[-1:] == (2,):
         facilities = 1
     if np.isfinite(points).all():

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from semirep import limits
 from semirep.errors import SemirepError, brief, first_line
 from semirep.jit import Floats
+from semirep.model.checks import numbers_or_nan
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X, row_width
 from semirep.model.front import Front, best_rows
 from semirep.model.instance import Instance
@@ -81,10 +82,7 @@ class SearchProblem:
 
     def _checked(self, rows: Any, rule: str) -> Floats:
         width = 2 * self._instance.facilities
-        try:
-            plans = np.array(rows, dtype=float, ndmin=2, order="C")
-        except (TypeError, ValueError, OverflowError):
-            plans = np.array(np.nan, ndmin=2)
+        plans = np.array(numbers_or_nan(rows), ndmin=2, order="C")
         if not plans.size:
             return np.empty((0, width))
         if plans.shape[1:] != (width,) or not (np.abs(plans) <= limits.MAGNITUDE).all():
