@@ -4,7 +4,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 
+import semirep
 from tests.benchmarks.timing import SHARED, cost, place, proved_epsilon, verdict
 
 NEAR = ["problem.repulsion.half_km=2", "problem.repulsion.fade_km=4", "problem.buffer_km=0.5", "algorithm=exact"]
@@ -45,6 +47,16 @@ def compare(folder, title, plain, more, most=2):
     print(f"{title}: {after:.1f} s against {before:.1f} s, {after / before:.2f} ×: {verdict(after <= most * before)}")
 
 
+def speckled_land_cover():
+    folder, seconds = SHARED / "awkward" / "registers", []
+    rule = {"path": folder / "speckled.tif", "classes": [42]}
+    for _ in range(5):
+        started = time.process_time()
+        semirep.read_places(folder / "towns.csv", folder / "region.geojson", rule)
+        seconds.append(time.process_time() - started)
+    print(f"reading speckled land cover of a million cells: {statistics.median(seconds):.1f} s of CPU")
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-c", _FILES, SHARED], cwd=folder, check=True)
@@ -74,3 +86,4 @@ def main():
         five = ["problem.facilities=5", "problem.spacing_km=0.145", "report=false", "hydra.run.dir=five"]
         largest = cost(folder, *million, *five)
         print(f"five facilities near the limit on distances: {largest}; proved {proved_epsilon(folder, 'five')}")
+    speckled_land_cover()  # last, as it raises the memory that later jobs would start from
