@@ -8,7 +8,7 @@ export MLFLOW_DISABLE_TELEMETRY := true
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: run test test-slow test-slurm lint bench thesis fuzz
+.PHONY: run test test-slow test-slurm lint bench thesis fuzz mutants
 
 run: $(VENV)/.has-base
 	$(BIN)/python -m semirep algorithm=abyss problem.cities=200
@@ -39,6 +39,10 @@ thesis: $(VENV)/.has-base
 
 fuzz: $(VENV)/.has-dev
 	$(BIN)/python -m tests.fuzz.readers $(ARGS)
+
+# ARGS may name subjects (proofs, land, indicators, figures), and set --size and --seed.
+mutants: $(VENV)/.has-dev $(VENV)/.has-mutants
+	$(BIN)/python -m tests.mutants $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,54 @@
+"""The code that is mutated, with the quick tests that must notice. The likeliest tests come first, to save time."""
+
+from typing import NamedTuple
+
+
+class Part(NamedTuple):
+    modules: list[str]
+    """Paths under `semirep/`, without `.py`."""
+    tests: list[str]
+    """Paths under `tests/`."""
+
+
+def under(folder, names):
+    return [f"{folder}/{name}" for name in names.split()]
+
+
+SUBJECTS = {
+    "proofs": [
+        Part(
+            under("solvers/exact", "planes borders boxes branch_and_bound staircase"),
+            ["solvers/exact/test_bounds.py", "solvers/exact/test_exact.py"],
+        ),
+        Part(
+            under("solvers/exact/plans", "floors lines proof"),
+            ["solvers/exact/plans/test_bounds_on_map.py", "solvers/exact/plans/test_poor_fronts.py"],
+        ),
+        Part(
+            under("solvers/exact/plans", "relaxation list_bounds"),
+            ["solvers/exact/plans/test_bounds_on_list.py", "solvers/exact/plans/test_poor_fronts.py"],
+        ),
+    ],
+    "land": [
+        Part(
+            under("model", "zones broken_rules") + under("inputs/maps", "setbacks slope") + ["inputs/places/room"],
+            ["inputs/test_land_rules.py", "model/test_zones.py", "inputs/test_ground.py"],
+        ),
+        Part(
+            [*under("inputs/places", "land_rules protected"), "inputs/maps/rasters"],
+            ["inputs/test_land_rules.py", "inputs/test_ground.py", "inputs/osm/test_land.py"],
+        ),
+    ],
+    "indicators": [
+        Part(under("analysis", "indicators repeats"), ["analysis/test_indicators.py", "analysis/test_repeats.py"])
+    ],
+    "figures": [
+        Part(
+            under("outputs/report", "site_files plan_details")
+            + under("analysis/decision", "plans fairness stability verdicts sites")
+            + under("outputs/records", "description")
+            + under("outputs/text", "figures"),
+            ["outputs/values", "analysis/decision", "outputs/test_wording.py"],
+        )
+    ],
+}
