@@ -45,9 +45,10 @@ class Mutant(NamedTuple):
 def all_mutants(subjects):
     for subject in subjects:
         for part in SUBJECTS[subject]:
-            for module in part.modules:
+            for module, _, function in (each.partition(":") for each in part.modules):
                 for mutation in mutations_of(Path("semirep", f"{module}.py")):
-                    yield Mutant(subject, mutation, tuple(part.tests))
+                    if function in ("", mutation.definition_name):
+                        yield Mutant(subject, mutation, tuple(part.tests))
 
 
 def mutations_of(file):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 class Part(NamedTuple):
     modules: list[str]
-    """Paths under `semirep/`, without `.py`."""
+    """Paths under `semirep/`, without `.py`. `MODULE:FUNCTION` takes only that function."""
     tests: list[str]
     """Paths under `tests/`."""
 
@@ -17,8 +17,13 @@ def under(folder, names):
 SUBJECTS = {
     "proofs": [
         Part(
-            under("solvers/exact", "planes borders boxes branch_and_bound staircase"),
-            ["solvers/exact/test_bounds.py", "solvers/exact/test_exact.py"],
+            under("solvers/exact", "planes borders boxes")
+            + under("model/curves", "logistic:logistic_line power:power_line table:table_line"),
+            ["solvers/exact/test_bounds.py", "solvers/exact/test_staircase.py"],
+        ),
+        Part(
+            under("solvers/exact", "branch_and_bound staircase"),
+            ["solvers/exact/test_staircase.py", "solvers/exact/test_exact.py"],
         ),
         Part(
             under("solvers/exact/plans", "floors lines proof"),

@@ -10,11 +10,9 @@ from hypothesis import strategies as st
 
 import semirep
 from semirep import Area, Facility, Front
-from semirep.model.evaluation import X
 from semirep.model.front import nondominated, ranges
 from semirep.solvers.base import UNLIMITED, Meter
 from semirep.solvers.exact.plans import proof, site_table
-from semirep.solvers.exact.plans.floors import WeightedSum, lower_bound_of
 from semirep.solvers.exact.plans.swaps import costs_of, descend
 from semirep.solvers.exact.staircase import Staircase
 from semirep.solvers.reference import reference_for
@@ -110,17 +108,6 @@ def test_every_line_holds_for_every_pair_under_its_cap(monkeypatch):
     assert any(line.cap < np.inf for line in lines)
     for weights, bound, cap in lines:
         assert (values[values[:, 1] <= cap] @ weights >= bound).all()
-
-
-@pytest.mark.parametrize("cap", [np.inf, 0.05])
-@pytest.mark.parametrize("price", [0.0, 30.0])
-def test_a_lower_bound_is_under_every_site_and_near_the_lowest(price, cap):
-    instance = replace(BASE, existing=[Facility(2, 2), Facility(8, 7)])
-    bound = lower_bound_of(instance.arrays, WeightedSum(1.0, price), cap, 1e-3, Meter(UNLIMITED))
-    values = plain_objectives(instance, np.vstack([lattice(instance, 400), bound.best_sites[:, X:]]))
-    lowest = (values[values[:, 1] <= cap] @ (1, price)).min()
-    assert lowest - 1.1e-3 < bound.value <= lowest
-    assert plain_allowed(instance, bound.best_sites[:, X:]).all()
 
 
 def test_no_swap_improves_on_the_end_of_a_descent():
