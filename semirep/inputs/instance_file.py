@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,14 @@ _OPTIONAL_KEYS = ("name", "norm", "protected", "crs", "constraints")
 _LATER_KEYS = {"facilities": 2, "existing": 2, "roads": 2, "curve": 3, "population": 3, "sites": 3}
 _CELL_KEYS = ("x", "y", "people")
 _LATER_CITY_KEYS = {"demand": 2, "served": 3}
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+_encode_tightly = json.JSONEncoder(separators=(",", ":")).encode
+# The fields of an instance that fill one long line each, with the functions that write them.
+_LARGE_PARTS: dict[str, Callable[[Any], str]] = {
+    "roads": lambda roads: _encode_tightly(_roads_document(roads)),
+    "population": lambda cells: _encode_tightly({key: getattr(cells, key).tolist() for key in _CELL_KEYS}),
+    "sites": lambda sites: _encode(_sites_document(sites)),
+}
 
 
 def read_instance(path: str | PathLike[str], constraints: Mapping[str, Constraint] | None = None) -> Instance:
@@ -62,8 +70,7 @@ def instance_text(instance: Instance) -> str:
     head |= {"crs": instance.crs} if instance.crs else {}
     head |= {"constraints": list(instance.constraints)} if instance.constraints else {}
     head["region"] = shapely.geometry.mapping(instance.region)
-    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-    members = [f'"{key}": {encode(value)}' for key, value in head.items()]
+    members = [f'"{key}": {_encode(value)}' for key, value in head.items()]
     lists: dict[str, Iterable[dict[str, Any]]] = {
         "cities": _city_documents(instance.cities),
         "protected": map(_zone_document, instance.protected),
@@ -71,14 +78,10 @@ def instance_text(instance: Instance) -> str:
     if instance.existing:
         lists["existing"] = map(_facility_document, instance.existing)
     for key, items in lists.items():
-        members.append(f'"{key}": [' + ",".join(f"\n  {encode(item)}" for item in items) + "]")
-    if instance.roads:
-        members.append(f'"roads": {json.dumps(_roads_document(instance.roads), separators=(",", ":"))}')
-    if instance.population:
-        cells = {key: getattr(instance.population, key).tolist() for key in _CELL_KEYS}
-        members.append(f'"population": {json.dumps(cells, separators=(",", ":"))}')
-    if instance.sites:
-        members.append(f'"sites": {encode(_sites_document(instance.sites))}')
+        members.append(f'"{key}": [' + ",".join(f"\n  {_encode(item)}" for item in items) + "]")
+    members += [
+        f'"{key}": {text_of(part)}' for key, text_of in _LARGE_PARTS.items() if (part := getattr(instance, key))
+    ]
     # Half a surrogate pair is legal in JSON but not in UTF-8; this writes it as JSON's escape.
     return ("{" + ",\n ".join(members) + "}\n").encode(errors="backslashreplace").decode()
 
@@ -86,9 +89,12 @@ def instance_text(instance: Instance) -> str:
 def format_of(instance: Instance) -> int:
     """Return the oldest format that can hold the instance."""
     cities = instance.cities
-    if instance.curve or instance.population or instance.sites or (cities.served & (cities.demand == 0)).any():
-        return 3
-    return 2 if instance.shares_demand or instance.roads or _has_own_demand(cities) else 1
+    needed = [since for key, since in _LATER_KEYS.items() if key != "facilities" and getattr(instance, key)]
+    if instance.facilities > 1 or _has_own_demand(cities):
+        needed.append(2)
+    if (cities.served & (cities.demand == 0)).any():
+        needed.append(3)
+    return max(needed, default=1)
 
 
 def map_text(text: str) -> str:

@@ -9,6 +9,7 @@ from semirep.model.city_arrays import NO_CEILING
 from semirep.model.flows import ROUNDING
 from semirep.model.instance import Instance
 from semirep.model.service import Service, service_of
+from semirep.model.travel import Matrix
 
 
 class Allocation(NamedTuple):
@@ -34,13 +35,25 @@ def allocation_of(instance: Instance, sites: Floats) -> Allocation:
     """Each city uses its nearest facility, unless capacities make it send some or all of its demand farther."""
     cities, service = instance.cities, nearest_service(instance, sites)
     nearest = np.where(service.nearest >= 0, service.nearest, len(sites) + instance.nearest_existing)
-    uses_nearest, split = cities.served & (service.distance < NO_CEILING), instance.site_space.split_demand(sites)
-    if split is None:
+    uses_nearest, problem = cities.served & (service.distance < NO_CEILING), instance.problem
+    if not (problem and problem.has_capacities):
         city = np.flatnonzero(uses_nearest)
         return Allocation(city, nearest[city], cities.demand[city], service.distance[city])
-    amounts = split.amounts
+    amounts = problem.flow_to(sites).amounts
+    journeys = np.vstack([instance.site_space.journeys(sites), problem.existing_journeys])
     is_used = amounts > ROUNDING * cities.demand[: len(amounts), None]
     idle = np.flatnonzero(uses_nearest & (cities.demand == 0))
     is_used[idle, nearest[idle]] = True
     city, facility = np.nonzero(is_used)
-    return Allocation(city, facility, amounts[city, facility], split.journeys[city, facility])
+    return Allocation(city, facility, amounts[city, facility], journeys[facility, city])
+
+
+def cannot_be_spared(instance: Instance, sites: Floats, site: int) -> bool:
+    """Return whether some demand could not be served without this site of a plan."""
+    problem, others = instance.problem, np.delete(sites, site, axis=0)
+    if not (problem and problem.opens_once):
+        return False
+    room = instance.possible_sites.capacities_and_costs(others)[0].sum() + problem.existing_capacity.sum()
+    return room < problem.demand.sum() or (
+        isinstance(instance.travel, Matrix) and problem.flow_to(others).left_over > 0
+    )

@@ -11,7 +11,9 @@ from semirep.model.instance import Instance
 
 def forbidden_by(instance: Instance, x: float, y: float) -> list[str]:
     """Return each rule that a site breaks. There are none if it is allowed."""
-    return land_rules_broken(instance, x, y) + instance.site_space.why_out_of_reach(x, y)
+    if not instance.possible_sites.admits(np.array([[x, y]]))[0]:
+        return [*land_rules_broken(instance, x, y), "not one of the listed sites"]
+    return land_rules_broken(instance, x, y) + instance.access.why_out_of_reach(x, y)
 
 
 def land_rules_broken(instance: Instance, x: float, y: float) -> list[str]:

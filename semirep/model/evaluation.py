@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from semirep.model.city_arrays import CityArrays
 from semirep.model.sites.continuous import MapArrays
 from semirep.model.sites.finite import FiniteArrays
 from semirep.model.sites.kinds import SiteArrays, open_at, values_at, violation_of
-from semirep.model.sites.listed_kernels import ListedArrays, choose_sites, value_of_plan
+from semirep.model.sites.problem import FiniteProblem, choose_sites, value_of_plan
 
 # The columns of a row. The scores come first, in sorting order, so ranking also works on those three alone. X and Y
 # belong to the first site, and each further site has two more columns.
@@ -30,7 +30,7 @@ class InstanceArrays(NamedTuple):
     """An instance as kernels read it."""
 
     cities: CityArrays
-    sites: SiteArrays | ListedArrays
+    sites: Any  # the `arrays` of the site space
     box: SearchBox
     effort: int  # about how many distances it takes to value one site
 
@@ -91,7 +91,7 @@ def _fill_objectives(space: SiteArrays, cities: CityArrays, rows: Floats, spare:
 
 
 @kernel
-def _score_whole_plans(space: ListedArrays, cities: CityArrays, rows: Floats) -> None:
+def _score_whole_plans(space: FiniteProblem, cities: CityArrays, rows: Floats) -> None:
     """Listed sites depend on each other: each opens once, and with capacities they share out the demand."""
     plan = np.empty((rows.shape[1] - X) // 2, np.int64)
     for row in range(len(rows)):
@@ -100,7 +100,7 @@ def _score_whole_plans(space: ListedArrays, cities: CityArrays, rows: Floats) ->
 
 
 _score_rows: Callable[..., None] = by_type(
-    {MapArrays: _score_site_by_site, FiniteArrays: _score_site_by_site, ListedArrays: _score_whole_plans}
+    {MapArrays: _score_site_by_site, FiniteArrays: _score_site_by_site, FiniteProblem: _score_whole_plans}
 )
 
 

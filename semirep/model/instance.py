@@ -1,6 +1,7 @@
 """One location problem: it builds the parts of the model, and evaluates plans with them."""
 
 import copy
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,7 +16,7 @@ from semirep.jit import Flags, Floats, Ints
 from semirep.model.checks import check_facilities, checked_plans
 from semirep.model.cities import Cities
 from semirep.model.city_arrays import NO_CEILING, city_arrays
-from semirep.model.constraints import Constraints, excess
+from semirep.model.constraints import Constraints, excess, total_excess
 from semirep.model.context import Context
 from semirep.model.curves.base import Curve
 from semirep.model.curves.kinds import as_curve
@@ -32,23 +33,29 @@ from semirep.model.evaluation import (
 )
 from semirep.model.exclusions import land_left, what_removes_most
 from semirep.model.features import Area, Disc, Facility
-from semirep.model.instance_checks import check_parts_fit, checked_fields
+from semirep.model.instance_checks import check_enough_sites, check_parts_fit, checked_fields
 from semirep.model.norms import Norm
 from semirep.model.population import Population
 from semirep.model.residents.base import Residents
 from semirep.model.residents.kinds import residents_of
-from semirep.model.roads.lattice import lattice_beside
 from semirep.model.roads.network import Roads
 from semirep.model.service import Service, service_by_existing
 from semirep.model.site_list import SiteList
-from semirep.model.sites.base import NoSite, SiteSpace
+from semirep.model.sites.base import SiteSpace
 from semirep.model.sites.continuous import ContinuousMap
-from semirep.model.sites.listing import space_of_list
+from semirep.model.sites.finite import FiniteSites
+from semirep.model.sites.lattice import lattice_on
+from semirep.model.sites.listed import allowed_of
+from semirep.model.sites.possible import NoSite, PossibleSites, SiteSet
+from semirep.model.sites.problem import FiniteProblem
+from semirep.model.travel import Access, Matrix, StraightLines, Travel
 from semirep.model.zone_index import index_zones
 from semirep.plural import count
 
 # Plans are evaluated in batches of about this many distances, as a site space may have to hold them all in memory.
 _JOURNEYS_AT_ONCE = 20_000_000
+# On the continuous map, a site borders on the forbidden land within this share of the map's diagonal.
+_BORDERING = 1e-3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -167,28 +174,62 @@ class Instance:
             raise self.no_site("protected areas cover the whole region")
         cities, zones = self.cities, index_zones(self.land, np.vstack([self.city_discs, self.protected_discs]))
         unserved = city_arrays(cities.x, cities.y, cities.demand, np.full(len(cities), NO_CEILING))
-        return ContinuousMap(self.land, zones, self.constraints, unserved, self.residents)
+        return ContinuousMap(
+            self.land, zones, self.constraints, unserved, self.residents, np.asfortranarray(cities.points)
+        )
+
+    @property
+    def access(self) -> Access:
+        return self.roads or Access()
+
+    @cached_property
+    def possible_sites(self) -> PossibleSites:
+        """Where a facility may stand."""
+        try:
+            if self.sites:
+                return allowed_of(self.sites, self.map, self.access, self.existing)
+            if self.roads:
+                return lattice_on(self.map, self.roads, self.roads.spacing, len(self.cities.up_to_the_last_served))
+        except NoSite as error:
+            raise self.no_site(str(error)) from None
+        return PossibleSites(self.land.area, _BORDERING * math.dist(*np.reshape(self.map.land.bounds, (2, 2))))
+
+    @cached_property
+    def travel(self) -> Travel:
+        """How the cities get to a site."""
+        if self.sites and self.sites.matrix is not None:
+            return Matrix(self.sites, self.sites.matrix, self.cities.served)
+        return self.roads or StraightLines(self.norm)
+
+    @property
+    def haul_rate(self) -> float | None:
+        """The price of moving one unit of demand over one unit of distance, if the first objective is money."""
+        return self.sites.haul_rate if self.sites else None
 
     @cached_property
     def site_space(self) -> SiteSpace:
-        """The sites among which a solver chooses, and the cities' journeys to them."""
-        try:
-            if self.sites:
-                return space_of_list(self.sites, self.map, self.cities, self.existing, self.roads)
-            return lattice_beside(self.roads, self.map, self.cities.up_to_the_last_served) if self.roads else self.map
-        except NoSite as error:
-            raise self.no_site(str(error)) from None
+        """The sites among which a solver chooses, with their values."""
+        if not isinstance(sites := self.possible_sites, SiteSet):
+            return self.map
+        rate = self.haul_rate or 1.0
+        return FiniteSites.of(sites, self.travel, self.map.repulsion_at, self.cities, self.existing, rate)
+
+    @property
+    def problem(self) -> FiniteProblem | None:
+        """The finite problem as plain numbers, or None on the continuous map."""
+        return self.site_space.problem if isinstance(self.site_space, FiniteSites) else None
 
     def check_plans_can_exist(self) -> None:
         """Refuse too few sites, too little capacity, and a town that reaches no site."""
-        self.site_space.check_plans_can_exist(self.cities, self.facilities)
+        if self.problem and self.problem.opens_once:
+            check_enough_sites(self.problem, self.cities.names, self.facilities)
 
     @cached_property
     def arrays(self) -> InstanceArrays:
         """The instance as the kernels read it."""
         cities, space, (left, bottom, right, top) = self.cities, self.site_space, self.land.bounds
         customers = city_arrays(cities.x, cities.y, cities.demand, self._existing_service.distance)
-        effort = len(customers.x) + (self.residents.points_in_reach if space.finite_sites is None else 0)
+        effort = len(customers.x) + (0 if self.problem else self.residents.points_in_reach)
         return InstanceArrays(customers, space.arrays, SearchBox((left, bottom), (right, top)), effort)
 
     def no_site(self, cause: str) -> SemirepError:
@@ -205,12 +246,7 @@ class Instance:
 
     @cached_property
     def _existing_service(self) -> Service:
-        sites, step = self.existing_sites, max(_JOURNEYS_AT_ONCE // len(self.cities), 1)
-        starts = range(0, len(sites), step)
-        journeys = (
-            row for start in starts for row in self.site_space.journeys_to_existing(sites[start : start + step], start)
-        )
-        return service_by_existing(journeys, len(self.cities))
+        return service_by_existing(self.site_space.journeys_to_existing(self.existing_sites), len(self.cities))
 
     @property
     def nearest_existing(self) -> Ints:
@@ -222,7 +258,11 @@ class Instance:
         """The transport with the existing facilities alone, or None if there are none or they cannot serve everyone."""
         if not self.existing:
             return None
-        return self.site_space.transport_today(self.arrays.cities.demand, self.arrays.cities.ceiling)
+        cities = self.arrays.cities
+        haul, left_over = float(cities.demand @ cities.ceiling), cities.demand[cities.ceiling >= NO_CEILING].sum()
+        if self.problem and self.problem.has_capacities:
+            _, haul, left_over = self.problem.flow_to(np.empty((0, 2)))
+        return None if left_over else (self.haul_rate or 1) * haul
 
     def changed(self, **fields: Any) -> "Instance":
         """Return a copy as `dataclasses.replace` does, but reuse the land if it stays the same."""
@@ -242,7 +282,7 @@ class Instance:
             twin._set(cities=self.cities.changed(beta=own_curves.scaled(factor).beta))
         residents = replace(self.residents, curve=self.residents.curve.scaled(factor))
         on_map = replace(self.map, residents=residents)
-        space = self.site_space.with_map(on_map)
+        space = self.site_space.with_impact(on_map.repulsion_at) if isinstance(self.site_space, FiniteSites) else on_map
         twin._set(residents=residents, map=on_map, site_space=space, arrays=arrays._replace(sites=space.arrays))
         return twin
 
@@ -255,13 +295,13 @@ class Instance:
 
     def journeys(self, sites: Floats) -> Floats:
         """Return each city's distance to each site, with a row for each site. A neighbour's may be given as 0."""
-        table, known = np.zeros((len(sites), len(self.cities))), self.site_space.journeys(sites)[:, : len(self.cities)]
+        table, known = np.zeros((len(sites), len(self.cities))), self.site_space.journeys(sites)
         table[:, : known.shape[1]] = known
         return table
 
     def repulsion_at(self, sites: Floats) -> Floats:
         """Return the repulsion that each site would cause on its own."""
-        return self.map.repulsion_at(np.reshape(sites, (-1, 2)))
+        return self.site_space.repulsion_at(np.reshape(sites, (-1, 2)))
 
     def snapped(self, sites: Floats) -> Floats:
         """Return the sites that a solver's points stand for, in the same shape."""
@@ -278,8 +318,8 @@ class Instance:
         rows = rows_at(plans, plans.shape[1])
         step = max(_JOURNEYS_AT_ONCE // (plans.shape[1] * len(self.cities)), 1)
         for start in range(0, len(plans), step):
-            space = self.site_space.including(plans[start : start + step].reshape(-1, 2))
-            evaluate_rows(self.arrays._replace(sites=space.arrays), rows[start : start + step])
+            sites = self.site_space.arrays_for(plans[start : start + step].reshape(-1, 2))
+            evaluate_rows(self.arrays._replace(sites=sites), rows[start : start + step])
         return rows
 
     def outcome_of(self, plan: Floats) -> tuple[float, float, float]:
@@ -291,7 +331,7 @@ class Instance:
         """Return whether each site is feasible, given rows (x, y); or whether each plan is, given plans."""
         plans = checked_plans(sites, self.facilities, lone_sites=True)
         points = plans.reshape(-1, 2)
-        each = self.map.allows(points) & self.site_space.reaches(points)
+        each = self.map.allows(points) & self.access.reaches(points) & self.possible_sites.admits(points)
         allowed = np.asarray(each.reshape(plans.shape[:2]).all(axis=1))
         if self.sites and plans.shape[1] == self.facilities:  # a whole plan must also serve all the demand
             are_different = np.array([len(np.unique(plan, axis=0)) == len(plan) for plan in plans[allowed]], dtype=bool)
@@ -303,7 +343,8 @@ class Instance:
         facilities = facilities or self.facilities
         rows = rows_at(sites, facilities)
         evaluate_rows(self.arrays, rows)
-        if self.constraints and (more := self.site_space.unchecked_violation(rows[:, X:].reshape(-1, 2))) is not None:
+        if self.constraints and not self.problem:  # Every site of a finite problem meets them.
+            more = total_excess(self.constraints, rows[:, X:].reshape(-1, 2))
             rows[:, VIOLATION] += more.reshape(-1, facilities).sum(axis=1)
         return rows
 
@@ -313,5 +354,5 @@ class Instance:
 
     def seen_from(self, x: float, y: float) -> tuple[Floats, Floats]:
         """Return each city's distance from a site, and how many of its people object to it."""
-        distances = self.map.journeys(np.array([[x, y]]))[0, : len(self.cities)]
+        distances = self.map.journeys(np.array([[x, y]]))[0]
         return distances, self.residents.by_city(self.residents.objections_to(float(x), float(y)))

@@ -1,8 +1,9 @@
-"""The checks that an `Instance` passes once, when it is made."""
+"""The checks that an `Instance` passes when it is made, and before it is solved."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import shapely
 
 from semirep import limits
@@ -10,12 +11,14 @@ from semirep.errors import SemirepError, check_number, check_type
 from semirep.model.checks import check_facilities, check_near_the_map, checked_sequence
 from semirep.model.cities import Cities
 from semirep.model.features import Area, Disc, Facility, check_polygon
+from semirep.model.flows import ROUNDING
 from semirep.model.norms import Norm
 from semirep.model.population import Population
 from semirep.model.projection import own_crs
 from semirep.model.roads.network import Roads
-from semirep.model.site_list import SiteList
-from semirep.model.sites.listing import check_list
+from semirep.model.site_list import NEEDS_A_LIST, SiteList, some_of
+from semirep.model.sites.problem import FiniteProblem
+from semirep.plural import count
 
 if TYPE_CHECKING:
     from semirep.model.instance import Instance
@@ -54,7 +57,46 @@ def check_parts_fit(instance: "Instance") -> None:
     if instance.curve is None and not instance.cities.has_own_curves:
         raise SemirepError("nothing says who objects: give the cities alpha and beta, or the instance a curve")
     check_number("the number of existing facilities", len(instance.existing), high=limits.EXISTING)
-    check_list(instance.sites, instance.cities, instance.existing)
+    _check_list(instance.sites, instance.cities, instance.existing)
     if instance.existing:
         in_km = instance.crs is not None
         check_near_the_map(instance.existing_names, instance.existing_sites, instance.map_points, in_km=in_km)
+
+
+def _check_list(sites: SiteList | None, cities: Cities, existing: Sequence[Facility]) -> None:
+    if sites is None:
+        if any(facility.capacity is not None for facility in existing):
+            raise SemirepError(f"capacities {NEEDS_A_LIST}")
+        return
+    shape = (int(cities.served.sum()), len(sites) + len(existing))
+    check_number("the listed sites times the towns served", shape[0] * shape[1], high=limits.LISTED_JOURNEYS)
+    if sites.matrix is not None and sites.matrix.shape != shape:
+        raise SemirepError(
+            f"the matrix must have a row for each of the {shape[0]:,} served cities, and a column for each of the "
+            f"{shape[1]:,} sites and existing facilities, but it is {sites.matrix.shape[0]:,} by "
+            f"{sites.matrix.shape[1]:,}"
+        )
+
+
+def check_enough_sites(problem: FiniteProblem, towns: Sequence[str], facilities: int) -> None:
+    """Refuse a number of different sites with which no plan can serve everyone."""
+    sites, wanted = len(problem.cost), count(facilities, "facility", "facilities")
+    if sites < facilities:
+        raise SemirepError(
+            f"{wanted} need as many different sites, and the list has only {sites} that are allowed: "
+            "lower problem.facilities, or list more sites"
+        )
+    reached = np.isfinite(problem.journeys).any(axis=0) | np.isfinite(problem.existing_journeys).any(axis=0)
+    if stranded := [towns[town] for town in np.flatnonzero(~reached & (problem.demand > 0)).tolist()]:
+        raise SemirepError(
+            f"{count(len(stranded), 'town')} can reach no allowed site: {some_of(stranded)}. "
+            "Fill in their rows of the matrix"
+        )
+    demand = float(problem.demand.sum())
+    most = float(np.sort(problem.capacity)[-facilities:].sum() + problem.existing_capacity.sum())
+    if demand - most > ROUNDING * demand:
+        with_existing = " with the existing ones" if len(problem.existing_capacity) else ""
+        raise SemirepError(
+            f"there is too little capacity: the demand is {demand:,.10g}, and {wanted}{with_existing} can take at "
+            f"most {most:,.10g}, so {demand - most:,.10g} is missing. Raise the capacities, or problem.facilities"
+        )

@@ -12,6 +12,11 @@ from semirep.errors import SemirepError, brief, check_number
 from semirep.jit import Floats, Ints
 from semirep.model.checks import checked_count, checked_sequence
 
+NEEDS_A_LIST = (
+    "need a list of sites in problem.sites. If you have none, solve once without them, "
+    "and give that run's sites.geojson as problem.sites"
+)
+
 
 class SiteList:
     """The only places where a facility may stand. Each opens at most once. A single number stands for all sites.

@@ -15,10 +15,10 @@ _MOST_SQUARES = 20_000
 
 def road_lines(instance: Instance) -> Floats:
     """Rows of x and y, with a row of NaN after each line. Of very many, those that would share a pixel are one."""
-    if instance.roads is None:
+    if not len(ends := instance.access.lines):
         return np.empty((0, 2))
     lower, upper = np.reshape(instance.bounds, (2, 2))
-    size, ends = math.dist(lower, upper), instance.roads.nodes[instance.roads.segments]
+    size = math.dist(lower, upper)
     ends = ends[((ends >= lower - size / 10) & (ends <= upper + size / 10)).all(axis=2).any(axis=1)]
     pixel = size / 4000
     while len(ends) > _MOST_SEGMENTS:

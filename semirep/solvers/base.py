@@ -216,7 +216,7 @@ class Solver(ABC):
 
         def placed(front: Front) -> Front:
             sites = instance.snapped(front.sites)
-            names = instance.site_space.names_of(sites.reshape(-1, 2))
+            names = instance.possible_sites.names_of(sites.reshape(-1, 2))
             as_array = None if names is None else np.array(names, dtype=object).reshape(front.plans.shape[:2])
             return Front(sites, front.values, instance.crs, as_array)
 

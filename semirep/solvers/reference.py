@@ -41,7 +41,7 @@ def reference_for(instance: Instance, known_sites: Floats | None = None) -> Refe
     if not instance.constraints:
         result = Exact(points=None).solve(instance, UNLIMITED, 0)
         return Reference(result.front, result.proved_epsilon)
-    if instance.site_space.finite_sites is not None:  # they all meet the constraints
+    if instance.problem:  # all its sites meet the constraints
         return Reference(unproved_front(instance), None)
     known = np.empty((0, 2)) if known_sites is None else known_sites.reshape(-1, 2)
     front = DenseSample(known).solve(instance.with_facilities(1), UNLIMITED, 0).front

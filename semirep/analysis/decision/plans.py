@@ -8,7 +8,7 @@ import numpy as np
 from semirep.analysis.decision.shortlist import Reason, Reasons, landmarks
 from semirep.analysis.decision.sites import Site, describe
 from semirep.jit import Flags, Floats, Ints
-from semirep.model.allocation import Allocation, allocation_of, nearest_service
+from semirep.model.allocation import Allocation, allocation_of, cannot_be_spared, nearest_service
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 
@@ -56,12 +56,9 @@ class Plan:
     """The demand that the plan cannot serve. It is zero except in a plan that the user proposed."""
 
     @property
-    def building_cost(self) -> float:
-        return sum(facility.building_cost for facility in self.facilities)
-
-    @property
-    def hauling_cost(self) -> float:
-        return self.transport - self.building_cost
+    def cost_parts(self) -> dict[str, float]:
+        building = sum(facility.building_cost for facility in self.facilities)
+        return {"building": building, "hauling": self.transport - building}
 
     @property
     def new(self) -> list[PlannedFacility]:
@@ -85,7 +82,7 @@ def plan_of(instance: Instance, sites: Floats) -> Plan:
     transport, repulsion, left_over = instance.outcome_of(sites)
     allocation, repulsions = allocation_of(instance, sites), instance.repulsion_at(sites)
     all_sites = np.vstack([sites, instance.existing_sites])
-    names = instance.site_space.names_of(sites) or [""] * count
+    names = instance.possible_sites.names_of(sites) or [""] * count
     labels = [name or str(number) for number, name in enumerate(names, 1)] + instance.existing_names
     towns = np.bincount(allocation.facility, minlength=len(labels))
     loads = np.bincount(allocation.facility, allocation.amount, len(labels))
@@ -122,7 +119,7 @@ def _longest_journey(instance: Instance, allocation: Allocation) -> tuple[float,
 
 def _capacities_and_costs(instance: Instance, sites: Floats) -> tuple[list[float | None], list[float]]:
     """Return the capacities and building costs of the new facilities, followed by those of the existing ones."""
-    limits, costs = (column.tolist() for column in instance.site_space.capacities_and_costs(sites))
+    limits, costs = (column.tolist() for column in instance.possible_sites.capacities_and_costs(sites))
     capacities = [limit if math.isfinite(limit) else None for limit in limits]
     return capacities + [each.capacity for each in instance.existing], costs + [0.0] * len(instance.existing)
 
@@ -160,7 +157,7 @@ def _needed(instance: Instance, sites: Floats, allocation: Allocation | None = N
     """Return for each new facility whether the plan needs it."""
     demand, count = instance.cities.demand, len(sites)
     min_load = _MIN_FRACTION_OF_EQUAL_SHARE * demand.sum() / (count + len(instance.existing))
-    if instance.site_space.traits.has_capacities:
+    if instance.problem and instance.problem.has_capacities:
         # The saving in journeys is not tested here, because two full facilities side by side are both needed.
         allocation = allocation or allocation_of(instance, sites)
         serves_enough = np.bincount(allocation.facility, allocation.amount, count)[:count] >= min_load
@@ -173,8 +170,7 @@ def _needed(instance: Instance, sites: Floats, allocation: Allocation | None = N
         )
         serves_enough = (served >= min_load) & (travelled <= (1 - _MIN_JOURNEY_SAVING) * travelled_without_it)
     # However little it serves, a facility is needed if some demand has nowhere else to go.
-    space = instance.site_space
-    return [enough or space.cannot_be_spared(sites, site) for site, enough in enumerate(serves_enough.tolist())]
+    return [enough or cannot_be_spared(instance, sites, site) for site, enough in enumerate(serves_enough.tolist())]
 
 
 def _same_spot_indices(instance: Instance, sites: Floats) -> dict[int, int]:

@@ -31,7 +31,7 @@ def surroundings_of(instance: Instance, x: float, y: float) -> Surroundings:
     if land and not land.is_applied:
         away = [(rule, rule.distance(x, y)) for rule in land.rules.values()]
         would_break = [(rule, distance) for rule, distance in away if distance < (rule.setback_km or 1e-9)]
-    return Surroundings(dict(people.items()), distances | instance.site_space.distances_around(x, y), would_break)
+    return Surroundings(dict(people.items()), distances | instance.access.distances_around(x, y), would_break)
 
 
 def _nearest(land: MappedLand, rule: str, x: float, y: float) -> float | None:

@@ -60,7 +60,7 @@ def read_candidates(source: Source, hints: Hints, instance: Instance) -> Candida
             ]
             if inside == [False, True]:
                 raise SemirepError(f"no candidate is in the region. {points.swap_advice()}")
-        sites = instance.site_space.proposed(sites, names_in(points.table), _SAME_SITE_KM if instance.crs else 0)
+        sites = instance.possible_sites.proposed(sites, names_in(points.table), _SAME_SITE_KM if instance.crs else 0)
         sites = _those_with_values(instance, sites, points.table)
         plans = _plans(points.table) if "plan" in points.table.cells else None
     note_missing_names(points.table)
@@ -77,7 +77,7 @@ def _plans(table: Table) -> list[str]:
 
 def _those_with_values(instance: Instance, sites: Floats, table: Table) -> Floats:
     """Leave out each proposal that the land's rules have struck off the list of sites, if it cannot be valued."""
-    names, is_unknown = names_in(table), ~instance.site_space.can_value(sites)
+    names, is_unknown = names_in(table), ~instance.possible_sites.can_value(sites)
     forbidden = []
     for row in np.flatnonzero(is_unknown):
         if not (rules := land_rules_broken(instance, *sites[row].tolist())):

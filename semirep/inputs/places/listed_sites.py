@@ -91,7 +91,7 @@ def allowed_sites(
 
 def _rules_broken(instance: Instance, point: Floats) -> list[str]:
     x, y = point.tolist()
-    return land_rules_broken(instance, x, y) or (instance.roads.why_out_of_reach(x, y) if instance.roads else [])
+    return land_rules_broken(instance, x, y) or instance.access.why_out_of_reach(x, y)
 
 
 def _moved_apart(points: Floats, names: list[str], notes: list[str]) -> Floats:

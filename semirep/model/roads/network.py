@@ -1,6 +1,5 @@
 """A road network, and the distances along it between points beside it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,12 +11,13 @@ from semirep.errors import SemirepError, check_number
 from semirep.jit import Flags, Floats, Ints, Singles
 from semirep.model.roads.chains import Chains, chains_of
 from semirep.model.roads.nearest import Nearest, SegmentIndex, index_segments, nearest_segments
+from semirep.model.travel import Access, Length, Travel
 
 _SEARCHES_AT_ONCE = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Roads:
+class Roads(Travel, Access):
     """Straight two-way segments that are all connected."""
 
     nodes: Floats
@@ -30,6 +30,8 @@ class Roads:
     spacing: float
     """The step of the lattice of sites."""
     credit: str = ""
+
+    in_short = "by road"
 
     def __post_init__(self) -> None:
         check_number("the number of road nodes", len(self.nodes), 2, limits.ROAD_NODES)
@@ -73,22 +75,21 @@ class Roads:
         return [f"{away:.1f} km from a road, where {self.access:g} km is allowed"] if away > self.access else []
 
     @property
-    def in_short(self) -> str:
-        return "by road"
+    def lines(self) -> Floats:
+        return self.nodes[self.segments]
 
-    def described(self, length: Callable[[float], str]) -> list[str]:
+    def described(self, length: Length) -> list[str]:
         return [
             "Transport follows the roads, in both directions and whatever their speed or slope; objections go by "
             "straight distance. Towns and sites join the nearest road in a straight line. "
             f"Sites lie within {length(self.access)} of a road."
         ]
 
-    def between(self, sites: Floats, towns: Floats) -> Singles:
-        """Return road distances, with a row for each site and a column for each town. Search from the smaller set."""
+    def between(self, sites: Floats, towns: Floats, precision: type = np.float64) -> Any:
         at_sites, at_towns = self.joins(sites), self.joins(towns)
-        if len(sites) < len(towns):
-            return self.distances(at_sites, at_towns).T
-        return self.distances(at_towns, at_sites)
+        if len(sites) < len(towns):  # There is a search for each origin, so start from the smaller set.
+            return np.ascontiguousarray(self.distances(at_sites, at_towns).T, precision)
+        return np.asarray(self.distances(at_towns, at_sites), precision)
 
     def distances(self, origins: Nearest, targets: Nearest) -> Singles:
         """Return road distances, with a row for each target and a column for each origin.

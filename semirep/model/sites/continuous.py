@@ -10,10 +10,10 @@ from semirep.jit import Flags, Floats, inline, leaf
 from semirep.model.city_arrays import CityArrays
 from semirep.model.constraints import Constraints, total_excess
 from semirep.model.nearest_allowed import push_out
-from semirep.model.norms import NormArrays, distance
 from semirep.model.residents.base import Residents
 from semirep.model.residents.kinds import ResidentArrays, open_on_map, values_on_map
 from semirep.model.sites.base import SiteSpace
+from semirep.model.travel import StraightLines
 from semirep.model.zones import Zones, violation_at
 
 
@@ -32,41 +32,16 @@ class ContinuousMap(SiteSpace):
     cities: CityArrays
     """The cities as if there were no existing facility, so that none has a ceiling."""
     residents: Residents
+    towns: Floats
+    """The cities' points."""
 
     @property
     def arrays(self) -> MapArrays:
         return MapArrays(self.zones, self.residents.arrays)
 
-    @property
-    def area(self) -> float:
-        return float(self.land.area)
-
-    @property
-    def finite_sites(self) -> None:
-        return None
-
-    def snapped(self, points: Floats) -> Floats:
-        return points
-
-    def including(self, points: Floats) -> "ContinuousMap":
-        return self
-
     def journeys(self, points: Floats) -> Floats:
-        table = np.empty((len(points), len(self.cities.x)))
-        _fill_journeys(self.residents.norm.arrays, self.cities, np.array(points, dtype=float, order="C"), table)
+        table: Floats = StraightLines(self.residents.norm).between(points, self.towns)
         return table
-
-    def unchecked_violation(self, points: Floats) -> Floats | None:
-        return total_excess(self.constraints, points) if self.constraints else None
-
-    def reaches(self, points: Floats) -> Flags:
-        return np.ones(len(points), dtype=bool)
-
-    def why_out_of_reach(self, x: float, y: float) -> list[str]:
-        return []
-
-    def with_map(self, changed: "ContinuousMap") -> "ContinuousMap":
-        return changed
 
     def allows(self, points: Floats) -> Flags:
         """Return whether each point is on allowed land and meets the analytic constraints."""
@@ -77,18 +52,9 @@ class ContinuousMap(SiteSpace):
         return allowed
 
     def repulsion_at(self, points: Floats) -> Floats:
-        """Return the repulsion that a facility on each point would cause on its own."""
         repulsion = np.empty(len(points))
         _fill_repulsion(self.residents.arrays, self.cities, np.array(points, dtype=float, order="C"), repulsion)
         return repulsion
-
-
-@leaf
-def _fill_journeys(norm: NormArrays, cities: CityArrays, points: Floats, table: Floats) -> None:
-    for point in range(len(points)):
-        x, y, row = points[point, 0], points[point, 1], table[point]
-        for city in range(len(row)):
-            row[city] = distance(norm, x - cities.x[city], y - cities.y[city])
 
 
 @leaf

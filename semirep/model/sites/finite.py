@@ -1,99 +1,134 @@
-"""A finite set of sites, each with its journey from each city. A solver's point stands for the nearest site."""
+"""A finite problem, built from three independent choices: the sites, the journeys and the impact."""
 
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from semirep.jit import Flags, Floats, Singles, inline, summation
+from semirep.errors import SemirepError
+from semirep.jit import Floats, Ints, Singles, inline, summation
+from semirep.model.cities import Cities
 from semirep.model.city_arrays import CityArrays
-from semirep.model.sites.base import Length, SiteSpace
-from semirep.model.sites.continuous import ContinuousMap
+from semirep.model.features import Facility
+from semirep.model.sites.base import SiteSpace
 from semirep.model.sites.nearest_site import SiteIndex, index_sites, nearest_site, nearest_sites
+from semirep.model.sites.possible import SiteSet
+from semirep.model.sites.problem import FiniteProblem, choose_sites
+from semirep.model.travel import Travel
 
-
-class Travel(Protocol):
-    """How the cities get to a site, such as by road."""
-
-    @property
-    def in_short(self) -> str:
-        """Such as "by road". It is empty for straight lines."""
-
-    def described(self, length: Length) -> list[str]:
-        """Return what the report assumes about the journeys."""
-
-    def between(self, sites: Floats, towns: Floats) -> Floats | Singles:
-        """Return the journeys, with a row for each site and a column for each town."""
-
-    def reaches(self, points: Floats) -> Flags: ...
-
-    def why_out_of_reach(self, x: float, y: float) -> list[str]: ...
-
-    def distances_around(self, x: float, y: float) -> dict[str, float]: ...
+Valuation = Callable[[Floats], Floats]
+"""A function that returns the impact of each of some sites."""
 
 
 class FiniteArrays(NamedTuple):
+    """The part of a finite problem that is needed if its sites can repeat. They are then valued one by one."""
+
     lookup: SiteIndex
     journeys: Singles
-    repulsion: Floats
+    impact: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class FiniteSites(SiteSpace):
-    index: SiteIndex
-    table: Floats | Singles
-    """The journeys, with a row for each site and a column for each of `towns`."""
+    """A finite problem, with the choices that built it. They value the points that lie between its sites."""
+
+    problem: FiniteProblem
+    sites: SiteSet
+    travel: Travel
+    impact_at: Valuation
     towns: Floats
     """The cities up to the last that is served. Neighbours come after them, and make no journey."""
-    travel: Travel
-    map: ContinuousMap
-    area_of_a_site: float
 
-    @cached_property
-    def arrays(self) -> Any:
-        return FiniteArrays(
-            self.index, self.table.astype(np.float32, copy=False), self.map.repulsion_at(self.index.sites)
+    @classmethod
+    def of(
+        cls,
+        sites: SiteSet,
+        travel: Travel,
+        impact_at: Valuation,
+        cities: Cities,
+        existing: Sequence[Facility],
+        haul_rate: float,
+    ) -> "FiniteSites":
+        points, towns = sites.index.sites, cities.up_to_the_last_served
+        precision = np.float64 if sites.opens_once else np.float32  # a lattice has far more sites than any list
+        capacity, cost = sites.capacities_and_costs(points)
+        existing_sites = np.array([(each.x, each.y) for each in existing], dtype=float).reshape(-1, 2)
+        problem = FiniteProblem(
+            lookup=sites.index,
+            journeys=travel.between(points, towns, precision),
+            demand=cities.demand[: len(towns)].copy(),
+            impact=impact_at(points),
+            haul_rate=haul_rate,
+            cost=cost,
+            capacity=capacity,
+            has_capacities="capacity" in sites.columns,
+            existing_journeys=travel.to_existing(existing_sites, towns, precision),
+            existing_capacity=np.array(
+                [np.inf if each.capacity is None else each.capacity for each in existing], float
+            ),
+            opens_once=sites.opens_once,
         )
+        return cls(problem, sites, travel, impact_at, towns)
+
+    def with_impact(self, impact_at: Valuation) -> "FiniteSites":
+        """Return the same sites and journeys with another impact."""
+        problem = self.problem._replace(impact=impact_at(self.sites.index.sites))
+        return replace(self, problem=problem, impact_at=impact_at)
 
     @property
-    def area(self) -> float:
-        return len(self.table) * self.area_of_a_site
+    def arrays(self) -> FiniteProblem | FiniteArrays:
+        return self._arrays_of(self.problem)
 
-    @property
-    def finite_sites(self) -> Floats:
-        return self.index.sites
+    def arrays_for(self, points: Floats) -> FiniteProblem | FiniteArrays:
+        problem = self.problem._replace(opens_once=False)
+        if len(self._located(points)[1]):
+            if not (known := self.sites.can_value(points)).all():
+                x, y = points[np.argmin(known)]
+                raise SemirepError(f"({x:g}, {y:g}) is no listed site, so its journeys, capacity or cost are not known")
+            sites = np.unique(points, axis=0)
+            capacity, cost = self.sites.capacities_and_costs(sites)
+            journeys = self.journeys(sites).astype(problem.journeys.dtype)
+            problem = problem._replace(lookup=index_sites(sites), journeys=journeys, impact=self.repulsion_at(sites))
+            problem = problem._replace(capacity=capacity, cost=cost)
+        return self._arrays_of(problem)
+
+    def _arrays_of(self, problem: FiniteProblem) -> FiniteProblem | FiniteArrays:
+        if self.sites.opens_once:
+            return problem
+        return FiniteArrays(problem.lookup, np.asarray(problem.journeys, np.float32), problem.impact)
 
     def snapped(self, points: Floats) -> Floats:
-        return self.index.sites[nearest_sites(self.index, points)].reshape(points.shape)
-
-    def including(self, points: Floats) -> "FiniteSites":
-        if np.array_equal(self.snapped(points), points):
-            return self
-        sites = np.unique(points, axis=0)
-        return replace(self, index=index_sites(sites), table=self.journeys(sites).astype(np.float32))
+        index = self.sites.index
+        if not self.sites.opens_once or not points.size:
+            return index.sites[nearest_sites(index, points)].reshape(points.shape)
+        plans = np.array(points, dtype=float, order="C").reshape(len(points) if points.ndim > 1 else 1, -1)
+        chosen = np.empty((len(plans), plans.shape[1] // 2), np.int64)
+        for plan, sites in zip(plans, chosen, strict=True):
+            choose_sites(index, True, plan, sites)
+        return index.sites[chosen].reshape(points.shape)
 
     def journeys(self, points: Floats) -> Floats:
-        nearest = nearest_sites(self.index, points)
-        table = self.table[nearest].astype(float)
-        if (elsewhere := (self.index.sites[nearest] != points).any(axis=1)).any():
-            table[elsewhere] = self.travel.between(points[elsewhere], self.towns)
+        nearest, between = self._located(points)
+        table = self.problem.journeys[nearest].astype(float)
+        if len(between):
+            table[between] = self.travel.between(points[between], self.towns)
         return table
 
-    def unchecked_violation(self, points: Floats) -> None:
-        """Every site of the set is allowed."""
+    def journeys_to_existing(self, points: Floats) -> Iterable[Floats]:
+        return iter(self.problem.existing_journeys)
 
-    def reaches(self, points: Floats) -> Flags:
-        return self.travel.reaches(points)
+    def repulsion_at(self, points: Floats) -> Floats:
+        nearest, between = self._located(points)
+        impact = self.problem.impact[nearest]
+        if len(between):
+            impact[between] = self.impact_at(points[between])
+        return impact
 
-    def why_out_of_reach(self, x: float, y: float) -> list[str]:
-        return self.travel.why_out_of_reach(x, y)
-
-    def distances_around(self, x: float, y: float) -> dict[str, float]:
-        return self.travel.distances_around(x, y)
-
-    def with_map(self, changed: ContinuousMap) -> "FiniteSites":
-        return replace(self, map=changed)
+    def _located(self, points: Floats) -> tuple[Ints, Ints]:
+        """Return each point's nearest site, and the indices of the points that are no site themselves."""
+        nearest = nearest_sites(self.sites.index, points)
+        return nearest, np.flatnonzero((self.sites.index.sites[nearest] != points).any(axis=1))
 
 
 @inline
@@ -113,7 +148,7 @@ def finite_values(space: FiniteArrays, cities: CityArrays, ceiling: Floats, x: f
     journeys, transport = space.journeys[site], 0.0
     for city in range(len(journeys)):
         transport += cities.demand[city] * (journeys[city] if journeys[city] < ceiling[city] else ceiling[city])
-    return transport, space.repulsion[site]
+    return transport, space.impact[site]
 
 
 @inline
@@ -124,4 +159,4 @@ def finite_opening(
     journeys = space.journeys[site]
     for city in range(len(journeys)):
         lowered[city] = journeys[city] if journeys[city] < ceiling[city] else ceiling[city]
-    return float(space.repulsion[site])
+    return float(space.impact[site])

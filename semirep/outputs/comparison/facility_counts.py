@@ -60,7 +60,7 @@ def counts_figure(counts: FacilityCounts) -> Figure:
 def how_many(counts: FacilityCounts) -> str:
     """Return a sentence that names the cheapest number of facilities if costs are money, or else points to the page."""
     wording = Wording.of(counts.instance)
-    if not wording.is_money:
+    if "building" not in wording.first.parts:
         return "How many facilities: the page opens with their fronts in one figure."
     best = min(counts.fronts, key=lambda each: each.front.transport[0])
     return (

@@ -47,9 +47,9 @@ def draw_background(axes: Axes, instance: Instance) -> list[Any]:
         )
         handles.append(Patch(facecolor=colours[0, :3].tolist(), alpha=0.4, label="where people live"))
     _polygons(axes, [instance.region], facecolor="none", edgecolor=palette.BORDER, linewidth=0.8, zorder=2)
-    if instance.roads:
-        handles += axes.plot(*road_lines(instance).T, color=palette.ROAD, linewidth=0.4, zorder=1.5, label="road")
-        credit = f"roads {instance.roads.credit}" if instance.roads.credit else ""
+    if len(roads := road_lines(instance)):
+        handles += axes.plot(*roads.T, color=palette.ROAD, linewidth=0.4, zorder=1.5, label="road")
+        credit = f"roads {instance.access.credit}" if instance.access.credit else ""
         axes.text(0.995, 0.005, credit, transform=axes.transAxes, size=7, ha="right", va="bottom", path_effects=HALO)
     return handles + _draw_towns(axes, instance)
 

@@ -29,17 +29,19 @@ def map_figure(subject: Subject) -> Figure:
     background, labels = draw_background(axes, instance), Labels(axes)
     if instance.crs:
         draw_scale_and_north(axes, labels)
+    several = subject.wording.several
     if instance.sites:
         style: dict[str, Any] = {"markerfacecolor": "none", "color": palette.RAMP[1], "markersize": 8, "zorder": 2.8}
         background += axes.plot(*instance.sites.points.T, "D", markeredgewidth=0.6, label="listed site", **style)
-    if not subject.wording.several:
-        handles = draw_plans(axes, subject, front.plans, None if subject.wording.is_listed else subject.reference.sites)
-        labels.keep_clear(front.thinned(100).sites, 2)
+        handles = [] if several else draw_plans(axes, subject, front.plans, None)
+    elif several:
+        handles = draw_plans(axes, subject, front.plans, None, size=7)
     else:
-        handles = [] if subject.wording.is_listed else draw_plans(axes, subject, front.plans, None, size=7)
+        handles = draw_plans(axes, subject, front.plans, subject.reference.sites)
     if instance.shares_demand:
         handles += _draw_one_plan(axes, subject, labels)
-    if not subject.wording.several:
+    if not several:
+        labels.keep_clear(front.thinned(100).sites, 2)
         label_landmarks(axes, labels, subject.labelled(front.sites))
     if instance.crs:
         radii, cities = town_radii(instance), instance.cities

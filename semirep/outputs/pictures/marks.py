@@ -44,7 +44,7 @@ class Subject:
     def of(cls, instance: Instance, front: Front, reference: Reference) -> "Subject":
         sifted, needs_all, landmarks = landmarks_of(instance, front.thinned(1000))
         wording = Wording.of(instance)
-        label = reference.label + (", on a grid of sites" if instance.site_space.traits.spacing else "")
+        label = f"{reference.label}\n{wording.covers.strip()}".strip()
         return cls(instance, wording, sifted, needs_all, landmarks, reference.front.thinned(2500), label)
 
 

@@ -6,6 +6,7 @@ from typing import Any, NotRequired, TypedDict
 from semirep.analysis.indicators import Indicators
 from semirep.inputs.instance_file import format_of
 from semirep.model.instance import Instance
+from semirep.model.sites.lattice import Lattice
 from semirep.solvers.reference import Reference
 
 
@@ -59,8 +60,8 @@ def instance_facts(instance: Instance, instance_hash: str, map_hash: str) -> Ins
         facts.update({"facilities": instance.facilities, "existing": len(instance.existing), "map_hash": map_hash})
     if format_of(instance) > 2:
         facts["format"] = format_of(instance)
-    if instance.roads and not instance.sites:
-        facts["lattice_km"] = instance.roads.spacing
+    if isinstance(instance.possible_sites, Lattice):
+        facts["lattice_km"] = instance.possible_sites.spacing
     return facts
 
 

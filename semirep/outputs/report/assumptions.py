@@ -19,16 +19,8 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
     served = cities.served
     people = float(cities.weight[served].sum())
     weight = count(people, "person", "people") if instance.crs else f"a weight of {people:.6g}"
-    carried = "everyone's distance" if wording.carries_people else "each town's demand times its distance"
-    destination = "the nearest facility, new or existing" if instance.shares_demand else "the site"
-    transport = f"Transport is the sum of {carried} from {destination}."
-    if wording.has_capacities:
-        transport = (
-            "Transport is the sum of each amount sent times its journey. Towns send their demand in the cheapest way "
-            "that overloads no facility, so a town may use several, or one that is not its nearest."
-        )
     lines = [
-        f"{count(served.sum(), 'town')} with {weight}. {transport}",
+        f"{count(served.sum(), 'town')} with {weight}. {wording.first.assumption}",
         f"{instance.residents.curve.described(wording.length)} Repulsion is the sum of those who object.",
         "No site lies outside the region"
         + f", or within {span(cities.radius)} of a town's centre" * bool(cities.radius.any())
@@ -45,24 +37,21 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
                 f"By OpenStreetMap, no site lies {rules}. "
                 "The default setbacks are examples and not law, and the map may lack some features."
             )
-    lines += instance.site_space.described(wording.length)
+    lines += instance.travel.described(wording.length) + instance.possible_sites.described(wording.length)
     if wording.several:
         lines.append("Each new facility meets its own objections, so someone who is near two of them counts twice.")
     if instance.existing:
         lines.append("The existing facilities stay open, and objections to them are not counted.")
     if instance.shares_demand:
-        also = (
-            "or if the others cannot serve everybody without it"
-            if wording.has_capacities
-            else "and shortens that demand's way by a twentieth"
-        )
         lines.append(
-            f"A new facility counts as needed if it serves a tenth of what the average facility serves, {also}."
+            "A new facility counts as needed if it serves a tenth of what the average facility serves and, unless "
+            "there are capacities, shortens that demand's way by a twentieth. It is also needed if the others cannot "
+            "serve everybody without it."
         )
     lines.append(
         "The best compromise is the knee of the Pareto front: "
         "past it, each further drop in opposition costs much more. "
-        f"It has the least sum of {wording.cost_name} and repulsion, once each is scaled to its range on the front."
+        f"It has the least sum of {wording.first.name} and repulsion, once each is scaled to its range on the front."
     )
     if instance.crs:
         lines.append("Differences of less than one person do not count in the shortlist.")
@@ -73,19 +62,14 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
 
 def left_out(instance: Instance, wording: Wording) -> str:
     """Return the sentence that says what the model does not know."""
-    things = ["roads"] * instance.site_space.traits.has_straight_journeys + ["wind, water and geology", "ownership"]
-    things += ["land prices and building costs"] * (not wording.is_money)
-    things += ["a facility's capacity"] * (not wording.has_capacities) + ["the people along the lorries' routes"]
+    things = [*instance.travel.left_out, "wind, water and geology", "ownership", *instance.possible_sites.left_out]
+    things.append("the people along the lorries' routes")
     return f"The model leaves out {', '.join(things)}, and any town or rule that it was not given."
 
 
 def definitions(instance: Instance, wording: Wording) -> str:
     """Return a sentence for each of the two objectives."""
-    if wording.is_money:
-        first = "Cost is that of building the new facilities, plus that of hauling the demand to them."
-    else:
-        carried = "the journeys of all people" if wording.carries_people else "each town's demand times its journey"
-        first = f"Transport adds up {carried}."
+    first = wording.first.definition
     if not instance.crs:
         return f"{first} Repulsion is the weight that objects."
     twice = ", where someone near two new facilities counts twice" * wording.several
@@ -100,6 +84,6 @@ def what_is_proved(instance: Instance, reference: Reference, wording: Wording) -
     return (
         f"{stopped}{proof_in_short(reference.proved_epsilon, wording)} Exactly: the shortlist is chosen from a Pareto "
         f"front of {count(len(reference.front), noun)}. For every allowed {noun}{wording.covers}, that front holds one "
-        f"that is at most ε worse in {wording.cost_name} and at most ε worse in repulsion, where ε is a share of the "
+        f"that is at most ε worse in {wording.first.name} and at most ε worse in repulsion, where ε is a share of the "
         "difference between the front's two ends. The proof is about the model and the data above."
     )

@@ -18,7 +18,7 @@ from semirep.outputs.report.assumptions import assumptions, definitions, left_ou
 from semirep.outputs.report.map_data import MOST_TOWNS, map_data
 from semirep.outputs.report.plan_details import details_of, land_that_borders_on, towns_served
 from semirep.outputs.text.caveats import border_warning, caveats
-from semirep.outputs.text.facilities import fewer_would_do
+from semirep.outputs.text.facilities import fewer_would_do, share_heading
 from semirep.outputs.text.reasons import reasons_text
 from semirep.outputs.text.recommendation import CLEAR_SAVING, recommendation
 from semirep.outputs.text.surroundings import NearbyTable, rules_broken
@@ -103,7 +103,8 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         map=data["map"],
         warnings=warnings,
         stability=stability,
-        roads=instance.roads,
+        roads_credit=instance.access.credit,
+        share_heading=share_heading(wording),
         has_grid=instance.residents.is_fine_grained,
         nearby=NearbyTable.of(instance, named, wording),
         # With a byte order mark, Excel reads it as UTF-8.

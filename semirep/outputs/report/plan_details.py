@@ -1,6 +1,5 @@
 """What the report says of one plan, as the data that its script shows."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -19,8 +18,6 @@ from semirep.outputs.text.wording import Wording
 _MOST_TOWNS_NAMED = 40
 # More existing facilities than this are summed up in one row.
 _MOST_EXISTING = 10
-# Off the roads, a site borders on the forbidden land that lies within this share of the map's diagonal.
-_BORDERING = 1e-3
 
 
 def details_of(instance: Instance, wording: Wording, plan: Plan, cheapest: Plan, spokes: Ints) -> dict[str, Any]:
@@ -37,7 +34,7 @@ def details_of(instance: Instance, wording: Wording, plan: Plan, cheapest: Plan,
         "position": wording.position(*plan.sites[0]),
         "links": [wording.web_map(x, y) for x, y in plan.sites.tolist() if wording.projection],
         "transport": wording.transport(plan.transport),
-        "parts": f"({wording.cost_parts(plan)})" if wording.is_money else "",
+        "parts": wording.cost_parts(plan),
         "mean": wording.journey(plan.mean_journey),
         "longest": f"{wording.journey(plan.longest_journey)}, from {plan.farthest_town}",
         "repulsion": wording.repulsion(plan.repulsion),
@@ -77,11 +74,7 @@ def _labelled(plan: Plan, existing: list[PlannedFacility]) -> list[tuple[str, Pl
 
 def land_that_borders_on(instance: Instance, plan: Plan) -> str:
     """Name the forbidden land beside each site, which is often the reason for its exact place."""
-    traits = instance.site_space.traits
-    if traits.is_listed:
-        return ""
-    diagonal = math.dist(instance.arrays.lower, instance.arrays.upper)
-    step = 1.5 * traits.spacing if traits.spacing else _BORDERING * diagonal
+    step = instance.possible_sites.step
     angles, parts = np.linspace(0, 2 * np.pi, 12, endpoint=False), []
     for facility, site in zip(plan.new, plan.sites, strict=True):
         around = site + step * np.column_stack([np.cos(angles), np.sin(angles)])

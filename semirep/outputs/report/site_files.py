@@ -22,6 +22,9 @@ from semirep.outputs.text.surroundings import nearby_columns
 from semirep.outputs.text.wording import Wording
 
 Row = dict[str, Any]
+# These columns are written only if the instance's sites have them.
+_OPTIONAL = {"site_name", "amount", "load", "capacity", "site_cost", "building_cost", "hauling_cost"}
+_ASSIGNMENT_COLUMNS = ("site", "town", "demand", "facility", "existing", "distance", "amount")
 
 
 def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, str]:
@@ -35,8 +38,8 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
     if verdicts:
         files["candidates.csv"] = csv_text(list(verdicts[0]), [list(row.values()) for row in verdicts])
     if instance.has_allocation:
-        columns = ["site", "town", "demand", "facility", "existing", "distance"] + ["amount"] * wording.is_listed
-        files["assignments.csv"] = csv_text(columns, _assignments(instance, decision, wording))
+        columns = list(_known(dict.fromkeys(_ASSIGNMENT_COLUMNS), wording))
+        files["assignments.csv"] = csv_text(columns, (row[: len(columns)] for row in _assignments(instance, decision)))
     if advice.stability:
         columns = ["site", "scale", "transport", "repulsion", "equally_quiet_transport", "saving", "knee_moved"]
         files["stability.csv"] = csv_text(columns, _stability_rows(advice.stability))
@@ -54,7 +57,7 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
 
 
 def shortlist_table(instance: Instance, decision: Decision) -> tuple[list[str], list[Row]]:
-    """Its columns, and its rows."""
+    """Return the header and the rows of shortlist.csv."""
     wording, cheapest = Wording.of(instance), decision.cheapest
     header = list(
         _with_nearby(instance, next(_offer_rows(Offer("", (), cheapest), cheapest, wording, instance.has_allocation)))
@@ -69,11 +72,15 @@ def _with_nearby(instance: Instance, row: Row) -> Row:
     return row | (dict.fromkeys(columns) if row.get("existing") else columns)
 
 
+def _known(row: Row, wording: Wording) -> Row:
+    return {column: value for column, value in row.items() if column in wording.columns or column not in _OPTIONAL}
+
+
 def _site_columns(plan: Plan, facility: PlannedFacility, wording: Wording) -> Row:
     site = facility.site
     values: Row = {"x": site.x, "y": site.y, "transport": plan.transport, "repulsion": plan.repulsion}
     values |= wording.lonlat(site.x, site.y) | {"nearest_town": site.town, "town_distance": site.town_distance}
-    return values | {"site_name": facility.label} if wording.is_listed else values
+    return _known(values | {"site_name": facility.label}, wording)
 
 
 def _service_columns(plan: Plan, facility: PlannedFacility, wording: Wording) -> Row:
@@ -84,16 +91,11 @@ def _service_columns(plan: Plan, facility: PlannedFacility, wording: Wording) ->
         "demand_share": facility.share,
         "objections": facility.repulsion,
         "transport_saved": None if wording.today is None else max(wording.today - plan.transport, 0.0),
+        "load": facility.load,
+        "capacity": facility.capacity,
+        "site_cost": facility.building_cost,
     }
-    if wording.has_capacities:
-        row |= {"load": facility.load, "capacity": facility.capacity}
-    if wording.is_money:
-        row |= {
-            "site_cost": facility.building_cost,
-            "building_cost": plan.building_cost,
-            "hauling_cost": plan.hauling_cost,
-        }
-    return row
+    return _known(row | {f"{part}_cost": cost for part, cost in plan.cost_parts.items()}, wording)
 
 
 def _offer_rows(offer: Offer, cheapest: Plan, wording: Wording, as_plans: bool) -> Iterator[Row]:
@@ -119,15 +121,14 @@ def _verdict_rows(verdict: Verdict, wording: Wording, as_plans: bool) -> Iterato
         yield row | _service_columns(plan, facility, wording) if as_plans else row
 
 
-def _assignments(instance: Instance, decision: Decision, wording: Wording) -> Iterator[list[Any]]:
+def _assignments(instance: Instance, decision: Decision) -> Iterator[list[Any]]:
     names, demands = instance.cities.names, instance.cities.demand.tolist()
     for offer in decision.offers:
         for city, place, amount, journey in zip(
             *(column.tolist() for column in allocation_of(instance, offer.plan.sites)), strict=True
         ):
             facility = offer.plan.facilities[place]
-            row = [offer.letter, names[city], demands[city], facility.label, facility.existing, journey]
-            yield [*row, amount] if wording.is_listed else row
+            yield [offer.letter, names[city], demands[city], facility.label, facility.existing, journey, amount]
 
 
 def _stability_rows(stability: Stability) -> Iterator[list[Any]]:
@@ -142,16 +143,13 @@ def _front_rows(instance: Instance, front: Front, wording: Wording) -> Iterator[
     assert wording.projection
     points, facilities = front.sites.reshape(-1, 2), front.plans.shape[1]
     degrees, values = wording.projection.to_degrees(points).tolist(), front.values.tolist()
-    capacities, costs = (column.tolist() for column in instance.site_space.capacities_and_costs(points))
+    capacities, costs = (column.tolist() for column in instance.possible_sites.capacities_and_costs(points))
+    names = instance.possible_sites.names_of(points) or [""] * len(points)
     for index, (lon, lat) in enumerate(degrees):
         plan, facility = divmod(index, facilities)
         row = {"lon": lon, "lat": lat, "transport": values[plan][0], "repulsion": values[plan][1]}
-        if front.names is not None:
-            row["site_name"] = front.names[plan, facility]
-        if wording.has_capacities:
-            row["capacity"] = capacities[index] if math.isfinite(capacities[index]) else None
-        if wording.is_money:
-            row["site_cost"] = costs[index]
+        capacity = capacities[index] if math.isfinite(capacities[index]) else None
+        row = _known(row | {"site_name": names[index], "capacity": capacity, "site_cost": costs[index]}, wording)
         yield row | {"plan": plan + 1, "facility": str(facility + 1)} if facilities > 1 else row
 
 

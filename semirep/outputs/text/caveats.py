@@ -50,6 +50,6 @@ def border_warning(near: dict[str, float], wording: Wording) -> str:
     distance = min(near.values())
     where = "on the border" if distance < 0.05 else f"{wording.distance(distance)} from the border"
     if wording.several:
-        where = f"{some_named(list(near))} {'are' if len(near) > 1 else 'is'} near the border"
-        where = where if wording.is_listed else f"site{'s' * (len(near) > 1)} {where}"
+        sites, are = ("sites", "are") if len(near) > 1 else ("site", "is")
+        where = f"{sites} {some_named(list(near))} {are} near the border"
     return f"{where}, and nobody beyond it is counted"

@@ -13,25 +13,30 @@ def facility_cells(facility: PlannedFacility, wording: Wording) -> list[str]:
         remark = f"on the same spot as {facility.same_spot_as}"
     elif not facility.needed:
         remark = "hardly needed" if facility.towns else "serves nobody"
-    share = f"{facility.share:.1%}"
-    if wording.has_capacities:
-        limit = ", no limit" if facility.capacity is None else f" of {amount(facility.capacity)}"
-        share = f"{amount(facility.load)}{limit} ({share})"
+    limit = ", no limit" if facility.capacity is None else f" of {amount(facility.capacity)}"
     return [
         facility.label,
         wording.whereabouts(facility.site),
         count(facility.towns, "town") if wording.projection else count(facility.towns, "city", "cities"),
-        share,
+        _load_format(wording).format(load=amount(facility.load) + limit, share=f"{facility.share:.1%}"),
         "not counted" if facility.existing else wording.repulsion(facility.repulsion),
         remark,
     ]
+
+
+def share_heading(wording: Wording) -> str:
+    return _load_format(wording).format(load="load and capacity", share="share of demand")
+
+
+def _load_format(wording: Wording) -> str:
+    return "{load} ({share})" if "load" in wording.columns else "{share}"
 
 
 def summed_cells(label: str, facilities: list[PlannedFacility], wording: Wording) -> list[str]:
     """Return the same cells for several facilities together."""
     towns, repulsion = (sum(getattr(each, name) for each in facilities) for name in ("towns", "repulsion"))
     share = f"{sum(each.share for each in facilities):.1%}"
-    if wording.has_capacities:  # a town may then use several, and would count twice
+    if "load" in wording.columns:  # a town may then use several, and would count twice
         return [label, "", "", f"{amount(sum(each.load for each in facilities))} ({share})", "", ""]
     served = count(towns, "town") if wording.projection else count(towns, "city", "cities")
     return [label, "", served, share, "" if facilities[0].existing else wording.repulsion(repulsion), ""]

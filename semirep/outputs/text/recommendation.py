@@ -22,7 +22,7 @@ def recommendation(advice: Advice, wording: Wording) -> list[str]:
     if not decision.offers:
         return [fewer_would_do(decision.cheapest, wording, any_useful=False)]
     best = next(offer for offer in decision.offers if offer.is_knee)
-    where = f"{'at ' * wording.is_listed}{wording.places(best.plan)}"
+    where = wording.places(best.plan, before_names="at ")
     sentences = [f"The best compromise is {wording.noun} {best.letter}, {where}{_against_today(best.plan, wording)}."]
     sentences.append(_against_the_ends(best, decision.offers, wording))
     for offer in decision.offers:
@@ -34,7 +34,7 @@ def recommendation(advice: Advice, wording: Wording) -> list[str]:
 def _against_today(plan: Plan, wording: Wording) -> str:
     if wording.today is None or plan.transport >= wording.today:
         return ""
-    return f", which cuts today's {wording.cost_name} by {percent(1 - plan.transport / wording.today)}"
+    return f", which cuts today's {wording.first.name} by {percent(1 - plan.transport / wording.today)}"
 
 
 def _against_the_ends(best: Offer, offers: list[Offer], wording: Wording) -> str:
@@ -61,7 +61,7 @@ def _against_the_ends(best: Offer, offers: list[Offer], wording: Wording) -> str
 
 def _costs_more(plan: Plan, other: Plan, wording: Wording) -> str:
     extra = percent(plan.transport / other.transport - 1) if other.transport > 0 else wording.transport(plan.transport)
-    return f"costs {extra} more" if wording.is_money else f"needs {extra} more transport"
+    return wording.first.more.format(extra)
 
 
 def what_would_change_it(stability: Stability, wording: Wording) -> str:
@@ -75,7 +75,7 @@ def what_would_change_it(stability: Stability, wording: Wording) -> str:
         else f"{mover} moves by up to {distance}"
     )
     if stability.largest_saving > CLEAR_SAVING:
-        saving = f"{stability.largest_saving:.0%} less {wording.cost_name}"
+        saving = f"{stability.largest_saving:.0%} less {wording.first.name}"
         move += f", and another {wording.noun} could have up to {saving} with no more opposition"
     verdict, assumed = "depends" if stability.depends else "hardly depends", "the assumed distances"
     if 0 < wording.half_distance < math.inf:

@@ -14,7 +14,7 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs.records.run_folder import Run
 from semirep.outputs.text.caveats import caveats
-from semirep.outputs.text.facilities import facility_cells, fewer_would_do, split_existing, summed_cells
+from semirep.outputs.text.facilities import facility_cells, fewer_would_do, share_heading, split_existing, summed_cells
 from semirep.outputs.text.reasons import reasons_text
 from semirep.outputs.text.recommendation import proof_in_short, recommendation, who_bears_it
 from semirep.outputs.text.terminal import table
@@ -35,7 +35,7 @@ def summary_lines(run: Run, instance: Instance, reference: Reference, advice: Ad
     lines = [_instance_line(instance), *_search_lines(run, front, reference, wording), ""]
     if wording.today is not None:
         lines.append(
-            f"Today, with the existing facilities alone, {wording.cost_name} is {wording.transport(wording.today)}."
+            f"Today, with the existing facilities alone, {wording.first.name} is {wording.transport(wording.today)}."
         )
     if advice is None:
         own_lines, named = _landmark_lines(instance, front, wording)
@@ -62,8 +62,8 @@ def _instance_line(instance: Instance) -> str:
         line += f", {instance.residents.in_short}"
     if instance.curve:
         line += f", {instance.curve.kind} curve"
-    if instance.site_space.in_short:
-        line += f"; {instance.site_space.in_short}"
+    if sites := instance.possible_sites.in_short(instance.travel):
+        line += f"; {sites}"
     if instance.shares_demand:
         line += f"; {count(instance.facilities, 'facility', 'facilities')} to place"
     return line + (f" beside {len(instance.existing):,} existing" if instance.existing else "")
@@ -91,10 +91,9 @@ def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> tuple
     front, needs_all, landmarks = landmarks_of(instance, front)
     plans = {reasons_text(why): plan_of(instance, front.plans[index]) for index, why in landmarks.items()}
     best = next((reasons_text(why) for why in landmarks.values() if Reason.KNEE in why), next(iter(plans)))
-    rows = [["", wording.noun, *_value_headings(wording)]]
+    rows = [["", wording.noun, *_values(plans[best], wording)]]
     for reason, plan in plans.items():
-        where = wording.places(plan) if wording.several or wording.is_listed else wording.position(*plan.sites[0])
-        rows.append([reason, where, *_values(plan, wording)])
+        rows.append([reason, wording.places(plan, as_coordinates=True), *_values(plan, wording).values()])
     lines = table(rows, right=(2, 3)) + _facility_lines(f"the {best}", plans[best], wording)
     if not needs_all.all():
         lines.append(fewer_would_do(next(iter(plans.values())), wording, any_useful=bool(needs_all.any())))
@@ -104,11 +103,16 @@ def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> tuple
 def _shortlist_lines(decision: Decision, wording: Wording) -> list[str]:
     plans = {f"{offer.letter} {reasons_text(offer.reasons)}": offer.plan for offer in decision.offers}
     heading = "Shortlist:" if plans else f"There is no shortlist. The cheapest {wording.noun} is:"
-    rows = [["", wording.noun, *_value_headings(wording), "against A" if plans else ""]]
+    rows = [["", wording.noun, *_values(decision.cheapest, wording), "against A" if plans else ""]]
     for title, plan in (plans or {"cheapest": decision.cheapest}).items():
         extra = "" if plan is decision.cheapest else wording.extra_transport(plan, decision.cheapest)
         rows.append(
-            [title, textwrap.shorten(wording.places(plan), 60, placeholder=" …"), *_values(plan, wording), extra]
+            [
+                title,
+                textwrap.shorten(wording.places(plan), 60, placeholder=" …"),
+                *_values(plan, wording).values(),
+                extra,
+            ]
         )
     return [heading, *table(rows, right=(2, 3, len(rows[0]) - 1))]
 
@@ -123,25 +127,23 @@ def _advice_lines(instance: Instance, advice: Advice, wording: Wording) -> list[
     return [*_facility_lines(f"{wording.noun} {best.letter}", best.plan, wording), "", *wrapped]
 
 
-def _value_headings(wording: Wording) -> list[str]:
-    return (
-        [wording.cost_name, "repulsion"]
-        + ["parts of the cost"] * wording.is_money
-        + ["against today"] * (wording.today is not None)
-    )
-
-
-def _values(plan: Plan, wording: Wording) -> list[str]:
-    cells = [wording.transport(plan.transport), wording.repulsion(plan.repulsion)]
-    return cells + [wording.cost_parts(plan)] * wording.is_money + [wording.saving(plan)] * (wording.today is not None)
+def _values(plan: Plan, wording: Wording) -> dict[str, str]:
+    """Return a plan's cells under their headings, without those that are empty for every plan of this instance."""
+    cells = {
+        wording.first.name: wording.transport(plan.transport),
+        "repulsion": wording.repulsion(plan.repulsion),
+        "parts of the cost": wording.cost_parts(plan),
+        "against today": wording.saving(plan),
+    }
+    return {heading: cell for heading, cell in cells.items() if cell}
 
 
 def _facility_lines(title: str, plan: Plan, wording: Wording) -> list[str]:
     """Return a table of one plan's new facilities. Many existing ones are summed up in a row."""
-    if len(plan.facilities) == 1 and not wording.has_capacities:
+    if len(plan.facilities) == 1 and plan.new[0].capacity is None:
         return []
     existing, summed = split_existing(plan, _MOST_EXISTING, wording)
-    rows = [["facility", "where", "serves", wording.share_heading, "repulsion", ""]]
+    rows = [["facility", "where", "serves", share_heading(wording), "repulsion", ""]]
     rows += [facility_cells(each, wording) for each in plan.new[:_MOST_NEW_FACILITIES]]
     if others := plan.new[_MOST_NEW_FACILITIES:]:
         rows.append(summed_cells(f"{len(others)} more", others, wording))
@@ -154,7 +156,7 @@ def _verdict_lines(decision: Decision, wording: Wording) -> list[str]:
     for verdict in decision.verdicts[:_MOST_VERDICTS]:
         plan = verdict.plan
         values = (
-            f"{wording.cost_name} {wording.transport(plan.transport)}, repulsion {wording.repulsion(plan.repulsion)}"
+            f"{wording.first.name} {wording.transport(plan.transport)}, repulsion {wording.repulsion(plan.repulsion)}"
         )
         if wording.today is not None:
             values += f"; {wording.saving(plan)} against today"

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from semirep.analysis.decision.plans import Plan
 from semirep.analysis.decision.sites import Site
 from semirep.model.instance import Instance
+from semirep.model.objectives import Objective, first_objective, journey_unit
 from semirep.model.projection import Projection
 from semirep.outputs.text.figures import rounded, some_named
 
@@ -19,18 +21,15 @@ class Wording:
     projection: Projection | None
     decimals: int
     """Of a planar coordinate."""
-    carries_people: bool
-    """Whether each town that is served has its weight for its demand."""
+    first: Objective
     several: bool
     """Whether there are several new facilities. Someone near two of them objects twice."""
     today: float | None
     covers: str
     """What a proof covers, if that is not the whole map: " on the 36 listed sites"."""
-    journey_unit: str = ""
-    """The unit of the user's own matrix, if there is one."""
-    is_listed: bool = False
-    is_money: bool = False
-    has_capacities: bool = False
+    travel_unit: str
+    columns: set[str]
+    """The columns of the files that only some kinds of sites have."""
     half_distance: float = math.nan
     """The usual distance at which half the people object. It is 0 or infinite for a curve that has none."""
 
@@ -38,21 +37,17 @@ class Wording:
     def of(cls, instance: Instance) -> "Wording":
         projection = Projection.parse(instance.crs) if instance.crs else None
         decimals = max(5 - math.floor(math.log10(instance.region.envelope.length)), 0)
-        space = instance.site_space
-        scope = space.scope(lambda step: f"{1000 * step:g} m" if projection else f"{step:g}")
-        weight, demand = instance.cities.weight, instance.cities.demand
+        scope = instance.possible_sites.scope(lambda step: f"{1000 * step:g} m" if projection else f"{step:g}")
         return cls(
             projection=projection,
             decimals=decimals,
-            carries_people=bool(((demand == weight) | (demand == 0)).all()),
+            first=first_objective(instance, partial(_length, projection)),
             several=instance.facilities > 1,
             today=instance.transport_today,
             covers=f" {scope}" if scope else "",
             half_distance=float(np.median(instance.residents.curve.distance_at(0.5))),
-            journey_unit=space.traits.journey_unit,
-            is_listed=space.traits.is_listed,
-            is_money=space.traits.is_money,
-            has_capacities=space.traits.has_capacities,
+            travel_unit=journey_unit(instance),
+            columns=instance.possible_sites.columns,
         )
 
     @property
@@ -60,24 +55,9 @@ class Wording:
         return "plan" if self.several else "site"
 
     @property
-    def transport_unit(self) -> str:
-        return f"{'person' if self.carries_people else 'demand'}-{self.journey_unit or 'km'}"
-
-    @property
-    def cost_name(self) -> str:
-        """What the first objective is called."""
-        return "cost" if self.is_money else "transport"
-
-    @property
     def objectives(self) -> tuple[str, str]:
-        if self.is_money:
-            first = "cost of building and hauling"
-        elif self.projection or self.journey_unit:
-            first = f"transport ({self.transport_unit})"
-        else:
-            first = f"transport ({'weight' if self.carries_people else 'demand'} × distance)"
         counted = "objections" if self.several else "people opposed"
-        return first, f"repulsion ({counted if self.projection else 'weight opposed'})"
+        return self.first.title, f"repulsion ({counted if self.projection else 'weight opposed'})"
 
     def lonlat(self, x: float, y: float) -> dict[str, float]:
         if not self.projection:
@@ -94,21 +74,18 @@ class Wording:
         return f"{value:,.1f} km" if self.projection else f"{value:.3g}"
 
     def length(self, value: float) -> str:
-        """For a distance that the user set, whose digits all count."""
-        return f"{float(f'{value:.4g}'):,g} km" if self.projection else f"{value:.4g}"
+        return _length(self.projection, value)
 
     def transport(self, value: float) -> str:
-        amount = rounded(value) if self.projection and (value >= 100 or not self.is_money) else f"{value:.6g}"
-        has_unit = (self.projection or self.journey_unit) and not self.is_money
-        return f"{amount} {self.transport_unit}" if has_unit else amount
+        amount = rounded(value) if self.projection and (value >= 100 or self.first.unit) else f"{value:.6g}"
+        return f"{amount} {self.first.unit}".strip()
 
     def journey(self, value: float) -> str:
-        return f"{value:,.1f} {self.journey_unit}" if self.journey_unit else self.distance(value)
+        return f"{value:,.1f} {self.travel_unit}" if self.travel_unit else f"{value:.3g}"
 
     def cost_parts(self, plan: Plan) -> str:
-        """Return building and hauling apart, or nothing if transport is not money."""
-        parts = f"building {self.transport(plan.building_cost)}, hauling {self.transport(plan.hauling_cost)}"
-        return parts if self.is_money else ""
+        """Return the parts of the first objective, such as building and hauling. Most objectives have none."""
+        return ", ".join(f"{part} {self.transport(plan.cost_parts[part])}" for part in self.first.parts)
 
     def repulsion(self, value: float) -> str:
         if not self.projection:
@@ -131,11 +108,11 @@ class Wording:
             return f"in {site.town}"
         return f"{self.distance(site.town_distance)} {site.direction} of {site.town}"
 
-    def places(self, plan: Plan) -> str:
+    def places(self, plan: Plan, *, before_names: str = "", as_coordinates: bool = False) -> str:
         if all(names := [facility.site.name for facility in plan.new]):
-            return some_named(names)
+            return before_names + some_named(names)
         if len(plan.new) == 1:
-            return self.whereabouts(plan.new[0].site)
+            return self.position(*plan.sites[0]) if as_coordinates else self.whereabouts(plan.new[0].site)
         return "near " + some_named([facility.site.town for facility in plan.new])
 
     def extra_transport(self, plan: Plan, other: Plan) -> str:
@@ -147,9 +124,9 @@ class Wording:
         cost, change = self.extra_transport(plan, other), plan.repulsion - other.repulsion
         opposed = "objections" if self.several and self.projection else "opposed"
         if not change or (self.projection and abs(change) < 1):
-            return f"{cost} {self.cost_name}, as many {opposed}"
+            return f"{cost} {self.first.name}, as many {opposed}"
         amount, less = (rounded(abs(change)), "fewer") if self.projection else (f"{abs(change):.4g}", "less")
-        return f"{cost} {self.cost_name}, {amount} {'more' if change > 0 else less} {opposed}"
+        return f"{cost} {self.first.name}, {amount} {'more' if change > 0 else less} {opposed}"
 
     def saving(self, plan: Plan) -> str:
         """Against the existing facilities alone; empty if there are none."""
@@ -157,13 +134,14 @@ class Wording:
             return ""
         return f"saves {1 - plan.transport / self.today:.1%}" if plan.transport < self.today else "saves nothing"
 
-    @property
-    def share_heading(self) -> str:
-        return "load and capacity (share of demand)" if self.has_capacities else "share of demand"
-
     def web_map(self, x: float, y: float) -> str:
         """An address that shows a site; empty if it is not on the globe."""
         if not (place := self.lonlat(x, y)):
             return ""
         lat, lon = f"{place['lat']:.5f}", f"{place['lon']:.5f}"
         return f"https://www.openstreetmap.org/?mlat={lat}&mlon={lon}#map=14/{lat}/{lon}"
+
+
+def _length(projection: Projection | None, value: float) -> str:
+    """Write a distance that the user set, whose digits all count."""
+    return f"{float(f'{value:.4g}'):,g} km" if projection else f"{value:.4g}"

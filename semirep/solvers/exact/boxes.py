@@ -56,7 +56,6 @@ def split(shapes: Floats) -> Floats:
 
 
 def bounded(arrays: InstanceArrays, shapes: Floats) -> Boxes:
-    assert isinstance(arrays.sites, MapArrays)
     count = len(shapes)
     boxes = Boxes(shapes, np.empty((count, 2)), np.empty(count, np.int64), np.empty((count, MOST_CORNERS, 2)))
     has_ceilings = bool(arrays.cities.ceiling.min() < NO_CEILING)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from semirep import limits
 from semirep.errors import SemirepError, check_number
-from semirep.jit import Floats
 from semirep.model.evaluation import rows_at
 from semirep.model.front import Front
 from semirep.model.instance import Instance
@@ -36,19 +35,30 @@ class Exact(Solver):
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         """Ignore `seed`: the search uses a fixed one, so that every job on an instance gets the same front."""
-        if instance.site_space.traits.is_listed:
-            whole, proved = _front_of_list(instance, meter, self.epsilon)
-        elif instance.facilities == 1:
-            whole, proved = _site_front(instance, meter, self.epsilon)
-        else:
-            whole, proved = _plan_front(instance, meter, self.epsilon)
+        whole, proved = _best_front(instance, meter, self.epsilon, prove=True)
         result = meter.result(whole.thinned(self.points))
         return replace(result, proved_epsilon=proved, whole_front=whole, stopped=meter.ran_out_of_time)
 
 
+def unproved_front(instance: Instance, progress: Progress | None = None) -> Front:
+    """Return the front that the search finds, for callers that do not need a proof or cannot have one."""
+    return _best_front(instance, Meter(UNLIMITED, progress), 1e-3, prove=False)[0]
+
+
+def _best_front(instance: Instance, meter: Meter, epsilon: float, *, prove: bool) -> tuple[Front, float | None]:
+    if instance.problem and instance.problem.opens_once:
+        return _front_of_list(instance, meter, epsilon, prove=prove)
+    if instance.facilities == 1:
+        return _site_front(instance, meter, epsilon)
+    return _plan_front(instance, meter, epsilon, prove=prove)
+
+
 def _site_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
-    if (sites := instance.site_space.finite_sites) is not None:
-        return _front_of_finite_sites(instance, sites, meter, epsilon)
+    if instance.problem:  # Evaluating every site gives the exact front. A small budget pays for an even sample.
+        sites = instance.problem.lookup.sites
+        chosen = sites[:: math.ceil(len(sites) / meter.remaining)]
+        meter.evaluations += len(chosen)
+        return Front.of_rows(instance.scored(chosen)), epsilon if len(chosen) == len(sites) else None
     search = BranchAndBound(instance, meter, epsilon)
     unsettled = search.run()
     if not len(search.staircase.rows) and not len(unsettled.links):
@@ -60,31 +70,7 @@ def _site_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front
     return front, proved if proved == epsilon else _rounded_up(proved)
 
 
-def _front_of_finite_sites(
-    instance: Instance, sites: Floats, meter: Meter, epsilon: float
-) -> tuple[Front, float | None]:
-    """Evaluate every site, which gives the exact front. If the budget is too small, evaluate an even sample."""
-    chosen = sites[:: math.ceil(len(sites) / meter.remaining)]
-    meter.evaluations += len(chosen)
-    return Front.of_rows(instance.scored(chosen)), epsilon if len(chosen) == len(sites) else None
-
-
-def unproved_front(instance: Instance, progress: Progress | None = None) -> Front:
-    """Return the front that the search finds, for callers that do not need a proof or cannot have one."""
-    meter = Meter(UNLIMITED, progress)
-    if instance.site_space.traits.is_listed:
-        from semirep.solvers.exact.plans.list_search import search_list
-
-        return Front.of_sorted_rows(search_list(instance, meter)[0].rows)
-    sites, _ = _site_front(instance.with_facilities(1), meter, 1e-3 if instance.facilities == 1 else _SEED_EPSILON)
-    if instance.facilities == 1:
-        return sites
-    from semirep.solvers.exact.plans.search import search_plans
-
-    return Front.of_sorted_rows(search_plans(instance, sites.sites, meter)[0].rows)
-
-
-def _plan_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
+def _plan_front(instance: Instance, meter: Meter, epsilon: float, *, prove: bool) -> tuple[Front, float | None]:
     from semirep.solvers.exact.plans.proof import ProofOnMap
     from semirep.solvers.exact.plans.search import search_plans
 
@@ -95,12 +81,11 @@ def _plan_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front
         return sites, None
     with meter.part(0.6):
         staircase, table = search_plans(instance, sites.sites, meter)
-    return Front.of_sorted_rows(staircase.rows), _rounded_up(
-        ProofOnMap(instance, staircase, table, meter).prove(epsilon)
-    )
+    proved = ProofOnMap(instance, staircase, table, meter).prove(epsilon) if prove else None
+    return Front.of_sorted_rows(staircase.rows), _rounded_up(proved)
 
 
-def _front_of_list(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front, float | None]:
+def _front_of_list(instance: Instance, meter: Meter, epsilon: float, *, prove: bool) -> tuple[Front, float | None]:
     """Return the front and its ε. If all plans were enumerated, ε is the smallest stated, to allow for rounding."""
     from semirep.solvers.exact.plans.list_bounds import ProofOverList
     from semirep.solvers.exact.plans.list_search import search_list
@@ -120,7 +105,7 @@ def _front_of_list(instance: Instance, meter: Meter, epsilon: float) -> tuple[Fr
             "the search found no plan that serves all the demand, though one may exist: "
             "raise problem.facilities or the capacities, or add journeys to the matrix"
         )
-    if is_whole or not len(front):
+    if is_whole or not len(front) or not prove:
         return front, limits.SMALLEST_EPSILON if is_whole else None
     return front, _rounded_up(ProofOverList(instance, staircase, meter).prove(epsilon))
 

@@ -90,7 +90,7 @@ def test_no_site_in_a_real_extract_breaks_a_rule(shared, place, area):
     path = shared(f"places/{place}/roads.osm.pbf")
     instance = semirep.read_places(osm=path, area=area, buffer_km=0)
     on_borders = shapely.get_coordinates(instance.land)
-    sites = np.vstack([instance.site_space.finite_sites, on_borders])
+    sites = np.vstack([instance.problem.lookup.sites, on_borders])
     assert plain_breaches(path, Projection.parse(instance.crs).to_degrees(sites)) == dict.fromkeys(SETBACKS_M, 0)
     assert instance.cities.demand.sum() == {"liechtenstein": 38_195, "andorra": 36_881, "malta": 422_429}[place]
 

@@ -106,7 +106,7 @@ def test_skipping_the_bends_changes_no_distance(seed):
 
 def test_the_proof_holds_against_all_pairs_of_the_lattice(made):
     instance = replace(made.instance, facilities=2, roads=replace(made.instance.roads, spacing=0.7))
-    sites = instance.site_space.finite_sites
+    sites = instance.problem.lookup.sites
     values = instance.evaluate(sites[np.array(list(combinations_with_replacement(range(len(sites)), 2)))])
     result = semirep.solve(instance, "exact", points=None)
     assert epsilon_against(instance, result.front, values[nondominated(values)]) <= min(result.proved_epsilon, 0.003)
@@ -214,7 +214,7 @@ def test_andorra_by_road_matches_the_known_front(shared):
 @pytest.mark.slow
 def test_gozo_is_served_and_may_hold_a_site(shared):
     instance = real(shared, "malta", "problem.spacing_km=0.2")
-    sites = instance.site_space.finite_sites
+    sites = instance.problem.lookup.sites
     on_gozo = sites[Projection.parse(instance.crs).to_degrees(sites)[:, 1] > 36.03]
     assert len(on_gozo) > 500
     expected = plain_distances(instance.roads, on_gozo[0], instance.city_discs[:, :2])

@@ -7,7 +7,6 @@ import numpy as np
 
 from semirep.jit import Floats, leaf
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, evaluate_rows, row_width, rows_at
-from semirep.model.sites.continuous import MapArrays
 from semirep.model.sites.finite import FiniteArrays
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import Boxes, bounded, slice_size, split, whole_map
@@ -47,7 +46,6 @@ def lower_bound_of(
     """
     if isinstance(arrays.sites, FiniteArrays):
         return _bound_over_finite_sites(arrays, arrays.sites, weights, cap, meter)
-    assert isinstance(arrays.sites, MapArrays)
     shapes, bounds = whole_map(arrays), np.zeros(1)  # neither objective is ever negative
     settled, least, tried = math.inf, math.inf, [np.empty((0, row_width(1)))]
     step = slice_size(arrays) // 4
@@ -76,7 +74,7 @@ def lower_bound_of(
 def _bound_over_finite_sites(
     arrays: InstanceArrays, space: FiniteArrays, weights: WeightedSum, cap: float, meter: Meter
 ) -> LowerBound:
-    rows = rows_at(space.lookup.sites[space.repulsion <= cap], 1)
+    rows = rows_at(space.lookup.sites[space.impact <= cap], 1)
     if meter.spent or meter.remaining < len(rows):
         return LowerBound(0.0, rows[:0])
     evaluate_rows(arrays, rows)

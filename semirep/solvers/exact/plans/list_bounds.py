@@ -7,13 +7,14 @@ import numpy as np
 from semirep.jit import Floats, Ints
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.model.sites.listed_kernels import ListedArrays
+from semirep.model.sites.nearest_site import nearest_sites
+from semirep.model.sites.problem import FiniteProblem
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.planes import ROUNDING
 from semirep.solvers.exact.plans.floors import WeightedSum
 from semirep.solvers.exact.plans.lines import Line
 from semirep.solvers.exact.plans.proof import Proof
-from semirep.solvers.exact.plans.relaxation import BoundProblem, ascend
+from semirep.solvers.exact.plans.relaxation import Goal, ascend
 from semirep.solvers.exact.staircase import Staircase
 
 # A line is tuned by at most this many subgradient steps.
@@ -28,27 +29,26 @@ _MOST_PAIRS_UNDER_A_CAP = 2000
 _MARGIN = 1000 * ROUNDING
 
 
-def bound_of(instance: Instance, front: Front, price: float, cap: float, meter: Meter) -> tuple[Line, Ints]:
+def bound_of(problem: FiniteProblem, front: Front, price: float, cap: float, meter: Meter) -> tuple[Line, Ints]:
     """Return a proved line, and the plans that the relaxation chose in the second half of the subgradient steps.
 
     The radii start from the front's best plan at this price and under this cap.
     """
-    space, facilities = instance.arrays.sites, instance.facilities
-    assert isinstance(space, ListedArrays)
+    facilities = front.plans.shape[1]
     sums = np.where(front.repulsion <= max(cap, front.repulsion[-1]), front.values @ (1, price), math.inf)
-    radii, demand = _first_radii(instance, space, front.plans[np.argmin(sums)]), instance.arrays.cities.demand
-    steps = max(min(_MOST_STEPS, _MOST_JOURNEYS // space.journeys.size, meter.remaining), 1)
+    radii = _first_radii(problem, front.plans[np.argmin(sums)])
+    steps = max(min(_MOST_STEPS, _MOST_JOURNEYS // problem.journeys.size, meter.remaining), 1)
     plans = np.zeros((steps, facilities), np.int64)
-    problem = BoundProblem(facilities, price, cap * (1 + _MARGIN), float(sums.min()))
-    bound, made = ascend(space, demand, problem, radii, plans)
+    goal = Goal(facilities, price, cap * (1 + _MARGIN), float(sums.min()))
+    bound, made = ascend(problem, goal, radii, plans)
     meter.evaluations += made
-    margin = _MARGIN * (space.haul_rate * float(demand[: len(radii)] @ radii) + problem.best_known)
+    margin = _MARGIN * (problem.haul_rate * float(problem.demand @ radii) + goal.best_known)
     return Line(WeightedSum(1.0, price), bound - margin, cap), np.unique(plans[made // 2 : made], axis=0)
 
 
-def _first_radii(instance: Instance, space: ListedArrays, plan: Floats) -> Floats:
+def _first_radii(problem: FiniteProblem, plan: Floats) -> Floats:
     """Return starting radii that lie a little beyond each town's nearest facility in the plan."""
-    journeys = np.vstack([instance.site_space.journeys(plan), space.existing_journeys])
+    journeys = np.vstack([problem.journeys[nearest_sites(problem.lookup, plan)], problem.existing_journeys])
     ranked = np.sort(np.minimum(journeys, journeys[np.isfinite(journeys)].max()), axis=0)
     nearest, second = ranked[0], ranked[min(1, len(ranked) - 1)]
     radii: Floats = (nearest + np.minimum(second, nearest + nearest.mean())) / 2
@@ -62,16 +62,14 @@ class ProofOverList(Proof):
 
     def __init__(self, instance: Instance, staircase: Staircase, meter: Meter) -> None:
         super().__init__(instance, staircase, meter)
-        space = instance.arrays.sites
-        assert isinstance(space, ListedArrays)
-        self.repulsion = space.repulsion
+        self.problem: FiniteProblem = instance.arrays.sites
 
     def least_repulsion_of_a_plan(self) -> float:
-        return float(np.sort(self.repulsion)[: self.instance.facilities].sum()) * (1 - ROUNDING)
+        return float(np.sort(self.problem.impact)[: self.instance.facilities].sum()) * (1 - ROUNDING)
 
     def tune_line(self, price: float, cap: float, accuracy: float) -> None:
         """Add a line. Under a cap, the knapsack enforces the cap itself, so repulsion gets a price of 0."""
         if cap == math.inf:
-            self.add(bound_of(self.instance, self.front, price, cap, self.meter)[0])
-        elif cap > 0 and len(self.repulsion) * self.instance.facilities <= _MOST_PAIRS_UNDER_A_CAP:
-            self.add(bound_of(self.instance, self.front, 0.0, cap, self.meter)[0])
+            self.add(bound_of(self.problem, self.front, price, cap, self.meter)[0])
+        elif cap > 0 and len(self.problem.impact) * self.instance.facilities <= _MOST_PAIRS_UNDER_A_CAP:
+            self.add(bound_of(self.problem, self.front, 0.0, cap, self.meter)[0])

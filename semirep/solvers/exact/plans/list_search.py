@@ -14,8 +14,8 @@ from semirep.model.city_arrays import CityArrays
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X, rows_at
 from semirep.model.front import ranges
 from semirep.model.instance import Instance
-from semirep.model.sites.listed_kernels import ListedArrays, value_of_plan
 from semirep.model.sites.nearest_site import nearest_sites
+from semirep.model.sites.problem import FiniteProblem, value_of_plan
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.plans.covering import NoCover, covering_plan
 from semirep.solvers.exact.plans.list_bounds import bound_of
@@ -65,13 +65,22 @@ def search_list(instance: Instance, meter: Meter) -> tuple[Staircase, bool]:
 
 class _ListSearch(Search):
     def __init__(self, instance: Instance, meter: Meter) -> None:
-        super().__init__(instance, table_of_list(instance), meter)
-        assert isinstance(instance.arrays.sites, ListedArrays)
-        self.space, self.cities = instance.arrays.sites, instance.arrays.cities
-        self.towns = self.space.journeys.shape[1]
+        self.problem: FiniteProblem = instance.arrays.sites
+        self.cities = instance.arrays.cities
+        super().__init__(instance, table_of_list(instance, self.problem), meter)
+        self.towns = self.problem.journeys.shape[1]
         journeys = self.towns * (instance.facilities + len(instance.existing))
-        self.work_per_plan = journeys * (_READS_PER_FLOW if self.space.has_capacities else 1)
+        self.work_per_plan = journeys * (_READS_PER_FLOW if self.problem.has_capacities else 1)
         self.valued: set[bytes] = set()
+
+    def quietest_plan(self) -> Ints:
+        return np.argsort(self.table.repulsion, kind="stable")[: self.instance.facilities]
+
+    def polish_along(self, rows: Floats, chosen: Ints, length: float) -> None:
+        """A list has nothing between its sites, so no plan can be polished."""
+
+    def converged(self, rows: Floats, weights: Floats, lengths: Floats) -> Floats:
+        return rows
 
     def add_new(self, plans: Ints) -> int:
         """Evaluate the plans not seen before and offer them to the staircase. Return how many were new."""
@@ -82,7 +91,7 @@ class _ListSearch(Search):
             batch = np.array(fresh[start : start + step])
             batch = batch[: self.affordable(len(batch))]
             rows = rows_at(self.table.sites[batch], self.instance.facilities)
-            _value_rows(self.space, self.cities, batch, self.steps(), rows)
+            _value_rows(self.problem, self.cities, batch, self.steps(), rows)
             self.staircase.add(rows)
         return len(fresh)
 
@@ -95,9 +104,9 @@ class _ListSearch(Search):
         if len(self.staircase.rows) or self.meter.spent:
             return
         facilities, left_over = self.instance.facilities, math.inf
-        plan = np.argsort(-self.space.capacity, kind="stable")[:facilities]
-        if not np.isfinite(self.space.journeys).all():
-            cover = covering_plan(self.space, self.cities.demand, facilities, self.meter.seconds_left)
+        plan = np.argsort(-self.problem.capacity, kind="stable")[:facilities]
+        if not np.isfinite(self.problem.journeys).all():
+            cover = covering_plan(self.problem, facilities, self.meter.seconds_left)
             plan = plan if cover is None else cover
         trials = plan[None]
         while not len(self.staircase.rows) and len(rows := self.add(self.table.sites[trials])):
@@ -114,7 +123,7 @@ class _ListSearch(Search):
         for share in _RELAXED_PRICES:
             if len(self.staircase.rows) and not self.meter.spent:
                 transport, repulsion = ranges(self.front.values)
-                plans = bound_of(self.instance, self.front, share * transport / repulsion, math.inf, self.meter)[1]
+                plans = bound_of(self.problem, self.front, share * transport / repulsion, math.inf, self.meter)[1]
                 self.add_new(self.rng.permutation(plans)[:_RELAXED_PLANS_PER_PRICE])
 
     def swaps_of(self, plan: Ints, slack: float) -> Ints:
@@ -146,8 +155,8 @@ class _ListSearch(Search):
             if (row := next(waiting, None)) is None:
                 return
             explored.add(rows[row, X:].tobytes())
-            swaps = self.swaps_of(nearest_sites(self.space.lookup, rows[row, X:]), _TABLE_ERROR)
-            work += self.space.journeys.size + self.add_new(swaps) * self.work_per_plan
+            swaps = self.swaps_of(nearest_sites(self.problem.lookup, rows[row, X:]), _TABLE_ERROR)
+            work += self.problem.journeys.size + self.add_new(swaps) * self.work_per_plan
 
     def value_all_plans(self) -> bool:
         """Enumerate all plans. Return False if the budget or `_WORK_FOR_ALL_PLANS` ran out first."""
@@ -160,13 +169,13 @@ class _ListSearch(Search):
                 return False
             found = room[
                 : _enumerate_more(
-                    self.space, self.cities, self.steps(), walk, room, int(_WORK_PER_BATCH // self.towns) + 1
+                    self.problem, self.cities, self.steps(), walk, room, int(_WORK_PER_BATCH // self.towns) + 1
                 )
             ]
             if self.affordable(len(found)) < len(found):
                 return False
             rows = rows_at(self.table.sites[found], facilities)
-            _value_rows(self.space, self.cities, found, self.steps(), rows)
+            _value_rows(self.problem, self.cities, found, self.steps(), rows)
             self.staircase.add(rows)
             work += len(found) * self.work_per_plan
         return True
@@ -198,38 +207,38 @@ def _transport_to_beat(steps: _Steps, repulsion: float) -> float:
 
 
 @kernel
-def _value_rows(space: ListedArrays, cities: CityArrays, plans: Ints, steps: _Steps, rows: Floats) -> None:
+def _value_rows(problem: FiniteProblem, cities: CityArrays, plans: Ints, steps: _Steps, rows: Floats) -> None:
     """Fill `rows` with the plans' scores. A plan that cannot join the staircase may get an infinite transport."""
     for row in range(len(plans)):
         repulsion = 0.0
         for site in plans[row]:
-            repulsion += space.repulsion[site]
-        scores = value_of_plan(space, cities, plans[row], _transport_to_beat(steps, repulsion))
+            repulsion += problem.impact[site]
+        scores = value_of_plan(problem, cities, plans[row], _transport_to_beat(steps, repulsion))
         rows[row, VIOLATION], rows[row, TRANSPORT], rows[row, REPULSION] = scores
 
 
 @kernel
 def _enumerate_more(
-    space: ListedArrays, cities: CityArrays, steps: _Steps, walk: _Enumeration, found: Ints, most: int
+    problem: FiniteProblem, cities: CityArrays, steps: _Steps, walk: _Enumeration, found: Ints, most: int
 ) -> int:
     """Enumerate up to `most` more plans, and put in `found` those that could join the front. Return their number."""
     plan, nearest, count = walk.plan, walk.nearest, 0
     for _ in range(most):
         for place in range(walk.changed_from[0], len(plan)):
-            journeys, before, after = space.journeys[plan[place]], nearest[place], nearest[place + 1]
+            journeys, before, after = problem.journeys[plan[place]], nearest[place], nearest[place + 1]
             for town in range(len(after)):
                 after[town] = journeys[town] if journeys[town] < before[town] else before[town]
         haul = building = repulsion = 0.0
         for town in range(nearest.shape[1]):
             haul += cities.demand[town] * nearest[len(plan), town]
         for site in plan:
-            building, repulsion = building + space.cost[site], repulsion + space.repulsion[site]
-        if building + space.haul_rate * haul < _transport_to_beat(steps, repulsion):
+            building, repulsion = building + problem.cost[site], repulsion + problem.impact[site]
+        if building + problem.haul_rate * haul < _transport_to_beat(steps, repulsion):
             for place in range(len(plan)):
                 found[count, place] = plan[place]
             count += 1
         place = len(plan) - 1
-        while place >= 0 and plan[place] == len(space.cost) - len(plan) + place:
+        while place >= 0 and plan[place] == len(problem.cost) - len(plan) + place:
             place -= 1
         walk.changed_from[0] = place
         if place < 0:

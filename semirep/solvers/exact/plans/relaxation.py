@@ -12,7 +12,7 @@ import numpy as np
 
 from semirep.jit import Floats, Ints, kernel, leaf
 from semirep.model.flows import threshold
-from semirep.model.sites.listed_kernels import ListedArrays
+from semirep.model.sites.problem import FiniteProblem
 
 # For the knapsack, a cap on repulsion is divided into this many parts. Each site's repulsion is rounded down to whole
 # parts, which keeps the bound valid.
@@ -25,7 +25,7 @@ _MOMENTUM = 0.8
 _SMALLEST_STEP = 2e-3
 
 
-class BoundProblem(NamedTuple):
+class Goal(NamedTuple):
     """The problem to bound: minimise transport + price · repulsion over the plans with repulsion at most `cap`."""
 
     facilities: int
@@ -35,13 +35,13 @@ class BoundProblem(NamedTuple):
 
 
 @kernel
-def ascend(space: ListedArrays, demand: Floats, problem: BoundProblem, radii: Floats, plans: Ints) -> tuple[float, int]:
+def ascend(problem: FiniteProblem, goal: Goal, radii: Floats, plans: Ints) -> tuple[float, int]:
     """Improve `radii` in place by subgradient steps. Return the best bound and the number of steps made.
 
     There is at most one step for each row of `plans`. The row is filled with the sites that the relaxation chose at
     that step, which often make a very good plan.
     """
-    towns, sites = len(radii), len(space.cost)
+    towns, sites, demand = len(radii), len(problem.cost), problem.demand
     current, direction, served, scratch = radii.copy(), np.zeros(towns), np.empty(towns), np.empty((2, towns))
     reduced_costs, best, step, failures = np.empty(sites), -math.inf, 1.0, 0
     for made in range(len(plans)):
@@ -49,34 +49,39 @@ def ascend(space: ListedArrays, demand: Floats, problem: BoundProblem, radii: Fl
         for town in range(towns):
             haul += demand[town] * current[town]
             served[town] = 0.0
-        for facility in range(len(space.existing_capacity)):
+        for facility in range(len(problem.existing_capacity)):
             haul += _savings(
-                space.existing_journeys[facility], space.existing_capacity[facility], demand, current, scratch
+                problem.existing_journeys[facility], problem.existing_capacity[facility], demand, current, scratch
             )
             _serve(
-                space.existing_journeys[facility], space.existing_capacity[facility], demand, current, scratch, served
+                problem.existing_journeys[facility],
+                problem.existing_capacity[facility],
+                demand,
+                current,
+                scratch,
+                served,
             )
         for site in range(sites):
-            savings = _savings(space.journeys[site], space.capacity[site], demand, current, scratch)
-            reduced_costs[site] = space.cost[site] + problem.price * space.repulsion[site] + space.haul_rate * savings
-        bound = space.haul_rate * haul + _least_reduced_costs(reduced_costs, space.repulsion, problem.cap, plans[made])
+            savings = _savings(problem.journeys[site], problem.capacity[site], demand, current, scratch)
+            reduced_costs[site] = problem.cost[site] + goal.price * problem.impact[site] + problem.haul_rate * savings
+        bound = problem.haul_rate * haul + _least_reduced_costs(reduced_costs, problem.impact, goal.cap, plans[made])
         if bound > best:
             best, failures = bound, 0
             for town in range(towns):
                 radii[town] = current[town]
         elif (failures := failures + 1) == _PATIENCE:
             step, failures = step / 2, 0
-        if best >= problem.best_known * (1 - 1e-7) or step < _SMALLEST_STEP:
+        if best >= goal.best_known * (1 - 1e-7) or step < _SMALLEST_STEP:
             return best, made + 1
         for site in plans[made]:
-            _serve(space.journeys[site], space.capacity[site], demand, current, scratch, served)
+            _serve(problem.journeys[site], problem.capacity[site], demand, current, scratch, served)
         length = 1e-300
         for town in range(towns):
             direction[town] = 1.0 - served[town] + _MOMENTUM * direction[town]
             length += demand[town] * direction[town] ** 2
         if length < 1e-200:  # every town is served exactly once, so no radii are better
             return best, made + 1
-        stride = step * (problem.best_known - best) / space.haul_rate / length
+        stride = step * (goal.best_known - best) / problem.haul_rate / length
         for town in range(towns):
             current[town] = max(current[town] + stride * direction[town], 0.0)
     return best, len(plans)

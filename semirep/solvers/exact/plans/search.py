@@ -59,12 +59,7 @@ class Search:
         self.rng = np.random.default_rng(0)
         self.staircase = Staircase(instance)
         self.share_done = 0.0
-        by_repulsion = np.argsort(table.repulsion, kind="stable")
-        self.quietest = (
-            by_repulsion[None, : instance.facilities]
-            if table.opens_once
-            else np.full((1, instance.facilities), by_repulsion[0])
-        )
+        self.quietest = self.quietest_plan()[None]
         self.staircase.add(instance.scored(table.sites[self.quietest]))
 
     @property
@@ -99,9 +94,10 @@ class Search:
         return rows
 
     def random_plan(self) -> Ints:
-        if self.table.opens_once:
-            return self.rng.choice(len(self.table.sites), self.instance.facilities, replace=False)
-        return self.rng.integers(len(self.table.sites), size=self.instance.facilities)
+        return self.rng.choice(len(self.table.sites), self.instance.facilities, replace=not self.table.opens_once)
+
+    def quietest_plan(self) -> Ints:
+        return np.full(self.instance.facilities, np.argmin(self.table.repulsion))
 
     def shaken(self, plan: Ints) -> Ints:
         moved = self.rng.random(len(plan)) < 2.5 / len(plan)
@@ -127,7 +123,7 @@ class Search:
 
     def converged(self, rows: Floats, weights: Floats, lengths: Floats) -> Floats:
         """Return the plans after polishing each for the weighted sum, once for each step length in `lengths`."""
-        for length in self.table.spacing * lengths if len(rows) and self.table.spacing else ():
+        for length in self.table.spacing * lengths if len(rows) else ():
             moves = [self.polished(row[None], weights[None], Steps(3 * _TRIES_PER_SITE, length)) for row in rows]
             rows = np.array([own[-1] if len(own) else row for own, row in zip(moves, rows, strict=True)])
         return rows
@@ -185,8 +181,7 @@ class Search:
         found = self.add(self.table.sites[bins.plans[np.isfinite(bins.depth)]])
         self.share_done += 0.1
         # Polish the dominated plans too: off the lattice, one may overtake the plans that dominate it.
-        if self.table.spacing:
-            self.polish_along(found, np.arange(len(found)), self.table.spacing)
+        self.polish_along(found, np.arange(len(found)), self.table.spacing)
 
     def polish_front(self, longest: float, shortest: float) -> None:
         for length in self.table.spacing * np.geomspace(longest, shortest, _POLISH_ROUNDS):

@@ -11,7 +11,7 @@ from semirep.model.city_arrays import NO_CEILING, CityArrays, city_arrays
 from semirep.model.evaluation import REPULSION, VIOLATION, X
 from semirep.model.instance import Instance
 from semirep.model.sites.base import SiteSpace
-from semirep.model.sites.listed import ListedSites
+from semirep.model.sites.problem import FiniteProblem
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import slice_size
 from semirep.solvers.exact.settling import allowed_near
@@ -44,7 +44,7 @@ class SiteTable:
     """About how far apart the sites lie. It is 0 if there are no sites between them, so that nothing is polished."""
     space: SiteSpace
     cities: CityArrays
-    building: Floats | None = None
+    building: Floats | float = 0.0
     """What it costs to open each site, in `unit`s."""
     opens_once: bool = False
 
@@ -72,7 +72,7 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
     groups, group_of = _grouped_cities(instance)
     lower, upper = np.array(instance.arrays.lower), np.array(instance.arrays.upper)
     size = upper - lower
-    spacing = math.sqrt(max(instance.site_space.area / _LATTICE_SITES, size.prod() / _MOST_LATTICE_POINTS))
+    spacing = math.sqrt(max(instance.possible_sites.area / _LATTICE_SITES, size.prod() / _MOST_LATTICE_POINTS))
     spacing = max(spacing, size.max() / _LATTICE_SITES)
     # The lattice reaches beyond the map, so that the borders get sites too.
     axes = [np.arange(low - spacing / 2, high + spacing, spacing) for low, high in zip(lower, upper, strict=True)]
@@ -81,18 +81,8 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
     sites = np.vstack([good_sites, others[spaced(others, spacing / 4, _MOST_SITES)]])
 
     unit = float(groups.demand.sum()) * math.dist(lower, upper)
-    cost = np.empty((0, len(groups.x)), np.float32)
-    table = SiteTable(
-        np.empty((0, 2)),
-        np.empty(0),
-        cost,
-        unit,
-        groups,
-        group_of,
-        spacing,
-        instance.site_space,
-        instance.arrays.cities,
-    )
+    no_sites, no_cost, cities = np.empty((0, 2)), np.empty((0, len(groups.x)), np.float32), instance.arrays.cities
+    table = SiteTable(no_sites, np.empty(0), no_cost, unit, groups, group_of, spacing, instance.site_space, cities)
     step = slice_size(instance.arrays)
     for start in range(0, len(sites), step):
         if start and meter.spent:
@@ -103,28 +93,24 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
     return table
 
 
-def table_of_list(instance: Instance) -> SiteTable:
+def table_of_list(instance: Instance, problem: FiniteProblem) -> SiteTable:
     """Return a table of all listed sites, with a group for each town. An impossible journey gets a very high cost."""
-    space, cities = instance.site_space, instance.arrays.cities
-    assert isinstance(space, ListedSites)
-    towns, listed = space.table.shape[1], space.listed
-    demand = cities.demand[:towns] * (listed.haul_rate or 1)
-    longest = float(space.table.max(where=np.isfinite(space.table), initial=0)) or 1.0
-    lengths = np.minimum(space.table, cities.ceiling[:towns])
+    cities, towns, demand = instance.arrays.cities, len(problem.demand), problem.demand * problem.haul_rate
+    longest = float(problem.journeys.max(where=np.isfinite(problem.journeys), initial=0)) or 1.0
+    lengths = np.minimum(problem.journeys, cities.ceiling[:towns])
     lengths[lengths >= NO_CEILING] = _UNREACHABLE_FACTOR * longest
-    unit = float(demand.sum() * longest + listed.cost.max())
-    cost = (lengths * (demand / unit)).astype(np.float32)
+    unit = float(demand.sum() * longest + problem.cost.max())
     return SiteTable(
-        space.finite_sites,
-        space.arrays.repulsion,
-        cost,
+        problem.lookup.sites,
+        problem.impact,
+        (lengths * (demand / unit)).astype(np.float32),
         unit,
         groups=cities,
         group_of=np.arange(towns),
         spacing=0.0,
-        space=space,
+        space=instance.site_space,
         cities=cities,
-        building=listed.cost / unit,
+        building=problem.cost / unit,
         opens_once=True,
     )
 

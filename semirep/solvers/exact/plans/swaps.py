@@ -21,7 +21,7 @@ class Costs(NamedTuple):
 
 
 def costs_of(table: SiteTable) -> Costs:
-    building = np.zeros(len(table.sites)) if table.building is None else table.building
+    building = np.zeros(len(table.sites)) + table.building
     return Costs(np.ascontiguousarray(table.cost.T), table.unit, table.repulsion, building, table.opens_once)
 
 

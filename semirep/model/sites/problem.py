@@ -1,4 +1,4 @@
-"""The compiled code that chooses listed sites for a solver's points, and evaluates a plan of them."""
+"""The finite problem as plain numbers, and the compiled code that evaluates a plan of different sites in it."""
 
 import math
 from typing import NamedTuple
@@ -8,20 +8,27 @@ import numpy as np
 from semirep.jit import Floats, Ints, kernel, leaf
 from semirep.model.city_arrays import NO_CEILING, CityArrays
 from semirep.model.flows import Flow, cheapest_flow
-from semirep.model.sites.nearest_site import SiteIndex, nearest_site
+from semirep.model.sites.nearest_site import SiteIndex, nearest_site, nearest_sites
 
 
-class ListedArrays(NamedTuple):
+class FiniteProblem(NamedTuple):
+    """All that a solver needs of finitely many sites. It does not show how the numbers were obtained."""
+
     lookup: SiteIndex
-    journeys: Floats  # infinite where a city cannot use a site
-    repulsion: Floats
+    journeys: Floats  # a row for each site and a column for each town; infinite where there is no way
+    demand: Floats
+    impact: Floats  # what each site adds to the second objective
+    haul_rate: float
     cost: Floats
     capacity: Floats
-    haul_rate: float
     has_capacities: bool
     existing_journeys: Floats
     existing_capacity: Floats
-    opens_once: bool
+    opens_once: bool  # if so, a solver's point stands for the nearest site that the plan's earlier points left
+
+    def flow_to(self, points: Floats) -> Flow:
+        """Return the cheapest flow to the sites at these points, and after them to the existing facilities."""
+        return flow_of(self, nearest_sites(self.lookup, points), math.inf)
 
 
 @leaf
@@ -47,21 +54,21 @@ def _is_among(site: int, sites: Ints) -> bool:
 
 
 @kernel
-def value_of_plan(space: ListedArrays, cities: CityArrays, plan: Ints, cutoff: float) -> tuple[float, float, float]:
+def value_of_plan(problem: FiniteProblem, cities: CityArrays, plan: Ints, cutoff: float) -> tuple[float, float, float]:
     """Return the demand that is left over, the transport and the repulsion.
 
     A transport above `cutoff` may be returned as infinite, which saves solving the flow to its end.
     """
     building = repulsion = 0.0
     for site in plan:
-        building += space.cost[site]
-        repulsion += space.repulsion[site]
-    if space.has_capacities:
-        flow = flow_of(space, cities, plan, (cutoff - building) / space.haul_rate)
-        return flow.left_over, building + space.haul_rate * flow.haul, repulsion
-    nearest = cities.ceiling[: space.journeys.shape[1]].copy()
+        building += problem.cost[site]
+        repulsion += problem.impact[site]
+    if problem.has_capacities:
+        flow = flow_of(problem, plan, (cutoff - building) / problem.haul_rate)
+        return flow.left_over, building + problem.haul_rate * flow.haul, repulsion
+    nearest = cities.ceiling[: problem.journeys.shape[1]].copy()
     for site in plan:
-        journeys = space.journeys[site]
+        journeys = problem.journeys[site]
         for city in range(len(nearest)):
             nearest[city] = journeys[city] if journeys[city] < nearest[city] else nearest[city]
     haul = left_over = 0.0
@@ -70,17 +77,19 @@ def value_of_plan(space: ListedArrays, cities: CityArrays, plan: Ints, cutoff: f
             haul += cities.demand[city] * nearest[city]
         else:
             left_over += cities.demand[city]
-    return left_over, building + space.haul_rate * haul, repulsion
+    return left_over, building + problem.haul_rate * haul, repulsion
 
 
 @kernel
-def flow_of(space: ListedArrays, cities: CityArrays, plan: Ints, cutoff: float) -> Flow:
-    towns, facilities = space.journeys.shape[1], len(plan) + len(space.existing_capacity)
+def flow_of(problem: FiniteProblem, plan: Ints, cutoff: float) -> Flow:
+    towns, facilities = problem.journeys.shape[1], len(plan) + len(problem.existing_capacity)
     journeys, capacity = np.empty((towns, facilities)), np.empty(facilities)
     for facility in range(facilities):
         is_new = facility < len(plan)
-        own = space.journeys[plan[facility]] if is_new else space.existing_journeys[facility - len(plan)]
-        capacity[facility] = space.capacity[plan[facility]] if is_new else space.existing_capacity[facility - len(plan)]
+        own = problem.journeys[plan[facility]] if is_new else problem.existing_journeys[facility - len(plan)]
+        capacity[facility] = (
+            problem.capacity[plan[facility]] if is_new else problem.existing_capacity[facility - len(plan)]
+        )
         for town in range(towns):
             journeys[town, facility] = own[town]
-    return cheapest_flow(journeys, cities.demand, capacity, cutoff)
+    return cheapest_flow(journeys, problem.demand, capacity, cutoff)
