@@ -26,11 +26,11 @@ SUBJECTS = {
             ["solvers/exact/test_staircase.py", "solvers/exact/test_exact.py"],
         ),
         Part(
-            under("solvers/exact/plans", "floors lines proof"),
+            under("solvers/exact/plans", "lower_bounds lines proof map_proof"),
             ["solvers/exact/plans/test_bounds_on_map.py", "solvers/exact/plans/test_poor_fronts.py"],
         ),
         Part(
-            under("solvers/exact/plans", "relaxation list_bounds"),
+            under("solvers/exact/plans", "relaxation list_proof"),
             ["solvers/exact/plans/test_bounds_on_list.py", "solvers/exact/plans/test_poor_fronts.py"],
         ),
     ],

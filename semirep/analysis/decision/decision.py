@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from semirep.analysis.decision.plans import Plan, plan_of, sifted
+from semirep.analysis.decision.plans import Plan, flag_plans_needing_all_sites, plan_of
 from semirep.analysis.decision.settings import ShortlistSettings
 from semirep.analysis.decision.shortlist import Reason, Reasons, shortlist, within_caps
 from semirep.analysis.decision.verdicts import Verdict, better_plan
@@ -78,7 +78,7 @@ def shortlisted(instance: Instance, front: Front, settings: ShortlistSettings) -
 
     A plan is useful if it needs all its facilities.
     """
-    examined, needs_all = sifted(instance, front)
+    examined, needs_all = flag_plans_needing_all_sites(instance, front)
     useful, offers = examined.take(np.flatnonzero(needs_all)), []
     if len(useful):
         apart = _AREA_SEPARATION_SHARE * math.dist(instance.arrays.lower, instance.arrays.upper)

@@ -130,19 +130,19 @@ def main_facilities(instance: Instance, plan: Plan) -> Ints:
 
 
 def landmarks_of(instance: Instance, front: Front) -> tuple[Front, Flags, dict[int, Reasons]]:
-    """Return the two results of `sifted`, and the landmarks of the front by their index in it.
+    """Return the two results of `flag_plans_needing_all_sites`, and the landmarks of the front by their index in it.
 
     The landmarks are the two ends and the knee among the plans that need all their facilities. If there is no such
     plan, the only landmark is the cheapest plan.
     """
-    front, needs_all = sifted(instance, front)
+    front, needs_all = flag_plans_needing_all_sites(instance, front)
     useful = np.flatnonzero(needs_all)
     if not len(useful):
         return front, needs_all, {0: (Reason.CHEAPEST,)}
     return front, needs_all, {int(useful[index]): why for index, why in landmarks(front.values[useful]).items()}
 
 
-def sifted(instance: Instance, front: Front) -> tuple[Front, Flags]:
+def flag_plans_needing_all_sites(instance: Instance, front: Front) -> tuple[Front, Flags]:
     """Return the front, and for each of its plans whether it needs all its facilities.
 
     The check takes time in proportion to plans × facilities × cities, so a very large front is thinned first.

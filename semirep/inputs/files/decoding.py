@@ -98,7 +98,7 @@ def _code_page(data: bytes, key: str) -> str:
     sample = b" ".join(unusual or [word for word in data.split() if not word.isascii()][:5000])
     # In a Latin script most letters of a word are ASCII, and those that are not seldom stand in a row.
     is_latin = 2 * sum(map(len, re.findall(rb"[\x80-\xff]{2,}", sample))) < len(sample.replace(b" ", b""))
-    sense = {page: _sense(sample.decode(page, errors="replace"), page) for page in _ALPHABETS}
+    sense = {page: _single_language_share(sample.decode(page, errors="replace"), page) for page in _ALPHABETS}
     latin = sorted(sense, key=lambda page: -sense[page])
     if re.search(rb"(?<![\x80-\xff])[a-z][\xc3-\xc5][\x80-\xbf][a-z]|\b[A-Z][\xc3-\xc5][\x80-\xbf][a-z]{2}", data):
         raise SemirepError(f"it mixes UTF-8 with another encoding: save it again as UTF-8, or set {key}")
@@ -147,7 +147,7 @@ def _same_reading(sample: bytes, name: str) -> str | None:
     return None
 
 
-def _sense(text: str, page: str) -> float:
+def _single_language_share(text: str, page: str) -> float:
     """Score a code page by the share of the text's non-ASCII characters that belong to a single language."""
     unusual = Counter(re.findall(f"[^\x00-\x7f{_PUNCTUATION}]", text))
     foreign = min(

@@ -31,7 +31,7 @@ _ALONG_THE_BORDER_KM = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class OsmLand:
     """What an extract shows of the land in and around a region."""
 
     extract: Extract
@@ -46,7 +46,7 @@ def check_setbacks(setbacks: Setbacks) -> None:
             check_number(f"problem.setbacks_km.{rule}", setback_km, 0, 1000)
 
 
-def survey(extract: Extract, region: shapely.Geometry, projection: Projection, setbacks: Setbacks) -> Survey:
+def read_osm_land(extract: Extract, region: shapely.Geometry, projection: Projection, setbacks: Setbacks) -> OsmLand:
     setbacks_km = asdict(setbacks)
     margin = max(each or 0 for each in setbacks_km.values()) + _SURROUNDINGS_KM
     box = region.envelope.buffer(margin, join_style="mitre")
@@ -57,10 +57,10 @@ def survey(extract: Extract, region: shapely.Geometry, projection: Projection, s
     if not sea.area.is_empty:
         features["water"] = np.append(features["water"], np.array([sea.area], dtype=object))
     rules = {rule: LandRule(rule, setback_km, features[rule]) for rule, setback_km in setbacks_km.items()}
-    return Survey(extract, land, sea, MappedLand(extract.path, box, rules, sea.area))
+    return OsmLand(extract, land, sea, MappedLand(extract.path, box, rules, sea.area))
 
 
-def zones_of(found: Survey, region: shapely.Geometry, people: float, cities: Cities, notes: list[str]) -> list[Area]:
+def zones_of(found: OsmLand, region: shapely.Geometry, people: float, cities: Cities, notes: list[str]) -> list[Area]:
     """Return a zone for each rule that forbids some of the region. `people` is how many live there."""
     zones, lines = [], []
     around = region.buffer(region.envelope.length / 1000, quad_segs=2).simplify(region.envelope.length / 4000)
@@ -82,7 +82,7 @@ def zones_of(found: Survey, region: shapely.Geometry, people: float, cities: Cit
     return zones
 
 
-def _doubts(found: Survey, region: shapely.Geometry, people: float, cities: Cities) -> list[str]:
+def _doubts(found: OsmLand, region: shapely.Geometry, people: float, cities: Cities) -> list[str]:
     doubts, inner = [], region.buffer(-_ALONG_THE_BORDER_KM, quad_segs=2)
     corners = shapely.bounds(found.land.features[BUILDINGS])[:, :2]
     buildings = int(shapely.contains_xy(region, corners).sum())
@@ -113,7 +113,7 @@ def _doubts(found: Survey, region: shapely.Geometry, people: float, cities: Citi
     return doubts
 
 
-def _towns_with_no_homes(found: Survey, region: shapely.Geometry, cities: Cities) -> list[str]:
+def _towns_with_no_homes(found: OsmLand, region: shapely.Geometry, cities: Cities) -> list[str]:
     """Return their names, the largest first. A few small ones are not worth a warning."""
     towns = np.flatnonzero(shapely.intersects_xy(region, cities.points))
     unmapped = towns[~found.mapped.rules["homes"].has_feature_within(cities.points[towns], _NO_HOME_WITHIN_KM)]

@@ -11,7 +11,7 @@ from semirep.inputs.files.limited_reading import reading
 from semirep.inputs.osm.extract import Extract, is_extract
 from semirep.inputs.places.checks import check_settings
 from semirep.inputs.places.existing import read_existing
-from semirep.inputs.places.land_rules import Survey, survey, zones_of
+from semirep.inputs.places.land_rules import OsmLand, read_osm_land, zones_of
 from semirep.inputs.places.listed_sites import allowed_sites, read_sites
 from semirep.inputs.places.matrix import read_matrix
 from semirep.inputs.places.people import People, read_people, read_served_towns
@@ -41,7 +41,7 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
     notes = list(towns.notes if towns else [])
     listed = read_sites(*sources.sites) if sources.sites else None
     region = region_of(outlines, towns, listed.lonlat if listed else None, settings, notes)
-    land = _survey(sources, region, settings, notes)
+    land = _osm_land(sources, region, settings, notes)
     if land and outlines.name:
         region = region.without_the_sea(land.sea.area, notes)
     corners = np.vstack([np.reshape(region.shape.bounds, (2, 2)), *([region.on_map(towns.lonlat)] if towns else [])])
@@ -92,18 +92,18 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
     return instance.changed(existing=existing, roads=roads, sites=sites, notes=tuple(notes))
 
 
-def _survey(sources: Sources, region: Region, settings: PlacesSettings, notes: list[str]) -> Survey | None:
+def _osm_land(sources: Sources, region: Region, settings: PlacesSettings, notes: list[str]) -> OsmLand | None:
     """Return what an extract shows of the land, or None if there is no extract.
 
     An extract that was given only for its roads is surveyed too, so that the user can be warned.
     """
     if sources.extract:
-        return survey(sources.extract, region.shape, region.projection, settings.setbacks_km)
+        return read_osm_land(sources.extract, region.shape, region.projection, settings.setbacks_km)
     if not sources.roads or not is_extract(sources.roads):
         return None
     try:
         with reading(sources.roads.path):
-            found = survey(Extract(sources.roads), region.shape, region.projection, settings.setbacks_km)
+            found = read_osm_land(Extract(sources.roads), region.shape, region.projection, settings.setbacks_km)
     except SemirepError as error:  # the job does not depend on it
         notes.append(f"warning: the sites are not checked against homes, water or airports: {error}")
         return None
@@ -115,7 +115,7 @@ def _survey(sources: Sources, region: Region, settings: PlacesSettings, notes: l
     return found
 
 
-def _context(sources: Sources, region: Region, people: People, land: Survey | None) -> Context:
+def _context(sources: Sources, region: Region, people: People, land: OsmLand | None) -> Context:
     border = people.uncounted_border
     if land and not land.sea.area.is_empty and not border.is_empty:
         coast = land.sea.area.simplify(_COAST_KM / 10).buffer(_COAST_KM, quad_segs=2)

@@ -111,7 +111,7 @@ class Table:
         values = np.array(pairs, dtype=float).reshape(-1, 2)
         doubtful = np.abs(values[:, 0] - values[:, 1]) > 0
         if doubtful.any():
-            mark = self._settle(role, shown, int(np.argmax(doubtful)), values[doubtful], counts)
+            mark = self._choose_decimal_mark(role, shown, int(np.argmax(doubtful)), values[doubtful], counts)
             values[doubtful, 1 - mark] = np.nan
         numbers: Floats = np.where(np.isnan(values[:, 0]), values[:, 1], values[:, 0])
         return numbers
@@ -125,7 +125,7 @@ class Table:
             return self.numbers(role) * 1.609344
         return self.numbers(role)
 
-    def _settle(self, role: str, shown: set[int], row: int, doubtful: Floats, counts: bool) -> int:
+    def _choose_decimal_mark(self, role: str, shown: set[int], row: int, doubtful: Floats, counts: bool) -> int:
         """Choose the decimal mark for cells such as 1.234, from the user's setting, the column, or other columns."""
         if self.hints.thousands:
             mark = {"point": 1, "comma": 0, "none": int(doubtful[0, 1] < doubtful[0, 0])}[self.hints.thousands]

@@ -75,7 +75,7 @@ def map_violation(space: MapArrays, x: float, y: float) -> float:
 
 
 @inline
-def map_settle(space: MapArrays, x: float, y: float) -> tuple[float, float]:
+def map_feasible_site(space: MapArrays, x: float, y: float) -> tuple[float, float]:
     return push_out(space.zones, x, y)
 
 

@@ -137,7 +137,7 @@ def finite_violation(space: FiniteArrays, x: float, y: float) -> float:
 
 
 @inline
-def finite_settle(space: FiniteArrays, x: float, y: float) -> tuple[float, float]:
+def finite_feasible_site(space: FiniteArrays, x: float, y: float) -> tuple[float, float]:
     site = nearest_site(space.lookup, x, y)
     return space.lookup.sites[site, 0], space.lookup.sites[site, 1]
 

@@ -3,16 +3,24 @@
 from collections.abc import Callable
 
 from semirep.jit import by_type
-from semirep.model.sites.continuous import MapArrays, map_opening, map_settle, map_values, map_violation
-from semirep.model.sites.finite import FiniteArrays, finite_opening, finite_settle, finite_values, finite_violation
+from semirep.model.sites.continuous import MapArrays, map_feasible_site, map_opening, map_values, map_violation
+from semirep.model.sites.finite import (
+    FiniteArrays,
+    finite_feasible_site,
+    finite_opening,
+    finite_values,
+    finite_violation,
+)
 
 SiteArrays = MapArrays | FiniteArrays
 
 violation_of: Callable[..., float] = by_type({MapArrays: map_violation, FiniteArrays: finite_violation})
 """violation_of(space, x, y) is 0 for an allowed site, and grows with the point's depth in forbidden land."""
 
-settle: Callable[..., tuple[float, float]] = by_type({MapArrays: map_settle, FiniteArrays: finite_settle})
-"""settle(space, x, y) returns an allowed site at or near the point, or NaN if it finds none."""
+project_to_feasible: Callable[..., tuple[float, float]] = by_type(
+    {MapArrays: map_feasible_site, FiniteArrays: finite_feasible_site}
+)
+"""project_to_feasible(space, x, y) returns an allowed site at or near the point, or NaN if it finds none."""
 
 values_at: Callable[..., tuple[float, float]] = by_type({MapArrays: map_values, FiniteArrays: finite_values})
 """values_at(space, cities, ceiling, x, y) returns the transport with a facility here, and this site's repulsion.

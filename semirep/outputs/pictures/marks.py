@@ -42,10 +42,10 @@ class Subject:
 
     @classmethod
     def of(cls, instance: Instance, front: Front, reference: Reference) -> "Subject":
-        sifted, needs_all, landmarks = landmarks_of(instance, front.thinned(1000))
+        examined, needs_all, landmarks = landmarks_of(instance, front.thinned(1000))
         wording = Wording.of(instance)
         label = f"{reference.label}\n{wording.covers.strip()}".strip()
-        return cls(instance, wording, sifted, needs_all, landmarks, reference.front.thinned(2500), label)
+        return cls(instance, wording, examined, needs_all, landmarks, reference.front.thinned(2500), label)
 
 
 def draw_plans(axes: Axes, subject: Subject, points: Floats, faint: Floats | None, size: float = 24) -> list[Any]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from semirep.errors import SemirepError
 from semirep.outputs.records.paths import fresh_stamp
-from semirep.outputs.records.writing import patiently, write_whole
+from semirep.outputs.records.writing import retry_on_permission_error, write_whole
 
 COMPARISON = "comparison.json"
 
@@ -44,10 +44,10 @@ def replace_folder(folder: Path, files: Mapping[str, str | bytes]) -> Path:
             write_whole(draft / name, content)
         try:
             if folder.exists():
-                patiently(lambda: folder.rename(old))
+                retry_on_permission_error(lambda: folder.rename(old))
         except PermissionError:
             folder = folder.with_name(f"{folder.name}-{fresh_stamp()}")
-        patiently(lambda: draft.rename(folder))
+        retry_on_permission_error(lambda: draft.rename(folder))
         shutil.rmtree(old, ignore_errors=True)
     finally:
         shutil.rmtree(draft, ignore_errors=True)

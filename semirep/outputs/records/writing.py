@@ -20,7 +20,7 @@ def write_whole(path: Path, content: str | bytes) -> None:
             stream.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
             stream.flush()
             os.fsync(stream.fileno())
-        patiently(lambda: partial.replace(path))
+        retry_on_permission_error(lambda: partial.replace(path))
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
@@ -28,7 +28,7 @@ def write_whole(path: Path, content: str | bytes) -> None:
             partial.unlink()
 
 
-def patiently(rename: Callable[[], object]) -> None:
+def retry_on_permission_error(rename: Callable[[], object]) -> None:
     """Call `rename`, and retry for about a second if permission is denied.
 
     Windows cannot rename a file that another process has open, but a reader or a virus scanner soon closes it.

@@ -14,7 +14,7 @@ from urllib.parse import unquote
 from filelock import FileLock, Timeout
 
 from semirep.errors import SemirepError
-from semirep.outputs.records.writing import patiently
+from semirep.outputs.records.writing import retry_on_permission_error
 
 log = logging.getLogger(__name__)
 
@@ -107,7 +107,7 @@ class LocalStore:
             path.unlink(missing_ok=True)
         draft = LocalStore(self._sibling(f".new-{secrets.token_hex(4)}"))
         create(draft.uri, self.artifacts_uri)
-        patiently(lambda: draft.path.replace(self.path))
+        retry_on_permission_error(lambda: draft.path.replace(self.path))
 
     def _follow_move(self) -> None:
         """Rewrite the artifact locations if the folder has moved, because MLflow stores them as absolute URIs."""

@@ -98,8 +98,8 @@ class AbYSS(Budgeted):
         del current.unevaluated[: len(evaluated)]
         current.unimproved += evaluated
         left = self.evaluation_limit - self.nfe
-        affordable = math.ceil(left / self.improvement_rounds) if self.improvement_rounds else None
-        improved = self.improve(current.unimproved[:affordable])
+        charge_evaluations = math.ceil(left / self.improvement_rounds) if self.improvement_rounds else None
+        improved = self.improve(current.unimproved[:charge_evaluations])
         del current.unimproved[: len(improved)]
         current.finished += improved
         if not current.unevaluated and not current.unimproved:

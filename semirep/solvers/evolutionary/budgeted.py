@@ -26,11 +26,11 @@ class Budgeted(Algorithm):
 
     def evaluated(self, solutions: Sequence[Solution]) -> list[Solution]:
         """Evaluate and return as many solutions as the budget pays for. Each costs one evaluation, as in the papers."""
-        affordable = list(solutions[: self.evaluation_limit - self.nfe])
-        for solution in affordable:
+        charge_evaluations = list(solutions[: self.evaluation_limit - self.nfe])
+        for solution in charge_evaluations:
             solution.evaluated = False
-        self.evaluate_all(affordable)
-        return affordable
+        self.evaluate_all(charge_evaluations)
+        return charge_evaluations
 
 
 def breed(parents: Sequence[Solution], selector: Selector, variator: Variator, count: int) -> list[Solution]:

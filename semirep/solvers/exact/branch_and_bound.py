@@ -9,7 +9,7 @@ from semirep.model.evaluation import evaluate_rows
 from semirep.model.instance import Instance
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import Boxes, bounded, joined, promising, slice_size, split, whole_map
-from semirep.solvers.exact.settling import allowed_near
+from semirep.solvers.exact.feasible_sites import allowed_near
 from semirep.solvers.exact.staircase import Staircase, Tolerance
 
 # With this many open boxes the search still proves ε, but gives up solving the ends to rounding. Only a front that

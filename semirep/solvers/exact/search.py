@@ -71,7 +71,7 @@ def _site_front(instance: Instance, meter: Meter, epsilon: float) -> tuple[Front
 
 
 def _plan_front(instance: Instance, meter: Meter, epsilon: float, *, prove: bool) -> tuple[Front, float | None]:
-    from semirep.solvers.exact.plans.proof import ProofOnMap
+    from semirep.solvers.exact.plans.map_proof import ProofOnMap
     from semirep.solvers.exact.plans.search import search_plans
 
     no_plans = rows_at([], instance.facilities)
@@ -87,7 +87,7 @@ def _plan_front(instance: Instance, meter: Meter, epsilon: float, *, prove: bool
 
 def _front_of_list(instance: Instance, meter: Meter, epsilon: float, *, prove: bool) -> tuple[Front, float | None]:
     """Return the front and its ε. If all plans were enumerated, ε is the smallest stated, to allow for rounding."""
-    from semirep.solvers.exact.plans.list_bounds import ProofOverList
+    from semirep.solvers.exact.plans.list_proof import ProofOverList
     from semirep.solvers.exact.plans.list_search import search_list
 
     with meter.part(0.6):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semirep.jit import Floats
-from semirep.solvers.exact.plans.floors import WeightedSum
+from semirep.solvers.exact.plans.lower_bounds import WeightedSum
 
 
 class Line(NamedTuple):
@@ -19,13 +19,14 @@ class Line(NamedTuple):
     cap: float = math.inf
 
 
-def shifts(corners: Floats, ranges: Floats, lines: Sequence[Line]) -> Floats:
+def shifts_to_cover(corners: Floats, ranges: Floats, lines: Sequence[Line]) -> Floats:
     """Return for each corner the share of the ranges by which it must move down and left for a line to cover it.
 
     A corner is *covered* if a line proves that no plan lies below and left of it. `corners` has two rows, transport
     and repulsion.
 
-    >>> shifts(np.array([[4.0], [3.0]]), np.array([10.0, 5.0]), [Line(WeightedSum(1, 2), 8)]).tolist()  # 2 of 20
+    >>> corner, ranges = np.array([[4.0], [3.0]]), np.array([10.0, 5.0])
+    >>> shifts_to_cover(corner, ranges, [Line(WeightedSum(1, 2), 8)]).tolist()  # 2 of 20
     [0.1]
     """
     repulsion = corners[1]

@@ -5,20 +5,19 @@ table is too high for the front, and the transportation problem is solved only f
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from semirep.jit import Floats, Ints, inline, kernel
-from semirep.model.city_arrays import CityArrays
+from semirep.jit import Floats, Ints
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X, rows_at
 from semirep.model.front import ranges
 from semirep.model.instance import Instance
 from semirep.model.sites.nearest_site import nearest_sites
-from semirep.model.sites.problem import FiniteProblem, value_of_plan
+from semirep.model.sites.problem import FiniteProblem
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.plans.covering import NoCover, covering_plan
-from semirep.solvers.exact.plans.list_bounds import bound_of
+from semirep.solvers.exact.plans.enumeration import Enumeration, StepsToBeat, enumerate_more, value_rows
+from semirep.solvers.exact.plans.list_proof import prove_line
 from semirep.solvers.exact.plans.search import Search
 from semirep.solvers.exact.plans.site_table import table_of_list
 from semirep.solvers.exact.plans.swaps import priced_swaps
@@ -57,8 +56,9 @@ def search_list(instance: Instance, meter: Meter) -> tuple[Staircase, bool]:
             return search.staircase, True
         search.add_relaxed_plans()
         search.value_all_swaps()
-    is_whole = plans * (search.towns + instance.facilities) <= _WORK_FOR_ALL_PLANS / 5 and search.value_all_plans()
-    staircase = search.settled()
+    can_be_enumerated = plans * (search.towns + instance.facilities) <= _WORK_FOR_ALL_PLANS / 5
+    is_whole = can_be_enumerated and search.value_all_plans()
+    staircase = search.with_sites_sorted()
     staircase.drop_ties()
     return staircase, is_whole
 
@@ -79,7 +79,7 @@ class _ListSearch(Search):
     def polish_along(self, rows: Floats, chosen: Ints, length: float) -> None:
         """A list has nothing between its sites, so no plan can be polished."""
 
-    def converged(self, rows: Floats, weights: Floats, lengths: Floats) -> Floats:
+    def polish_by_shrinking_steps(self, rows: Floats, weights: Floats, lengths: Floats) -> Floats:
         return rows
 
     def add_new(self, plans: Ints) -> int:
@@ -89,15 +89,16 @@ class _ListSearch(Search):
         step = max(int(_WORK_PER_BATCH // self.work_per_plan), 1)
         for start in range(0, len(fresh), step):
             batch = np.array(fresh[start : start + step])
-            batch = batch[: self.affordable(len(batch))]
+            batch = batch[: self.charge_evaluations(len(batch))]
             rows = rows_at(self.table.sites[batch], self.instance.facilities)
-            _value_rows(self.problem, self.cities, batch, self.steps(), rows)
+            value_rows(self.problem, self.cities, batch, self.steps(), rows)
             self.staircase.add(rows)
         return len(fresh)
 
-    def steps(self) -> "_Steps":
+    def steps(self) -> StepsToBeat:
+        """Return the staircase as the kernels read it."""
         rows = self.staircase.rows
-        return _Steps(np.append(rows[:, TRANSPORT], math.inf), np.append(rows[:, REPULSION], -math.inf))
+        return StepsToBeat(np.append(rows[:, TRANSPORT], math.inf), np.append(rows[:, REPULSION], -math.inf))
 
     def find_a_feasible_plan(self) -> None:
         """If no plan so far can serve all the demand, start from one that reaches every town and swap to serve more."""
@@ -114,16 +115,15 @@ class _ListSearch(Search):
             if rows[best, VIOLATION] >= left_over:
                 return
             plan, left_over = trials[best], rows[best, VIOLATION]
-            trials = self.rng.permutation(self.swaps_of(plan, math.inf))[
-                : int(_WORK_FOR_SWAPS / 100 / self.work_per_plan) + 1
-            ]
+            most_trials = int(_WORK_FOR_SWAPS / 100 / self.work_per_plan) + 1
+            trials = self.rng.permutation(self.swaps_of(plan, math.inf))[:most_trials]
 
     def add_relaxed_plans(self) -> None:
         """Evaluate the plans that the Lagrangian relaxation picks. They reflect capacities, and are often best."""
         for share in _RELAXED_PRICES:
             if len(self.staircase.rows) and not self.meter.spent:
                 transport, repulsion = ranges(self.front.values)
-                plans = bound_of(self.problem, self.front, share * transport / repulsion, math.inf, self.meter)[1]
+                plans = prove_line(self.problem, self.front, share * transport / repulsion, math.inf, self.meter)[1]
                 self.add_new(self.rng.permutation(plans)[:_RELAXED_PLANS_PER_PRICE])
 
     def swaps_of(self, plan: Ints, slack: float) -> Ints:
@@ -132,9 +132,10 @@ class _ListSearch(Search):
         own, steps = self.table.repulsion[plan], self.steps()
         repulsion = (own.sum() - own)[:, None] + self.table.repulsion
         to_beat = steps.transport[np.searchsorted(-steps.repulsion, -repulsion)]
-        leaving, entering = np.nonzero(
-            np.isfinite(transport) & ((transport * (1 - slack) < to_beat) if slack < 1 else True)
-        )
+        is_wanted = np.isfinite(transport)
+        if slack < 1:
+            is_wanted &= transport * (1 - slack) < to_beat
+        leaving, entering = np.nonzero(is_wanted)
         plans = np.tile(plan, (len(leaving), 1))
         plans[np.arange(len(plans)), leaving] = entering
         return plans
@@ -145,107 +146,31 @@ class _ListSearch(Search):
         The cheapest plans come first, because they set the scale of the objectives.
         """
         explored, work = set[bytes](), 0.0
-        while work < _WORK_FOR_SWAPS and len(explored) < _MOST_EXPLORED and self.affordable(1):
+        while work < _WORK_FOR_SWAPS and len(explored) < _MOST_EXPLORED and self.charge_evaluations(1):
             rows = self.staircase.rows
-            waiting = (
-                row
-                for row in (*range(min(len(rows), 3)), *self.rng.permutation(len(rows)))
-                if rows[row, X:].tobytes() not in explored
-            )
-            if (row := next(waiting, None)) is None:
+            order = (*range(min(len(rows), 3)), *self.rng.permutation(len(rows)))
+            sites = next((rows[row, X:] for row in order if rows[row, X:].tobytes() not in explored), None)
+            if sites is None:
                 return
-            explored.add(rows[row, X:].tobytes())
-            swaps = self.swaps_of(nearest_sites(self.problem.lookup, rows[row, X:]), _TABLE_ERROR)
+            explored.add(sites.tobytes())
+            swaps = self.swaps_of(nearest_sites(self.problem.lookup, sites), _TABLE_ERROR)
             work += self.problem.journeys.size + self.add_new(swaps) * self.work_per_plan
 
     def value_all_plans(self) -> bool:
         """Enumerate all plans. Return False if the budget or `_WORK_FOR_ALL_PLANS` ran out first."""
         facilities, work = self.instance.facilities, 0.0
-        walk = _Enumeration(np.arange(facilities), np.empty((facilities + 1, self.towns)), np.zeros(1, np.int64))
+        walk = Enumeration(np.arange(facilities), np.empty((facilities + 1, self.towns)), np.zeros(1, np.int64))
         walk.nearest[0] = self.cities.ceiling[: self.towns]
         room = np.empty((int(np.clip(_WORK_PER_BATCH // self.work_per_plan, 1, 2000)), facilities), np.int64)
+        plans_per_batch = int(_WORK_PER_BATCH // self.towns) + 1
         while walk.changed_from[0] >= 0:
-            if work > _WORK_FOR_ALL_PLANS or not self.affordable(1):
+            if work > _WORK_FOR_ALL_PLANS or not self.charge_evaluations(1):
                 return False
-            found = room[
-                : _enumerate_more(
-                    self.problem, self.cities, self.steps(), walk, room, int(_WORK_PER_BATCH // self.towns) + 1
-                )
-            ]
-            if self.affordable(len(found)) < len(found):
+            found = room[: enumerate_more(self.problem, self.cities, self.steps(), walk, room, plans_per_batch)]
+            if self.charge_evaluations(len(found)) < len(found):
                 return False
             rows = rows_at(self.table.sites[found], facilities)
-            _value_rows(self.problem, self.cities, found, self.steps(), rows)
+            value_rows(self.problem, self.cities, found, self.steps(), rows)
             self.staircase.add(rows)
             work += len(found) * self.work_per_plan
         return True
-
-
-class _Steps(NamedTuple):
-    """The staircase's two objectives, followed by a sentinel (∞, −∞) at which every search ends."""
-
-    transport: Floats
-    repulsion: Floats
-
-
-class _Enumeration(NamedTuple):
-    """The state of the enumeration of all plans, which goes in lexicographic order."""
-
-    plan: Ints
-    nearest: Floats  # row k has each town's journey to the nearest of the plan's first k sites
-    changed_from: Ints  # the first place of the plan for which `nearest` is out of date; −1 at the end of the walk
-
-
-@inline
-def _transport_to_beat(steps: _Steps, repulsion: float) -> float:
-    """Return the transport of the cheapest plan on the staircase that has no more repulsion."""
-    low, high = 0, len(steps.repulsion) - 1
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if steps.repulsion[middle] <= repulsion else (middle + 1, high)
-    return float(steps.transport[low])
-
-
-@kernel
-def _value_rows(problem: FiniteProblem, cities: CityArrays, plans: Ints, steps: _Steps, rows: Floats) -> None:
-    """Fill `rows` with the plans' scores. A plan that cannot join the staircase may get an infinite transport."""
-    for row in range(len(plans)):
-        repulsion = 0.0
-        for site in plans[row]:
-            repulsion += problem.impact[site]
-        scores = value_of_plan(problem, cities, plans[row], _transport_to_beat(steps, repulsion))
-        rows[row, VIOLATION], rows[row, TRANSPORT], rows[row, REPULSION] = scores
-
-
-@kernel
-def _enumerate_more(
-    problem: FiniteProblem, cities: CityArrays, steps: _Steps, walk: _Enumeration, found: Ints, most: int
-) -> int:
-    """Enumerate up to `most` more plans, and put in `found` those that could join the front. Return their number."""
-    plan, nearest, count = walk.plan, walk.nearest, 0
-    for _ in range(most):
-        for place in range(walk.changed_from[0], len(plan)):
-            journeys, before, after = problem.journeys[plan[place]], nearest[place], nearest[place + 1]
-            for town in range(len(after)):
-                after[town] = journeys[town] if journeys[town] < before[town] else before[town]
-        haul = building = repulsion = 0.0
-        for town in range(nearest.shape[1]):
-            haul += cities.demand[town] * nearest[len(plan), town]
-        for site in plan:
-            building, repulsion = building + problem.cost[site], repulsion + problem.impact[site]
-        if building + problem.haul_rate * haul < _transport_to_beat(steps, repulsion):
-            for place in range(len(plan)):
-                found[count, place] = plan[place]
-            count += 1
-        place = len(plan) - 1
-        while place >= 0 and plan[place] == len(problem.cost) - len(plan) + place:
-            place -= 1
-        walk.changed_from[0] = place
-        if place < 0:
-            break
-        plan[place] += 1
-        for later in range(place + 1, len(plan)):
-            plan[later] = plan[later - 1] + 1
-        if count == len(found):
-            break
-    return count

@@ -19,14 +19,14 @@ from semirep.solvers.exact.plans.site_table import SiteTable
 _ITERATIONS = 40
 
 
-class Allowance(NamedTuple):
+class SiteRepulsionCap(NamedTuple):
     """A number of a plan's facilities, each of which has a repulsion of at most `cap`."""
 
     facilities: int
     cap: float
 
 
-class Tuned(NamedTuple):
+class Multipliers(NamedTuple):
     """The multipliers of the relaxation: a radius for each group of cities, and the price of repulsion."""
 
     radii: Floats
@@ -34,18 +34,18 @@ class Tuned(NamedTuple):
     price: float
 
 
-def tuned(
-    table: SiteTable, start: Tuned, allowances: Sequence[Allowance], cap: float, smoothings: Sequence[float]
-) -> Tuned:
+def optimise_multipliers(
+    table: SiteTable, start: Multipliers, site_caps: Sequence[SiteRepulsionCap], cap: float, smoothings: Sequence[float]
+) -> Multipliers:
     """Return the multipliers that L-BFGS reaches from `start`, maximising the bound at each smoothing in turn.
 
     A smoothing is the scale, in units of transport, of the error that the soft minimum may bring into the bound. With a
     finite `cap` on a plan's repulsion, the price is tuned too, so as to bound the transport under that cap.
     """
     demand, free_price = table.groups.demand, cap < math.inf
-    facilities = sum(allowance.facilities for allowance in allowances)
-    counts = np.array([allowance.facilities for allowance in allowances], dtype=float)
-    caps = np.array([max(allowance.cap, table.repulsion.min()) for allowance in allowances])
+    facilities = sum(site_cap.facilities for site_cap in site_caps)
+    counts = np.array([site_cap.facilities for site_cap in site_caps], dtype=float)
+    caps = np.array([max(site_cap.cap, table.repulsion.min()) for site_cap in site_caps])
     # Scale the variables so that the bound has about the same curvature along each, whatever a group's demand.
     per_variable = np.sqrt(demand / demand.sum())
     per_radius = np.divide(demand / table.unit, per_variable, out=np.ones(len(demand)), where=demand > 0)
@@ -66,7 +66,7 @@ def tuned(
         softness = max(smoothing / table.unit / facilities, 1e-9)
         bounds = Bounds(np.zeros(len(variables)), highest)
         variables = minimize(negative_bound, variables, (softness,), "L-BFGS-B", True, bounds=bounds, options=options).x
-    return Tuned(variables[:-1] / per_radius, float(variables[-1] * per_price) if free_price else start.price)
+    return Multipliers(variables[:-1] / per_radius, float(variables[-1] * per_price) if free_price else start.price)
 
 
 @kernel
@@ -89,10 +89,10 @@ def _smoothed_bound(
     reduced_costs, shares, opened = np.empty(len(cost)), np.empty(len(cost)), np.zeros(len(cost))
     for site in range(len(cost)):
         reduced_costs[site] = price * repulsion[site] + _savings(cost[site], singles)
-    for allowance in range(len(counts)):
-        bound += counts[allowance] * _soft_minimum(reduced_costs, repulsion, caps[allowance], softness, shares)
+    for site_cap in range(len(counts)):
+        bound += counts[site_cap] * _soft_minimum(reduced_costs, repulsion, caps[site_cap], softness, shares)
         for site in range(len(cost)):
-            opened[site] += counts[allowance] * shares[site]
+            opened[site] += counts[site_cap] * shares[site]
     for site in range(len(cost)):
         if opened[site] > 1e-6:
             _serve(cost[site], singles, np.float32(opened[site]), served)

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from semirep.jit import Floats, inline, kernel, leaf
 from semirep.model.city_arrays import CityArrays
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, X, copy_row
-from semirep.model.sites.kinds import open_at, settle, values_at
+from semirep.model.sites.kinds import open_at, project_to_feasible, values_at
 
 
 class Steps(NamedTuple):
@@ -81,7 +81,7 @@ def _walk(
         if failures == 2:
             angle, failures = 2 * math.pi * rng.random(), 0
             dx, dy = math.cos(angle), math.sin(angle)
-        new_x, new_y = settle(arrays.sites, x + length * dx, y + length * dy)
+        new_x, new_y = project_to_feasible(arrays.sites, x + length * dx, y + length * dy)
         new_transport = value = math.inf
         if not math.isnan(new_x):
             new_transport, repulsion = values_at(arrays.sites, arrays.cities, ceiling, new_x, new_y)

@@ -6,16 +6,11 @@ from collections import Counter
 
 import numpy as np
 
-from semirep.jit import Floats
-from semirep.model.evaluation import X
 from semirep.model.front import Front, ranges
 from semirep.model.instance import Instance
 from semirep.solvers.base import Meter
-from semirep.solvers.exact.planes import ROUNDING
-from semirep.solvers.exact.plans.floors import LowerBound, WeightedSum, lower_bound_of
-from semirep.solvers.exact.plans.lines import Line, shifts, supporting_lines
-from semirep.solvers.exact.plans.multipliers import Allowance, Tuned, tuned
-from semirep.solvers.exact.plans.site_table import SiteTable, spaced
+from semirep.solvers.exact.plans.lines import Line, shifts_to_cover, supporting_lines
+from semirep.solvers.exact.plans.lower_bounds import WeightedSum
 from semirep.solvers.exact.staircase import Staircase
 
 # A new line is solved to this share of the ε at its corner. More accuracy would hardly lower that ε.
@@ -40,7 +35,7 @@ class Proof(ABC):
         self.front = Front.of_sorted_rows(staircase.rows)
         self.corners, self.ranges = staircase.corners(0.0, fine=False), ranges(self.front.values)
         self.hull = supporting_lines(self.front.values)
-        self.corner_epsilons = shifts(self.corners, self.ranges, [])
+        self.corner_epsilons = shifts_to_cover(self.corners, self.ranges, [])
         self.attempts: Counter[tuple[float, float]] = Counter()
 
     @abstractmethod
@@ -64,12 +59,15 @@ class Proof(ABC):
         return self.epsilon() if self.epsilon() < math.inf else None
 
     def epsilon(self) -> float:
+        """Return the ε that the lines so far prove."""
         return max(float(self.corner_epsilons.max()), 0.0)
 
     def add(self, line: Line) -> None:
-        self.corner_epsilons = np.minimum(self.corner_epsilons, shifts(self.corners, self.ranges, [line]))
+        """Lower the ε of each corner that this proved line covers better than the earlier ones."""
+        self.corner_epsilons = np.minimum(self.corner_epsilons, shifts_to_cover(self.corners, self.ranges, [line]))
 
     def bound_the_ends(self) -> None:
+        """Add a line for each objective alone. Only these can cover what lies beyond the ends of the front."""
         if self.meter.spent:
             return
         self.add(Line(WeightedSum(0.0, 1.0), self.least_repulsion_of_a_plan()))
@@ -103,96 +101,3 @@ class Proof(ABC):
             return False
         self.tune_line(price, cap, accuracy)
         return True
-
-
-class ProofOnMap(Proof):
-    """The proof where a site can open more than once: on the continuous map, or the lattice beside the roads."""
-
-    def __init__(self, instance: Instance, staircase: Staircase, table: SiteTable, meter: Meter) -> None:
-        super().__init__(instance, staircase, meter)
-        self.table = table
-        self.least_repulsion = 0.0
-        """A lower bound on the repulsion of any single site."""
-
-    def least_repulsion_of_a_plan(self) -> float:
-        tolerance = 1e-6 * self.ranges[1] / self.instance.facilities
-        self.least_repulsion = lower_bound_of(
-            self.instance.arrays, WeightedSum(0.0, 1.0), math.inf, tolerance, self.meter
-        ).value
-        return self.instance.facilities * self.least_repulsion
-
-    def allowances(self, cap: float) -> list[Allowance]:
-        """Return the caps on single sites that follow from a cap on the whole plan's repulsion.
-
-        Every site causes at least `least_repulsion`. So the most opposed site has at most the cap less that much for
-        each other site. The two most opposed sites share the cap less that much for each of the rest, so the second,
-        and every later one, has at most half of this.
-        """
-        facilities = self.instance.facilities
-        if cap == math.inf:
-            return [Allowance(facilities, cap)]
-        cap *= 1 + ROUNDING
-        return [
-            Allowance(1, cap - (facilities - 1) * self.least_repulsion),
-            Allowance(facilities - 1, (cap - (facilities - 2) * self.least_repulsion) / 2),
-        ]
-
-    def tune_line(self, price: float, cap: float, accuracy: float) -> None:
-        """Tune the multipliers on the table, then prove their bound on the whole map.
-
-        If the map has sites that are much better than the table's, tune again with those sites in the table.
-        """
-        slack = accuracy * float(self.ranges @ (1, price))
-        allowances, tuning = self.allowances(cap), Tuned(self.first_radii(price), price)
-        smoothings = [3 * slack, slack, slack / 3]
-        for _ in range(3):
-            if self.meter.spent:
-                break
-            tuning = tuned(self.table, tuning, allowances, cap, smoothings)
-            line, table_error = self.proved_line(tuning, allowances, cap, slack)
-            self.add(line)
-            if table_error < slack:
-                break
-            smoothings = [slack / 3]
-
-    def first_radii(self, price: float) -> Floats:
-        """Return starting radii a little beyond each group's nearest facility in the best plan at this price."""
-        plan, demand = self.front.plans[np.argmin(self.front.values @ (1, price))], self.table.groups.demand
-        lengths = self.table.cost_at(plan).astype(float) * self.table.unit / np.where(demand > 0, demand, 1)
-        nearest, second = np.sort(lengths, axis=0)[:2]
-        radii: Floats = (nearest + np.minimum(second, nearest + nearest.mean())) / 2
-        return radii
-
-    def proved_line(self, tuning: Tuned, allowances: list[Allowance], cap: float, slack: float) -> tuple[Line, float]:
-        """Return the line proved on the map, and by how much the table overestimated it for lack of good sites.
-
-        In the relaxation a city pays its multiplier rather than travel beyond its radius, just as if an existing
-        facility stood at that distance. So the subproblem is that of one new facility, with the radii as the cities'
-        ceilings.
-        """
-        arrays, table = self.instance.arrays, self.table
-        cities, weights = arrays.cities, WeightedSum(1.0, tuning.price)
-        at_ceiling = tuning.radii >= 0.999 * table.groups.ceiling
-        radii = cities.ceiling.copy()
-        own = radii[: len(table.group_of)]
-        np.minimum(own, np.where(at_ceiling, math.inf, tuning.radii)[table.group_of], out=own)
-        relaxed, unserved = arrays._replace(cities=cities._replace(ceiling=radii)), float(cities.demand @ radii)
-
-        bound, table_error = unserved, 0.0
-        for count, own_cap in allowances:
-            subproblem = lower_bound_of(relaxed, weights, own_cap, slack / 2 / self.instance.facilities, self.meter)
-            bound += count * (subproblem.value - unserved)
-            table_error += count * self.extend_table(subproblem, tuning, own_cap)
-        return Line(weights, bound, cap), table_error
-
-    def extend_table(self, subproblem: LowerBound, tuning: Tuned, cap: float) -> float:
-        """Add the subproblem's best sites to the table, spaced apart. Return how far the table's least sum falls."""
-        known, rows = len(self.table.sites), subproblem.best_sites
-        chosen = spaced(rows[:, X:], self.table.spacing, len(rows))[: 20 + 2 * self.instance.facilities]
-        self.table = table = self.table.extended(rows[chosen])
-        multipliers = (tuning.radii * table.groups.demand / table.unit).astype(np.float32)
-        sums = (
-            np.minimum(table.cost, multipliers).sum(axis=1, dtype=float) * table.unit + tuning.price * table.repulsion
-        )
-        sums[table.repulsion > cap] = math.inf
-        return float(sums[:known].min() - sums.min()) if sums.min() < math.inf else 0.0

@@ -35,36 +35,17 @@ class Goal(NamedTuple):
 
 
 @kernel
-def ascend(problem: FiniteProblem, goal: Goal, radii: Floats, plans: Ints) -> tuple[float, int]:
+def maximise_bound(problem: FiniteProblem, goal: Goal, radii: Floats, plans: Ints) -> tuple[float, int]:
     """Improve `radii` in place by subgradient steps. Return the best bound and the number of steps made.
 
     There is at most one step for each row of `plans`. The row is filled with the sites that the relaxation chose at
     that step, which often make a very good plan.
     """
-    towns, sites, demand = len(radii), len(problem.cost), problem.demand
+    towns = len(radii)
     current, direction, served, scratch = radii.copy(), np.zeros(towns), np.empty(towns), np.empty((2, towns))
-    reduced_costs, best, step, failures = np.empty(sites), -math.inf, 1.0, 0
+    best, step, failures = -math.inf, 1.0, 0
     for made in range(len(plans)):
-        haul = 0.0
-        for town in range(towns):
-            haul += demand[town] * current[town]
-            served[town] = 0.0
-        for facility in range(len(problem.existing_capacity)):
-            haul += _savings(
-                problem.existing_journeys[facility], problem.existing_capacity[facility], demand, current, scratch
-            )
-            _serve(
-                problem.existing_journeys[facility],
-                problem.existing_capacity[facility],
-                demand,
-                current,
-                scratch,
-                served,
-            )
-        for site in range(sites):
-            savings = _savings(problem.journeys[site], problem.capacity[site], demand, current, scratch)
-            reduced_costs[site] = problem.cost[site] + goal.price * problem.impact[site] + problem.haul_rate * savings
-        bound = problem.haul_rate * haul + _least_reduced_costs(reduced_costs, problem.impact, goal.cap, plans[made])
+        bound = _bound_for(problem, goal, current, scratch, plans[made])
         if bound > best:
             best, failures = bound, 0
             for town in range(towns):
@@ -73,12 +54,13 @@ def ascend(problem: FiniteProblem, goal: Goal, radii: Floats, plans: Ints) -> tu
             step, failures = step / 2, 0
         if best >= goal.best_known * (1 - 1e-7) or step < _SMALLEST_STEP:
             return best, made + 1
-        for site in plans[made]:
-            _serve(problem.journeys[site], problem.capacity[site], demand, current, scratch, served)
+
+        # A town that the relaxation serves less than once gets a larger radius, and one served more a smaller.
+        _fill_served(problem, plans[made], current, scratch, served)
         length = 1e-300
         for town in range(towns):
             direction[town] = 1.0 - served[town] + _MOMENTUM * direction[town]
-            length += demand[town] * direction[town] ** 2
+            length += problem.demand[town] * direction[town] ** 2
         if length < 1e-200:  # every town is served exactly once, so no radii are better
             return best, made + 1
         stride = step * (goal.best_known - best) / problem.haul_rate / length
@@ -87,14 +69,46 @@ def ascend(problem: FiniteProblem, goal: Goal, radii: Floats, plans: Ints) -> tu
     return best, len(plans)
 
 
+@kernel
+def _bound_for(problem: FiniteProblem, goal: Goal, radii: Floats, scratch: Floats, plan: Ints) -> float:
+    """Return the bound that these radii give, and fill `plan` with the sites that the relaxation chooses."""
+    demand, haul = problem.demand, 0.0
+    for town in range(len(radii)):
+        haul += demand[town] * radii[town]
+    for facility in range(len(problem.existing_capacity)):
+        haul += _savings(
+            problem.existing_journeys[facility], problem.existing_capacity[facility], demand, radii, scratch
+        )
+    reduced_costs = np.empty(len(problem.cost))
+    for site in range(len(reduced_costs)):
+        savings = _savings(problem.journeys[site], problem.capacity[site], demand, radii, scratch)
+        reduced_costs[site] = problem.cost[site] + goal.price * problem.impact[site] + problem.haul_rate * savings
+    return problem.haul_rate * haul + _least_reduced_costs(reduced_costs, problem.impact, goal.cap, plan)
+
+
+@leaf
+def _fill_served(problem: FiniteProblem, plan: Ints, radii: Floats, scratch: Floats, served: Floats) -> None:
+    """Fill `served` with how many times over the relaxation serves each town, by the existing and the chosen sites."""
+    for town in range(len(served)):
+        served[town] = 0.0
+    for facility in range(len(problem.existing_capacity)):
+        capacity = problem.existing_capacity[facility]
+        _serve(problem.existing_journeys[facility], capacity, problem.demand, radii, scratch, served)
+    for site in plan:
+        _serve(problem.journeys[site], problem.capacity[site], problem.demand, radii, scratch, served)
+
+
 @leaf
 def _capacity_price(journeys: Floats, capacity: float, demand: Floats, radii: Floats, scratch: Floats) -> float:
     """Return the dual price of a facility's capacity, as a negative number, or 0 if the capacity does not bind.
 
     It is the saving that a unit of demand must beat to get into the full facility.
     """
+    if capacity == math.inf:
+        return 0.0
     count, wanting = 0, 0.0
-    for town in range(len(radii) if capacity < math.inf else 0):
+    for town in range(len(radii)):
+        # Each town is written to the next free place, which it keeps only if it gains. That needs no branch.
         scratch[0, count], scratch[1, count] = journeys[town] - radii[town], demand[town]
         gains = journeys[town] < radii[town]
         wanting += gains * demand[town]
@@ -124,7 +138,9 @@ def _serve(journeys: Floats, capacity: float, demand: Floats, radii: Floats, scr
         if journeys[town] - radii[town] < price:
             served[town] += 1.0
             room -= demand[town]
-    for town in range(len(radii) if price < 0 else 0):
+    if price == 0:
+        return
+    for town in range(len(radii)):  # The towns that save just the price share the room that is left.
         if journeys[town] - radii[town] == price and demand[town] > 0 and room > 0:
             served[town] += min(room / demand[town], 1.0)
             room -= demand[town]
@@ -153,7 +169,7 @@ def _least_reduced_costs(reduced_costs: Floats, repulsion: Floats, cap: float, p
                 for room in range(len(fitting)):
                     with_it = one_fewer[room] + reduced_costs[site]
                     fitting[room] = with_it if with_it < fitting[room] else fitting[room]
-    taken, room = len(plan), parts
+    taken, room = len(plan), parts  # Walk back through the table to find the sites that were taken.
     for site in range(len(reduced_costs) - 1, -1, -1):
         if taken and (least[site + 1, taken, room] < least[site, taken, room] or site < taken):
             taken, room = taken - 1, max(room - int(min(repulsion[site] / cap, 2.0) * parts), 0)

@@ -9,10 +9,10 @@ from semirep.model.front import Front, nondominated, ranges
 from semirep.model.instance import Instance
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import slice_size
+from semirep.solvers.exact.feasible_sites import plans_moved_to_feasible
 from semirep.solvers.exact.plans.polish import Steps, polish
-from semirep.solvers.exact.plans.site_table import SiteTable, site_table, spaced
-from semirep.solvers.exact.plans.swaps import costs_of, descend, empty_bins, explore
-from semirep.solvers.exact.settling import pushed_out
+from semirep.solvers.exact.plans.site_table import SiteTable, site_table, thin_to_cells
+from semirep.solvers.exact.plans.swaps import costs_of, empty_bins, offer_all_swaps, swap_until_no_gain
 from semirep.solvers.exact.staircase import Staircase
 
 # The search by swaps cuts the front into this many strips and keeps the best plan of each.
@@ -47,7 +47,7 @@ def search_plans(instance: Instance, site_front: Floats, meter: Meter) -> tuple[
     search.swap_along_front(search.add_front_to_table())
     search.polish_front(longest=0.4, shortest=0.03)
     search.fill_gaps()
-    return search.settled(), search.table
+    return search.with_sites_sorted(), search.table
 
 
 class Search:
@@ -73,7 +73,7 @@ class Search:
             self.front.values if len(self.staircase.rows) else self.instance.evaluate(self.table.sites[self.quietest])
         )
 
-    def affordable(self, count: int, evaluations_each: int = 1) -> int:
+    def charge_evaluations(self, count: int, evaluations_each: int = 1) -> int:
         """Return how many of `count` steps the budget pays for, and charge the meter for them."""
         self.meter.observe(lambda: self.staircase.rows, self.share_done)
         count = 0 if self.meter.spent else min(count, self.meter.remaining // evaluations_each)
@@ -86,8 +86,9 @@ class Search:
         batches = [self.staircase.rows[:0]]
         for start in range(0, len(plans), step):
             batch = plans[start : start + step]
-            # When time is up, one more batch keeps some of what the swaps have found.
-            count = self.affordable(len(batch)) or (len(batch) if start == 0 and self.meter.out_of_time else 0)
+            count = self.charge_evaluations(len(batch))
+            if not count and start == 0 and self.meter.out_of_time:
+                count = len(batch)  # When time is up, one more batch keeps some of what the swaps have found.
             batches.append(self.instance.scored(batch[:count]))
         rows = np.concatenate(batches)
         self.staircase.add(rows)
@@ -99,10 +100,12 @@ class Search:
     def quietest_plan(self) -> Ints:
         return np.full(self.instance.facilities, np.argmin(self.table.repulsion))
 
-    def shaken(self, plan: Ints) -> Ints:
+    def with_random_changes(self, plan: Ints) -> Ints:
+        """Return the plan with two or three of its sites, on average, replaced at random."""
         moved = self.rng.random(len(plan)) < 2.5 / len(plan)
         others = self.random_plan()
-        return np.where(moved & ~(np.isin(others, plan) & self.table.opens_once), others, plan)
+        would_repeat = np.isin(others, plan) & self.table.opens_once
+        return np.where(moved & ~would_repeat, others, plan)
 
     def local_optima(self, start: Ints, weights: Floats, starts: int) -> Ints:
         """Return local optima of a weighted sum, the best first.
@@ -112,19 +115,21 @@ class Search:
         """
         found = {tuple(np.sort(start)): np.inf}
         for number in range(starts):
-            if not self.affordable(1):
+            if not self.charge_evaluations(1):
                 break
             plan = np.array(min(found, key=lambda plan: found[plan]))
             if number:
-                plan = self.random_plan() if number % 3 == 1 else self.shaken(plan)
-            value = float(weights @ descend(self.costs, plan, *weights))
+                plan = self.random_plan() if number % 3 == 1 else self.with_random_changes(plan)
+            value = float(weights @ swap_until_no_gain(self.costs, plan, *weights))
             found[tuple(np.sort(plan))] = value
         return np.array(sorted(found, key=lambda plan: found[plan]))
 
-    def converged(self, rows: Floats, weights: Floats, lengths: Floats) -> Floats:
+    def polish_by_shrinking_steps(self, rows: Floats, weights: Floats, lengths: Floats) -> Floats:
         """Return the plans after polishing each for the weighted sum, once for each step length in `lengths`."""
-        for length in self.table.spacing * lengths if len(rows) else ():
-            moves = [self.polished(row[None], weights[None], Steps(3 * _TRIES_PER_SITE, length)) for row in rows]
+        if not len(rows):
+            return rows
+        for length in self.table.spacing * lengths:
+            moves = [self.polish_plans(row[None], weights[None], Steps(3 * _TRIES_PER_SITE, length)) for row in rows]
             rows = np.array([own[-1] if len(own) else row for own, row in zip(moves, rows, strict=True)])
         return rows
 
@@ -136,8 +141,12 @@ class Search:
         """
         transport_alone = np.array([1.0, 0.0])
         plans = self.local_optima(self.quietest[0], transport_alone, _CHEAPEST_STARTS)[:20]
-        rows = self.converged(self.add(self.table.sites[plans]), transport_alone, np.geomspace(1, 0.05, 4))
-        self.converged(rows[np.argsort(rows[:, TRANSPORT])[:2]], transport_alone, np.geomspace(0.1, 1e-6, 12))
+        rows = self.polish_by_shrinking_steps(
+            self.add(self.table.sites[plans]), transport_alone, np.geomspace(1, 0.05, 4)
+        )
+        self.polish_by_shrinking_steps(
+            rows[np.argsort(rows[:, TRANSPORT])[:2]], transport_alone, np.geomspace(0.1, 1e-6, 12)
+        )
         self.share_done = 0.05
         best: Ints = plans[0]
         return best
@@ -150,7 +159,7 @@ class Search:
                 break
             weights = scale * (1, price)
             found.append(self.local_optima(plan, weights, _STARTS_PER_PRICE)[:4])
-            self.converged(self.add(self.table.sites[found[-1]]), weights, np.array([1, 0.3]))
+            self.polish_by_shrinking_steps(self.add(self.table.sites[found[-1]]), weights, np.array([1, 0.3]))
             plan = found[-1][0]
         self.share_done += 0.1
         return np.concatenate(found)
@@ -159,8 +168,10 @@ class Search:
         """Add the front's sites to the table. Return plans along the front, as indices of the nearest table sites."""
         plans = self.front.thinned(200).plans
         sites = plans.reshape(-1, 2)
-        sites = sites[spaced(sites, self.table.spacing / 8, 800)]
-        self.table = self.table.extended(self.instance.scored(sites[: self.affordable(len(sites))], facilities=1))
+        sites = sites[thin_to_cells(sites, self.table.spacing / 8, 800)]
+        self.table = self.table.extended(
+            self.instance.scored(sites[: self.charge_evaluations(len(sites))], facilities=1)
+        )
         self.costs = costs_of(self.table)
         nearest: Ints = KDTree(self.table.sites).query(plans)[1]
         return nearest
@@ -169,8 +180,8 @@ class Search:
         """Run a Pareto local search: try every swap of these plans, then of the non-dominated plans that result."""
         values = self.known_values
         bins, explored = empty_bins(_BINS, self.instance.facilities, values.min(axis=0), ranges(values)), 0
-        while len(plans) and explored < _MOST_EXPLORED and (count := self.affordable(len(plans))):
-            explore(self.costs, plans[:count], bins)
+        while len(plans) and explored < _MOST_EXPLORED and (count := self.charge_evaluations(len(plans))):
+            offer_all_swaps(self.costs, plans[:count], bins)
             explored += count
             filled = np.flatnonzero(np.isfinite(bins.depth))
             best = filled[nondominated(bins.values[filled])]
@@ -184,6 +195,7 @@ class Search:
         self.polish_along(found, np.arange(len(found)), self.table.spacing)
 
     def polish_front(self, longest: float, shortest: float) -> None:
+        """Polish some of the front's plans in each round. The steps shrink from `longest` to `shortest` spacings."""
         for length in self.table.spacing * np.geomspace(longest, shortest, _POLISH_ROUNDS):
             front = self.front.thinned(4 * _POLISH_PARENTS)
             rows = np.column_stack([np.zeros(len(front)), front.values, front.sites])
@@ -196,16 +208,16 @@ class Search:
         before, after = np.maximum(chosen - reach, 0), np.minimum(chosen + reach, len(rows) - 1)
         spans = np.abs(rows[after] - rows[before])
         weights = np.column_stack([spans[:, REPULSION], spans[:, TRANSPORT]])
-        self.polished(
+        self.polish_plans(
             rows[chosen], weights * np.exp(self.rng.normal(0, 0.1, weights.shape)), Steps(_TRIES_PER_SITE, length)
         )
 
-    def polished(self, parents: Floats, weights: Floats, steps: Steps) -> Floats:
+    def polish_plans(self, parents: Floats, weights: Floats, steps: Steps) -> Floats:
         """Polish the parents, offer the improved plans to the staircase, and return their rows."""
         each = self.instance.facilities * steps.tries
         step, moves = max(slice_size(self.instance.arrays) // each, 1), [parents[:0]]
         for start in range(0, len(parents), step):
-            batch = slice(start, start + self.affordable(len(parents[start : start + step]), each))
+            batch = slice(start, start + self.charge_evaluations(len(parents[start : start + step]), each))
             moves.append(polish(self.instance.arrays, parents[batch], weights[batch], steps, self.rng))
         rows = np.concatenate(moves)
         if self.instance.constraints:  # compiled code cannot call analytic constraints, so check them here
@@ -225,9 +237,9 @@ class Search:
             ours, theirs = front.plans[wide], front.plans[wide + 1]
             nearest = np.linalg.norm(ours[:, :, None] - theirs[:, None], axis=3).argmin(axis=2)
             halfway = (ours + np.take_along_axis(theirs, nearest[:, :, None], axis=1)) / 2
-            self.add(pushed_out(self.instance.arrays, halfway))
+            self.add(plans_moved_to_feasible(self.instance.arrays, halfway))
 
-    def settled(self) -> Staircase:
+    def with_sites_sorted(self) -> Staircase:
         """Return the final staircase, with each plan's sites sorted from west to east."""
         if not len(self.staircase.rows):
             return self.staircase

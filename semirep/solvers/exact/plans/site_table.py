@@ -14,7 +14,7 @@ from semirep.model.sites.base import SiteSpace
 from semirep.model.sites.problem import FiniteProblem
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import slice_size
-from semirep.solvers.exact.settling import allowed_near
+from semirep.solvers.exact.feasible_sites import allowed_near
 
 # With more cities than this, nearby ones are merged into groups, so that the table's size stays bounded.
 _MOST_GROUPS = 800
@@ -32,6 +32,8 @@ _MOST_LATTICE_POINTS = 200_000
 
 @dataclass(frozen=True, eq=False)
 class SiteTable:
+    """The sites among which the swaps choose. Nearby cities may share a column, as a *group*."""
+
     sites: Floats
     repulsion: Floats
     cost: Singles
@@ -59,6 +61,7 @@ class SiteTable:
         )
 
     def cost_at(self, sites: Floats) -> Singles:
+        """Return the rows of `cost` for any sites."""
         cost = np.zeros((len(sites), len(self.groups.x)), np.float32)
         step = max(_JOURNEYS_AT_ONCE // len(self.group_of), 1)
         for start in range(0, len(sites), step):
@@ -78,7 +81,7 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
     axes = [np.arange(low - spacing / 2, high + spacing, spacing) for low, high in zip(lower, upper, strict=True)]
     points = np.vstack([np.column_stack([groups.x, groups.y]), np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)])
     others = allowed_near(instance.arrays, points)[:, X:]
-    sites = np.vstack([good_sites, others[spaced(others, spacing / 4, _MOST_SITES)]])
+    sites = np.vstack([good_sites, others[thin_to_cells(others, spacing / 4, _MOST_SITES)]])
 
     unit = float(groups.demand.sum()) * math.dist(lower, upper)
     no_sites, no_cost, cities = np.empty((0, 2)), np.empty((0, len(groups.x)), np.float32), instance.arrays.cities
@@ -115,7 +118,7 @@ def table_of_list(instance: Instance, problem: FiniteProblem) -> SiteTable:
     )
 
 
-def spaced(sites: Floats, cell: float, most: int) -> Ints:
+def thin_to_cells(sites: Floats, cell: float, most: int) -> Ints:
     """Thin the sites to the first in each square cell, and return their indices.
 
     The cells have the side `cell`, and are widened until at most `most` sites remain.

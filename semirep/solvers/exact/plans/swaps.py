@@ -43,7 +43,9 @@ def empty_bins(count: int, facilities: int, origin: Floats, ranges: Floats) -> B
 
 
 @kernel
-def descend(costs: Costs, plan: Ints, transport_weight: float, repulsion_weight: float) -> tuple[float, float]:
+def swap_until_no_gain(
+    costs: Costs, plan: Ints, transport_weight: float, repulsion_weight: float
+) -> tuple[float, float]:
     """Apply the best swap to `plan` until none lowers the weighted sum. Return its transport and repulsion."""
     transports = np.empty((len(plan) + 1, len(costs.repulsion)), np.float32)
     while True:
@@ -72,7 +74,7 @@ def priced_swaps(costs: Costs, plan: Ints) -> Floats:
 
 
 @kernel
-def explore(costs: Costs, plans: Ints, bins: Bins) -> None:
+def offer_all_swaps(costs: Costs, plans: Ints, bins: Bins) -> None:
     """Offer every swap of each plan to the bins."""
     transports = np.empty((plans.shape[1] + 1, len(costs.repulsion)), np.float32)
     for number in range(len(plans)):
@@ -137,6 +139,6 @@ def _price_swaps(costs: Costs, plan: Ints, transports: Singles) -> None:
         row, others = transports[facility], building - costs.building[plan[facility]]
         for site in range(len(row)):
             row[site] += added[site] + np.float32(others + costs.building[site])
-        for place in range(len(plan) if costs.opens_once else 0):
-            if place != facility:
+        for place in range(len(plan)):
+            if costs.opens_once and place != facility:
                 row[plan[place]] = math.inf

@@ -12,8 +12,8 @@ from semirep import Cities, Facility, Instance, PowerCurve, SiteList, TableCurve
 from semirep.model.front import nondominated
 from semirep.model.roads.network import Roads
 from semirep.solvers.base import UNLIMITED, Meter
-from semirep.solvers.exact.plans.list_bounds import ProofOverList
-from semirep.solvers.exact.plans.proof import ProofOnMap
+from semirep.solvers.exact.plans.list_proof import ProofOverList
+from semirep.solvers.exact.plans.map_proof import ProofOnMap
 from semirep.solvers.exact.plans.site_table import site_table
 from semirep.solvers.exact.staircase import Staircase
 from tests.inputs.roads.networks import plain_distances as plain_road_distances

@@ -9,9 +9,9 @@ from scipy.optimize import linprog
 
 from semirep.model.front import Front
 from semirep.solvers.base import UNLIMITED, Budget, Meter
-from semirep.solvers.exact.plans import list_bounds
-from semirep.solvers.exact.plans.list_bounds import bound_of
-from semirep.solvers.exact.plans.relaxation import Goal, ascend
+from semirep.solvers.exact.plans import list_proof
+from semirep.solvers.exact.plans.list_proof import prove_line
+from semirep.solvers.exact.plans.relaxation import Goal, maximise_bound
 from tests.solvers.exact.plans.small_cases import capacities_of, proof_of, small_case
 
 CASES = [(1, 3, 1, ("capacities", "costs")), (2, 2, 0, ()), (3, 4, 2, ("capacities", "costs", "gaps"))]
@@ -61,7 +61,7 @@ def ascent(case, radii, price, cap, best_known, steps):
     instance, radii = case.instance, radii.copy()
     plans = np.zeros((steps, instance.facilities), np.int64)
     goal = Goal(instance.facilities, price, cap, best_known)
-    bound, made = ascend(instance.problem, goal, radii, plans)
+    bound, made = maximise_bound(instance.problem, goal, radii, plans)
     return bound, radii, plans[:made].tolist()
 
 
@@ -125,7 +125,7 @@ def test_the_ascent_stops_as_soon_as_it_reaches_the_best_known_plan(case):
 
 @pytest.mark.parametrize("price", [0.0, 40.0])
 def test_the_tuned_bound_comes_close_to_the_linear_relaxation(case, price):
-    line, _ = bound_of(case.instance.problem, front_of(case), price, math.inf, Meter(UNLIMITED))
+    line, _ = prove_line(case.instance.problem, front_of(case), price, math.inf, Meter(UNLIMITED))
     highest = linear_relaxation(case, price)
     assert line.weights == (1, price)
     assert 0.997 * highest < line.bound < highest
@@ -142,7 +142,7 @@ def test_a_line_starts_from_the_best_plan_under_its_cap_and_allows_for_rounding(
     bound, radii, plans = ascent(case, radii, price, cap * (1 + 1e-9), sums.min(), steps=5)
     margin = 1e-9 * ((case.instance.sites.haul_rate or 1) * case.instance.cities.demand @ radii + sums.min())
 
-    line, later_plans = bound_of(case.instance.problem, front, price, cap, meter)
+    line, later_plans = prove_line(case.instance.problem, front, price, cap, meter)
     assert (line.cap, meter.evaluations) == (cap, len(plans))
     assert bound - line.bound == pytest.approx(margin, rel=1e-3)
     assert later_plans.tolist() == np.unique(plans[len(plans) // 2 :], axis=0).tolist()
@@ -150,10 +150,10 @@ def test_a_line_starts_from_the_best_plan_under_its_cap_and_allows_for_rounding(
 
 @pytest.mark.parametrize(("steps", "journeys", "made"), [(3, 10**6, 3), (600, 2 * 56 + 55, 2), (600, 1, 1)])
 def test_a_large_list_gets_fewer_steps(monkeypatch, steps, journeys, made):
-    monkeypatch.setattr(list_bounds, "_MOST_STEPS", steps)
-    monkeypatch.setattr(list_bounds, "_MOST_JOURNEYS", journeys)
+    monkeypatch.setattr(list_proof, "_MOST_STEPS", steps)
+    monkeypatch.setattr(list_proof, "_MOST_JOURNEYS", journeys)
     case, meter = small_case(1, "list", 3), Meter(UNLIMITED)
-    bound_of(case.instance.problem, front_of(case).take([-1]), 0.0, math.inf, meter)
+    prove_line(case.instance.problem, front_of(case).take([-1]), 0.0, math.inf, meter)
     assert meter.evaluations == made
 
 
@@ -164,7 +164,7 @@ def test_the_least_repulsion_is_that_of_the_quietest_different_sites(case):
 
 @pytest.mark.parametrize(("most_pairs", "weights"), [(24, [(1, 5), (1, 0)]), (23, [(1, 5)])])
 def test_lines_under_a_cap_have_no_price_and_are_left_out_on_a_long_list(monkeypatch, most_pairs, weights):
-    monkeypatch.setattr(list_bounds, "_MOST_PAIRS_UNDER_A_CAP", most_pairs)
+    monkeypatch.setattr(list_proof, "_MOST_PAIRS_UNDER_A_CAP", most_pairs)
     case = small_case(1, "list", 3)
     proof = proof_of(case, case.best)
     for cap in (math.inf, case.values[:, 1].max(), 0.0, -1.0):

@@ -10,11 +10,10 @@ from semirep import Facility
 from semirep.model.evaluation import REPULSION, VIOLATION, X
 from semirep.solvers.base import UNLIMITED, Budget, Meter
 from semirep.solvers.exact.boxes import bounded
-from semirep.solvers.exact.plans import floors
-from semirep.solvers.exact.plans import proof as proofs
-from semirep.solvers.exact.plans.floors import WeightedSum, lower_bound_of
-from semirep.solvers.exact.plans.lines import Line, shifts, supporting_lines
-from semirep.solvers.exact.plans.multipliers import Tuned
+from semirep.solvers.exact.plans import lower_bounds, map_proof
+from semirep.solvers.exact.plans.lines import Line, shifts_to_cover, supporting_lines
+from semirep.solvers.exact.plans.lower_bounds import WeightedSum, lower_bound_of
+from semirep.solvers.exact.plans.multipliers import Multipliers
 from semirep.solvers.exact.plans.proof import Proof
 from semirep.solvers.exact.staircase import Staircase
 from tests.solvers.exact.plans.small_cases import proof_of, small_case
@@ -28,11 +27,11 @@ INF = math.inf
 def test_the_shift_of_each_corner_by_hand():
     corners, ranges = np.array([[3, 7, 11, INF], [INF, 9, 6, 2]]), np.array([8.0, 5.0])
     sloped, capped = Line(WeightedSum(3, 7), 40), Line(WeightedSum(1, 0), 6.5, cap=7)
-    assert shifts(corners, ranges, [sloped]).tolist() == [INF, 44 / 59, 35 / 59, INF]
-    assert shifts(corners, ranges, [capped]).tolist() == [INF, 2 / 5, 4.5 / 8, INF]
+    assert shifts_to_cover(corners, ranges, [sloped]).tolist() == [INF, 44 / 59, 35 / 59, INF]
+    assert shifts_to_cover(corners, ranges, [capped]).tolist() == [INF, 2 / 5, 4.5 / 8, INF]
     ends = [Line(WeightedSum(1, 0), 2), Line(WeightedSum(0, 1), 0.5)]
-    assert shifts(corners, ranges, [sloped, capped, *ends]).tolist() == [1 / 8, 2 / 5, 4.5 / 8, 1.5 / 5]
-    assert shifts(np.array([[INF], [-INF]]), ranges, ends).tolist() == [0]  # no plan can lie below it
+    assert shifts_to_cover(corners, ranges, [sloped, capped, *ends]).tolist() == [1 / 8, 2 / 5, 4.5 / 8, 1.5 / 5]
+    assert shifts_to_cover(np.array([[INF], [-INF]]), ranges, ends).tolist() == [0]  # no plan can lie below it
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -133,10 +132,10 @@ def test_the_caps_on_single_sites_by_hand(facilities, most, others):
     case = small_case(0, "roads", facilities)
     proof = proof_of(case, case.best)
     proof.least_repulsion = 3.0
-    (one, first), (rest, second) = proof.allowances(90.0)
+    (one, first), (rest, second) = proof.site_caps(90.0)
     assert (one, rest) == (1, facilities - 1)
     assert (first - most, second - others) == pytest.approx((90e-12, 45e-12), rel=0.01, abs=0)
-    assert proof.allowances(INF) == [(facilities, INF)]
+    assert proof.site_caps(INF) == [(facilities, INF)]
 
 
 @pytest.mark.parametrize("kind", ["roads", "islands"])
@@ -147,11 +146,11 @@ def test_the_line_of_given_multipliers_is_the_plain_one(kind, cap):
     assert proof.least_repulsion_of_a_plan() == pytest.approx(4 * case.impact.min(), rel=3e-3)
     radii = np.random.default_rng(0).uniform(0.5, 6, len(proof.table.groups.x))
     radii[0] = 0.9995 * today[0]  # this near, a radius counts as the ceiling itself
-    line, _ = proof.proved_line(Tuned(radii, price), proof.allowances(cap), cap, slack=1e-3)
+    line, _ = proof.proved_line(Multipliers(radii, price), proof.site_caps(cap), cap, slack=1e-3)
 
     radii = np.append(today[0], np.minimum(radii[1:7], today[1:]))
     reduced_costs = price * case.impact + np.minimum(case.journeys[:-1] - radii, 0) @ demand
-    least = [count * reduced_costs[case.impact <= most].min() for count, most in proof.allowances(cap)]
+    least = [count * reduced_costs[case.impact <= most].min() for count, most in proof.site_caps(cap)]
     assert (line.weights, line.cap) == ((1, price), cap)
     assert line.bound == pytest.approx(demand @ radii + sum(least), rel=1e-6 if kind == "roads" else 3e-3)
 
@@ -174,7 +173,7 @@ def test_a_table_that_lacks_the_best_sites_gains_them_and_says_by_how_much_it_wa
     empty = replace(proof.table, sites=np.empty((0, 2)), repulsion=np.empty(0), cost=proof.table.cost[:0])
     proof.table = empty.extended(case.instance.scored(case.sites[[order[-1], case.impact.argmax()]], 1))
     known = sums[order[-1]] if cap < INF else min(sums[order[-1]], sums[case.impact.argmax()])
-    _, error = proof.proved_line(Tuned(radii, price), [(3, cap)], cap, slack=1e-3)
+    _, error = proof.proved_line(Multipliers(radii, price), [(3, cap)], cap, slack=1e-3)
     assert error == pytest.approx(3 * (known - sums[order[0]]), rel=1e-4)
     assert proof.table.sites[2:].tolist() == case.sites[order].tolist()
 
@@ -184,7 +183,9 @@ def test_a_line_is_tuned_again_while_the_table_misleads_by_more_than_the_slack(m
     case, smoothings, errors = small_case(4, "roads", 3), [], iter(errors)
     proof = proof_of(case, case.best)
     slack = 0.01 * np.ptp(case.values[case.best], axis=0) @ (1, 7)
-    monkeypatch.setattr(proofs, "tuned", lambda table, start, *rest: smoothings.append(rest[-1]) or start)
+    monkeypatch.setattr(
+        map_proof, "optimise_multipliers", lambda table, start, *rest: smoothings.append(rest[-1]) or start
+    )
     proof.proved_line = lambda *_: (Line(WeightedSum(1.0, 7.0), 0.0), next(errors) * slack)
     proof.tune_line(7.0, INF, 0.01)
     assert len(proof.lines) == rounds
@@ -241,7 +242,7 @@ def test_the_bound_of_a_box_is_the_least_sum_on_its_chain_under_the_cap(cap):
         at_the_cap = [(np.interp(cap, chain[::-1, 1], chain[::-1, 0]), cap)] if chain[-1, 1] <= cap < INF else []
         sums = np.array([*chain[chain[:, 1] <= cap], *at_the_cap]).reshape(-1, 2) @ weights
         expected[box] = max(sums.min(initial=INF), 0)
-    kept, bounds = floors._bounded_sums(BASE.arrays, shapes, weights, cap)
+    kept, bounds = lower_bounds._bounded_sums(BASE.arrays, shapes, weights, cap)
     assert kept.tolist() == shapes[expected < INF].tolist()
     assert bounds == pytest.approx(expected[expected < INF])
 

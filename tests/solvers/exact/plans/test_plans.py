@@ -13,7 +13,8 @@ from semirep import Area, Facility, Front
 from semirep.model.front import nondominated, ranges
 from semirep.solvers.base import UNLIMITED, Meter
 from semirep.solvers.exact.plans import proof, site_table
-from semirep.solvers.exact.plans.swaps import costs_of, descend
+from semirep.solvers.exact.plans.map_proof import ProofOnMap
+from semirep.solvers.exact.plans.swaps import costs_of, swap_until_no_gain
 from semirep.solvers.exact.staircase import Staircase
 from semirep.solvers.reference import reference_for
 from tests.solvers.exact.test_exact import BASE, NORMS, ODD, with_cities
@@ -78,7 +79,7 @@ def proved_for(instance, plans):
     staircase, meter = Staircase(instance), Meter(UNLIMITED)
     staircase.add(instance.scored(plans))
     table = site_table.site_table(instance, plans.reshape(-1, 2), meter)
-    return Front.of_sorted_rows(staircase.rows), proof.ProofOnMap(instance, staircase, table, meter).prove(1e-4)
+    return Front.of_sorted_rows(staircase.rows), ProofOnMap(instance, staircase, table, meter).prove(1e-4)
 
 
 @pytest.mark.slow
@@ -113,7 +114,7 @@ def test_every_line_holds_for_every_pair_under_its_cap(monkeypatch):
 def test_no_swap_improves_on_the_end_of_a_descent():
     instance = replace(BASE, facilities=3, existing=[Facility(9, 9)])
     table, plan = site_table.site_table(instance, np.empty((0, 2)), Meter(UNLIMITED)), np.array([0, 1, 2])
-    values = descend(costs_of(table), plan, 1.0, 5.0)
+    values = swap_until_no_gain(costs_of(table), plan, 1.0, 5.0)
     assert values == pytest.approx(plain_objectives(instance, table.sites[plan].reshape(1, 6))[0], rel=1e-5)
     for place in range(3):
         swapped = np.tile(plan, (len(table.sites), 1))

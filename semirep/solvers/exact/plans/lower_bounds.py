@@ -10,8 +10,8 @@ from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceAr
 from semirep.model.sites.finite import FiniteArrays
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import Boxes, bounded, slice_size, split, whole_map
+from semirep.solvers.exact.feasible_sites import allowed_near
 from semirep.solvers.exact.planes import ROUNDING
-from semirep.solvers.exact.settling import allowed_near
 
 # With more open boxes than this, branching stops and the bound reached so far is returned.
 _MOST_BOXES = 100_000
@@ -47,7 +47,7 @@ def lower_bound_of(
     if isinstance(arrays.sites, FiniteArrays):
         return _bound_over_finite_sites(arrays, arrays.sites, weights, cap, meter)
     shapes, bounds = whole_map(arrays), np.zeros(1)  # neither objective is ever negative
-    settled, least, tried = math.inf, math.inf, [np.empty((0, row_width(1)))]
+    least_closed, least, tried = math.inf, math.inf, [np.empty((0, row_width(1)))]
     step = slice_size(arrays) // 4
     while 0 < len(shapes) <= _MOST_BOXES and meter.remaining >= 4 * len(shapes) + _CENTRES_PER_LEVEL:
         children = []
@@ -65,10 +65,10 @@ def lower_bound_of(
 
         is_open = bounds < least * (1 - 2 * ROUNDING) - tolerance
         is_open &= shapes[:, 2:].max(axis=1) >= 8 * arrays.sites.zones.rounding
-        settled = min(settled, bounds[~is_open].min(initial=math.inf))
+        least_closed = min(least_closed, bounds[~is_open].min(initial=math.inf))
         shapes, bounds = shapes[is_open], bounds[is_open]
     rows = np.concatenate(tried)
-    return LowerBound(min(settled, bounds.min(initial=math.inf)), rows[np.argsort(weights.of(rows))])
+    return LowerBound(min(least_closed, bounds.min(initial=math.inf)), rows[np.argsort(weights.of(rows))])
 
 
 def _bound_over_finite_sites(

@@ -11,10 +11,10 @@ from semirep.model.sites.nearest_site import nearest_sites
 from semirep.model.sites.problem import FiniteProblem
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.planes import ROUNDING
-from semirep.solvers.exact.plans.floors import WeightedSum
 from semirep.solvers.exact.plans.lines import Line
+from semirep.solvers.exact.plans.lower_bounds import WeightedSum
 from semirep.solvers.exact.plans.proof import Proof
-from semirep.solvers.exact.plans.relaxation import Goal, ascend
+from semirep.solvers.exact.plans.relaxation import Goal, maximise_bound
 from semirep.solvers.exact.staircase import Staircase
 
 # A line is tuned by at most this many subgradient steps.
@@ -29,7 +29,7 @@ _MOST_PAIRS_UNDER_A_CAP = 2000
 _MARGIN = 1000 * ROUNDING
 
 
-def bound_of(problem: FiniteProblem, front: Front, price: float, cap: float, meter: Meter) -> tuple[Line, Ints]:
+def prove_line(problem: FiniteProblem, front: Front, price: float, cap: float, meter: Meter) -> tuple[Line, Ints]:
     """Return a proved line, and the plans that the relaxation chose in the second half of the subgradient steps.
 
     The radii start from the front's best plan at this price and under this cap.
@@ -40,7 +40,7 @@ def bound_of(problem: FiniteProblem, front: Front, price: float, cap: float, met
     steps = max(min(_MOST_STEPS, _MOST_JOURNEYS // problem.journeys.size, meter.remaining), 1)
     plans = np.zeros((steps, facilities), np.int64)
     goal = Goal(facilities, price, cap * (1 + _MARGIN), float(sums.min()))
-    bound, made = ascend(problem, goal, radii, plans)
+    bound, made = maximise_bound(problem, goal, radii, plans)
     meter.evaluations += made
     margin = _MARGIN * (problem.haul_rate * float(problem.demand @ radii) + goal.best_known)
     return Line(WeightedSum(1.0, price), bound - margin, cap), np.unique(plans[made // 2 : made], axis=0)
@@ -70,6 +70,6 @@ class ProofOverList(Proof):
     def tune_line(self, price: float, cap: float, accuracy: float) -> None:
         """Add a line. Under a cap, the knapsack enforces the cap itself, so repulsion gets a price of 0."""
         if cap == math.inf:
-            self.add(bound_of(self.problem, self.front, price, cap, self.meter)[0])
+            self.add(prove_line(self.problem, self.front, price, cap, self.meter)[0])
         elif cap > 0 and len(self.problem.impact) * self.instance.facilities <= _MOST_PAIRS_UNDER_A_CAP:
-            self.add(bound_of(self.problem, self.front, 0.0, cap, self.meter)[0])
+            self.add(prove_line(self.problem, self.front, 0.0, cap, self.meter)[0])
