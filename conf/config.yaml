@@ -5,6 +5,7 @@ defaults:
   - problem: random
   - norm: null # the instance's own
   - curve: null # who objects how far; null is the instance's own
+  - impact: null # what the second objective measures; null is the instance's own, usually objections
   - budget: standard
   # Each algorithm chooses the operators that it uses, so these come before it.
   - crossover: null

@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     from semirep.errors import SemirepError
     from semirep.inputs.generator import random_instance
     from semirep.inputs.instance_file import read_instance, write_instance
+    from semirep.inputs.places.scores import Score
     from semirep.model.cities import Cities
     from semirep.model.curves.power import PowerCurve
     from semirep.model.curves.table import TableCurve
     from semirep.model.features import Area, Disc, Facility
     from semirep.model.front import Front
+    from semirep.model.impacts.wind import Wind
     from semirep.model.instance import Instance
     from semirep.model.norms import Norm
     from semirep.model.population import Population
@@ -37,9 +39,11 @@ __all__ = [
     "Population",
     "PowerCurve",
     "Result",
+    "Score",
     "SemirepError",
     "SiteList",
     "TableCurve",
+    "Wind",
     "__version__",
     "measure",
     "plot_front",
@@ -63,11 +67,13 @@ _NAMES_BY_MODULE = {
     "errors": ("SemirepError",),
     "inputs.generator": ("random_instance",),
     "inputs.instance_file": ("read_instance", "write_instance"),
+    "inputs.places.scores": ("Score",),
     "model.cities": ("Cities",),
     "model.curves.power": ("PowerCurve",),
     "model.curves.table": ("TableCurve",),
     "model.features": ("Area", "Disc", "Facility"),
     "model.front": ("Front",),
+    "model.impacts.wind": ("Wind",),
     "model.instance": ("Instance",),
     "model.norms": ("Norm",),
     "model.population": ("Population",),

@@ -28,6 +28,7 @@ SEED = 2**63 - 1 - REPEATS
 NORM_EXPONENT = 1e15
 CURVE_POINTS = 10_000
 CURVE_EXPONENT = 100
+ROSE_SECTORS = 360
 SMALLEST_EPSILON = 1e-6
 # Sums of products of three such numbers still fit a float.
 MAGNITUDE = 1e30

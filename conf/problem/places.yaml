@@ -27,7 +27,7 @@ site_hectares: 0.0 # the facility is a disc of this area, and all of it must be 
 neighbours: null # towns beyond the border, which object but are not served; a national table serves as it is
 roads: null # an OpenStreetMap extract or a layer of lines, which transport then follows; none keeps straight lines
 access_km: 1.0 # with roads: how far from one a site may lie
-spacing_km: null # with roads: the distance between the points of the grid of possible sites; null chooses it from the map's size
+spacing_km: null # with roads or an impact: the distance between the points of the grid of possible sites; null chooses it from the map's size
 existing: null # a table or point layer of facilities that are there already
 sites: null # a table or layer of the only places where a facility may stand; a run's sites.geojson serves
 capacity: null # with sites: the most demand that each new facility can take. tables.sites.columns.capacity gives each its own

@@ -58,7 +58,7 @@ def warn_of_another_instance(instance: Instance, front: Front) -> None:
     """Warn when the plans of a front have other values in this instance, or are not allowed in it."""
     sample = front.thinned(_PLANS_CHECKED)
     rounding = 1e-6 * np.abs(sample.values).max(axis=0)
-    if (np.abs(instance.evaluate(sample.plans) - sample.values) > rounding).any():
+    if (np.abs(Instance.evaluate(instance, sample.plans) - sample.values) > rounding).any():
         difference = "its plans have another transport or repulsion here"
     elif not instance.allows(sample.plans).all():
         difference = "some of its plans are not allowed here"

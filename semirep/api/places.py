@@ -1,10 +1,13 @@
 """Real places, from files or from what a notebook holds."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 from semirep.model.curves.base import Curve
 from semirep.model.curves.sampling import ShareFunction
+from semirep.model.impacts.base import Impact
+from semirep.model.impacts.kinds import as_impact
 from semirep.model.instance import Instance
 
 
@@ -14,6 +17,7 @@ def read_places(
     protected: Any = None,
     *,
     curve: Curve | ShareFunction | None = None,
+    impact: Impact | Callable[..., Any] | None = None,
     **settings: Any,
 ) -> Instance:
     """An instance of real places, in kilometres. Its `notes` say what was read; doubts are also warnings.
@@ -26,6 +30,7 @@ def read_places(
         region: The polygons in which sites may lie; by default the area around the towns.
         protected: Where they may not; or a list, as in `[parks, {"path": rivers, "setback_km": 0.5}]`.
         curve: A `PowerCurve`, a `TableCurve` or a function of kilometres, in the place of `repulsion`.
+        impact: A `Wind`, a `Score` or a function of sites and instance, in the place of the usual objections.
         settings: The other keys of `problem=places`, nested ones as dicts. The usual ones are `facilities` (how many
             to place), `osm` and `area`, `population`, `existing`,
             `neighbours`, `roads`, `buffer_km` (around each town), `site_hectares`,
@@ -40,7 +45,7 @@ def read_places(
     from semirep.inputs.places.settings import PlacesSettings, filled
 
     given = {"towns": towns, "region": region, "protected": protected, **settings}
-    instance = reading.read_places(filled(PlacesSettings, given), curve)
+    instance = reading.read_places(filled(PlacesSettings, given), curve, as_impact(impact))
     for note in instance.notes:
         if note.startswith("warning: "):
             warnings.warn(note.removeprefix("warning: "), stacklevel=2)

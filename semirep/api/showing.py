@@ -1,6 +1,7 @@
 """The pictures, the shortlist and the report. What draws them is imported at the first call."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast
@@ -11,6 +12,7 @@ from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import checked_path
 from semirep.model.front import Front
 from semirep.model.instance import Instance
+from semirep.model.subclasses import doubts_on_a_subclass
 from semirep.solvers.base import Result
 from semirep.solvers.reference import Reference, reference_for
 
@@ -93,6 +95,8 @@ def write_report(
     file, settings = checked_path(path), ShortlistSettings(sites, max_transport, max_repulsion)
     stability = StabilitySettings(cast(list[float], scales))
     reference = reference_for(instance)
+    for doubt in doubts_on_a_subclass(instance, reference.front):
+        warnings.warn(doubt, stacklevel=2)
     advice = advise(instance, reference, settings, stability)
     write_whole(file, report_files(instance, reference.front.thinned(100), reference, advice)["report.html"])
 

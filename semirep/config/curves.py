@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from semirep.config.targets import located
+from semirep.config.targets import named_function
 from semirep.errors import SemirepError, brief
 from semirep.model.curves.base import Curve
 from semirep.model.curves.kinds import curve_from
@@ -24,9 +24,4 @@ def curve_of(keys: Any) -> Curve | ShareFunction | None:
         raise SemirepError(f"the {keys['kind']} curve has no key {min(unknown)}")
     if not own_keys:
         return None
-    if not isinstance(name := keys.get("name"), str) or "." not in name:
-        raise SemirepError(f"curve.name must be a module and a function, as in my_module.share, not {brief(name)}")
-    function = located("curve.name", {"_target_": name})
-    if not callable(function):
-        raise SemirepError(f"curve.name={name} is no function")
-    return function
+    return named_function("curve.name", keys.get("name"), "my_module.share")

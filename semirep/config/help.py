@@ -8,6 +8,7 @@ _GROUPS = {
     "problem": "the map and its towns",
     "algorithm": "how to search",
     "curve": "what share of the people objects at each distance",
+    "impact": "what the second objective measures",
     "norm": "how a straight distance is measured",
     "budget": "when a search ends",
     "crossover": "how an evolutionary algorithm combines two plans",

@@ -25,6 +25,7 @@ _RECORDED_GROUPS = (
     "problem",
     "norm",
     "curve",
+    "impact",
     "constraints",
     "algorithm",
     "engine",
@@ -55,7 +56,7 @@ class Job:
     settings: Mapping[str, object]
     """The settings to record, under their dotted config keys. A group's name maps to the option chosen from it."""
     own_code: str | None
-    """The hash of the user's algorithm, operators, constraints and curve, if any is theirs."""
+    """The hash of the user's algorithm, operators, constraints, curve and impact, if any is theirs."""
 
     @property
     def notes(self) -> list[str]:
@@ -78,7 +79,7 @@ class Job:
         Run folders store the key and `resume` searches for it, so the hashed text must never change. See
         `older_releases.py`.
         """
-        input_groups = ("problem", "candidates")
+        input_groups = ("problem", "impact", "candidates")
         settings = {key: value for key, value in self.settings.items() if key.split(".")[0] not in input_groups}
         shortlist = shortlist_text_for_key(self.shortlist)
         proposed: list[object] | None = None
@@ -108,6 +109,8 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
         )
 
     instance = instance_of(config)
+    if has_custom_scales and stability.scales and not instance.site_impact.counts_objections:
+        raise SemirepError("stability.scales changes how far away people object, which a score or a function ignores")
     config = _with_mutation_rate(config, instance.facilities)
     config["problem"] = config["problem"] | {"facilities": instance.facilities}
     if instance.facilities > 1:
@@ -131,7 +134,7 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     settings |= {"repeats": len(seeds), **solver.inputs()}
     if code := solver_code_hash(config):
         settings["code"] = code
-    text = instance_text(instance)
+    text = instance_text(instance, candidates.sites if candidates else None)
     map_hash = _digest(map_text(text) + (code_digest(config) if instance.constraints else ""))
     return Job(
         instance=instance,

@@ -51,7 +51,7 @@ def _unknown_key(key: str, cause: BaseException | None) -> str:
     group, _, last = key.rpartition(".")
     known = list(getattr(getattr(cause, "object_type", None), "__dataclass_fields__", ()))
     known = [name for name in known if name not in ("_target_", "kind")]
-    if group in ("norm", "curve", "crossover", "mutation", "selection") and not known:
+    if group in ("norm", "curve", "impact", "crossover", "mutation", "selection") and not known:
         return f"{key} is not a setting of this job: it has no {group}, or none with that key"
     owner = f"the chosen {group}" if group in GROUPS else group or "semirep"
     refusal = f"{key} is not a setting of {owner}"

@@ -9,8 +9,8 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
+from semirep.model.users_code import is_users_file
 from semirep.solvers.evolutionary.solver import OPERATORS
-from semirep.solvers.users_code import is_users_file
 
 _LIBRARY_PACKAGES = {"semirep", "platypus", *sys.stdlib_module_names}
 SOLVER_GROUPS = ("algorithm", *OPERATORS)
@@ -24,9 +24,10 @@ def solver_code_hash(config: Mapping[str, Any]) -> str | None:
 
 
 def all_code_hash(config: Mapping[str, Any]) -> str | None:
-    """Return a hash like `solver_code_hash` that also covers the user's constraints and curve."""
-    curve = [config["curve"]["name"]] if (config.get("curve") or {}).get("kind") == "function" else []
-    return _hash_of([*_targets([config.get(group) for group in (*SOLVER_GROUPS, "constraints")]), *curve])
+    """Return a hash like `solver_code_hash` that also covers the user's constraints, curve and impact."""
+    groups = [config.get(group) or {} for group in ("curve", "impact")]
+    functions = [keys["name"] for keys in groups if keys.get("kind") == "function"]
+    return _hash_of([*_targets([config.get(group) for group in (*SOLVER_GROUPS, "constraints")]), *functions])
 
 
 def _targets(keys: Any) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Build an instance from the `problem`, `norm`, `curve` and `constraints` keys."""
+"""Build an instance from the `problem`, `norm`, `curve`, `impact` and `constraints` keys."""
 
 import functools
 import hashlib
@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any, cast
 
 from semirep.config.curves import curve_of
+from semirep.config.impacts import impact_of
 from semirep.config.own_code import running_source, users_modules_behind
 from semirep.config.targets import located
 from semirep.errors import SemirepError, brief, whole
 from semirep.inputs.files.limited_reading import user_path
 from semirep.inputs.generator import random_instance
 from semirep.inputs.instance_file import read_instance
-from semirep.inputs.places.objections import doubts_on_a_new_curve
+from semirep.inputs.places.objections import doubts_on_a_new_reach
 from semirep.inputs.places.reading import read_places
 from semirep.inputs.places.settings import PlacesSettings, PlanarSettings, filled
 from semirep.inputs.planar_points import read_points
@@ -39,6 +40,8 @@ def instance_of(config: Mapping[str, Any]) -> Instance:
     changes: dict[str, Any] = {"norm": Norm(**config["norm"])} if config.get("norm") else {}
     if config.get("curve") is not None:
         changes["curve"] = curve_of(config["curve"])
+    if config.get("impact") is not None:
+        changes["impact"] = impact_of(config["impact"])
     if problem["facilities"] is not None:
         changes["facilities"] = whole(problem["facilities"])
         check_facilities(changes["facilities"])
@@ -47,12 +50,17 @@ def instance_of(config: Mapping[str, Any]) -> Instance:
         instance = random_instance(whole(problem["cities"]), problem["seed"])
     elif problem["kind"] == "file":
         instance = read_instance(user_path(problem["path"]), constraints)
-        if "curve" in changes:
-            changes["notes"] = doubts_on_a_new_curve(instance, instance.changed(curve=changes["curve"]))
+        if own := {key: changes.pop(key) for key in ("curve", "impact") if key in changes}:
+            saved, instance = instance, instance.changed(**own)
+            changes["notes"] = doubts_on_a_new_reach(saved, instance) + (
+                instance.site_impact.notes if "impact" in own else []
+            )
     elif problem["kind"] == "points":
         instance = read_points(filled(PlanarSettings, own_keys))
     else:
-        instance = read_places(filled(PlacesSettings, own_keys), changes.pop("curve", None))
+        instance = read_places(
+            filled(PlacesSettings, own_keys), changes.pop("curve", None), changes.pop("impact", None)
+        )
     return instance.changed(name=problem["name"] or instance.name, constraints=constraints, **changes)
 
 

@@ -23,7 +23,7 @@ from semirep.config.stored_inputs import with_curve_found, with_inputs_found
 from semirep.errors import SemirepError, first_line
 
 Keys = dict[str, Any]
-_GROUPS = ("problem", "algorithm", "norm", "curve", "crossover", "mutation", "selection", "budget")
+_GROUPS = ("problem", "algorithm", "norm", "curve", "impact", "crossover", "mutation", "selection", "budget")
 _OPERATORS = {"crossover", "mutation", "selection"}
 _ALWAYS_SAVED = {"task", "problem", "algorithm", "budget"}
 
@@ -53,6 +53,7 @@ def rerun_overrides(path: Path, given: list[str]) -> tuple[list[str], list[str]]
         notes = with_inputs_found(saved, folder, replaced)
     if notes:  # The input files are gone, so the job reads the instance saved in the folder.
         choices["problem"] = "file"
+        choices["impact"] = choices["impact"] if saved.get("impact") else None
     if not replaced & {"curve", "curve.name"} and (curve_notes := with_curve_found(saved, folder)):
         choices["curve"] = "table"
         notes += curve_notes

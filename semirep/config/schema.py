@@ -207,6 +207,7 @@ class Config:
     problem: Any = None
     norm: Any = None
     curve: Any = None
+    impact: Any = None
     algorithm: Any = None
     crossover: Any = None
     mutation: Any = None

@@ -1,10 +1,11 @@
-"""Find a saved job's input files and custom curve again, or fall back on the copies in its run folder."""
+"""Find a saved job's input files and functions again, or fall back on the copies in its run folder."""
 
 import re
 from pathlib import Path
 from typing import Any
 
 from semirep.config.curves import curve_of
+from semirep.config.impacts import impact_of
 from semirep.config.setup import example_file
 from semirep.errors import SemirepError
 from semirep.inputs.instance_file import read_unconstrained
@@ -20,8 +21,8 @@ _INSTANCE_FILE_KEYS = ("name", "facilities")
 def with_inputs_found(saved: dict[str, Any], folder: Path, replaced: set[str]) -> list[str]:
     """Update the input paths in a saved config, in place, and return notes for the user.
 
-    If an input file of the problem is gone, switch to the folder's `instance.json` where possible, and say so in a
-    note. Otherwise there are no notes.
+    If an input file or the impact's function is gone, switch to the folder's `instance.json` where possible, and
+    say so in a note. Otherwise there are no notes.
     """
     # Saved paths are relative to the folder in which the job was started, which is the parent of its runs/.
     working_folders = [parent.parent for parent in folder.absolute().parents if parent.name == RUNS.name] + [Path()]
@@ -47,12 +48,29 @@ def with_inputs_found(saved: dict[str, Any], folder: Path, replaced: set[str]) -
         missing.clear()
     problem = saved["problem"]
     problem |= {key: found(problem[key]) for key in _FILE_KEYS if key in problem and f"problem.{key}" not in replaced}
+    impact = saved.get("impact") if isinstance(saved.get("impact"), dict) else None
+    keeps_impact = not any(key.partition(".")[0] == "impact" for key in replaced)
+    if impact and impact.get("path") and not replaced & {"impact", "impact.path"}:
+        impact["path"] = found(impact["path"])
+    gone = [f"{file} is not there" for file in missing]
+    if impact and keeps_impact and impact.get("kind") == "function" and not _can_be_loaded(impact):
+        gone.append(f"{impact.get('name')} cannot be loaded")
     changed = {key.split(".")[1] for key in replaced if key.startswith("problem.")}
-    if not missing or not changed <= set(_INSTANCE_FILE_KEYS) or not (folder / "instance.json").is_file():
+    if not gone or not changed <= set(_INSTANCE_FILE_KEYS) or not (folder / "instance.json").is_file():
         return []
     kept = {key: problem[key] for key in _INSTANCE_FILE_KEYS if key in problem}
     saved["problem"] = {"kind": "file", "path": str(folder / "instance.json"), **kept}
-    return [f"{missing[0]} is not there, so the instance is the one saved in {folder}"]
+    if keeps_impact:
+        saved["impact"] = None  # The saved instance holds it.
+    return [f"{gone[0]}, so the instance is the one saved in {folder}"]
+
+
+def _can_be_loaded(impact: dict[str, Any]) -> bool:
+    try:
+        impact_of(impact)
+    except SemirepError:
+        return False
+    return True
 
 
 def with_curve_found(saved: dict[str, Any], folder: Path) -> list[str]:

@@ -6,13 +6,13 @@ from typing import Any
 from hydra.errors import InstantiationException
 from hydra.utils import get_object, instantiate
 
-from semirep.errors import SemirepError, first_line
+from semirep.errors import SemirepError, brief, first_line
+from semirep.model.users_code import fault_in_users_code, seeded
 from semirep.solvers.base import Solver
 from semirep.solvers.evolutionary.operators import WithProbability
 from semirep.solvers.evolutionary.solver import OPERATORS
 from semirep.solvers.factory import make_solver
 from semirep.solvers.settings import check_ranges, check_settings, parameters_of
-from semirep.solvers.users_code import fault_in_users_code, seeded
 
 
 def solver_of(config: Mapping[str, Any]) -> Solver:
@@ -34,6 +34,16 @@ def located(key: str, keys: Any) -> Callable[..., Any]:
         fault = fault_in_users_code(cause) or first_line(cause)
         raise SemirepError(f"{key}: cannot load {keys['_target_']}: {fault}") from None
     return target
+
+
+def named_function(key: str, name: Any, example: str) -> Callable[..., Any]:
+    """Import and return the user's function that the setting `key` names."""
+    if not isinstance(name, str) or "." not in name:
+        raise SemirepError(f"{key} must be a module and a function, as in {example}, not {brief(name)}")
+    function = located(key, {"_target_": name})
+    if not callable(function):
+        raise SemirepError(f"{key}={name} is no function")
+    return function
 
 
 def _arguments(key: str, keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The instance file: JSON, in format 1, 2 or 3. docs/formats.md describes it."""
+"""The instance file: JSON, in one of the formats 1 to 4. docs/formats.md describes it."""
 
 import json
 import math
@@ -14,6 +14,8 @@ from semirep import limits
 from semirep.errors import SemirepError, brief, check_number, check_type
 from semirep.inputs.files.limited_reading import checked_path, read_json, reading
 from semirep.inputs.maps.geojson import geometry_of
+from semirep.inputs.stored_impacts import impact_documents, stored_impact
+from semirep.jit import Floats
 from semirep.model.cities import CITY_COLUMNS, Cities
 from semirep.model.constraints import Constraint
 from semirep.model.curves.kinds import curve_from, keys_of
@@ -25,10 +27,12 @@ from semirep.model.projection import Projection
 from semirep.model.roads.network import Roads
 from semirep.model.site_list import SiteList
 
-FORMATS = (1, 2, 3)
+FORMATS = (1, 2, 3, 4)
 _OPTIONAL_KEYS = ("name", "norm", "protected", "crs", "constraints")
 # These give the format version that introduced each later key of the file, and of a city.
-_LATER_KEYS = {"facilities": 2, "existing": 2, "roads": 2, "curve": 3, "population": 3, "sites": 3}
+_LATER_KEYS = {"facilities": 2, "existing": 2, "roads": 2, "curve": 3, "population": 3, "sites": 3, "impact": 4}
+# These go with an impact.
+_IMPACT_KEYS = ("spacing", "proposed")
 _CELL_KEYS = ("x", "y", "people")
 _LATER_CITY_KEYS = {"demand": 2, "served": 3}
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
@@ -61,10 +65,15 @@ def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
     checked_path(path).write_text(instance_text(instance), encoding="utf-8")
 
 
-def instance_text(instance: Instance) -> str:
-    """Return the file's text, with one line for each city and zone so that it can be read and edited."""
+def instance_text(instance: Instance, proposed: Floats | None = None) -> str:
+    """Return the file's text, with one line for each city and zone so that it can be read and edited.
+
+    A score or a function is stored as its values, at the possible sites and at the `proposed` ones.
+    """
+    impact, of_proposed = impact_documents(instance, np.empty((0, 2)) if proposed is None else proposed)
     head: dict[str, Any] = {"format": format_of(instance), "name": instance.name}
     head |= {"facilities": instance.facilities} if instance.facilities > 1 else {}
+    head |= {"proposed": of_proposed} if of_proposed else {}
     head["norm"] = {"kind": instance.norm.kind} | instance.norm.parameters
     head |= {"curve": keys_of(instance.curve)} if instance.curve else {}
     head |= {"crs": instance.crs} if instance.crs else {}
@@ -82,6 +91,11 @@ def instance_text(instance: Instance) -> str:
     members += [
         f'"{key}": {text_of(part)}' for key, text_of in _LARGE_PARTS.items() if (part := getattr(instance, key))
     ]
+    if impact:
+        members += [
+            f'"spacing": {_encode(instance.possible_sites.spacing or None)}',
+            f'"impact": {_encode_tightly(impact)}',
+        ]
     # Half a surrogate pair is legal in JSON but not in UTF-8; this writes it as JSON's escape.
     return ("{" + ",\n ".join(members) + "}\n").encode(errors="backslashreplace").decode()
 
@@ -100,7 +114,8 @@ def format_of(instance: Instance) -> int:
 def map_text(text: str) -> str:
     """Return the part of an instance's text that decides the value of a plan. It is hashed, so it must never change.
 
-    The first lines hold the format, the name and the number of facilities. `served` matters only to the report.
+    The first lines hold the format, the name, the number of facilities and the proposed sites.
+    `served` matters only to the report.
     """
     return text[text.index('\n "norm"') :].replace(', "served": true}', "}")
 
@@ -152,13 +167,14 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
     if type(version) not in (int, float):
         raise SemirepError('not an instance file: it has no "format" number')
     if version not in FORMATS:
-        raise SemirepError(f"it has format {brief(version)}, and this semirep reads formats 1 to 3: upgrade semirep")
-    _check_keys("the file", document, ("format", "region", "cities"), (*_OPTIONAL_KEYS, *_LATER_KEYS))
+        raise SemirepError(f"it has format {brief(version)}, and this semirep reads formats 1 to 4: upgrade semirep")
+    _check_keys("the file", document, ("format", "region", "cities"), (*_OPTIONAL_KEYS, *_LATER_KEYS, *_IMPACT_KEYS))
     cities = _list(document, "cities")
     needed = {key: since for key, since in _LATER_KEYS.items() if key in document}
     for key, since in _LATER_CITY_KEYS.items():
         if since > version and any(isinstance(city, dict) and key in city for city in cities):
             needed[key] = since
+    needed |= {key: 4 for key in _IMPACT_KEYS if key in document}
     for key, since in needed.items():
         if since > version:
             raise SemirepError(f'it has format {version}, and {key!r} needs "format": {since}')
@@ -178,10 +194,12 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
         name=_text("name", document.get("name", name)),
         norm=Norm(**norm),
         region=geometry_of(document["region"]),
-        cities=_cities_of(cities, has_curve="curve" in document),
+        cities=_cities_of(cities, has_curve="curve" in document or "impact" in document),
         curve=curve_from(document["curve"]) if "curve" in document else None,
         protected=[_zone_of(number, zone) for number, zone in enumerate(_list(document, "protected"), 1)],
         crs=None if crs is None else Projection.parse(crs).definition,
+        impact=stored_impact(document["impact"], _list(document, "proposed")) if "impact" in document else None,
+        spacing=document.get("spacing"),
         constraints=constraints,
         facilities=facilities,
         population=_population_of(document["population"]) if "population" in document else None,
@@ -192,7 +210,7 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
 
 
 def _cities_of(cities: list[Any], *, has_curve: bool) -> Cities:
-    """Under a curve, the cities need no alpha and beta."""
+    """Under a curve or a score, the cities need no alpha and beta."""
     keys: tuple[str, ...] = CITY_COLUMNS
     if has_curve and not any(isinstance(city, dict) and city.keys() & {"alpha", "beta"} for city in cities):
         keys = tuple(key for key in keys if key not in ("alpha", "beta"))

@@ -1,4 +1,4 @@
-"""exp and log in plain arithmetic. The C library's are calls, which stop a loop from being vectorised."""
+"""exp, log and bearings in plain arithmetic. The C library's are calls, which stop a loop from being vectorised."""
 
 import math
 
@@ -9,6 +9,17 @@ from semirep.jit import inline
 _LN2_HIGH = 6.93147180369123816490e-01  # its low bits are zero, so n · _LN2_HIGH is exact
 _LN2_LOW = 1.90821492927058770002e-10
 _ATANH_SERIES = tuple(1 / (2 * power + 1) for power in range(10, -1, -1))
+# atan(t) / t as a polynomial in t², from the highest power down. It is a Chebyshev fit for |t| ≤ tan(π/8).
+_ATAN_SERIES = (
+    -0.03768168090947984,
+    0.0697591580517648,
+    -0.08992988699373544,
+    0.11103511753002321,
+    -0.1428539011102477,
+    0.19999993164725466,
+    -0.3333333327827441,
+    0.9999999999992787,
+)
 _MANTISSA = 2**52
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 
@@ -50,3 +61,22 @@ def power(x: float, p: float) -> float:
     """x^p for x ≥ 0 and p ≥ 0, with 0^0 = 1."""
     above, below = exp_fraction(p * log(x if x > 1e-300 else 1e-300))
     return above / below
+
+
+@inline
+def bearing(east: float, north: float) -> float:
+    """Return the direction of a step as a share of a full turn, clockwise from north. It is within 1e-13.
+
+    The angle from the nearer axis is at most π/4. Above π/8, atan(t) = π/4 + atan((t − 1) / (t + 1)) shrinks it.
+    """
+    across, along = abs(east), abs(north)
+    shorter, longer = (across, along) if across < along else (along, across)
+    is_wide = shorter > (math.sqrt(2) - 1) * longer
+    t = (shorter - longer if is_wide else shorter) / (shorter + longer if is_wide else longer + 1e-300)
+    series = 0.0
+    for coefficient in _ATAN_SERIES:
+        series = series * (t * t) + coefficient
+    turn = t * series * (0.5 / math.pi) + (0.125 if is_wide else 0.0)
+    turn = 0.25 - turn if across > along else turn
+    turn = 0.5 - turn if north < 0 else turn
+    return 1.0 - turn if east < 0 else turn

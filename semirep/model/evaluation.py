@@ -33,6 +33,7 @@ class InstanceArrays(NamedTuple):
     sites: Any  # the `arrays` of the site space
     box: SearchBox
     effort: int  # about how many distances it takes to value one site
+    least_impact: float  # no site adds less to the second objective. It is 0 for objections, and any number for a score
 
     @property
     def lower(self) -> tuple[float, float]:

@@ -40,6 +40,10 @@ class Margin(Area):
     """A strip along the borders that is too narrow for the facility. It is forbidden, but is no protected land."""
 
 
+class Unscored(Area):
+    """The land on which the instance's impact has no value. It is forbidden, but is no protected land."""
+
+
 @dataclass(frozen=True)
 class Facility:
     """A facility that is there already, in the instance's units. It may stand near the map, and meets no objections."""

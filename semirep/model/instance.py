@@ -32,8 +32,10 @@ from semirep.model.evaluation import (
     rows_at,
 )
 from semirep.model.exclusions import land_left, what_removes_most
-from semirep.model.features import Area, Disc, Facility
-from semirep.model.instance_checks import check_enough_sites, check_parts_fit, checked_fields
+from semirep.model.features import Area, Disc, Facility, Unscored
+from semirep.model.impacts.base import Impact, Objections
+from semirep.model.impacts.valuation import Valuation
+from semirep.model.instance_checks import check_enough_sites, check_parts_fit, check_someone_objects, checked_fields
 from semirep.model.norms import Norm
 from semirep.model.population import Population
 from semirep.model.residents.base import Residents
@@ -44,7 +46,7 @@ from semirep.model.site_list import SiteList
 from semirep.model.sites.base import SiteSpace
 from semirep.model.sites.continuous import ContinuousMap
 from semirep.model.sites.finite import FiniteSites
-from semirep.model.sites.lattice import lattice_on
+from semirep.model.sites.lattice import FINEST_USUAL_KM, lattice_on, usual_spacing
 from semirep.model.sites.listed import allowed_of
 from semirep.model.sites.possible import NoSite, PossibleSites, SiteSet
 from semirep.model.sites.problem import FiniteProblem
@@ -79,6 +81,11 @@ class Instance:
     table. By default each city has the logistic curve of its own `alpha` and `beta`."""
     population: Population | None = None
     """If given, its cells object, and the cities' own weights do not."""
+    impact: Impact | None = None
+    """What a site adds to the second objective: a `Wind`, a `Score`, or a function of `sites` and `instance`. By
+    default it is the objections. With any other, the sites are the list, or else a lattice."""
+    spacing: float | None = None
+    """The step of that lattice, unless `roads` bring their own. By default it gives up to 200,000 sites."""
     name: str = "instance"
     crs: str | None = None
     """For places, the projection whose kilometres the coordinates are in."""
@@ -106,6 +113,9 @@ class Instance:
         self._set(**checked_fields(self))
         if self.curve is not None:
             self._set(curve=as_curve(self.curve, self.norm.length(*np.ptp(self.map_points, axis=0))))
+        impact = self.impact and self.impact.prepared_for(self)
+        zones = [zone for zone in self.protected if not isinstance(zone, Unscored)]  # those were an earlier impact's
+        self._set(impact=impact, protected=(*zones, *(impact.unknown_land if impact else ())))
         check_parts_fit(self)
 
     def _set(self, **values: Any) -> None:
@@ -188,8 +198,12 @@ class Instance:
         try:
             if self.sites:
                 return allowed_of(self.sites, self.map, self.access, self.existing)
-            if self.roads:
-                return lattice_on(self.map, self.roads, self.roads.spacing, len(self.cities.up_to_the_last_served))
+            if self.roads or self.impact:
+                on_map, towns = self.map, len(self.cities.up_to_the_last_served)
+                usual = usual_spacing(on_map.land, towns, FINEST_USUAL_KM if self.crs else 0)
+                return lattice_on(
+                    on_map, self.roads, self.roads.spacing if self.roads else self.spacing or usual, towns
+                )
         except NoSite as error:
             raise self.no_site(str(error)) from None
         return PossibleSites(self.land.area, _BORDERING * math.dist(*np.reshape(self.map.land.bounds, (2, 2))))
@@ -202,6 +216,17 @@ class Instance:
         return self.roads or StraightLines(self.norm)
 
     @property
+    def site_impact(self) -> Impact:
+        """What a site adds to the second objective."""
+        return self.impact or Objections()
+
+    @cached_property
+    def valuation(self) -> Valuation:
+        """The impact of each site of a finite problem."""
+        assert isinstance(self.possible_sites, SiteSet)
+        return Valuation(self, self.possible_sites.index.sites)
+
+    @property
     def haul_rate(self) -> float | None:
         """The price of moving one unit of demand over one unit of distance, if the first objective is money."""
         return self.sites.haul_rate if self.sites else None
@@ -212,7 +237,7 @@ class Instance:
         if not isinstance(sites := self.possible_sites, SiteSet):
             return self.map
         rate = self.haul_rate or 1.0
-        return FiniteSites.of(sites, self.travel, self.map.repulsion_at, self.cities, self.existing, rate)
+        return FiniteSites.of(sites, self.travel, self.valuation, self.cities, self.existing, rate)
 
     @property
     def problem(self) -> FiniteProblem | None:
@@ -230,7 +255,8 @@ class Instance:
         cities, space, (left, bottom, right, top) = self.cities, self.site_space, self.land.bounds
         customers = city_arrays(cities.x, cities.y, cities.demand, self._existing_service.distance)
         effort = len(customers.x) + (0 if self.problem else self.residents.points_in_reach)
-        return InstanceArrays(customers, space.arrays, SearchBox((left, bottom), (right, top)), effort)
+        least_impact = self.problem.least_impact if self.problem else 0.0
+        return InstanceArrays(customers, space.arrays, SearchBox((left, bottom), (right, top)), effort, least_impact)
 
     def no_site(self, cause: str) -> SemirepError:
         """Return the error for a map with no feasible site. It names the rules that remove the most."""
@@ -267,7 +293,7 @@ class Instance:
     def changed(self, **fields: Any) -> "Instance":
         """Return a copy as `dataclasses.replace` does, but reuse the land if it stays the same."""
         twin = replace(self, **fields)
-        if "land" in vars(self) and not fields.keys() & {"region", "protected"}:
+        if "land" in vars(self) and not fields.keys() & {"region", "protected", "impact"}:
             twin._set(land=self.land)
         return twin
 
@@ -281,9 +307,21 @@ class Instance:
             own_curves = LogisticCurve(self.cities.alpha, self.cities.beta)
             twin._set(cities=self.cities.changed(beta=own_curves.scaled(factor).beta))
         residents = replace(self.residents, curve=self.residents.curve.scaled(factor))
-        on_map = replace(self.map, residents=residents)
-        space = self.site_space.with_impact(on_map.repulsion_at) if isinstance(self.site_space, FiniteSites) else on_map
-        twin._set(residents=residents, map=on_map, site_space=space, arrays=arrays._replace(sites=space.arrays))
+        twin._set(residents=residents, map=replace(self.map, residents=residents))
+        space: SiteSpace = twin.map
+        if isinstance(self.site_space, FiniteSites):
+            twin._set(valuation=Valuation(twin, self.valuation.sites))
+            space = self.site_space.with_impact(twin.valuation)
+        twin._set(site_space=space, arrays=arrays._replace(sites=space.arrays))
+        return twin
+
+    @cached_property
+    def without_impact(self) -> "Instance":
+        """The same instance with the usual objections. A user's function gets this, so it may build on them."""
+        twin = copy.copy(self)
+        for part in ("possible_sites", "valuation", "site_space", "arrays", "_existing_service", "without_impact"):
+            vars(twin).pop(part, None)
+        twin._set(impact=None)
         return twin
 
     def with_facilities(self, facilities: int) -> "Instance":
@@ -300,8 +338,9 @@ class Instance:
         return table
 
     def repulsion_at(self, sites: Floats) -> Floats:
-        """Return the repulsion that each site would cause on its own."""
-        return self.site_space.repulsion_at(np.reshape(sites, (-1, 2)))
+        """Return the repulsion, or other impact, that each site would cause on its own."""
+        check_someone_objects(self)
+        return self.site_space.repulsion_at(np.asarray(sites, dtype=float).reshape(-1, 2))
 
     def snapped(self, sites: Floats) -> Floats:
         """Return the sites that a solver's points stand for, in the same shape."""
@@ -355,4 +394,4 @@ class Instance:
     def seen_from(self, x: float, y: float) -> tuple[Floats, Floats]:
         """Return each city's distance from a site, and how many of its people object to it."""
         distances = self.map.journeys(np.array([[x, y]]))[0]
-        return distances, self.residents.by_city(self.residents.objections_to(float(x), float(y)))
+        return distances, self.residents.by_city(self.site_impact.objections_to(float(x), float(y), self))

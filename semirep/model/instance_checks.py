@@ -12,6 +12,7 @@ from semirep.model.checks import check_facilities, check_near_the_map, checked_s
 from semirep.model.cities import Cities
 from semirep.model.features import Area, Disc, Facility, check_polygon
 from semirep.model.flows import ROUNDING
+from semirep.model.impacts.kinds import as_impact
 from semirep.model.norms import Norm
 from semirep.model.population import Population
 from semirep.model.projection import own_crs
@@ -40,9 +41,12 @@ def checked_fields(given: "Instance") -> dict[str, Any]:
         check_type("roads", given.roads, Roads, "which read_places makes from a file")
     check_polygon(given.region, "the region")
     check_facilities(given.facilities)
+    if given.spacing is not None:
+        check_number("spacing", given.spacing, 0, limits.MAGNITUDE, above=True)
     return {
         "name": str(given.name),
         "constraints": constraints,
+        "impact": as_impact(given.impact),
         "crs": own_crs(given.crs),
         "facilities": int(given.facilities),
         "protected": checked_sequence("protected", given.protected, Disc | Area, "zone must be a Disc or an Area"),
@@ -54,13 +58,17 @@ def check_parts_fit(instance: "Instance") -> None:
     """Check the limits on size, and what depends on several fields."""
     vertices = int(shapely.get_num_coordinates([instance.region, *instance.areas]).sum())
     check_number("the number of polygon vertices", vertices, high=limits.VERTICES)
-    if instance.curve is None and not instance.cities.has_own_curves:
-        raise SemirepError("nothing says who objects: give the cities alpha and beta, or the instance a curve")
+    check_someone_objects(instance)
     check_number("the number of existing facilities", len(instance.existing), high=limits.EXISTING)
     _check_list(instance.sites, instance.cities, instance.existing)
     if instance.existing:
         in_km = instance.crs is not None
         check_near_the_map(instance.existing_names, instance.existing_sites, instance.map_points, in_km=in_km)
+
+
+def check_someone_objects(instance: "Instance") -> None:
+    if instance.site_impact.counts_objections and instance.curve is None and not instance.cities.has_own_curves:
+        raise SemirepError("nothing says who objects: give the cities alpha and beta, or the instance a curve")
 
 
 def _check_list(sites: SiteList | None, cities: Cities, existing: Sequence[Facility]) -> None:

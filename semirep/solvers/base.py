@@ -15,6 +15,7 @@ from semirep.jit import Floats, solver_clock
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION
 from semirep.model.front import Front
 from semirep.model.instance import Instance
+from semirep.model.subclasses import doubts_on_a_subclass
 
 Progress = Callable[[float], bool | None]
 """A function that receives the share of the run that is done. It may return True to stop the run early."""
@@ -233,7 +234,9 @@ class Solver(ABC):
             if raised:
                 raise raised[0]
         whole = None if result.whole_front is None else placed(result.whole_front)
-        return replace(result, front=placed(result.front), whole_front=whole)
+        front = placed(result.front)
+        warnings = result.warnings + doubts_on_a_subclass(instance, front)
+        return replace(result, front=front, whole_front=whole, warnings=warnings)
 
     def _warm_up(self, instance: Instance) -> None:
         """Make a short untimed run, as first calls are slower and timings must not depend on the order of runs.

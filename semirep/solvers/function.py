@@ -15,9 +15,9 @@ from semirep.model.checks import numbers_or_nan
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X, row_width
 from semirep.model.front import Front, best_rows
 from semirep.model.instance import Instance
+from semirep.model.users_code import fault_in_users_code, seeded
 from semirep.plural import count
 from semirep.solvers.base import UNPAID, Meter, Result, Solver
-from semirep.solvers.users_code import fault_in_users_code, seeded
 
 # A function that calls `evaluate` this often after the budget is spent is taken to be in an endless loop.
 _MOST_UNPAID_CALLS = 100_000

@@ -34,5 +34,5 @@ def advise(
 
     decision = decide(instance, reference.front, shortlist, proposals, front_for)
     # Each scale needs a search of its own, and a user who interrupted the first search does not want more of them.
-    scales = [] if reference.unfinished else stability.other_scales
+    scales = [] if reference.unfinished or not instance.site_impact.counts_objections else stability.other_scales
     return Advice(decision, stability_of(instance, decision, scales, reference.front.sites), Gaps.of(instance))

@@ -91,9 +91,11 @@ def shortlisted(instance: Instance, front: Front, settings: ShortlistSettings) -
 def resolution_of(instance: Instance, front: Front) -> float:
     """Return the smallest difference in repulsion that counts.
 
-    For real places that is one person. Elsewhere the weights have no unit, so it is a share of the front's range.
+    If it counts real people, that is one person. Otherwise it is a share of the front's range.
     """
-    return 1.0 if instance.crs else max(_NOTICEABLE_SHARE * float(np.ptp(front.repulsion)), 1e-300)
+    if instance.crs and instance.site_impact.counts_objections:
+        return 1.0
+    return max(_NOTICEABLE_SHARE * float(np.ptp(front.repulsion)), 1e-300)
 
 
 def _verdict(instance: Instance, name: str, sites: Floats, front_of_size: Callable[[int], Front]) -> Verdict:

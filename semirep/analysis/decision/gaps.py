@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from semirep.analysis.decision.plans import Plan
-from semirep.model.features import Margin
+from semirep.model.features import Margin, Unscored
 from semirep.model.instance import Instance
 
 
@@ -23,8 +23,10 @@ class Gaps:
         border = instance.context.uncounted_border
         if border is None and instance.cities.served.all() and not instance.residents.is_fine_grained:
             border = instance.region.boundary
+        if not instance.site_impact.counts_objections:
+            border = None
         has_protected_land = instance.context.protected_land_given or not all(
-            isinstance(zone, Margin) for zone in instance.protected
+            isinstance(zone, Margin | Unscored) for zone in instance.protected
         )
         return cls(None if border is None or border.is_empty else border, lacks_protected_land=not has_protected_land)
 

@@ -16,9 +16,10 @@ class ShortlistSettings:
 
     def __post_init__(self) -> None:
         check_number("shortlist.sites", self.sites, 3, 20, whole=True)
-        for name in ("max_transport", "max_repulsion"):
-            if getattr(self, name) is not None:
-                check_number(f"shortlist.{name}", getattr(self, name), 0)
+        if self.max_transport is not None:
+            check_number("shortlist.max_transport", self.max_transport, 0)
+        if self.max_repulsion is not None:
+            check_number("shortlist.max_repulsion", self.max_repulsion)  # A score may be negative.
 
 
 @dataclass

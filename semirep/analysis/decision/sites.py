@@ -32,7 +32,7 @@ def describe(instance: Instance, x: float, y: float, name: str = "") -> Site:
 def seen_by_cities(instance: Instance, sites: Floats) -> tuple[Floats, Floats]:
     """Return each city's distance to the nearest of the sites, and its objections summed over all of them."""
     distances = instance.map.journeys(sites).min(axis=0)
-    objections = np.sum([instance.residents.objections_to(x, y) for x, y in sites.tolist()], axis=0)
+    objections = np.sum([instance.site_impact.objections_to(x, y, instance) for x, y in sites.tolist()], axis=0)
     return distances, instance.residents.by_city(objections)
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-OF_THE_INSTANCE = ("problem", "norm", "curve", "constraints")
+OF_THE_INSTANCE = ("problem", "norm", "curve", "impact", "constraints")
 
 
 def only(settings: Mapping[str, Any], groups: Sequence[str]) -> dict[str, Any]:

@@ -54,6 +54,10 @@ class Window:
     def lonlat(self, cells: Floats) -> Floats:
         return self.system.unchecked_wgs84(self.coordinates(cells))
 
+    def cells_under(self, points: Floats, projection: Projection) -> Floats:
+        """Return the column and the row of each point of the map, with their fractions."""
+        return _transformed(~self.transform, _in_system(points, self.system, projection))
+
     def outlines_in_cells(self, shape: shapely.Geometry, projection: Projection) -> list[shapely.Geometry]:
         """Return a shape of the map in columns and rows, in two parts if the edge of the world runs through it."""
         return [

@@ -24,7 +24,8 @@ _MOST_OVERLAP = 1.5
 def forbidden_by_rule(
     tiles: Sequence[Source], region: shapely.Geometry, projection: Projection
 ) -> tuple[shapely.Geometry, list[str]]:
-    """Return the land that the tiles' one rule forbids, with notes on the tiles."""
+    """Return the cells that break the tiles' one rule, as far as its setback around the region, and notes."""
+    reach = region.buffer(tiles[0].setback_km) if tiles[0].setback_km else region
     rule, notes = tiles[0].rule, list[str]()
     forbidden, covered, codes = [], [], dict[float, int]()
     seen: dict[Path, Floats] = {}
@@ -32,8 +33,8 @@ def forbidden_by_rule(
         with reading(tile.path):
             if rule == RasterRule():
                 raise SemirepError("a raster needs a rule beside its path: slope_above, above, below or classes")
-            windows, own_notes = read_windows(tile, (region, projection))
-            near = [(window, cells) for window in windows if (cells := _near(region, window, projection)).any()]
+            windows, own_notes = read_windows(tile, (reach, projection))
+            near = [(window, cells) for window in windows if (cells := cells_near(reach, window, projection)).any()]
             if not near and len(tiles) > 1:
                 own_notes.append(f"{tile.path.name} lies outside the region, and is not used")
             for window, is_near in near:
@@ -49,13 +50,14 @@ def forbidden_by_rule(
         if not covered:
             raise SemirepError("it does not cover the region: check that it is of this area, and its coordinate system")
         whole = shapely.union_all(covered)
-        notes += _coverage(region, whole)
+        notes += _coverage(region, reach, whole)
     forbidden = [each for each in forbidden if not each.is_empty]
     rasters = {"": np.unique(np.concatenate(list(seen.values())))}
     if shapely.area(covered).sum() > _MOST_OVERLAP * whole.area:
         rasters = {f" (in {path.name})": values for path, values in seen.items() if len(values)}
     for where, values in rasters.items():
-        doubts = _void_doubts(values, codes, rule) + _value_doubts(values, rule, forbids_any=bool(forbidden))
+        doubts = [] if rule.parts.keys() == {"classes"} else void_doubts(values, codes)
+        doubts += _value_doubts(values, rule, forbids_any=bool(forbidden))
         notes += [doubt + where for doubt in doubts]
     return forbidden[0] if len(forbidden) == 1 else shapely.union_all(forbidden), list(dict.fromkeys(notes))
 
@@ -80,7 +82,7 @@ def _judged(window: Window, rule: RasterRule) -> tuple[Flags, Flags]:
     return broken, unknown
 
 
-def _near(region: shapely.Geometry, window: Window, projection: Projection) -> Flags:
+def cells_near(region: shapely.Geometry, window: Window, projection: Projection) -> Flags:
     """Return which cells touch the region or lie just beside it."""
     from rasterio.features import rasterize
 
@@ -91,19 +93,19 @@ def _near(region: shapely.Geometry, window: Window, projection: Projection) -> F
     return near
 
 
-def _coverage(region: shapely.Geometry, covered: shapely.Geometry) -> list[str]:
-    uncovered = region.difference(covered).area
-    if uncovered > 0.999 * region.area:
+def _coverage(region: shapely.Geometry, reach: shapely.Geometry, covered: shapely.Geometry) -> list[str]:
+    if reach.difference(covered).area > 0.999 * reach.area:
         raise SemirepError("it has no data in the region: check that it covers this area")
+    uncovered = region.difference(covered).area
     if uncovered <= 1e-6 * region.area:
         return ["it has data for all of the region"]
     start = "warning: " if uncovered > 0.05 * region.area else ""
     return [f"{start}it has no data for {uncovered:,.2f} km² of the region, where sites remain allowed"]
 
 
-def _void_doubts(values: Floats, codes: dict[float, int], rule: RasterRule) -> list[str]:
+def void_doubts(values: Floats, codes: dict[float, int]) -> list[str]:
     """Warn if a common no-data code is the lowest or the highest value, and is far from the next value."""
-    if len(values) < 2 or rule.parts.keys() == {"classes"}:
+    if len(values) < 2:
         return []
     suspects = [
         codes[end]

@@ -76,8 +76,16 @@ def _plans(table: Table) -> list[str]:
 
 
 def _those_with_values(instance: Instance, sites: Floats, table: Table) -> Floats:
-    """Leave out each proposal that the land's rules have struck off the list of sites, if it cannot be valued."""
+    """Leave out each proposal on forbidden land that cannot be valued. Refuse one on allowed land."""
     names, is_unknown = names_in(table), ~instance.possible_sites.can_value(sites)
+    has_no_impact = ~instance.site_impact.can_value(sites)
+    for row in np.flatnonzero(has_no_impact & ~is_unknown):
+        if not land_rules_broken(instance, *sites[row].tolist()):
+            try:
+                instance.repulsion_at(sites[row])
+            except SemirepError as error:
+                raise SemirepError(f"{brief(names[row])} at {error}") from None
+    is_unknown |= has_no_impact
     forbidden = []
     for row in np.flatnonzero(is_unknown):
         if not (rules := land_rules_broken(instance, *sites[row].tolist())):

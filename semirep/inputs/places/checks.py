@@ -9,7 +9,7 @@ from semirep.model.checks import check_facilities
 from semirep.model.site_list import NEEDS_A_LIST
 
 
-def check_settings(settings: PlacesSettings) -> None:
+def check_settings(settings: PlacesSettings, *, has_impact: bool = False) -> None:
     if settings.facilities is not None:
         check_facilities(whole(settings.facilities))
     check_number("problem.buffer_km", settings.buffer_km, 0, 1e4)
@@ -23,8 +23,10 @@ def check_settings(settings: PlacesSettings) -> None:
 
     has_extract = is_set(settings.osm)
     has_roads = is_set(settings.roads) or settings.takes_roads_from_the_extract
-    if not has_roads and (settings.access_km != PlacesSettings.access_km or settings.spacing_km):
-        raise SemirepError("problem.access_km and problem.spacing_km apply only with problem.roads")
+    if not has_roads and settings.access_km != PlacesSettings.access_km:
+        raise SemirepError("problem.access_km applies only with problem.roads")
+    if settings.spacing_km and not (has_roads or has_impact):
+        raise SemirepError("problem.spacing_km applies only with problem.roads, or with an impact")
     if not has_extract and (settings.area or settings.setbacks_km != Setbacks()):
         raise SemirepError("problem.area and problem.setbacks_km apply only with problem.osm, an OpenStreetMap extract")
     if settings.area and (is_set(settings.region) or is_switched_off(settings.region)):

@@ -94,7 +94,7 @@ def check_against_towns(
         some = ", ".join(cities.names[town] for town in uncovered[np.argsort(-cities.weight[uncovered])][:5])
         warnings.append(
             f"warning: {source.path.name} has nobody near {count(len(uncovered), 'town')}, such as {some}. It seems to "
-            "cover only a part of the region, so opposition there is underestimated: use a grid of the whole region"
+            "cover only a part of the region, so the people there are not counted: use a grid of the whole region"
         )
     in_grid = float(population.people[shapely.intersects_xy(region, population.points)].sum())
     in_towns = float(cities.weight[towns].sum())

@@ -1,5 +1,7 @@
 """The user's list of the only places where a facility may stand."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from semirep import limits
@@ -12,7 +14,7 @@ from semirep.inputs.points.register import SAME_SPOT_KM, Register, first_on_its_
 from semirep.inputs.points.status import status_in
 from semirep.inputs.tables.headers import text_of
 from semirep.inputs.tables.table import Hints
-from semirep.inputs.tables.vocabulary import CAPACITY, COST
+from semirep.inputs.tables.vocabulary import CAPACITY, COST, SCORE
 from semirep.jit import Floats
 from semirep.model.broken_rules import land_rules_broken
 from semirep.model.instance import Instance
@@ -24,9 +26,11 @@ _KINDS_OF_A_RUN = {"shortlist", "candidate", "existing", "front"}
 _MILLIMETRE = 1e-6
 
 
-def read_sites(source: Source, hints: Hints) -> Register:
+def read_sites(source: Source, hints: Hints, score_column: str | None = None) -> Register:
+    if score_column is not None:
+        hints = replace(hints, columns={**hints.columns, "score": score_column})
     with reading(source.path):
-        register = Register.read(source, [CAPACITY, COST], hints)
+        register = Register.read(source, [CAPACITY, COST, SCORE], hints)
         _tidy_sites_of_a_run(register)
         check_number("the number of listed sites", len(register.table), 1, limits.LISTED_SITES)
     if status := status_in(register.table):
@@ -87,6 +91,19 @@ def allowed_sites(
         warning = f"warning: {count(len(forbidden), 'listed site')} cannot be used, because a rule forbids the location"
         notes += under_file(source.path, [warning, *(f"left out: {line}" for line in lines)])
     return sites.take(np.setdiff1d(np.arange(len(sites)), list(forbidden)))
+
+
+def scores_of(source: Source, register: Register, allowed: SiteList) -> Floats:
+    """Return the score of each allowed site, from the column that `read_sites` was given."""
+    table = register.table
+    with reading(source.path):
+        if "score" not in table.cells:
+            raise SemirepError(f"impact.column names none of its columns, which are {table.header.listing()}")
+        row_of = {name: row for row, name in enumerate(" ".join(name.split()) for name in names_in(table))}
+        rows = [row_of[name] for name in allowed.names]
+        is_needed = np.isin(np.arange(len(table)), rows)
+        table.require(~(table.missing("score") & is_needed), "score", "is no score: give one, or leave the site out")
+        return table.numbers("score")[rows]
 
 
 def _rules_broken(instance: Instance, point: Floats) -> list[str]:

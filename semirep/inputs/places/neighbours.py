@@ -9,6 +9,7 @@ from semirep.inputs.places.region import Region
 from semirep.inputs.places.towns import Towns
 from semirep.inputs.tables.vocabulary import plain
 from semirep.jit import Flags, Floats
+from semirep.model.impacts.base import Impact
 from semirep.model.projection import Projection
 from semirep.plural import count
 
@@ -18,16 +19,23 @@ _SAME_PLACE_KM = 0.1
 _SAME_NAME_KM = 5
 
 
-def neighbours_among(read: Towns, file: str, towns: Towns, region: Region, reach_km: float, notes: list[str]) -> Towns:
+def neighbours_among(
+    read: Towns, file: str, towns: Towns, region: Region, reach_km: float, impact: Impact, notes: list[str]
+) -> Towns:
     """Return the places in `read`, except those inside a given region, among the towns, or too far to object."""
     projection, land = region.projection, region.shape
     points = np.nan_to_num(projection.to_km(read.lonlat), nan=1e5, posinf=1e5)
     lower, upper = np.reshape(land.bounds, (2, 2))
-    reach = reach_km + sum(np.nan_to_num(read.own.get(role, 0)) for role in ("half_km", "fade_km")) * 6
+    reach = (
+        reach_km + sum(np.nan_to_num(read.own.get(role, 0)) for role in ("half_km", "fade_km")) * 6 * impact.reach[1]
+    )
+    too_far, effect = (
+        ("too far to object", "may object") if impact.counts_objections else ("too far away", "may keep sites away")
+    )
     reasons = {
         "inside the region": shapely.intersects_xy(land, points) & region.is_given,
         "already among the towns": _are_towns(read.names, points, towns, projection),
-        "too far to object": np.hypot(*(points - np.clip(points, lower, upper)).T) > reach,
+        too_far: np.hypot(*(points - np.clip(points, lower, upper)).T) > reach,
     }
     kept = np.ones(len(points), dtype=bool)
     notes += read.notes
@@ -36,10 +44,10 @@ def neighbours_among(read: Towns, file: str, towns: Towns, region: Region, reach
             notes.append(f"  ignored {count(dropped, 'town')}: {reason}")
         kept &= ~unwanted
     notes.append(
-        f"  {count(kept.sum(), 'neighbour')} with {read.population[kept].sum():,.0f} people may object, "
+        f"  {count(kept.sum(), 'neighbour')} with {read.population[kept].sum():,.0f} people {effect}, "
         "but will not be served"
     )
-    if reasons["too far to object"].all():
+    if reasons[too_far].all():
         swapped = np.nan_to_num(projection.to_km(read.lonlat[:, ::-1]), nan=1e5, posinf=1e5)
         fits_swapped = (np.hypot(*(swapped - np.clip(swapped, lower, upper)).T) <= reach).any()
         remedy = f". {read.swap_advice}" if fits_swapped and read.swap_advice else ": check its coordinates"

@@ -38,11 +38,11 @@ def reach_km(repulsion: Repulsion, curve: Curve | None, towns: Towns | None = No
     return _LARGEST_USUAL_SCALE * max(reaches)
 
 
-def doubts_on_a_new_curve(saved: Instance, changed: Instance) -> list[str]:
+def doubts_on_a_new_reach(saved: Instance, changed: Instance) -> list[str]:
     """Warn if people beyond the border may be missing, as a saved region holds only those who were in reach."""
 
     def reach(instance: Instance) -> float:
-        return float(np.max(instance.residents.curve.distance_at(_NEGLIGIBLE_SHARE)))
+        return instance.site_impact.reach[1] * float(np.max(instance.residents.curve.distance_at(_NEGLIGIBLE_SHARE)))
 
     if not saved.crs or (not saved.population and saved.cities.served.all()):
         return []
@@ -51,8 +51,9 @@ def doubts_on_a_new_curve(saved: Instance, changed: Instance) -> list[str]:
         read_to = max(read_to, reach(saved.changed(curve=None)))
     if reach(changed) <= _LARGEST_USUAL_SCALE * read_to:
         return []
+    what = "impact" if changed.site_impact.reach[1] > saved.site_impact.reach[1] else "curve"
     return [
-        "warning: this curve reaches farther than the one with which the instance was saved, so people beyond the "
+        f"warning: this {what} reaches farther than the one with which the instance was saved, so people beyond the "
         "border may be missing. To count them, read the region again with problem=places"
     ]
 

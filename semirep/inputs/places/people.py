@@ -21,9 +21,11 @@ from semirep.inputs.places.region import Region
 from semirep.inputs.places.settings import PlacesSettings, is_switched_off
 from semirep.inputs.places.sources import Sources
 from semirep.inputs.places.towns import Towns, read_towns
+from semirep.jit import Floats
 from semirep.model.cities import Cities
 from semirep.model.curves.base import Curve
 from semirep.model.curves.logistic import LogisticCurve
+from semirep.model.impacts.base import Impact
 from semirep.model.population import Population
 
 # An extract may end at the border. We trust it to show who lives beyond only this close to one of its places there.
@@ -72,18 +74,20 @@ def read_people(
     in_extract: Towns | None,
     region: Region,
     curve: Curve | None,
+    impact: Impact,
     notes: list[str],
 ) -> People:
     """Read the population grid and the neighbours, and combine them with the towns.
 
     `in_extract` holds the extract's places outside the region, which are the neighbours unless others are given.
     """
-    reach, border, grid = reach_km(settings.repulsion, curve, towns), region.shape.boundary, None
+    shortest, longest = impact.reach
+    reach, border, grid = longest * reach_km(settings.repulsion, curve, towns), region.shape.boundary, None
     window = window_km(reach)
     if sources.population:
         box = region.shape.envelope.buffer(window, join_style="mitre")
         cells = read_cells(*sources.population, around=(box, region.projection))
-        grid = population_of(sources.population[0], cells, region.shape, region.projection, reach, notes)
+        grid = population_of(sources.population[0], cells, region.shape, region.projection, reach, impact, notes)
         if region.is_given:
             notes += check_table_reaches(sources.population[0], cells, region.shape, region.projection)
         if towns is None:
@@ -92,28 +96,32 @@ def read_people(
             notes += towns.notes
     assert towns
     # The logistic curve's reach counts too, because `curve=logistic` can switch a saved instance back to it.
-    reach = max(reach_km(settings.repulsion, each) for each in (curve, None)) + settings.buffer_km
+    reach = longest * max(reach_km(settings.repulsion, each) for each in (curve, None)) + settings.buffer_km
     if sources.neighbours:
         given, name = read_towns(*sources.neighbours), sources.neighbours[0].path.name
-        towns = with_neighbours(towns, neighbours_among(given, name, towns, region, reach, notes))
+        towns = with_neighbours(towns, neighbours_among(given, name, towns, region, reach, impact, notes))
     elif in_extract and in_extract.names and not is_switched_off(settings.neighbours):
         notes.append(f"the extract has {len(in_extract.names):,} more places with a population outside the region")
-        neighbours = neighbours_among(in_extract, "the extract", towns, region, reach, notes)
+        neighbours = neighbours_among(in_extract, "the extract", towns, region, reach, impact, notes)
         shown = shapely.union_all(
             shapely.buffer(shapely.points(region.on_map(neighbours.lonlat)), _SHOWN_AROUND_A_PLACE_KM)
         )
         towns, border = with_neighbours(towns, neighbours), border.difference(shown)
-    cities = _cities(towns, region, settings, curve, notes)
+    # The logistic curve is stored with any impact, but the notes on it matter only if people object.
+    alpha, beta = alpha_and_beta(towns, settings.repulsion, curve, notes if impact.counts_objections else [])
+    cities = _cities(towns, region, settings, alpha, beta, notes)
     if not (grid and sources.population):
         return People(cities, shapely.MultiLineString() if sources.neighbours else border)
     notes += check_against_towns(sources.population[0], grid, cities, region.shape, is_given=region.is_given)
-    notes += check_against_neighbours(sources.population[0], grid, cities, region.shape, window)
-    steepness = (curve or LogisticCurve(cities.alpha, cities.beta)).steepness
+    if impact.counts_objections:
+        notes += check_against_neighbours(sources.population[0], grid, cities, region.shape, window)
+    steepness = (curve or LogisticCurve(cities.alpha, cities.beta)).steepness / shortest
     return People(cities, uncounted_border(grid, region.shape), merged(grid, steepness, notes), grid)
 
 
-def _cities(towns: Towns, region: Region, settings: PlacesSettings, curve: Curve | None, notes: list[str]) -> Cities:
-    alpha, beta = alpha_and_beta(towns, settings.repulsion, curve, notes)
+def _cities(
+    towns: Towns, region: Region, settings: PlacesSettings, alpha: Floats, beta: Floats, notes: list[str]
+) -> Cities:
     x, y = region.on_map(towns.lonlat).T
     if settings.buffer_km > max(math.hypot(np.ptp(x), np.ptp(y)), 50):
         notes.append(

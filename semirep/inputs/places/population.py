@@ -11,6 +11,7 @@ from semirep.inputs.places.cells import Cells
 from semirep.inputs.places.grid_coverage import BEYOND_THE_BORDER_KM
 from semirep.inputs.places.towns import Towns
 from semirep.jit import Floats
+from semirep.model.impacts.base import Impact
 from semirep.model.population import NEARBY_KM, Population
 from semirep.model.projection import Projection
 from semirep.plural import count
@@ -28,7 +29,13 @@ def window_km(reach_km: float) -> float:
 
 
 def population_of(
-    source: Source, cells: Cells, region: shapely.Geometry, projection: Projection, reach_km: float, notes: list[str]
+    source: Source,
+    cells: Cells,
+    region: shapely.Geometry,
+    projection: Projection,
+    reach_km: float,
+    impact: Impact,
+    notes: list[str],
 ) -> Population:
     points = np.nan_to_num(projection.to_km(cells.lonlat), nan=1e5, posinf=1e5).round(6)
     lower, upper = np.reshape(region.bounds, (2, 2))
@@ -42,10 +49,10 @@ def population_of(
             where = f" Its people live around {in_words(*np.median(cells.lonlat, axis=0))}." if len(near) else ""
             raise SemirepError(f"it has nobody in the region.{where} Check that it covers this area, and its CRS")
         population = Population(x=points[:, 0], y=points[:, 1], people=people)
+    role = ". Opposition is counted from these cells, not from the towns" if impact.counts_objections else ""
     notes.append(
         f"{source.path.name}: {people[inside].sum():,.0f} people in the region and {people[~inside].sum():,.0f} within "
-        f"{window_km(reach_km):,.0f} km of it, in {count(len(people), 'inhabited cell')}. "
-        "Opposition is counted from these cells, not from the towns"
+        f"{window_km(reach_km):,.0f} km of it, in {count(len(people), 'inhabited cell')}{role}"
     )
     notes += cells.notes
     if not (inside.any() or shapely.dwithin(region, shapely.points(points), 1).any()):
@@ -53,14 +60,14 @@ def population_of(
             f"warning: the grid in {source.path.name} has nobody inside the region, only outside it. "
             "If people do live there, use a grid that covers it"
         )
-    if reach_km > _FARTHEST_KM:
+    if reach_km > _FARTHEST_KM and impact.counts_objections:
         notes.append(
             f"  people over {_FARTHEST_KM} km from the region are not counted, although some would still object"
         )
     if cells.extent is not None and (lacking := region.difference(cells.extent).area / region.area) > 0.01:
         notes.append(
             f"warning: {source.path.name} covers only {1 - lacking:.0%} of the region, and the rest counts as empty, "
-            "so opposition there is underestimated: use a grid of the whole region"
+            "so the people there are not counted: use a grid of the whole region"
         )
     return population
 

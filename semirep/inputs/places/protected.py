@@ -87,8 +87,7 @@ def _read_raster(
     tiles: list[Source], land: shapely.Geometry, projection: Projection, notes: list[str]
 ) -> list[Disc | Area]:
     source = tiles[0]
-    reach = land.buffer(source.setback_km) if source.setback_km else land
-    forbidden, own_notes = rasters.forbidden_by_rule(tiles, reach, projection)
+    forbidden, own_notes = rasters.forbidden_by_rule(tiles, land, projection)
     files = source.path.name + (f" and {count(len(tiles) - 1, 'more tile')}" if len(tiles) > 1 else "")
     name = f"{source.rule} in {files}"
     zones: list[Disc | Area] = []

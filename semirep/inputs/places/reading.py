@@ -12,12 +12,13 @@ from semirep.inputs.osm.extract import Extract, is_extract
 from semirep.inputs.places.checks import check_settings
 from semirep.inputs.places.existing import read_existing
 from semirep.inputs.places.land_rules import OsmLand, read_osm_land, zones_of
-from semirep.inputs.places.listed_sites import allowed_sites, read_sites
+from semirep.inputs.places.listed_sites import allowed_sites, read_sites, scores_of
 from semirep.inputs.places.matrix import read_matrix
 from semirep.inputs.places.people import People, read_people, read_served_towns
 from semirep.inputs.places.protected import read_protected
 from semirep.inputs.places.region import Region, read_outlines, region_of
 from semirep.inputs.places.room import with_room
+from semirep.inputs.places.scores import Score
 from semirep.inputs.places.settings import PlacesSettings
 from semirep.inputs.places.sources import Sources
 from semirep.inputs.points.located_table import names_in
@@ -26,27 +27,33 @@ from semirep.model.context import Context
 from semirep.model.curves.base import Curve
 from semirep.model.curves.kinds import as_curve
 from semirep.model.curves.sampling import ShareFunction
+from semirep.model.impacts.base import Impact, Objections
 from semirep.model.instance import Instance
 
 # A stretch of border counts as coast if the sea is this near, as boundaries are often drawn coarsely.
 _COAST_KM = 0.5
 
 
-def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = None) -> Instance:
+def read_places(
+    settings: PlacesSettings, curve: Curve | ShareFunction | None = None, impact: Impact | None = None
+) -> Instance:
     """Return the instance. Its `notes` say what was read and assumed."""
-    check_settings(settings)
+    check_settings(settings, has_impact=impact is not None)
     sources = Sources(settings)
+    by_column = impact if isinstance(impact, Score) and impact.column is not None else None
+    if by_column and not sources.sites:
+        raise SemirepError("impact.column names a column of problem.sites, which is not set")
     outlines = read_outlines(sources, settings.area)
     towns, beyond = read_served_towns(sources, settings, outlines.polygons)
     notes = list(towns.notes if towns else [])
-    listed = read_sites(*sources.sites) if sources.sites else None
+    listed = read_sites(*sources.sites, str(by_column.column) if by_column else None) if sources.sites else None
     region = region_of(outlines, towns, listed.lonlat if listed else None, settings, notes)
     land = _osm_land(sources, region, settings, notes)
     if land and outlines.name:
         region = region.without_the_sea(land.sea.area, notes)
     corners = np.vstack([np.reshape(region.shape.bounds, (2, 2)), *([region.on_map(towns.lonlat)] if towns else [])])
     given_curve, curve = curve, as_curve(curve, math.hypot(*np.ptp(corners, axis=0)))
-    people = read_people(sources, settings, towns, beyond, region, curve, notes)
+    people = read_people(sources, settings, towns, beyond, region, curve, impact or Objections(), notes)
     if given_curve is not curve:  # A function must be a valid curve as far as the people beyond the border, too.
         residents = (people.population or people.cities).points
         as_curve(given_curve, math.hypot(*np.ptp(np.vstack([corners, residents]), axis=0)))
@@ -62,9 +69,12 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
         region=region.shape,
         protected=zones,
         curve=curve,
+        impact=None if isinstance(impact, Score) and impact.path is None else impact,  # that one needs the list
+        spacing=None if sources.roads else settings.spacing_km,
         crs=region.projection.definition,
         context=_context(sources, region, people, land),
     )
+    notes += instance.site_impact.notes
     existing = (
         read_existing(*sources.existing, region.projection, instance.map_points, notes) if sources.existing else []
     )
@@ -81,6 +91,8 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
         notes.append(f"  possible sites lie {on_lattice}within {settings.access_km:g} km of a road")
     if sources.sites and listed:
         sites = allowed_sites(sources.sites[0], listed, instance.changed(roads=roads), settings, notes)
+        if by_column:
+            impact = by_column.with_scores(sites.points, scores_of(sources.sites[0], listed, sites))
     if sources.matrix and listed and sites:
         served = [people.cities.names[city] for city in np.flatnonzero(people.cities.served)]
         columns, unit = [*sites.names, *(facility.name for facility in existing)], settings.matrix_unit
@@ -89,7 +101,9 @@ def read_places(settings: PlacesSettings, curve: Curve | ShareFunction | None = 
     sources.check_crs_was_used()
     if settings.credit:
         notes.append(f"data: {settings.credit}")
-    return instance.changed(existing=existing, roads=roads, sites=sites, notes=tuple(notes))
+    return instance.changed(
+        existing=existing, roads=roads, sites=sites, impact=instance.impact or impact, notes=tuple(notes)
+    )
 
 
 def _osm_land(sources: Sources, region: Region, settings: PlacesSettings, notes: list[str]) -> OsmLand | None:

@@ -17,11 +17,10 @@ from semirep.model.cities import Cities
 from semirep.model.projection import Projection
 from semirep.model.roads.nearest import index_segments, nearest_segments
 from semirep.model.roads.network import Roads, lengths_of
+from semirep.model.sites.lattice import FINEST_USUAL_KM, usual_spacing
 from semirep.plural import count
 
 _SHORTEST_PIECE_KM, _FAR_FROM_A_ROAD_KM = 5, 2
-# By default the lattice has at most this many points on the land, and this many distances from them to the towns.
-_USUAL_SITES, _USUAL_DISTANCES = 200_000, 100_000_000
 
 
 def read_roads(
@@ -45,7 +44,7 @@ def read_roads(
         kept = np.isin(piece[segments[:, 0]], used)
         numbers, ends = np.unique(np.concatenate([segments[kept], links]), return_inverse=True)
         joinable = np.concatenate([joinable[kept], np.zeros(len(links), dtype=bool)])
-        spacing = spacing_km or _usual_spacing(region, len(towns))
+        spacing = spacing_km or usual_spacing(region, len(towns), FINEST_USUAL_KM)
         roads = Roads(nodes[numbers], ends.reshape(-1, 2), joinable, access_km, spacing, lines.credit)
 
     pieces = int(np.count_nonzero(length_of))
@@ -126,11 +125,3 @@ def _links(nodes: Floats, piece: Ints, used: Ints) -> Ints:
         left = piece[waiting] != newest
         waiting, gap, partner = waiting[left], gap[left], partner[left]
     return np.array(links, dtype=np.int64).reshape(-1, 2)
-
-
-def _usual_spacing(region: shapely.Geometry, towns: int) -> float:
-    """Return the finest round spacing that keeps the lattice within the default sizes."""
-    area = max(region.area, region.envelope.area / 20)
-    least = math.sqrt(area / min(_USUAL_SITES, _USUAL_DISTANCES / towns))
-    steps = [round(digit * 10.0**power, 3) for power in range(-2, 4) for digit in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5)]
-    return next(step for step in steps if step >= least)

@@ -168,6 +168,7 @@ POPULATION = Role(
 DEMAND = Role("demand", "problem.columns.demand", ())
 CAPACITY = Role("capacity", "problem.columns.capacity", ())
 COST = Role("cost", "problem.columns.cost", ())
+SCORE = Role("score", "impact.column", ())
 # These change the answer and need not be there, so only a plain heading is followed.
 PLAN = Role("plan", "problem.columns.plan", ("plan",), numeric=False, weakest=Strength.PLAIN)
 RADIUS = Role("radius", "problem.columns.radius", ("radius buffer radio rayon",), weakest=Strength.PLAIN)

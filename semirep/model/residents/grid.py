@@ -44,24 +44,7 @@ class GridResidents(Residents):
 
     @cached_property
     def arrays(self) -> GridArrays:
-        (left, bottom), size = (self.x.min(), self.y.min()), np.array([np.ptp(self.x), np.ptp(self.y)])
-        # No norm of ours is shorter than its shortest axis times the Euclidean length over √2.
-        shortest = min(self.norm.length(1, 0), self.norm.length(0, 1)) / (math.sqrt(2) if self.norm.p > 2 else 1)
-        radius = float(np.clip(np.max(self.curve.distance_at(NEGLIGIBLE_SHARE)) / shortest, 1e-100, 1e100))
-        width, height = np.maximum(radius / np.array([_COLUMNS_PER_RADIUS, _ROWS_PER_RADIUS]), size / _MOST_ACROSS)
-        columns, rows = int(size[0] / width) + 1, int(size[1] / height) + 1
-        square = ((self.y - bottom) / height).astype(np.int64) * columns + ((self.x - left) / width).astype(np.int64)
-        order = np.argsort(square, kind="stable")
-        return GridArrays(
-            x=self.x[order],
-            y=self.y[order],
-            people=self.people[order],
-            curve=self.curve.of_residents(order).arrays(),
-            norm=self.norm.arrays,
-            squares=Grid(float(left), float(bottom), float(width), float(height), columns, rows),
-            start=np.searchsorted(square[order], np.arange(columns * rows + 1)),
-            radius=radius,
-        )
+        return indexed(self)
 
     @property
     def points_in_reach(self) -> int:
@@ -85,6 +68,32 @@ class GridResidents(Residents):
             "including any beyond the border. The towns' own populations are not added to them. In the table of the "
             "towns most affected, each cell is counted under its nearest town."
         ]
+
+
+def indexed(residents: Residents) -> GridArrays:
+    """Return any residents as the cells of an index."""
+    (left, bottom), size = (residents.x.min(), residents.y.min()), np.array([np.ptp(residents.x), np.ptp(residents.y)])
+    # No norm of ours is shorter than its shortest axis times the Euclidean length over √2.
+    shortest = min(residents.norm.length(1, 0), residents.norm.length(0, 1)) / (
+        math.sqrt(2) if residents.norm.p > 2 else 1
+    )
+    radius = float(np.clip(np.max(residents.curve.distance_at(NEGLIGIBLE_SHARE)) / shortest, 1e-100, 1e100))
+    width, height = np.maximum(radius / np.array([_COLUMNS_PER_RADIUS, _ROWS_PER_RADIUS]), size / _MOST_ACROSS)
+    columns, rows = int(size[0] / width) + 1, int(size[1] / height) + 1
+    square = ((residents.y - bottom) / height).astype(np.int64) * columns + ((residents.x - left) / width).astype(
+        np.int64
+    )
+    order = np.argsort(square, kind="stable")
+    return GridArrays(
+        x=residents.x[order],
+        y=residents.y[order],
+        people=residents.people[order],
+        curve=residents.curve.of_residents(order).arrays(),
+        norm=residents.norm.arrays,
+        squares=Grid(float(left), float(bottom), float(width), float(height), columns, rows),
+        start=np.searchsorted(square[order], np.arange(columns * rows + 1)),
+        radius=radius,
+    )
 
 
 @inline

@@ -1,6 +1,6 @@
 """A finite problem, built from three independent choices: the sites, the journeys and the impact."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,14 +11,12 @@ from semirep.jit import Floats, Ints, Singles, inline, summation
 from semirep.model.cities import Cities
 from semirep.model.city_arrays import CityArrays
 from semirep.model.features import Facility
+from semirep.model.impacts.valuation import Valuation
 from semirep.model.sites.base import SiteSpace
 from semirep.model.sites.nearest_site import SiteIndex, index_sites, nearest_site, nearest_sites
 from semirep.model.sites.possible import SiteSet
 from semirep.model.sites.problem import FiniteProblem, choose_sites
 from semirep.model.travel import Travel
-
-Valuation = Callable[[Floats], Floats]
-"""A function that returns the impact of each of some sites."""
 
 
 class FiniteArrays(NamedTuple):
@@ -36,7 +34,7 @@ class FiniteSites(SiteSpace):
     problem: FiniteProblem
     sites: SiteSet
     travel: Travel
-    impact_at: Valuation
+    valuation: Valuation
     towns: Floats
     """The cities up to the last that is served. Neighbours come after them, and make no journey."""
 
@@ -45,7 +43,7 @@ class FiniteSites(SiteSpace):
         cls,
         sites: SiteSet,
         travel: Travel,
-        impact_at: Valuation,
+        valuation: Valuation,
         cities: Cities,
         existing: Sequence[Facility],
         haul_rate: float,
@@ -58,7 +56,8 @@ class FiniteSites(SiteSpace):
             lookup=sites.index,
             journeys=travel.between(points, towns, precision),
             demand=cities.demand[: len(towns)].copy(),
-            impact=impact_at(points),
+            impact=valuation.of_sites,
+            least_impact=valuation.least,
             haul_rate=haul_rate,
             cost=cost,
             capacity=capacity,
@@ -69,12 +68,12 @@ class FiniteSites(SiteSpace):
             ),
             opens_once=sites.opens_once,
         )
-        return cls(problem, sites, travel, impact_at, towns)
+        return cls(problem, sites, travel, valuation, towns)
 
-    def with_impact(self, impact_at: Valuation) -> "FiniteSites":
+    def with_impact(self, valuation: Valuation) -> "FiniteSites":
         """Return the same sites and journeys with another impact."""
-        problem = self.problem._replace(impact=impact_at(self.sites.index.sites))
-        return replace(self, problem=problem, impact_at=impact_at)
+        problem = self.problem._replace(impact=valuation.of_sites, least_impact=valuation.least)
+        return replace(self, problem=problem, valuation=valuation)
 
     @property
     def arrays(self) -> FiniteProblem | FiniteArrays:
@@ -122,7 +121,7 @@ class FiniteSites(SiteSpace):
         nearest, between = self._located(points)
         impact = self.problem.impact[nearest]
         if len(between):
-            impact[between] = self.impact_at(points[between])
+            impact[between] = self.valuation.at(points[between])
         return impact
 
     def _located(self, points: Floats) -> tuple[Ints, Ints]:

@@ -1,8 +1,10 @@
 """A lattice of sites: the allowed points whose coordinates are whole multiples of a spacing."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError
@@ -18,29 +20,45 @@ from semirep.plural import count
 # The lattice may have this many points for each site that the limit permits, because it covers the box around the land
 # and only part of that is near a road.
 _NODES_PER_SITE = 8
+# By default the lattice has at most this many points on the land, and this many distances from them to the towns.
+_USUAL_SITES, _USUAL_DISTANCES = 200_000, 100_000_000
+FINEST_USUAL_KM = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Lattice(SiteSet):
-    spacing: float
+    is_beside_roads: bool
 
     def in_short(self, travel: Travel) -> str:
-        return f"transport {travel.in_short}, to {count(len(self.index.sites), 'site')}"
+        sites = count(len(self.index.sites), "site")
+        return f"transport {travel.in_short}, to {sites}" if travel.in_short else f"a grid of {sites}"
 
     def scope(self, length: Length) -> str:
-        return f"on a grid of {length(self.spacing)} beside the roads"
+        return f"on a grid of {length(self.spacing)}" + (" beside the roads" if self.is_beside_roads else "")
 
     def described(self, length: Length) -> list[str]:
         return [f"A facility may stand only {self.scope(length)}."]
 
 
-def lattice_on(on_map: ContinuousMap, roads: Roads, spacing: float, towns: int) -> Lattice:
+def usual_spacing(land: shapely.Geometry, towns: int, finest: float = 0.0) -> float:
+    """Return the finest round spacing that keeps the lattice within the default sizes.
+
+    >>> usual_spacing(shapely.box(0, 0, 100, 100), towns=50)
+    0.25
+    """
+    area = max(land.area, land.envelope.area / 20)
+    least = max(math.sqrt(area / min(_USUAL_SITES, _USUAL_DISTANCES / towns)), finest)
+    steps = (float(f"{digit}e{math.floor(math.log10(least))}") for digit in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10))
+    return next(step for step in steps if step >= least)
+
+
+def lattice_on(on_map: ContinuousMap, roads: Roads | None, spacing: float, towns: int) -> Lattice:
+    """Return the lattice on the allowed land. With roads, it has only the points within their reach."""
     grid, nodes = _lattice_over(on_map, spacing)
-    allowed = np.flatnonzero(on_map.allows(nodes))
-    if not len(allowed):
-        raise NoSite(f"no point of the lattice of {1000 * spacing:,.0f} m is on allowed land")
-    chosen = allowed[roads.reaches(nodes[allowed])]
+    chosen = np.flatnonzero(on_map.allows(nodes))
     if not len(chosen):
+        raise NoSite(f"no point of the lattice is on allowed land, at a spacing of {spacing:g}")
+    if roads and not len(chosen := chosen[roads.reaches(nodes[chosen])]):
         raise NoSite(
             f"no allowed site of the lattice is within {roads.access:g} km of a road: "
             "raise problem.access_km, or lower problem.spacing_km"
@@ -48,7 +66,7 @@ def lattice_on(on_map: ContinuousMap, roads: Roads, spacing: float, towns: int) 
     _check_size(len(chosen), limits.ROAD_SITES, "sites", spacing)
     _check_size(len(chosen) * towns, limits.ROAD_DISTANCES, "distances from sites to towns", spacing)
     index = SiteIndex(nodes[chosen], grid, np.arange(len(nodes) + 1), _site_for_each_node(grid, chosen))
-    return Lattice(len(chosen) * spacing**2, 1.5 * spacing, index, spacing)
+    return Lattice(len(chosen) * spacing**2, 1.5 * spacing, index, spacing=spacing, is_beside_roads=roads is not None)
 
 
 def _lattice_over(on_map: ContinuousMap, spacing: float) -> tuple[Grid, Floats]:

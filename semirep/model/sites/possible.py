@@ -1,7 +1,7 @@
 """Where a facility may stand: on all the allowed land, or only on a lattice or a list of sites within it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class PossibleSites:
     """About how much land the sites cover."""
     step: float
     """How far to look around a site for the forbidden land that holds it in its place."""
+    spacing: float = field(default=0.0, kw_only=True)
+    """The step between the sites if they are a lattice, and otherwise 0."""
 
     @property
     def columns(self) -> set[str]:

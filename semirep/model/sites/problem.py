@@ -18,6 +18,7 @@ class FiniteProblem(NamedTuple):
     journeys: Floats  # a row for each site and a column for each town; infinite where there is no way
     demand: Floats
     impact: Floats  # what each site adds to the second objective
+    least_impact: float  # no site adds less. It is 0 for objections, and may be negative for a score
     haul_rate: float
     cost: Floats
     capacity: Floats

@@ -57,9 +57,10 @@ def draw_background(axes: Axes, instance: Instance) -> list[Any]:
 def _draw_towns(axes: Axes, instance: Instance) -> list[Any]:
     cities, areas, handles = instance.cities, (1.5 * town_radii(instance)) ** 2, []
     largest = np.argsort(-cities.weight)[:_MOST_DISCS]
+    does = "objects, " if instance.site_impact.counts_objections else ""
     kinds = {
         f"{'town' if instance.crs else 'city'}, drawn by size": (cities.served, palette.TOWN, "white"),
-        "neighbour: objects, is not served": (~cities.served, "white", palette.TOWN),
+        f"neighbour: {does}is not served": (~cities.served, "white", palette.TOWN),
     }
     for label, (is_kind, face, edge) in kinds.items():
         if len(own := largest[is_kind[largest]]):

@@ -38,7 +38,7 @@ class Subject:
 
     def labelled(self, points: Floats) -> dict[str, Floats]:
         """Return the landmarks among `points`, which has a row for each plan, by their labels."""
-        return {reasons_text(reasons): points[index] for index, reasons in self.landmarks.items()}
+        return {reasons_text(reasons, self.wording): points[index] for index, reasons in self.landmarks.items()}
 
     @classmethod
     def of(cls, instance: Instance, front: Front, reference: Reference) -> "Subject":
@@ -67,7 +67,7 @@ def draw_plans(axes: Axes, subject: Subject, points: Floats, faint: Floats | Non
         x, y = useful.reshape(-1, 2).T
         axes.scatter(x, y, c=shades, s=size, zorder=4, **edge)
         handles.append(Line2D([], [], color=palette.RAMP[0], label=f"{of}cheaper {noun}", **dot))
-        handles.append(Line2D([], [], color=palette.RAMP[-1], label=f"{of}less opposed {noun}", **dot))
+        handles.append(Line2D([], [], color=palette.RAMP[-1], label=f"{of}{subject.wording.second.less} {noun}", **dot))
     if len(spare):
         style: dict[str, Any] = {"color": palette.SPARE, "markersize": size**0.5 * 0.8, "markeredgewidth": 0}
         handles += axes.plot(*spare.reshape(-1, 2).T, "o", zorder=3.5, label="a facility is hardly needed", **style)

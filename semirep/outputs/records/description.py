@@ -6,7 +6,6 @@ from typing import Any, NotRequired, TypedDict
 from semirep.analysis.indicators import Indicators
 from semirep.inputs.instance_file import format_of
 from semirep.model.instance import Instance
-from semirep.model.sites.lattice import Lattice
 from semirep.solvers.reference import Reference
 
 
@@ -20,7 +19,7 @@ class InstanceFacts(TypedDict):
     existing: NotRequired[int]
     map_hash: NotRequired[str]
     lattice_km: NotRequired[float]
-    """With road distances, the spacing of the lattice of sites that the proof covers."""
+    """The spacing of the lattice of sites that the proof covers, if there is one."""
     # From format 3 on:
     format: NotRequired[int]
 
@@ -60,7 +59,7 @@ def instance_facts(instance: Instance, instance_hash: str, map_hash: str) -> Ins
         facts.update({"facilities": instance.facilities, "existing": len(instance.existing), "map_hash": map_hash})
     if format_of(instance) > 2:
         facts["format"] = format_of(instance)
-    if isinstance(instance.possible_sites, Lattice):
+    if instance.possible_sites.spacing:
         facts["lattice_km"] = instance.possible_sites.spacing
     return facts
 

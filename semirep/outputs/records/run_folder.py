@@ -44,7 +44,7 @@ def write_run(
     version = description.instance.get("format", 2 if "facilities" in description.instance else 1)
     projection = Projection.parse(crs) if crs else None
     metrics = with_hv_gap(summary(repeats), description)
-    version = version if "seconds" in metrics else 3  # Only format 3 allows the empty cells of an unknown time.
+    version = version if "seconds" in metrics else max(version, 3)  # Only from format 3 on may a time be unknown.
     sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
     contents = {
         **files,
@@ -122,7 +122,7 @@ def read_run(folder: Path) -> Run:
     with _naming_damage(folder, "run.json") as path:
         document = json.loads(path.read_text("utf-8"))
         if (version := document.pop("format")) not in FORMATS:
-            raise SemirepError(f"{folder} has format {version}, and this semirep reads formats 1 to 3")
+            raise SemirepError(f"{folder} has format {version}, and this semirep reads formats 1 to 4")
         sizes = document.pop("rows")
         description = RunDescription(**document)
         if not {"name", "hash", "cities", "crs"} <= description.instance.keys():

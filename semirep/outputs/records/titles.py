@@ -16,7 +16,12 @@ _OMITTED_KEYS = (
     "repeats",
     "seed",
 )
-_FILE_KEYS = (*(f"problem.{key}" for key in (*FILE_KEYS, "area", "join", "tables", "columns")), "candidates", "report")
+_FILE_KEYS = (
+    *(f"problem.{key}" for key in (*FILE_KEYS, "area", "join", "tables", "columns")),
+    "impact.path",
+    "candidates",
+    "report",
+)
 
 
 def run_title(algorithm: str, instance: str, overrides: list[str], seeds: range) -> str:

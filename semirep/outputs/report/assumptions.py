@@ -21,7 +21,7 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
     weight = count(people, "person", "people") if instance.crs else f"a weight of {people:.6g}"
     lines = [
         f"{count(served.sum(), 'town')} with {weight}. {wording.first.assumption}",
-        f"{instance.residents.curve.described(wording.length)} Repulsion is the sum of those who object.",
+        wording.second.objective.assumption,
         "No site lies outside the region"
         + f", or within {span(cities.radius)} of a town's centre" * bool(cities.radius.any())
         + f", or on forbidden land ({count(len(instance.protected), 'zone')})" * bool(instance.protected)
@@ -29,7 +29,8 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
         ("Straight distances are measured" if instance.norm == Norm() else f"Distances follow the norm {instance.norm}")
         + (f" on a flat map (the projection {instance.crs})." if instance.crs else " in the plane."),
     ]
-    lines += instance.residents.described(int((~served).sum()))
+    if instance.site_impact.counts_objections:
+        lines += instance.residents.described(int((~served).sum()))
     if (land := instance.context.mapped_land) and land.is_applied:
         rules = ", ".join(rule.broken for rule in land.rules.values() if rule.setback_km is not None)
         if rules:
@@ -38,10 +39,8 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
                 "The default setbacks are examples and not law, and the map may lack some features."
             )
     lines += instance.travel.described(wording.length) + instance.possible_sites.described(wording.length)
-    if wording.several:
-        lines.append("Each new facility meets its own objections, so someone who is near two of them counts twice.")
     if instance.existing:
-        lines.append("The existing facilities stay open, and objections to them are not counted.")
+        lines.append("The existing facilities stay open.")
     if instance.shares_demand:
         lines.append(
             "A new facility counts as needed if it serves a tenth of what the average facility serves and, unless "
@@ -50,10 +49,11 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
         )
     lines.append(
         "The best compromise is the knee of the Pareto front: "
-        "past it, each further drop in opposition costs much more. "
-        f"It has the least sum of {wording.first.name} and repulsion, once each is scaled to its range on the front."
+        f"past it, each further drop in {wording.second.noun} costs much more. "
+        f"It has the least sum of {wording.first.name} and {wording.second.name}, "
+        "once each is scaled to its range on the front."
     )
-    if instance.crs:
+    if instance.crs and instance.site_impact.counts_objections:
         lines.append("Differences of less than one person do not count in the shortlist.")
     if instance.constraints:
         lines.append(f"Analytic constraints apply too, and are not drawn: {', '.join(instance.constraints)}.")
@@ -62,18 +62,9 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
 
 def left_out(instance: Instance, wording: Wording) -> str:
     """Return the sentence that says what the model does not know."""
-    things = [*instance.travel.left_out, "wind, water and geology", "ownership", *instance.possible_sites.left_out]
+    things = [*instance.travel.left_out, *instance.site_impact.left_out, "ownership", *instance.possible_sites.left_out]
     things.append("the people along the lorries' routes")
     return f"The model leaves out {', '.join(things)}, and any town or rule that it was not given."
-
-
-def definitions(instance: Instance, wording: Wording) -> str:
-    """Return a sentence for each of the two objectives."""
-    first = wording.first.definition
-    if not instance.crs:
-        return f"{first} Repulsion is the weight that objects."
-    twice = ", where someone near two new facilities counts twice" * wording.several
-    return f"{first} Repulsion is the number of people expected to object{twice}."
 
 
 def what_is_proved(instance: Instance, reference: Reference, wording: Wording) -> str:
@@ -84,6 +75,6 @@ def what_is_proved(instance: Instance, reference: Reference, wording: Wording) -
     return (
         f"{stopped}{proof_in_short(reference.proved_epsilon, wording)} Exactly: the shortlist is chosen from a Pareto "
         f"front of {count(len(reference.front), noun)}. For every allowed {noun}{wording.covers}, that front holds one "
-        f"that is at most ε worse in {wording.first.name} and at most ε worse in repulsion, where ε is a share of the "
-        "difference between the front's two ends. The proof is about the model and the data above."
+        f"that is at most ε worse in {wording.first.name} and at most ε worse in {wording.second.name}, where ε is a "
+        "share of the difference between the front's two ends. The proof is about the model and the data above."
     )

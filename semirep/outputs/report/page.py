@@ -14,7 +14,8 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs import palette
 from semirep.outputs.html_page import page
-from semirep.outputs.report.assumptions import assumptions, definitions, left_out, what_is_proved
+from semirep.outputs.report.assumptions import assumptions, left_out, what_is_proved
+from semirep.outputs.report.impact_pictures import picture_of
 from semirep.outputs.report.map_data import MOST_TOWNS, map_data
 from semirep.outputs.report.plan_details import details_of, land_that_borders_on, towns_served
 from semirep.outputs.text.caveats import border_warning, caveats
@@ -97,7 +98,9 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         wording=wording,
         has_allocation=instance.has_allocation,
         recommendation=recommendation(advice, wording),
-        definitions=definitions(instance, wording),
+        definitions=f"{wording.first.definition} {wording.second.objective.definition}",
+        has_residents=instance.site_impact.counts_objections,
+        impact_picture=picture_of(instance.site_impact),
         proof=proof,
         clear_saving=CLEAR_SAVING,
         map=data["map"],
@@ -143,7 +146,7 @@ def _titled_plans(
     for plan in (*(plan_of(instance, sites) for sites in along), *better):
         found[plan.sites.tobytes()] = f"another {'plan' if len(plan.sites) > 1 else 'site'} on the front", plan
     for offer in decision.offers:
-        found[offer.plan.sites.tobytes()] = f"{offer.letter}: {reasons_text(offer.reasons)}", offer.plan
+        found[offer.plan.sites.tobytes()] = f"{offer.letter}: {reasons_text(offer.reasons, wording)}", offer.plan
     titled = sorted(found.values(), key=lambda entry: entry[1].transport)
     return (
         [(title, plan) for title, plan in titled if len(plan.sites) == instance.facilities],

@@ -37,7 +37,7 @@ def details_of(instance: Instance, wording: Wording, plan: Plan, cheapest: Plan,
         "parts": wording.cost_parts(plan),
         "mean": wording.journey(plan.mean_journey),
         "longest": f"{wording.journey(plan.longest_journey)}, from {plan.farthest_town}",
-        "repulsion": wording.repulsion(plan.repulsion),
+        "repulsion": wording.second.value(plan.repulsion),
         "share": _share_opposed(instance, fairness.objections_by_town, plan.repulsion),
         "against": "it is the cheapest" if is_cheapest else wording.against(plan, cheapest),
         "saving": wording.saving(plan),
@@ -47,7 +47,7 @@ def details_of(instance: Instance, wording: Wording, plan: Plan, cheapest: Plan,
             (
                 town.name,
                 wording.distance(town.distance),
-                wording.repulsion(town.objections),
+                wording.second.value(town.objections),
                 percent(town.share_of_objections),
                 "not served" if town.is_neighbour else percent(town.share_of_demand),
             )
@@ -88,6 +88,8 @@ def land_that_borders_on(instance: Instance, plan: Plan) -> str:
 
 def _share_opposed(instance: Instance, objections: Floats, total: float) -> str:
     """With neighbours, a share of all people would only say how far their table reaches."""
+    if not instance.site_impact.counts_objections:
+        return ""
     is_neighbour = ~instance.cities.served
     if instance.residents.is_fine_grained:
         abroad = max(1 - objections[~is_neighbour].sum() / total, 0) if total else 0

@@ -79,7 +79,7 @@ function choose(index) {
   byId("held").hidden = !plan.held;
   Object.assign(byId("link"), { href: plan.links[0] ?? "", hidden: plan.links.length !== 1 });
   byId("closer").replaceChildren(...zoomButtons(plan));
-  fillTable(byId("affected"), plan.affected, (column) => column > 0);
+  if (byId("affected")) fillTable(byId("affected"), plan.affected, (column) => column > 0);
   if (plan.facilities) fillTable(byId("facilities"), plan.facilities, (column) => column >= 2 && column <= 4);
   document.querySelector("tr.current")?.classList.remove("current");
   document.querySelector(`tr[data-site="${index}"]`)?.classList.add("current");

@@ -24,7 +24,8 @@ def caveats(
     warnings += filter(None, [how_to_apply_the_rules(instance)])
     if gaps.lacks_protected_land:
         warnings.append(_NO_PROTECTED_LAND)
-    if instance.crs and not instance.residents.is_fine_grained and 0 < wording.half_distance < _SHORT_KM:
+    counts_towns = instance.site_impact.counts_objections and not instance.residents.is_fine_grained
+    if instance.crs and counts_towns and 0 < wording.half_distance < _SHORT_KM:
         warnings.append(
             "People object only nearby, but each town counts as one point, so opposition may be much higher than "
             "stated. Add a population grid as problem.population."

@@ -19,7 +19,7 @@ def facility_cells(facility: PlannedFacility, wording: Wording) -> list[str]:
         wording.whereabouts(facility.site),
         count(facility.towns, "town") if wording.projection else count(facility.towns, "city", "cities"),
         _load_format(wording).format(load=amount(facility.load) + limit, share=f"{facility.share:.1%}"),
-        "not counted" if facility.existing else wording.repulsion(facility.repulsion),
+        "not counted" if facility.existing else wording.second.value(facility.repulsion),
         remark,
     ]
 
@@ -39,7 +39,7 @@ def summed_cells(label: str, facilities: list[PlannedFacility], wording: Wording
     if "load" in wording.columns:  # a town may then use several, and would count twice
         return [label, "", "", f"{amount(sum(each.load for each in facilities))} ({share})", "", ""]
     served = count(towns, "town") if wording.projection else count(towns, "city", "cities")
-    return [label, "", served, share, "" if facilities[0].existing else wording.repulsion(repulsion), ""]
+    return [label, "", served, share, "" if facilities[0].existing else wording.second.value(repulsion), ""]
 
 
 def split_existing(plan: Plan, most: int, wording: Wording) -> tuple[list[PlannedFacility], list[list[str]]]:

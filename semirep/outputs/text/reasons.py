@@ -1,6 +1,7 @@
 """Why a plan is on the shortlist, in words."""
 
 from semirep.analysis.decision.shortlist import Reason, Reasons
+from semirep.outputs.text.wording import Wording
 
 # As they stand in the column `reason` of shortlist.csv.
 _REASONS = {
@@ -18,11 +19,12 @@ def reasons_in_files(reasons: Reasons) -> str:
     return ", ".join(_REASONS[reason] for reason in reasons)
 
 
-def reasons_text(reasons: Reasons) -> str:
+def reasons_text(reasons: Reasons, wording: Wording) -> str:
     """Return the same in the words that people read."""
     return (
         reasons_in_files(reasons)
         .replace("knee", "best compromise")
+        .replace("least opposed", wording.second.least)
         .replace("under the cap", "within your limit")
         .replace("best of another area", "best in another area")
     )

@@ -12,7 +12,6 @@ from semirep.outputs.text.facilities import fewer_would_do
 from semirep.outputs.text.figures import percent
 from semirep.outputs.text.wording import Wording
 
-_UNDER_A_CAP = {Reason.CHEAPEST_UNDER_THE_CAP: "cheapest", Reason.LEAST_OPPOSED_UNDER_THE_CAP: "least opposed"}
 # A saving under this share is not worth a mention.
 CLEAR_SAVING = 0.005
 
@@ -25,8 +24,9 @@ def recommendation(advice: Advice, wording: Wording) -> list[str]:
     where = wording.places(best.plan, before_names="at ")
     sentences = [f"The best compromise is {wording.noun} {best.letter}, {where}{_against_today(best.plan, wording)}."]
     sentences.append(_against_the_ends(best, decision.offers, wording))
+    under_a_cap = {Reason.CHEAPEST_UNDER_THE_CAP: "cheapest", Reason.LEAST_OPPOSED_UNDER_THE_CAP: wording.second.least}
     for offer in decision.offers:
-        if kinds := [_UNDER_A_CAP[reason] for reason in offer.reasons if reason in _UNDER_A_CAP]:
+        if kinds := [under_a_cap[reason] for reason in offer.reasons if reason in under_a_cap]:
             sentences.append(f"The {' and '.join(kinds)} {wording.noun} within your limits is {offer.letter}.")
     return sentences + ([what_would_change_it(advice.stability, wording)] if advice.stability else [])
 
@@ -40,21 +40,21 @@ def _against_today(plan: Plan, wording: Wording) -> str:
 def _against_the_ends(best: Offer, offers: list[Offer], wording: Wording) -> str:
     cheapest, quietest = offers[0], next(offer for offer in offers if Reason.LEAST_OPPOSED in offer.reasons)
     if best is cheapest and best is quietest:
-        return f"It is both the cheapest {wording.noun} and the least opposed."
+        return f"It is both the cheapest {wording.noun} and the {wording.second.least}."
     if best is cheapest:
-        first = f"It is also the cheapest, and {wording.opposition(best.plan.repulsion)}"
+        first = f"It is also the cheapest, and {wording.second.of_a_plan(best.plan.repulsion)}"
     else:
         first = (
             f"It {_costs_more(best.plan, cheapest.plan, wording)} than the cheapest {wording.noun} "
             f"({cheapest.letter}), "
-            f"but {wording.opposition(best.plan.repulsion)} instead of "
-            f"{wording.bare_repulsion(cheapest.plan.repulsion)}"
+            f"but {wording.second.of_a_plan(best.plan.repulsion)} instead of "
+            f"{wording.second.bare(cheapest.plan.repulsion)}"
         )
     if best is quietest:
         return f"{first}, which is the least of all."
     return (
-        f"{first}; the least opposed {wording.noun} ({quietest.letter}) lowers that to "
-        f"{wording.bare_repulsion(quietest.plan.repulsion)}, but {_costs_more(quietest.plan, best.plan, wording)} "
+        f"{first}; the {wording.second.least} {wording.noun} ({quietest.letter}) lowers that to "
+        f"{wording.second.bare(quietest.plan.repulsion)}, but {_costs_more(quietest.plan, best.plan, wording)} "
         f"than {best.letter}."
     )
 

@@ -1,6 +1,7 @@
 """The lines that end a job. They should fit one screen, and the warnings come last."""
 
 import textwrap
+from typing import NamedTuple
 
 from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision
@@ -58,10 +59,10 @@ def _instance_line(instance: Instance) -> str:
     if served < len(instance.cities):
         cities += f" and {count(len(instance.cities) - served, 'neighbour')}"
     line = f"{instance.name}: {cities}, {count(len(instance.protected), 'protected zone')}, norm {instance.norm}"
-    if instance.residents.in_short:
-        line += f", {instance.residents.in_short}"
-    if instance.curve:
-        line += f", {instance.curve.kind} curve"
+    impact, words = instance.site_impact, []
+    if impact.counts_objections:
+        words = [instance.residents.in_short, f"{instance.curve.kind} curve" if instance.curve else ""]
+    line = ", ".join(filter(None, [line, *words, impact.in_short]))
     if sites := instance.possible_sites.in_short(instance.travel):
         line += f"; {sites}"
     if instance.shares_demand:
@@ -89,11 +90,11 @@ def _search_lines(run: Run, front: Front, reference: Reference, wording: Wording
 def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> tuple[list[str], list[tuple[str, Plan]]]:
     """Return the lines for a job without a report, and the plans that they name."""
     front, needs_all, landmarks = landmarks_of(instance, front)
-    plans = {reasons_text(why): plan_of(instance, front.plans[index]) for index, why in landmarks.items()}
-    best = next((reasons_text(why) for why in landmarks.values() if Reason.KNEE in why), next(iter(plans)))
-    rows = [["", wording.noun, *_values(plans[best], wording)]]
+    plans = {reasons_text(why, wording): plan_of(instance, front.plans[index]) for index, why in landmarks.items()}
+    best = next((reasons_text(why, wording) for why in landmarks.values() if Reason.KNEE in why), next(iter(plans)))
+    rows = [["", wording.noun, *_values(plans[best], wording).headings]]
     for reason, plan in plans.items():
-        rows.append([reason, wording.places(plan, as_coordinates=True), *_values(plan, wording).values()])
+        rows.append([reason, wording.places(plan, as_coordinates=True), *_values(plan, wording).texts])
     lines = table(rows, right=(2, 3)) + _facility_lines(f"the {best}", plans[best], wording)
     if not needs_all.all():
         lines.append(fewer_would_do(next(iter(plans.values())), wording, any_useful=bool(needs_all.any())))
@@ -101,18 +102,13 @@ def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> tuple
 
 
 def _shortlist_lines(decision: Decision, wording: Wording) -> list[str]:
-    plans = {f"{offer.letter} {reasons_text(offer.reasons)}": offer.plan for offer in decision.offers}
+    plans = {f"{offer.letter} {reasons_text(offer.reasons, wording)}": offer.plan for offer in decision.offers}
     heading = "Shortlist:" if plans else f"There is no shortlist. The cheapest {wording.noun} is:"
-    rows = [["", wording.noun, *_values(decision.cheapest, wording), "against A" if plans else ""]]
+    rows = [["", wording.noun, *_values(decision.cheapest, wording).headings, "against A" if plans else ""]]
     for title, plan in (plans or {"cheapest": decision.cheapest}).items():
         extra = "" if plan is decision.cheapest else wording.extra_transport(plan, decision.cheapest)
         rows.append(
-            [
-                title,
-                textwrap.shorten(wording.places(plan), 60, placeholder=" …"),
-                *_values(plan, wording).values(),
-                extra,
-            ]
+            [title, textwrap.shorten(wording.places(plan), 60, placeholder=" …"), *_values(plan, wording).texts, extra]
         )
     return [heading, *table(rows, right=(2, 3, len(rows[0]) - 1))]
 
@@ -127,15 +123,21 @@ def _advice_lines(instance: Instance, advice: Advice, wording: Wording) -> list[
     return [*_facility_lines(f"{wording.noun} {best.letter}", best.plan, wording), "", *wrapped]
 
 
-def _values(plan: Plan, wording: Wording) -> dict[str, str]:
+class _Cells(NamedTuple):
+    headings: tuple[str, ...]
+    texts: tuple[str, ...]
+
+
+def _values(plan: Plan, wording: Wording) -> _Cells:
     """Return a plan's cells under their headings, without those that are empty for every plan of this instance."""
-    cells = {
-        wording.first.name: wording.transport(plan.transport),
-        "repulsion": wording.repulsion(plan.repulsion),
-        "parts of the cost": wording.cost_parts(plan),
-        "against today": wording.saving(plan),
-    }
-    return {heading: cell for heading, cell in cells.items() if cell}
+    cells = [
+        (wording.first.name, wording.transport(plan.transport)),
+        (wording.second.name, wording.second.value(plan.repulsion)),
+        ("parts of the cost", wording.cost_parts(plan)),
+        ("against today", wording.saving(plan)),
+    ]
+    headings, texts = zip(*((heading, cell) for heading, cell in cells if cell), strict=True)
+    return _Cells(headings, texts)
 
 
 def _facility_lines(title: str, plan: Plan, wording: Wording) -> list[str]:
@@ -143,7 +145,7 @@ def _facility_lines(title: str, plan: Plan, wording: Wording) -> list[str]:
     if len(plan.facilities) == 1 and plan.new[0].capacity is None:
         return []
     existing, summed = split_existing(plan, _MOST_EXISTING, wording)
-    rows = [["facility", "where", "serves", share_heading(wording), "repulsion", ""]]
+    rows = [["facility", "where", "serves", share_heading(wording), wording.second.name, ""]]
     rows += [facility_cells(each, wording) for each in plan.new[:_MOST_NEW_FACILITIES]]
     if others := plan.new[_MOST_NEW_FACILITIES:]:
         rows.append(summed_cells(f"{len(others)} more", others, wording))
@@ -155,9 +157,8 @@ def _verdict_lines(decision: Decision, wording: Wording) -> list[str]:
     lines = ["", "Your proposals:"] if decision.verdicts else []
     for verdict in decision.verdicts[:_MOST_VERDICTS]:
         plan = verdict.plan
-        values = (
-            f"{wording.first.name} {wording.transport(plan.transport)}, repulsion {wording.repulsion(plan.repulsion)}"
-        )
+        values = f"{wording.first.name} {wording.transport(plan.transport)}, "
+        values += f"{wording.second.name} {wording.second.value(plan.repulsion)}"
         if wording.today is not None:
             values += f"; {wording.saving(plan)} against today"
         elif wording.several and len(plan.sites) == 1:

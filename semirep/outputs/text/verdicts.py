@@ -13,10 +13,7 @@ def comparison(verdict: Verdict, wording: Wording) -> str:
     if verdict.plan.left_over:
         return "it is not compared with plans that serve everybody"
     if verdict.better is None:
-        return (
-            "no allowed site is both cheaper and less opposed"
-            if is_site
-            else "no plan that was found is both cheaper and less opposed"
-        )
+        rivals = "allowed site" if is_site else "plan that was found"
+        return f"no {rivals} is both cheaper and {wording.second.less}"
     rival = f"the {'site' if is_site else 'plan'} {wording.places(verdict.better)}"
     return f"beaten by {rival}: {wording.against(verdict.better, verdict.plan)}"

@@ -12,6 +12,7 @@ from semirep.model.instance import Instance
 from semirep.model.objectives import Objective, first_objective, journey_unit
 from semirep.model.projection import Projection
 from semirep.outputs.text.figures import rounded, some_named
+from semirep.outputs.text.impact_words import ImpactWords, impact_words
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Wording:
     decimals: int
     """Of a planar coordinate."""
     first: Objective
+    second: ImpactWords
     several: bool
     """Whether there are several new facilities. Someone near two of them objects twice."""
     today: float | None
@@ -42,6 +44,7 @@ class Wording:
             projection=projection,
             decimals=decimals,
             first=first_objective(instance, partial(_length, projection)),
+            second=impact_words(instance, partial(_length, projection)),
             several=instance.facilities > 1,
             today=instance.transport_today,
             covers=f" {scope}" if scope else "",
@@ -56,8 +59,7 @@ class Wording:
 
     @property
     def objectives(self) -> tuple[str, str]:
-        counted = "objections" if self.several else "people opposed"
-        return self.first.title, f"repulsion ({counted if self.projection else 'weight opposed'})"
+        return self.first.title, self.second.objective.title
 
     def lonlat(self, x: float, y: float) -> dict[str, float]:
         if not self.projection:
@@ -87,22 +89,6 @@ class Wording:
         """Return the parts of the first objective, such as building and hauling. Most objectives have none."""
         return ", ".join(f"{part} {self.transport(plan.cost_parts[part])}" for part in self.first.parts)
 
-    def repulsion(self, value: float) -> str:
-        if not self.projection:
-            return f"{value:.4g}"
-        one, many = ("objection", "objections") if self.several else ("person", "people")
-        return f"under 1 {one}" if value < 1 else f"{rounded(value)} {one if round(value) == 1 else many}"
-
-    def bare_repulsion(self, value: float) -> str:
-        """Return it without its unit."""
-        return f"{value:.4g}" if not self.projection else "almost none" if value < 1 else rounded(value)
-
-    def opposition(self, value: float) -> str:
-        """Return the words that complete a sentence about a plan, such as "is opposed by 500 people"."""
-        if not self.projection:
-            return f"has a repulsion of {value:.4g}"
-        return f"{'draws' if self.several else 'is opposed by'} {self.repulsion(value)}"
-
     def whereabouts(self, site: Site) -> str:
         if self.distance(site.town_distance) == self.distance(0):
             return f"in {site.town}"
@@ -121,12 +107,8 @@ class Wording:
 
     def against(self, plan: Plan, other: Plan) -> str:
         """What a plan costs and gains against another."""
-        cost, change = self.extra_transport(plan, other), plan.repulsion - other.repulsion
-        opposed = "objections" if self.several and self.projection else "opposed"
-        if not change or (self.projection and abs(change) < 1):
-            return f"{cost} {self.first.name}, as many {opposed}"
-        amount, less = (rounded(abs(change)), "fewer") if self.projection else (f"{abs(change):.4g}", "less")
-        return f"{cost} {self.first.name}, {amount} {'more' if change > 0 else less} {opposed}"
+        change = self.second.change(plan.repulsion - other.repulsion)
+        return f"{self.extra_transport(plan, other)} {self.first.name}, {change}"
 
     def saving(self, plan: Plan) -> str:
         """Against the existing facilities alone; empty if there are none."""

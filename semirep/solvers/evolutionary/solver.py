@@ -25,6 +25,7 @@ from semirep.jit import Floats
 from semirep.model.evaluation import VIOLATION, X
 from semirep.model.front import Front
 from semirep.model.instance import Instance
+from semirep.model.users_code import fault_in_users_code, seeded
 from semirep.plural import count
 from semirep.solvers.base import UNPAID, Meter, Result, Solver, evenly_chosen
 from semirep.solvers.evolutionary.abyss import AbYSS
@@ -32,7 +33,6 @@ from semirep.solvers.evolutionary.budgeted import Budgeted
 from semirep.solvers.evolutionary.problem import BatchEvaluator, LocationProblem, rows_of
 from semirep.solvers.evolutionary.solutions import RealGenerator, StartingGenerator, solution_at
 from semirep.solvers.settings import check_settings, parameters_of
-from semirep.solvers.users_code import fault_in_users_code, seeded
 
 OPERATORS = ("crossover", "mutation", "selection")
 # A run stops after this many steps in a row without an evaluation. Platypus's algorithms do not evaluate a child that

@@ -32,20 +32,24 @@ class Ties(NamedTuple):
     transport: float  # an absolute difference
     repulsion: float  # a share of the local value
     negligible_repulsion: float  # all repulsions up to this are equal; otherwise a steep curve is searched for ever
+    least_repulsion: float  # no plan has less
 
 
 class Staircase:
     def __init__(self, instance: Instance) -> None:
         self.rows = np.empty((0, row_width(instance.facilities)))
-        # No plan has less repulsion than the curve's least share gives, so the search ends at the first that has it.
-        least_share = instance.residents.curve.least_share * instance.facilities * (1 + TIE)
-        self._negligible = max(NEGLIGIBLE_SHARE, least_share) * float(instance.residents.people.sum())
+        self._least = instance.facilities * instance.arrays.least_impact
+        self._negligible, self._steepest = self._least, 0.0
+        if instance.site_impact.counts_objections:
+            # No plan has less repulsion than the curve's least share gives, so the search can end there.
+            least_share = instance.residents.curve.least_share * instance.facilities * (1 + TIE)
+            self._negligible = max(NEGLIGIBLE_SHARE, least_share) * float(instance.residents.people.sum())
+            self._steepest = instance.residents.curve.steepness
         self._demand = float(instance.cities.demand.sum())
         # Sites are nudged a little away from borders, so they cannot match a bound more closely than that.
         nudge = 4 * NUDGE * instance.map.zones.rounding
         self._resolution = instance.norm.length(nudge, nudge)
         self._corners: dict[tuple[float, bool], Floats] = {}
-        self._steepest = instance.residents.curve.steepness
 
     def add(self, rows: Floats) -> int:
         """Merge evaluated rows into the staircase, and return how many of them were kept."""
@@ -68,7 +72,7 @@ class Staircase:
 
     def ties(self) -> Ties:
         transport = TIE * self.rows[0, TRANSPORT] + self._demand * self._resolution
-        return Ties(transport, TIE + min(self._steepest * self._resolution, 1e-7), self._negligible)
+        return Ties(transport, TIE + min(self._steepest * self._resolution, 1e-7), self._negligible, self._least)
 
     def corners(self, epsilon: float, *, fine: bool) -> Floats:
         """Return the corners moved by ε, as two rows: a site matters only if it is below and left of one of them.
@@ -124,8 +128,9 @@ def _fill_corners(rows: Floats, tolerance: Tolerance, ties: Ties, fine: bool, co
             left = min(left, _LOCAL_TRANSPORT * (transport - rows[0, TRANSPORT]))
             down = min(down, _LOCAL_REPULSION * repulsion) if row < last else 0.0
         corners[0, row] = transport - max(left, ties.transport)
-        lowered = repulsion - max(down, ties.repulsion * repulsion)
-        corners[1, row + 1] = lowered if repulsion > ties.negligible_repulsion and lowered > 0 else -math.inf
+        lowered = repulsion - max(down, ties.repulsion * abs(repulsion))
+        can_be_beaten = repulsion > ties.negligible_repulsion and lowered > ties.least_repulsion
+        corners[1, row + 1] = lowered if can_be_beaten else -math.inf
     # The last corner has no tolerance of its own, so it may stand above its neighbours. Raising them is safe.
     for corner in range(last, 0, -1):
         corners[1, corner] = max(corners[1, corner], corners[1, corner + 1])

@@ -32,18 +32,25 @@ _MARGIN = 1000 * ROUNDING
 def prove_line(problem: FiniteProblem, front: Front, price: float, cap: float, meter: Meter) -> tuple[Line, Ints]:
     """Return a proved line, and the plans that the relaxation chose in the second half of the subgradient steps.
 
-    The radii start from the front's best plan at this price and under this cap.
+    The radii start from the front's best plan at this price and under this cap. The knapsack cannot take a negative
+    impact, so each is measured from the least. Every plan has equally many sites, so that moves all plans alike.
     """
     facilities = front.plans.shape[1]
     sums = np.where(front.repulsion <= max(cap, front.repulsion[-1]), front.values @ (1, price), math.inf)
     radii = _first_radii(problem, front.plans[np.argmin(sums)])
     steps = max(min(_MOST_STEPS, _MOST_JOURNEYS // problem.journeys.size, meter.remaining), 1)
     plans = np.zeros((steps, facilities), np.int64)
-    goal = Goal(facilities, price, cap * (1 + _MARGIN), float(sums.min()))
-    bound, made = maximise_bound(problem, goal, radii, plans)
+    least = facilities * problem.least_impact
+    room = (cap - least) * (1 + _MARGIN) + ROUNDING * abs(least)
+    goal = Goal(facilities, price, room, float(sums.min()) - price * least)
+    bound, made = maximise_bound(problem._replace(impact=problem.impact - problem.least_impact), goal, radii, plans)
     meter.evaluations += made
-    margin = _MARGIN * (problem.haul_rate * float(problem.demand @ radii) + goal.best_known)
-    return Line(WeightedSum(1.0, price), bound - margin, cap), np.unique(plans[made // 2 : made], axis=0)
+    margin = _MARGIN * (problem.haul_rate * float(problem.demand @ radii) + goal.best_known) + ROUNDING * price * abs(
+        least
+    )
+    return Line(WeightedSum(1.0, price), bound + price * least - margin, cap), np.unique(
+        plans[made // 2 : made], axis=0
+    )
 
 
 def _first_radii(problem: FiniteProblem, plan: Floats) -> Floats:
@@ -65,11 +72,13 @@ class ProofOverList(Proof):
         self.problem: FiniteProblem = instance.arrays.sites
 
     def least_repulsion_of_a_plan(self) -> float:
-        return float(np.sort(self.problem.impact)[: self.instance.facilities].sum()) * (1 - ROUNDING)
+        quietest = np.sort(self.problem.impact)[: self.instance.facilities]
+        return float(quietest.sum() - ROUNDING * np.abs(quietest).sum())
 
     def tune_line(self, price: float, cap: float, accuracy: float) -> None:
         """Add a line. Under a cap, the knapsack enforces the cap itself, so repulsion gets a price of 0."""
+        problem, facilities = self.problem, self.instance.facilities
         if cap == math.inf:
-            self.add(prove_line(self.problem, self.front, price, cap, self.meter)[0])
-        elif cap > 0 and len(self.problem.impact) * self.instance.facilities <= _MOST_PAIRS_UNDER_A_CAP:
-            self.add(prove_line(self.problem, self.front, 0.0, cap, self.meter)[0])
+            self.add(prove_line(problem, self.front, price, cap, self.meter)[0])
+        elif cap > facilities * problem.least_impact and facilities * len(problem.impact) <= _MOST_PAIRS_UNDER_A_CAP:
+            self.add(prove_line(problem, self.front, 0.0, cap, self.meter)[0])

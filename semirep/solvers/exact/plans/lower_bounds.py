@@ -46,7 +46,7 @@ def lower_bound_of(
     """
     if isinstance(arrays.sites, FiniteArrays):
         return _bound_over_finite_sites(arrays, arrays.sites, weights, cap, meter)
-    shapes, bounds = whole_map(arrays), np.zeros(1)  # neither objective is ever negative
+    shapes, bounds = whole_map(arrays), np.zeros(1)  # on the map, neither objective is ever negative
     least_closed, least, tried = math.inf, math.inf, [np.empty((0, row_width(1)))]
     step = slice_size(arrays) // 4
     while 0 < len(shapes) <= _MOST_BOXES and meter.remaining >= 4 * len(shapes) + _CENTRES_PER_LEVEL:
@@ -76,11 +76,12 @@ def _bound_over_finite_sites(
 ) -> LowerBound:
     rows = rows_at(space.lookup.sites[space.impact <= cap], 1)
     if meter.spent or meter.remaining < len(rows):
-        return LowerBound(0.0, rows[:0])
+        return LowerBound(weights.repulsion * arrays.least_impact, rows[:0])
     evaluate_rows(arrays, rows)
     meter.evaluations += len(rows)
     sums = weights.of(rows)
-    return LowerBound(sums.min(initial=math.inf) * (1 - ROUNDING), rows[np.argsort(sums)[:20_000]])
+    lowered = sums - ROUNDING * weights.of(np.abs(rows))  # A score may be negative.
+    return LowerBound(lowered.min(initial=math.inf), rows[np.argsort(sums)[:20_000]])
 
 
 def _bounded_sums(arrays: InstanceArrays, shapes: Floats, weights: WeightedSum, cap: float) -> tuple[Floats, Floats]:

@@ -23,7 +23,7 @@ class ProofOnMap(Proof):
     def __init__(self, instance: Instance, staircase: Staircase, table: SiteTable, meter: Meter) -> None:
         super().__init__(instance, staircase, meter)
         self.table = table
-        self.least_repulsion = 0.0
+        self.least_repulsion = instance.arrays.least_impact
         """A lower bound on the repulsion of any single site."""
 
     def least_repulsion_of_a_plan(self) -> float:
@@ -43,7 +43,7 @@ class ProofOnMap(Proof):
         facilities = self.instance.facilities
         if cap == math.inf:
             return [SiteRepulsionCap(facilities, cap)]
-        cap *= 1 + ROUNDING
+        cap += ROUNDING * (abs(cap) + facilities * max(-self.least_repulsion, 0))
         return [
             SiteRepulsionCap(1, cap - (facilities - 1) * self.least_repulsion),
             SiteRepulsionCap(facilities - 1, (cap - (facilities - 2) * self.least_repulsion) / 2),

@@ -55,7 +55,7 @@ class Search:
 
     def __init__(self, instance: Instance, table: SiteTable, meter: Meter) -> None:
         self.instance, self.table, self.meter = instance, table, meter
-        self.costs = costs_of(table)
+        self.costs = costs_of(table, instance.arrays.least_impact)
         self.rng = np.random.default_rng(0)
         self.staircase = Staircase(instance)
         self.share_done = 0.0
@@ -69,9 +69,9 @@ class Search:
     @property
     def known_values(self) -> Floats:
         """The front's values, which set the scale. While no plan is feasible, they are the quietest plan's."""
-        return (
-            self.front.values if len(self.staircase.rows) else self.instance.evaluate(self.table.sites[self.quietest])
-        )
+        if len(self.staircase.rows):
+            return self.front.values
+        return self.instance.scored(self.table.sites[self.quietest])[:, TRANSPORT : REPULSION + 1]
 
     def charge_evaluations(self, count: int, evaluations_each: int = 1) -> int:
         """Return how many of `count` steps the budget pays for, and charge the meter for them."""
@@ -172,14 +172,15 @@ class Search:
         self.table = self.table.extended(
             self.instance.scored(sites[: self.charge_evaluations(len(sites))], facilities=1)
         )
-        self.costs = costs_of(self.table)
+        self.costs = costs_of(self.table, self.instance.arrays.least_impact)
         nearest: Ints = KDTree(self.table.sites).query(plans)[1]
         return nearest
 
     def swap_along_front(self, plans: Ints) -> None:
         """Run a Pareto local search: try every swap of these plans, then of the non-dominated plans that result."""
         values = self.known_values
-        bins, explored = empty_bins(_BINS, self.instance.facilities, values.min(axis=0), ranges(values)), 0
+        origin = values.min(axis=0) - (0, self.instance.facilities * self.instance.arrays.least_impact)  # as in `costs`
+        bins, explored = empty_bins(_BINS, self.instance.facilities, origin, ranges(values)), 0
         while len(plans) and explored < _MOST_EXPLORED and (count := self.charge_evaluations(len(plans))):
             offer_all_swaps(self.costs, plans[:count], bins)
             explored += count

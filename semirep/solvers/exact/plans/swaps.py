@@ -15,14 +15,16 @@ from semirep.solvers.exact.plans.site_table import SiteTable
 class Costs(NamedTuple):
     by_group: Singles  # the table's costs, transposed so that each group has a row
     unit: float
-    repulsion: Floats
+    repulsion: Floats  # measured from the least that a site can have, so that none is negative
     building: Floats
     opens_once: bool
 
 
-def costs_of(table: SiteTable) -> Costs:
+def costs_of(table: SiteTable, least_impact: float = 0.0) -> Costs:
     building = np.zeros(len(table.sites)) + table.building
-    return Costs(np.ascontiguousarray(table.cost.T), table.unit, table.repulsion, building, table.opens_once)
+    return Costs(
+        np.ascontiguousarray(table.cost.T), table.unit, table.repulsion - least_impact, building, table.opens_once
+    )
 
 
 class Bins(NamedTuple):

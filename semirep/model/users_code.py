@@ -1,4 +1,4 @@
-"""What a user's own algorithm or operator needs around it: seeded generators, and errors that say where they arose."""
+"""What a user's own code needs around it: seeded generators, and errors that say where they arose."""
 
 import random
 import sysconfig

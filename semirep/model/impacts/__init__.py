@@ -1,0 +1,1 @@
+"""The second objective: what a new facility does to its surroundings."""
