@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import moocore
 import numpy as np
@@ -58,6 +59,74 @@ def test_units_and_row_order_change_nothing(seed, one, other):
     changed = Indicators(rng.permutation(reference) * (one, other)).measure(rng.permutation(front) * (one, other))
     assert changed == pytest.approx(Indicators(reference).measure(front), abs=1e-9)
     np.testing.assert_array_equal(front, before)
+
+
+def plain_measures(front, reference):
+    """Straight from the definitions, over all pairs of points."""
+    low, high = reference.min(axis=0), reference.max(axis=0)
+    front, reference = (
+        (np.array(sorted(each.tolist())) - low) / np.where(high > low, high - low, 1) for each in (front, reference)
+    )
+    worse_by = front[:, None] - reference
+    gaps = [math.dist(*pair) for pair in pairwise(front)]
+    ends = math.dist(front[0], reference[0]) + math.dist(front[-1], reference[-1])
+    x, y = np.clip(front, 0, 1).T
+    return {
+        "gd": math.sqrt((worse_by**2).sum(axis=2).min(axis=1).sum()) / len(front),
+        "spread": (ends + np.abs(gaps - np.mean(gaps)).sum()) / (ends + sum(gaps)) if gaps else 1,
+        "hv": np.diff(x, append=1) @ (1 - y),
+        "igd_plus": np.linalg.norm(np.maximum(worse_by, 0), axis=2).min(axis=0).mean(),
+        "epsilon": worse_by.max(axis=2).min(axis=0).max(),
+    }
+
+
+def staircase(rng, points):
+    """A front from about (0, 1) to (1, 0), with steps of very different lengths and directions."""
+    steps = rng.random((points, 2)) ** 6 + 1e-6
+    return (0, 1) + steps.cumsum(axis=0) / steps.sum(axis=0) * (1, -1)
+
+
+@pytest.mark.parametrize("points", [1, 2, 3, 8, 40])
+def test_small_fronts_on_any_side_of_the_reference_agree_with_the_definitions(points):
+    rng = np.random.default_rng(points)
+    for _ in range(60):
+        front = staircase(rng, rng.integers(1, 12)) * rng.uniform(0.1, 2, 2) + rng.uniform(-1, 1, 2)
+        reference = staircase(rng, points)
+        assert Indicators(reference).measure(front) == pytest.approx(plain_measures(front, reference))
+
+
+@pytest.mark.parametrize("shift", [(0, 0), (0.2, 0.2), (-0.2, -0.2), (0.3, 0), (0, 0.3), (2, -2), (-2, 2)])
+@pytest.mark.parametrize(("points", "in_reference"), [(1, 1500), (5, 1499), (4, 4501), (60, 3001)])
+def test_a_long_reference_is_measured_in_stretches_that_miss_no_site(points, in_reference, shift):
+    rng = np.random.default_rng(points)
+    front, reference = staircase(rng, points) + shift, staircase(rng, in_reference)
+    assert Indicators(reference).measure(front) == pytest.approx(plain_measures(front, reference), rel=1e-9)
+
+
+def test_the_reference_itself_is_at_no_distance():
+    reference = np.array([[10.0, 6], [15, 4], [20, 2]])
+    assert Indicators(reference).measure(reference) == {"gd": 0, "spread": 0, "hv": 0.25, "igd_plus": 0, "epsilon": 0}
+
+
+def test_a_front_that_beats_the_reference_has_a_negative_epsilon():
+    measures = Indicators(np.array([[0.0, 1], [1, 0]])).measure(np.array([[-2.0, -3]]))
+    assert (measures["epsilon"], measures["igd_plus"], measures["hv"]) == (-2, 0, 1)
+
+
+def test_the_hypervolume_of_a_snapshot_ignores_copies_and_dominated_or_distant_points():
+    indicators = Indicators(np.array([[10.0, 6], [20, 2]]))
+    snapshot = np.array([[18.0, 5], [15, 3], [25, 0], [15, 3], [0, 7], [12, 5]])
+    assert indicators.hypervolume(snapshot) == pytest.approx(0.3 * 0.25 + 0.5 * 0.75)
+    assert indicators.hypervolume(snapshot[:0]) == 0
+
+
+def test_points_of_equal_transport_are_ordered_as_along_a_front():
+    indicators = Indicators(np.array([[0.0, 1], [1, 0]]))
+    assert indicators.normalised(np.array([[1.0, 0], [0, 1], [0, 3], [0, 2]]))[:, 1].tolist() == [3, 2, 1, 0]
+
+
+def test_copies_of_one_point_have_the_spread_of_one_point():
+    assert Indicators(np.array([[5.0, 2]])).measure(np.array([[5.0, 2], [5, 2]]))["spread"] == 1
 
 
 def test_attainment_of_two_runs():

@@ -32,11 +32,11 @@ SUBJECTS = {
     "land": [
         Part(
             under("model", "zones broken_rules") + under("inputs/maps", "setbacks slope") + ["inputs/places/room"],
-            ["inputs/test_land_rules.py", "model/test_zones.py", "inputs/test_ground.py"],
+            ["inputs/land_rules", "model/test_zones.py", "inputs/test_ground.py"],
         ),
         Part(
             [*under("inputs/places", "land_rules protected"), "inputs/maps/rasters"],
-            ["inputs/test_land_rules.py", "inputs/test_ground.py", "inputs/osm/test_land.py"],
+            ["inputs/land_rules", "inputs/test_ground.py", "inputs/osm/test_land.py"],
         ),
     ],
     "indicators": [
