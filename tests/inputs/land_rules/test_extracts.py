@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 import shapely
 
+import semirep
 from semirep import Cities, SemirepError
 from semirep.inputs.files.source import Source
 from semirep.inputs.osm.extract import Extract
 from semirep.inputs.places.land_rules import check_setbacks, survey, zones_of
 from semirep.inputs.places.settings import Setbacks
+from tests.inputs.files import allowed
 from tests.inputs.land_rules.plane import (
     PROJECTION,
     REGION,
@@ -96,6 +98,16 @@ def test_a_zone_reaches_every_corner_of_the_region(tmp_path, region):
 def test_features_are_read_up_to_5_km_beyond_the_largest_setback(tmp_path, setbacks, margin):
     found = surveyed(tmp_path, setbacks, homes=[shapely.Point(20 + margin + more, 0) for more in (-0.1, 0.1)])
     assert shapely.get_x(found.mapped.rules["homes"].features) == pytest.approx([19.9 + margin], abs=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("hectares", "reach"), [(0, 0.5), (50, 0.899)])
+def test_no_part_of_a_facility_comes_within_500_m_of_a_home_across_the_border(tmp_path, hectares, reach):
+    extract = surveyed(tmp_path, homes=[shapely.Point(20.15, 0)]).extract.path
+    (towns := tmp_path / "towns.csv").write_text("name,lon,lat,pop\nA,0.01,0.01,10\n")
+    instance = semirep.read_places(towns, in_degrees(REGION), osm=extract, roads="none", site_hectares=hectares)
+    sites = np.array([(20.15 - share * reach, 0) for share in (0.999, 1.03)])
+    assert allowed(instance, *PROJECTION.to_degrees(sites)) == [False, True]
 
 
 def test_a_dropped_rule_forbids_nothing_and_leaves_the_later_ones_in_force(tmp_path):

@@ -7,6 +7,7 @@ import shapely
 from semirep import SemirepError
 from semirep.inputs.files.source import RasterRule, Source
 from semirep.inputs.places.protected import read_protected
+from semirep.model.projection import Projection
 from tests.inputs.files import raster
 from tests.inputs.land_rules.plane import PROJECTION, assert_keeps_away, land_of
 
@@ -156,6 +157,15 @@ def test_two_tiles_are_judged_together_and_a_far_one_is_named(tile):
     assert "  b.tif lies outside the region, and is not used" in read(tile(west, classes=[7]), far)[1]
     with pytest.raises(SemirepError, match=r"b\.tif: it does not cover the region"):
         read(far, tile(west, at=(90, 0), classes=[7]))
+
+
+def test_both_ends_of_a_raster_of_the_world_count_at_longitude_180(tmp_path):
+    values, notes = np.zeros((4, 3600), np.uint8), []
+    values[1, 0], values[2, -1] = 7, 8  # north-east and south-west of the map's centre
+    path = raster(tmp_path / "world.tif", values, corner=(-180, 0.2), cell=0.1)
+    (zone,) = read_protected([Source(path, rule=RasterRule(classes=[7, 8]))], REGION, Projection(180, 0), notes)
+    assert shapely.contains_xy(zone.geometry, [(3, 3), (-3, -3), (3, -3), (-3, 3)]).tolist() == [True] * 2 + [False] * 2
+    assert notes[1:] == [ALL_COVERED]
 
 
 @pytest.mark.parametrize(("columns", "are_judged_apart"), [(5, False), (7, True)])
