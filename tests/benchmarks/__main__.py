@@ -10,6 +10,7 @@ for part in sys.argv[1:] or [
     "survey",
     "listed",
     "curves",
+    "impacts",
     "waiting",
     "command",
     "growth",

@@ -87,6 +87,8 @@ def plan_of(instance: Instance, sites: Floats) -> Plan:
     towns = np.bincount(allocation.facility, minlength=len(labels))
     loads = np.bincount(allocation.facility, allocation.amount, len(labels))
     capacities, costs = _capacities_and_costs(instance, sites)
+    if left_over:  # The flow then leaves the surplus at the full facilities, but they do not serve it.
+        loads = np.minimum(loads, [math.inf if capacity is None else capacity for capacity in capacities])
     needed, same_spot = _needed(instance, sites, allocation), _same_spot_indices(instance, sites)
     facilities = [
         PlannedFacility(

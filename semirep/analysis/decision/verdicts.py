@@ -18,12 +18,16 @@ class Verdict:
     better: Plan | None
 
     @property
+    def unserved(self) -> list[str]:
+        """The rule that the plan breaks as a whole, if any."""
+        return [f"it cannot take {self.plan.left_over:,.6g} of the demand"] if self.plan.left_over else []
+
+    @property
     def forbidden_by(self) -> list[str]:
-        unserved = [f"it cannot take {self.plan.left_over:,.6g} of the demand"] if self.plan.left_over else []
         if len(self.rules_broken) == 1:
-            return self.rules_broken[0] + unserved
+            return self.rules_broken[0] + self.unserved
         numbered = [f"site {number}: {rule}" for number, rules in enumerate(self.rules_broken, 1) for rule in rules]
-        return numbered + unserved
+        return numbered + self.unserved
 
 
 def better_plan(front: Front, values: Floats, *, resolution: float, epsilon: float) -> int | None:

@@ -121,7 +121,7 @@ def _checked_rose(given: Any) -> tuple[float, ...]:
         raise SemirepError(f"impact.rose must be a list of numbers, as in [3,1,1,2,4,12,9,3], not {brief(given)}")
     check_number("the number of sectors in impact.rose", len(given), 2, limits.ROSE_SECTORS)
     for sector, value in enumerate(given, 1):
-        if value is None or value != value:
+        if value is None or (isinstance(value, float) and math.isnan(value)):
             raise SemirepError(
                 f"impact.rose has no value for sector {sector}: write 0 if the wind never blows from there"
             )

@@ -116,7 +116,8 @@ def _verdict_rows(verdict: Verdict, wording: Wording, as_plans: bool) -> Iterato
     for place, (facility, rules) in enumerate(zip(plan.new, verdict.rules_broken, strict=True)):
         own = _site_columns(plan, facility, wording)
         theirs = _site_columns(better, better.new[place], wording) if better else dict.fromkeys(own)
-        row = {"name": verdict.name, "allowed": not rules, "forbidden_by": "; ".join(rules), **own}
+        broken = rules + verdict.unserved
+        row = {"name": verdict.name, "allowed": not broken, "forbidden_by": "; ".join(broken), **own}
         row |= {f"better_{key}": value for key, value in theirs.items()}
         yield row | _service_columns(plan, facility, wording) if as_plans else row
 

@@ -10,7 +10,7 @@ import semirep
 from semirep import Cities, SemirepError
 from semirep.inputs.files.source import Source
 from semirep.inputs.osm.extract import Extract
-from semirep.inputs.places.land_rules import check_setbacks, survey, zones_of
+from semirep.inputs.places.land_rules import check_setbacks, read_osm_land, zones_of
 from semirep.inputs.places.settings import Setbacks
 from tests.inputs.files import allowed
 from tests.inputs.land_rules.plane import (
@@ -48,7 +48,7 @@ def surveyed(folder, setbacks=None, **features):
                 made.node(*points[0], **TAGS[kind])
             else:
                 made.way(*points, **TAGS[kind])
-    return survey(Extract(Source(made.write(folder / "a.osm"))), REGION, PROJECTION, Setbacks(**setbacks or {}))
+    return read_osm_land(Extract(Source(made.write(folder / "a.osm"))), REGION, PROJECTION, Setbacks(**setbacks or {}))
 
 
 def zones_and_notes(found, people=0, towns=(("Middle", 0, 0, 1),)):

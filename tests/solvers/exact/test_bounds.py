@@ -228,6 +228,11 @@ def test_boxes_are_split_into_quarters_or_if_long_into_halves():
     assert sorted_split((7, 11, 5, 3)) == quarters
     assert sorted_split((7, 11, 6, 3)) == wide
     assert sorted_split((7, 11, 3, 6)) == tall
+    assert (len(sorted_split((7, 11, 1, 9))), len(sorted_split((7, 11, 9, 1))), len(sorted_split((7, 11, 3, 5)))) == (
+        2,
+        2,
+        4,
+    )
     assert sorted_split((7, 11, 6, 3), (7, 11, 5, 3), (7, 11, 3, 6)) == sorted(quarters + wide + tall)
     assert whole_map(square(region=shapely.box(3, 5, 10, 8)).arrays).tolist() == [[6.5, 6.5, 3.5, 1.5]]
 

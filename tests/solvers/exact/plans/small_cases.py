@@ -1,14 +1,13 @@
 """Instances so small that every plan can be valued by a plain version, and proofs of any front of them."""
 
 import itertools
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.optimize import linprog
 
-from semirep import Cities, Facility, Instance, PowerCurve, SiteList, TableCurve
+from semirep import Cities, Facility, Instance, PowerCurve, SiteList, TableCurve, Wind
 from semirep.model.front import nondominated
 from semirep.model.roads.network import Roads
 from semirep.solvers.base import UNLIMITED, Meter
@@ -17,12 +16,20 @@ from semirep.solvers.exact.plans.map_proof import ProofOnMap
 from semirep.solvers.exact.plans.site_table import site_table
 from semirep.solvers.exact.staircase import Staircase
 from tests.inputs.roads.networks import plain_distances as plain_road_distances
+from tests.model.impacts.test_wind import ROSE, plain_wind
 from tests.support import plain_distances, plain_objectives
 
 CURVES = {
     "logistic": None,
     "power": PowerCurve(within=0.8, exponent=1.5),
     "table": TableCurve([(0, 1), (1.5, 0.7), (4, 0.15), (9, 0.05)]),
+}
+IMPACTS = {
+    "objections": None,
+    "wind": Wind(ROSE, 0.8),
+    "mixed": lambda sites, _: 9 * np.sin(sites @ (0.7, 1.9)),
+    "negative": lambda sites, _: -500 - np.hypot(*(sites - (3, 5)).T),
+    "few values": lambda sites, _: np.round(sites @ (0.2, -0.15)),
 }
 # With a step of 4, the lattice has nine points, all within reach of these roads.
 ROADS = Roads(
@@ -51,8 +58,10 @@ class Case(NamedTuple):
         return nondominated(self.values)
 
 
-def small_case(seed, kind, facilities, curve="logistic", existing=0, features=()):
-    """`kind` is islands, roads or list. A list may have the features capacities, costs, gaps and roads.
+def small_case(seed, kind, facilities, curve="logistic", existing=0, features=(), impact="objections"):
+    """`kind` is islands, roads or list, or with an impact also lattice.
+
+    A list may have the features capacities, costs, gaps and roads.
 
     Islands are a continuous map whose land is a few specks, so that their middles stand for all its sites.
     """
@@ -62,7 +71,7 @@ def small_case(seed, kind, facilities, curve="logistic", existing=0, features=()
     cities = Cities(x=x, y=y, weight=rng.uniform(1, 9, towns), demand=demand, alpha=-2, beta=1.3)
     limit = demand.sum() / 5 if "capacities" in features else None
     built = [Facility(*rng.uniform(0, 8, 2), capacity=limit) for _ in range(existing)]
-    sites = LATTICE if kind == "roads" else rng.uniform(0, 8, (8, 2))
+    sites = LATTICE if kind in ("lattice", "roads") else rng.uniform(0, 8, (8, 2))
     specks = shapely.union_all(shapely.box(*(sites - 1e-3).T, *(sites + 1e-3).T))
     instance = Instance(
         cities=cities,
@@ -70,10 +79,18 @@ def small_case(seed, kind, facilities, curve="logistic", existing=0, features=()
         curve=CURVES[curve],
         facilities=facilities,
         existing=built,
+        impact=IMPACTS[impact],
+        spacing=ROADS.spacing,
         roads=ROADS if kind == "roads" or "roads" in features else None,
         sites=site_list(rng, sites, demand, facilities, existing, features) if kind == "list" else None,
     )
-    return enumerated(instance, sites, plain_objectives(replace(instance, facilities=1), sites)[:, 1])
+    return enumerated(instance, sites, plain_impact(instance, IMPACTS[impact], sites))
+
+
+def plain_impact(instance, impact, sites):
+    if isinstance(impact, Wind):
+        return plain_wind(instance, sites).sum(axis=1)
+    return impact(sites, instance) if impact else plain_objectives(instance, sites)[:, 1]
 
 
 def site_list(rng, sites, demand, facilities, existing, features):

@@ -112,8 +112,11 @@ def test_the_steps_are_those_of_a_plain_subgradient_method(case):
     assert plans == expected_plans
     assert bound == pytest.approx(expected)
     assert plain_relaxation(case, best_radii, 7.0, math.inf)[0] == pytest.approx(bound)
-    # The step is halved nine times, each after 20 failures, and then the ascent gives up.
-    assert 180 <= len(ascent(case, radii, 7.0, math.inf, out_of_reach, steps=2000)[2]) < 1000
+
+
+def test_an_ascent_that_cannot_gain_halves_its_step_nine_times_after_twenty_failures_each():
+    case = small_case(1, "list", 3)
+    assert len(ascent(case, np.full(7, 3.0), 0.0, math.inf, math.inf, steps=999)[2]) == 1 + 9 * 20
 
 
 def test_the_ascent_stops_as_soon_as_it_reaches_the_best_known_plan(case):
@@ -170,3 +173,14 @@ def test_lines_under_a_cap_have_no_price_and_are_left_out_on_a_long_list(monkeyp
     for cap in (math.inf, case.values[:, 1].max(), 0.0, -1.0):
         proof.tune_line(5.0, cap, 0.01)
     assert [line.weights for line in proof.lines] == weights
+
+
+@pytest.mark.parametrize("cap", [math.inf, 9.0])
+def test_a_constant_added_to_every_score_moves_the_line_by_as_much(cap):
+    case = small_case(1, "list", 3, impact="mixed")
+    problem, front = case.instance.problem, front_of(case)
+    moved = problem._replace(impact=problem.impact - 700, least_impact=problem.least_impact - 700)
+    line, _ = prove_line(problem, front, 3.0, cap, Meter(Budget(5)))
+    lower, _ = prove_line(moved, Front(front.sites, front.values - (0, 2100)), 3.0, cap - 2100, Meter(Budget(5)))
+    assert lower.bound == pytest.approx(line.bound - 3 * 2100, abs=1e-7)
+    assert lower.bound < line.bound - 3 * 2100  # larger numbers need a larger margin

@@ -155,6 +155,17 @@ def test_the_line_of_given_multipliers_is_the_plain_one(kind, cap):
     assert line.bound == pytest.approx(demand @ radii + sum(least), rel=1e-6 if kind == "roads" else 3e-3)
 
 
+def test_half_the_slack_of_a_line_is_shared_among_the_bounds_of_its_sites(monkeypatch):
+    case, tolerances = small_case(4, "roads", 3), []
+    proof = proof_of(case, case.best)
+    monkeypatch.setattr(
+        map_proof, "lower_bound_of", lambda *given: tolerances.append(given[3]) or lower_bound_of(*given)
+    )
+    proof.least_repulsion_of_a_plan()
+    proof.proved_line(Multipliers(np.ones(16), 1.0), proof.site_caps(INF), INF, slack=4.2)
+    assert tolerances == pytest.approx([1e-6 * proof.ranges[1] / 3, 0.7])
+
+
 def test_the_first_radii_lie_a_little_beyond_the_best_plan():
     case = small_case(4, "roads", 3)
     plan = case.plans[(case.values @ (1, 9)).argmin()]

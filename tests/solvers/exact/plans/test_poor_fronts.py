@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from semirep.solvers.base import Budget
-from tests.solvers.exact.plans.small_cases import CURVES, assert_lines_hold, proof_of, small_case, true_epsilon
+from tests.solvers.exact.plans.small_cases import CURVES, IMPACTS, assert_lines_hold, proof_of, small_case, true_epsilon
 
 SEEDS, FACILITIES, EXISTING = st.integers(0, 10**6), st.integers(2, 6), st.integers(0, 2)
 FLAWS = st.sampled_from(["random", "one plan", "a hole", "no cheap end", "no quiet end", "second best"])
@@ -56,6 +56,14 @@ def test_where_sites_can_repeat_no_less_is_claimed_than_is_true(kind, curve, see
     assert_honest(small_case(seed, kind, facilities, curve, existing), flaw, seed)
 
 
+@pytest.mark.parametrize("impact", [name for name in IMPACTS if name != "objections"])
+@pytest.mark.parametrize("kind", ["lattice", "list"])
+@settings(max_examples=6)
+@given(SEEDS, FACILITIES, EXISTING, FLAWS, st.sampled_from([None, None, 12, 25]))
+def test_with_any_impact_no_less_is_claimed_than_is_true(impact, kind, seed, facilities, existing, flaw, evaluations):
+    assert_honest(small_case(seed, kind, facilities, existing=existing, impact=impact), flaw, seed, evaluations)
+
+
 @settings(max_examples=20)
 @given(SEEDS, st.sampled_from(["list", "roads", "islands"]), FACILITIES, FLAWS, st.sampled_from([1, 12, 60, 400, 3000]))
 def test_a_proof_that_runs_out_of_budget_claims_no_less_than_is_true(seed, kind, facilities, flaw, evaluations):
@@ -63,7 +71,7 @@ def test_a_proof_that_runs_out_of_budget_claims_no_less_than_is_true(seed, kind,
 
 
 @pytest.mark.slow
-@settings(max_examples=150)
+@settings(max_examples=300)
 @given(
     SEEDS,
     st.sampled_from(["list", "list", "roads", "islands"]),
@@ -72,6 +80,8 @@ def test_a_proof_that_runs_out_of_budget_claims_no_less_than_is_true(seed, kind,
     EXISTING,
     st.sets(st.sampled_from(["capacities", "costs", "gaps", "roads"])),
     FLAWS,
+    st.sampled_from(list(IMPACTS)),
 )
-def test_with_any_mix_no_less_is_claimed_than_is_true(seed, kind, facilities, curve, existing, features, flaw):
-    assert_honest(small_case(seed, kind, facilities, curve, existing, features if kind == "list" else ()), flaw, seed)
+def test_with_any_mix_no_less_is_claimed_than_is_true(seed, kind, facilities, curve, existing, features, flaw, impact):
+    features, impact = features if kind == "list" else (), "objections" if kind == "islands" else impact
+    assert_honest(small_case(seed, kind, facilities, curve, existing, features, impact), flaw, seed)
