@@ -26,7 +26,7 @@ TOWNS = [
     Town("Cota", -1.37, 37.93, people=17_000, demand=5_900),
     Town("Duna", -1.36, 38.11, people=9_500, demand=1_300),
     Town("Era", -1.65, 38.09, people=31_000, demand=4_700),
-    Town("Faro", -1.49, 37.88, people=4_300, demand=170),
+    Town("Faró", -1.49, 37.88, people=4_300, demand=170),
 ]
 NEIGHBOURS = [Town("Gata", -1.27, 38.01, people=37_000, demand=0), Town("Haya", -1.55, 38.18, people=13_000, demand=0)]
 EXISTING = [Place("Old tip", -1.66, 37.87, capacity=3_100), Place("Far tip", -1.12, 38.31, capacity=450)]

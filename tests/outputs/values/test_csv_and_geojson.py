@@ -170,6 +170,10 @@ def test_every_property_of_the_points_for_a_gis(job):
     assert_rows(found, expected, job.tolerance)
 
 
+def test_names_keep_their_accents_for_a_gis(finished):
+    assert "Faró" in (finished("one_site").folder / "sites.geojson").read_text("utf-8")
+
+
 def test_the_shortlist_runs_from_the_cheapest_to_the_least_opposed(job):
     reasons = {row["site"]: row["reason"] for row in job.table("shortlist.csv")}
     values = np.array([plan.values for plan in job.offers.values()])

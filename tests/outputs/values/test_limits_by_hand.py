@@ -2,6 +2,7 @@
 
 import math
 import re
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -11,7 +12,8 @@ import semirep
 from semirep import Area, Cities, Disc, Facility, Front, Instance, SiteList, TableCurve
 from semirep.analysis.decision.verdicts import better_plan
 from semirep.outputs.text.figures import amount, percent, rounded, some_named
-from tests.outputs.values.jobs import data_of
+from tests.outputs.values.jobs import data_of, read_table, without_pictures, write_table
+from tests.support import complete_folders
 
 LAND = shapely.box(-300, -400, 300, 400)
 
@@ -82,6 +84,31 @@ def test_the_report_sums_up_more_than_ten_existing_facilities(report, existing, 
     instance = planar([0, -290], [0, 380], existing=far_away(existing), sites=SiteList(x=[3], y=[4]))
     cells = data_of(report(instance))["plans"][0]["facilities"][-1]
     assert ([cells[0], cells[2]], len(cells)) == (last_row, 7)
+
+
+@pytest.mark.parametrize(("facilities", "towns", "most"), [(3, 7, 66_573), (7, 300, 26_954)])
+def test_a_long_front_is_thinned_to_a_billion_steps_before_its_plans_are_sifted(facilities, towns, most):
+    """A plan takes facilities · (towns + 5,000) steps."""
+    instance = planar(np.arange(towns), np.zeros(towns), facilities=facilities)
+    with patch.object(Front, "thinned", autospec=True, side_effect=Front.thinned) as thinned:
+        offer_of(instance, *((each, 4) for each in range(facilities)))
+    assert most in [call.args[1] for call in thinned.call_args_list]
+
+
+def test_a_proposal_that_cannot_serve_everybody_is_forbidden_by_what_is_left_over(tmp_path):
+    """Of a demand of 1,000, the first site takes all, the second has room for 370, and nobody can reach the third."""
+    sites = SiteList(x=[3, 30, 60], y=[4, 4, 4], capacity=[5000, 370, 5000], matrix=[[7, 9, np.inf], [5, 3, np.inf]])
+    semirep.write_instance(planar([0, 100], [0, 0], demand=[700, 300], sites=sites), tmp_path / "towns.json")
+    write_table(tmp_path / "proposals.csv", "name,x,y", [("Large", 3, 4), ("Small", 30, 4), ("Cut off", 60, 4)])
+    arguments = "problem=file", "problem.path=towns.json", "candidates.path=proposals.csv", "stability.scales=[]"
+    printed = without_pictures(tmp_path, "tracking=none", "algorithm=exact", *arguments).stdout
+    assert "Large: allowed; transport 6400 " in printed
+    assert "Small: forbidden (it cannot take 630 of the demand)" in printed
+    assert "it cannot take 1,000 of the demand)" in printed
+    (folder,) = complete_folders(tmp_path)
+    assert [row["capacity"] for row in read_table(folder / "candidates.csv")] == [5000, 370, 5000]
+    plans = data_of((folder / "report.html").read_text("utf-8"))["plans"]
+    assert [plans[-3]["longest"], plans[-1]["longest"]] == ["7.0 km, from T0", "0.0 km, from nowhere"]
 
 
 def test_a_dearer_plan_saves_nothing_and_not_less():
@@ -159,6 +186,12 @@ def test_the_choice_depends_on_the_reach_if_an_equally_quiet_site_saves_a_twenti
     page = report(planar([0, 40], [0, 0], weight=[100, 30], demand=[1, 0], sites=sites), scales=[0.5, 1.1])
     assert "could have up to 5% less transport" in page
     assert depends(page) == expected
+
+
+def test_a_site_with_no_transport_leaves_nothing_to_save(report):
+    page = report(planar([0], [0], sites=SiteList(x=[0], y=[0])), scales=[3])
+    assert "the best compromise stays where it is." in page
+    assert not depends(page)
 
 
 def test_the_knee_of_several_facilities_moves_as_far_as_its_farthest_site_either_way(report):

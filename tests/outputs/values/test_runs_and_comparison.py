@@ -11,8 +11,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from semirep import Front
+from semirep.outputs.records.description import reference_facts
 from semirep.outputs.records.run_folder import read_run
 from semirep.outputs.tracking.run_data import run_data
+from semirep.solvers.reference import Reference
 from tests.outputs.values.jobs import SITES, assert_rows, bare, county, read_table, without_pictures, write_inputs
 from tests.outputs.values.plain import Model, distances, indicators, knee_of, unbeaten
 from tests.support import complete_folders, load
@@ -132,6 +135,15 @@ def test_the_facts_of_the_reference_are_those_of_trying_every_plan(sweep):
             "ideal": pytest.approx([cheapest.transport, quietest.repulsion]),
             "nadir": pytest.approx([quietest.transport, cheapest.repulsion]),
         }
+
+
+def test_the_facts_of_a_reference_that_is_unproved_and_unfinished():
+    """The middle plan is at (1/4, 1/3) of the ranges, so it dominates 3/4 · 2/3."""
+    front = Front(np.zeros((3, 2)), np.array([[30.0, 16], [35, 10], [50, 7]]))
+    assert reference_facts(Reference(front, None, unfinished=True)) == (
+        {"certified": False, "proved_epsilon": None, "unfinished": True}
+        | {"sites": 3, "hv": pytest.approx(0.5), "ideal": [30, 7], "nadir": [50, 16]}
+    )
 
 
 def test_every_column_of_the_repeats_and_every_metric(sweep):
