@@ -157,6 +157,14 @@ def test_a_town_that_does_not_object_at_all_is_not_affected(report):
     assert plan["share"] == "5% of them among the neighbours"
 
 
+def test_among_many_towns_the_five_that_object_most_are_found(report):
+    """They stand on a circle around the site, so they object by their weights."""
+    angles, weights = np.arange(900), np.random.default_rng(3).permutation(900) + 7
+    instance = planar(5 * np.cos(angles), 5 * np.sin(angles), weight=weights, sites=SiteList(x=[0], y=[0]))
+    (plan,) = data_of(report(instance))["plans"]
+    assert [town[0] for town in plan["affected"]] == [f"T{town}" for town in np.argsort(-weights)[:5]]
+
+
 def test_where_nobody_objects_no_town_is_affected(report):
     instance = planar([0, 9], [0, 0], demand=[3, 0], curve=TableCurve([(0, 1), (4, 0)]), sites=SiteList(x=[3], y=[4]))
     (plan,) = data_of(report(instance))["plans"]
