@@ -73,10 +73,12 @@ def bearing(east: float, north: float) -> float:
     shorter, longer = (across, along) if across < along else (along, across)
     is_wide = shorter > (math.sqrt(2) - 1) * longer
     t = (shorter - longer if is_wide else shorter) / (shorter + longer if is_wide else longer + 1e-300)
-    series = 0.0
-    for coefficient in _ATAN_SERIES:
-        series = series * (t * t) + coefficient
-    turn = t * series * (0.5 / math.pi) + (0.125 if is_wide else 0.0)
+    # The terms are paired, which halves the chain of operations that wait for each other.
+    c7, c6, c5, c4, c3, c2, c1, c0 = _ATAN_SERIES
+    z = t * t
+    square = z * z
+    high, low = (c7 * z + c6) * square + (c5 * z + c4), (c3 * z + c2) * square + (c1 * z + c0)
+    turn = (t * (0.5 / math.pi)) * (high * (square * square) + low) + (0.125 if is_wide else 0.0)
     turn = 0.25 - turn if across > along else turn
     turn = 0.5 - turn if north < 0 else turn
     return 1.0 - turn if east < 0 else turn

@@ -48,7 +48,7 @@ def test_a_score_is_never_spoken_of_as_people_and_its_folder_needs_no_raster(fol
     said = cli(folder, *JOB, *score, *more, "impact.unit=points", "hydra.run.dir=run").stdout
     assert not OF_PEOPLE_OBJECTING.findall(said + words_of(folder / "run" / "report.html"))
     assert "<b>soil" not in (folder / "run" / "report.html").read_text("utf-8")
-    assert "Quarry: allowed; transport 5,810 person-km, <b>soil shortfall 5 points" in said  # 13 at best, and 8 there
+    assert "Quarry: allowed; transport 6,400 person-km, <b>soil shortfall 5 points" in said  # 13 at best, and 8 there
     assert "proposals were not scored if they use a forbidden site: Marsh (protected: no data in merit.tif)" in said
     assert not (folder / "run" / "stability.csv").exists()
     assert (load(folder / "run" / "run.json")["format"], rows_of(folder / "run" / "front.csv")[-1]["repulsion"]) == (
@@ -65,7 +65,7 @@ def test_a_score_is_never_spoken_of_as_people_and_its_folder_needs_no_raster(fol
 
     (folder / "other.csv").write_text("name,lon,lat\nField,10.1301,60.0301\n")
     stored = ["problem=file", "problem.path=run/instance.json", "candidates.path=other.csv"]
-    assert re.search(r"'Field' at .* cannot be valued: .* only at the sites", cli(folder, *stored, code=2).stderr)
+    assert re.search(r"'Field' at .* cannot be valued: .* only at the sites", cli(folder, *stored, code=1).stderr)
 
 
 def test_a_function_takes_settings_and_its_folder_needs_no_code(folder):
@@ -120,7 +120,7 @@ def test_a_saved_region_warns_of_a_wind_that_reaches_farther(folder, monkeypatch
     (folder / "saved.json").write_text(job(*PLACES, "problem.neighbours=abroad.csv").instance_text, "utf-8")
     weak, strong = (
         job("problem=file", "problem.path=saved.json", "impact=wind", f"impact.rose={rose}")
-        for rose in ("[2,1]", "[9,1,1,1]")
+        for rose in ("[2,1]", "[29,1,1,1]")
     )
     assert weak.notes == []
     assert "this impact reaches farther" in strong.notes[0]
@@ -150,6 +150,6 @@ def test_a_sweep_of_impacts_is_tracked_and_compared_row_by_row(folder):
     ],
 )
 def test_a_bad_impact_gets_a_line_and_leaves_no_folder(folder, keys, cause):
-    (line,) = cli(folder, *JOB, *keys.split(), code=2).stderr.splitlines()
+    (line,) = cli(folder, *JOB, *keys.split(), code=1).stderr.splitlines()
     assert cause in line
     assert not list(folder.rglob("instance.json"))

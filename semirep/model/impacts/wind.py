@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
-from semirep.jit import Floats, inline, leaf, summation
+from semirep.jit import Floats, kernel, leaf, summation
 from semirep.model.compass import direction
 from semirep.model.curves.kinds import share_opposed
 from semirep.model.elementary import bearing
@@ -20,6 +21,9 @@ from semirep.model.travel import Length
 
 if TYPE_CHECKING:
     from semirep.model.instance import Instance
+
+# A lattice under a population grid takes seconds to value, so some threads share it in batches.
+_THREADS, _SITES_AT_ONCE = 4, 2000
 
 
 @dataclass(frozen=True)
@@ -82,19 +86,23 @@ class Wind(Objections):
         )
 
     def at(self, sites: Floats, instance: "Instance") -> Floats:
-        cells, totals = indexed(instance.residents), np.empty(len(sites))
-        (east, north), radius = self._circle_of_reach()
-        middles = sites + cells.radius * np.array([east, north])
-        cells = cells._replace(radius=cells.radius * radius)
-        _fill_totals(cells, self._ring(), np.array(sites, dtype=float, order="C"), middles, totals)
+        cells, ring, totals = indexed(instance.residents), self._ring(), np.empty(len(sites))
+        sites, (downwind, radius) = np.array(sites, dtype=float, order="C"), self._circle_of_reach()
+        middles, cells = sites + cells.radius * downwind, cells._replace(radius=cells.radius * radius)
+
+        def fill(start: int) -> None:
+            batch = slice(start, start + _SITES_AT_ONCE)
+            _fill_totals(cells, ring, sites[batch], middles[batch], totals[batch])
+
+        with ThreadPoolExecutor(_THREADS) as threads:  # Kernels release the GIL.
+            list(threads.map(fill, range(0, len(sites), _SITES_AT_ONCE)))
         return totals
 
     def objections_to(self, x: float, y: float, instance: "Instance") -> Floats:
-        residents, shares = instance.residents, np.empty(len(instance.residents.people))
-        _fill_shares(
-            residents.curve_arrays, residents.norm.arrays, self._ring(), x - residents.x, y - residents.y, shares
-        )
-        return shares * residents.people
+        residents, objections = instance.residents, np.empty(len(instance.residents.people))
+        arrays = _Residents(residents.x, residents.y, residents.people, residents.curve_arrays, residents.norm.arrays)
+        _fill_objections(arrays, 0, len(objections), self._ring(), float(x), float(y), objections)
+        return objections
 
     def _ring(self) -> Floats:
         """Return the stretches with the first two again at the end, so that any bearing lies between two entries."""
@@ -116,6 +124,16 @@ class Wind(Objections):
         return middle, 1.01 * float(np.hypot(*(outline - middle).T).max())
 
 
+class _Residents(NamedTuple):
+    """The residents in their own order, with the fields of `GridArrays` that describe them."""
+
+    x: Floats
+    y: Floats
+    people: Floats
+    curve: Any
+    norm: Any
+
+
 def _checked_rose(given: Any) -> tuple[float, ...]:
     if isinstance(given, str | dict) or not hasattr(given, "__len__"):
         raise SemirepError(f"impact.rose must be a list of numbers, as in [3,1,1,2,4,12,9,3], not {brief(given)}")
@@ -131,36 +149,43 @@ def _checked_rose(given: Any) -> tuple[float, ...]:
     return tuple(map(float, given))
 
 
-@inline
-def _share_in_wind(curve: Any, norm: Any, ring: Floats, resident: int, dx: float, dy: float) -> float:
-    """Return the share that objects to a site at (dx, dy) from a resident. Wind from there carries its nuisance."""
-    position = bearing(dx, dy) * (len(ring) - 2)
-    sector = np.uint32(np.int32(position))  # unsigned, so that Numba compiles no check for a negative index
-    before, after = ring[sector], ring[sector + np.uint32(1)]
-    stretch = before + (position - sector) * (after - before)
-    return share_opposed(curve, resident, distance(norm, dx, dy) / stretch)
-
-
 @leaf
-def _fill_shares(curve: Any, norm: Any, ring: Floats, dx: Floats, dy: Floats, shares: Floats) -> None:
-    for resident in range(len(shares)):
-        shares[resident] = _share_in_wind(curve, norm, ring, resident, dx[resident], dy[resident])
+def _fill_objections(
+    residents: GridArrays | _Residents, first: int, end: int, ring: Floats, x: float, y: float, objections: Floats
+) -> None:
+    """Fill `objections[first:end]` with how many of each of those residents' people object to the site (x, y).
+
+    Only the second loop looks values up. It stands alone, as that would stop the others from being vectorised.
+    """
+    for resident in range(first, end):  # Wind from the site's bearing carries its nuisance to the resident.
+        objections[resident] = bearing(x - residents.x[resident], y - residents.y[resident]) * (len(ring) - 2)
+    for resident in range(first, end):
+        position = objections[resident]
+        sector = np.uint64(int(position))  # unsigned, so that Numba compiles no check for a negative index
+        before, after = ring[sector], ring[sector + np.uint64(1)]
+        objections[resident] = before + (position - int(position)) * (after - before)
+    for resident in range(first, end):
+        stretch = objections[resident]
+        d = distance(residents.norm, x - residents.x[resident], y - residents.y[resident])
+        objections[resident] = residents.people[resident] * share_opposed(residents.curve, resident, d / stretch)
 
 
-@leaf
+@kernel
 def _fill_totals(cells: GridArrays, ring: Floats, sites: Floats, middles: Floats, totals: Floats) -> None:
+    """Add up the objections to each site, of the cells within `cells.radius` of that site's row of `middles`."""
+    objections = np.empty(len(cells.x))
     for site in range(len(sites)):
         total, (first_row, end_row) = 0.0, rows_in_reach(cells, middles[site, 0], middles[site, 1])
         for row in range(first_row, end_row):
             first, end = cells_in_reach(cells, row, middles[site, 0], middles[site, 1])
-            total += _total_of_cells(cells, first, end, ring, sites[site, 0], sites[site, 1])
+            _fill_objections(cells, first, end, ring, sites[site, 0], sites[site, 1], objections)
+            total += _sum(objections, first, end)
         totals[site] = total
 
 
 @summation
-def _total_of_cells(cells: GridArrays, first: int, end: int, ring: Floats, x: float, y: float) -> float:
+def _sum(values: Floats, first: int, end: int) -> float:
     total = 0.0
-    for cell in range(first, end):
-        share = _share_in_wind(cells.curve, cells.norm, ring, cell, x - cells.x[cell], y - cells.y[cell])
-        total += cells.people[cell] * share
+    for index in range(first, end):
+        total += values[index]
     return total

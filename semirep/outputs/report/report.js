@@ -25,8 +25,9 @@ function frontTraces() {
 }
 
 function drawFront() {
+  // Plotly would take tags in the name of a score for markup.
   const [xaxis, yaxis] = data.axes.map((text, axis) => ({
-    title: { text, standoff: 6 }, zeroline: false, showline: true, ticks: "outside", range: [...data.ranges[axis]], fixedrange: true,
+    title: { text: text.replaceAll("&", "&amp;").replaceAll("<", "&lt;"), standoff: 6 }, zeroline: false, showline: true, ticks: "outside", range: [...data.ranges[axis]], fixedrange: true,
   }));
   const annotations = data.offers.map(({ index, letter }, place) => ({
     x: plans[index].t, y: plans[index].r, text: `<b>${letter}</b>`, ax: place && place === data.offers.length - 1 ? 0 : 22, ay: place ? -22 - 22 * (place % 2) : 0,

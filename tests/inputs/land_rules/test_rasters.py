@@ -244,3 +244,9 @@ def test_up_to_20_values_are_listed_and_cells_without_data_are_not_among_them(ti
     values = with_a_row_of([1])
     values[6:9, 5:13] = np.minimum(np.arange(24), count).reshape(3, 8)
     assert read(tile(values, nodata=0, above=99))[1][-1].endswith(f"Its values there are {listed}")
+
+
+@pytest.mark.parametrize("setback_km", [0, 1, 5])
+def test_a_setback_does_not_make_the_land_beyond_the_region_count_as_uncovered(tile, setback_km):
+    _, notes = read(tile(np.eye(10, 12, dtype=np.int16), at=(5, 4), setback_km=setback_km, above=0))
+    assert ALL_COVERED in notes

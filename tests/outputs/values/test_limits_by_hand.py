@@ -106,7 +106,10 @@ def test_a_proposal_that_cannot_serve_everybody_is_forbidden_by_what_is_left_ove
     assert "Small: forbidden (it cannot take 630 of the demand)" in printed
     assert "it cannot take 1,000 of the demand)" in printed
     (folder,) = complete_folders(tmp_path)
-    assert [row["capacity"] for row in read_table(folder / "candidates.csv")] == [5000, 370, 5000]
+    large, small, cut_off = read_table(folder / "candidates.csv")
+    assert [(row["capacity"], row["load"]) for row in (large, small, cut_off)] == [(5000, 1000), (370, 370), (5000, 0)]
+    assert [row["allowed"] for row in (large, small, cut_off)] == [True, False, False]
+    assert (small["forbidden_by"], small["demand_share"]) == ("it cannot take 630 of the demand", 0.37)
     plans = data_of((folder / "report.html").read_text("utf-8"))["plans"]
     assert [plans[-3]["longest"], plans[-1]["longest"]] == ["7.0 km, from T0", "0.0 km, from nowhere"]
 

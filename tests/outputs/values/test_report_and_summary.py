@@ -39,7 +39,7 @@ def details(plan, cheapest):
         "position": words.position(model, plan.sites[0]),
         "links": [f"https://www.openstreetmap.org/?mlat={lat}&mlon={lon}#map=14/{lat}/{lon}" for lon, lat in degrees],
         "transport": words.transport(model, plan.transport),
-        "parts": f"({words.cost_parts(plan)})" if model.haul_rate else "",
+        "parts": words.cost_parts(plan) if model.haul_rate else "",
         "mean": words.journey(model, plan.haul / model.demand.sum()),
         "longest": words.longest_journey(plan),
         "repulsion": words.repulsion(model, plan.repulsion),
