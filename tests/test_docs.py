@@ -32,6 +32,7 @@ def planners_files(folder):
     write_layer(folder / "roads.gpkg", list(shapely.linestrings([*crossings, *crossings.swapaxes(0, 1)])))
     raster(folder / "heights.tif", np.eye(50, dtype="float32") * 9000, corner=(-2.5, 39), cell=0.04)
     raster(folder / "grid.tif", np.full((50, 50), 300, "float32"), corner=(-2.5, 39), cell=0.04)
+    raster(folder / "suitability.tif", np.indices((50, 50), "float32").sum(axis=0), corner=(-2.5, 39), cell=0.04)
     made_up = shire()
     made_up.relations[0][1]["name"] = "Liechtenstein"
     with osmium.SimpleWriter(str(folder / "liechtenstein.osm.pbf")) as writer:

@@ -50,7 +50,7 @@ def test_marks_are_read(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format": 4, "new": 1}, "has format 4"),
+        ({"format": 5, "new": 1}, "has format 5"),
         ({"facilities": 2}, "'facilities' needs .format.: 2"),
         ({"format": 2, "facilities": 0}, "facilities must be at least 1"),
         ({"format": 2, "facilities": 2.5}, "facilities must be a whole number"),

@@ -53,7 +53,7 @@ SUBJECTS = {
             + under("analysis/decision", "plans fairness stability verdicts sites")
             + under("outputs/records", "description")
             + under("outputs/text", "figures"),
-            ["outputs/values", "analysis/decision", "outputs/test_wording.py"],
+            ["outputs/values", "analysis/decision", "outputs/test_wording.py", "tasks/test_impacts.py"],
         )
     ],
 }

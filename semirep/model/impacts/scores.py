@@ -76,7 +76,10 @@ class Scores(Impact):
             name, meaning = self.label or "impact", f"the value that {self.origin} gives a site"
         added_up = ", added up over the new facilities" if instance.facilities > 1 else ""
         definition = f"{name[0].upper()}{name[1:]} is {meaning}{added_up}. Less is better."
-        assumption = f"Each site's {self.label or 'score'} is taken from {self.origin}. In the files, the column named repulsion holds the {name}."
+        assumption = (
+            f"Each site's {label} is taken from {self.origin}. "
+            f"In the files, the column named repulsion holds the {name}."
+        )
         if instance.existing:
             assumption += " That of the existing facilities is not counted."
         return Objective(name, unit, f"{name} ({unit})" if unit else name, definition, assumption)

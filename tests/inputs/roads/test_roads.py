@@ -172,7 +172,7 @@ def test_the_rules_of_openstreetmap(tmp_path):
         ("problem.roads=paths.osm", "no road that a lorry may take"),
         ("problem.roads=cut.osm", "damaged or cut off"),
         ("problem.roads=cut.osm.pbf", "damaged or cut off"),
-        ("problem.roads=null", "apply only with problem.roads"),
+        ("problem.roads=null", "applies only with problem.roads"),
         ("problem.access_km=0", "problem.access_km must be above 0"),
         ("problem.access_km=1e-9", "raise problem.access_km"),
         ("problem.spacing_km=0.001", r"the limit is 16,000,000: set problem.spacing_km=0.005\d or more"),
