@@ -32,17 +32,13 @@ def _wind(wind: Wind) -> Picture:
         _polygon(np.vstack([(0, 0), _points(np.linspace(middle - half, middle + half, 9), share / wind.shares.max())]))
         for middle, share in zip(middles, wind.shares, strict=True)
     ]
-    rose = _compass("".join(petals), ring=1.0, label=f"{wind.shares.max():.0%}")
+    rose = _compass("".join(petals), ring=1.0)
     turns = np.linspace(0, 1, 360 // sectors * sectors, endpoint=False)
     downwind = _points(turns + 0.5, np.interp(turns, middles, wind.stretches, period=1) / most)
-    reach = _compass(f'{_polygon(downwind)}<circle r="4" fill="{palette.PLAN}"/>', ring=1 / most, label="no wind")
-    return Picture(
-        "The wind",
-        [
-            (rose, "How often the wind blows from each direction, as a share of the time."),
-            (reach, f"Around a site (the dot), people object {least:.2g} to {most:.2g} times as far as with no wind."),
-        ],
-    )
+    reach = _compass(f'{_polygon(downwind)}<circle r="4" fill="{palette.PLAN}"/>', ring=1 / most)
+    how_often = f"How often the wind blows from each direction. The dashed ring is {wind.shares.max():.0%} of the time."
+    how_far = f"Around a site (the dot), people object {least:.2g} to {most:.2g} times as far as with no wind (the dashed ring)."
+    return Picture("The wind", [(rose, how_often), (reach, how_far)])
 
 
 def _points(turns: Floats, lengths: Floats | float) -> Floats:
@@ -57,18 +53,17 @@ def _polygon(points: Floats) -> str:
     return f'<polygon points="{corners}" fill="{palette.RAMP[2]}" fill-opacity=".55" stroke="{palette.RAMP[1]}"/>'
 
 
-def _compass(shapes: str, ring: float, label: str) -> str:
-    """Return the shapes as SVG, with the four points of the compass and a dashed, labelled ring."""
+def _compass(shapes: str, ring: float) -> str:
+    """Return the shapes as SVG, with the four points of the compass and a dashed ring."""
     ends = _points(np.arange(4) / 4, 1.16).tolist()
     letters = "".join(
         f'<text x="{x:.0f}" y="{y:.0f}">{letter}</text>' for letter, (x, y) in zip("NESW", ends, strict=True)
     )
-    ((x, y),) = _points(np.array([0.875]), ring).tolist()
     return (
         f'<svg viewBox="{-_HALF_WIDTH} {-_HALF_WIDTH} {2 * _HALF_WIDTH} {2 * _HALF_WIDTH}" role="img">'
         f'<path d="M{-_RADIUS} 0H{_RADIUS}M0 {-_RADIUS}V{_RADIUS}" stroke="#ccc"/>{shapes}'
         f'<circle r="{ring * _RADIUS:.1f}" fill="none" stroke="{palette.BORDER}" stroke-dasharray="4 3"/>'
-        f'{letters}<text x="{x:.0f}" y="{y:.0f}">{label}</text></svg>'
+        f"{letters}</svg>"
     )
 
 
