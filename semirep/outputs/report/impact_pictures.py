@@ -37,8 +37,8 @@ def _wind(wind: Wind) -> Picture:
     downwind = _points(turns + 0.5, np.interp(turns, middles, wind.stretches, period=1) / most)
     reach = _compass(f'{_polygon(downwind)}<circle r="4" fill="{palette.PLAN}"/>', ring=1 / most)
     how_often = f"How often the wind blows from each direction. The dashed ring is {wind.shares.max():.0%} of the time."
-    how_far = f"Around a site (the dot), people object {least:.2g} to {most:.2g} times as far as with no wind (the dashed ring)."
-    return Picture("The wind", [(rose, how_often), (reach, how_far)])
+    how_far = f"Around a site (the dot), people object {least:.2g} to {most:.2g} times as far as with no wind"
+    return Picture("The wind", [(rose, how_often), (reach, f"{how_far} (the dashed ring).")])
 
 
 def _points(turns: Floats, lengths: Floats | float) -> Floats:
