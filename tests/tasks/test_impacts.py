@@ -97,7 +97,7 @@ def test_the_report_draws_the_rose_and_the_reach_downwind(folder):
     *petals, reach = (shape * (1, -1) for shape in shapes)  # y runs down a page
     assert np.array([petal[5] for petal in petals]) == pytest.approx(np.array([(0, 0), (0, 0), (0, -33.3), (-100, 0)]))
     assert reach[[0, 90, 180, 270]] == pytest.approx(np.array([(0, -25), (-25, 0), (0, 50), (100, 0)]))
-    assert ">75%<" in page
+    assert "The dashed ring is 75% of the time" in page
     assert "The wind multiplies these distances by 0.5 to 2" in page
     assert "Who bears it" in page
     assert len(rows_of(folder / "run" / "stability.csv")) > 3
