@@ -11,7 +11,7 @@ area: null # with osm: the name of the boundary in it that is the region
 setbacks_km: # with osm: how far a site keeps from each. These are examples and not law; null drops a rule
   homes: 0.5 # residential land, and buildings in which people may live or stay
   water: 0.1 # rivers, streams, canals, lakes, wetlands and the sea
-  airports: 3.0 # aerodromes and runways
+  airports: 3.0 # aerodromes, airstrips and heliports
   cemeteries: 0.1 # and graveyards
   reserves: 0.0 # nature reserves, protected areas and national parks; 0 forbids only the land itself
   military: 0.0 # military land
@@ -19,7 +19,7 @@ towns: null # a table or a layer with coordinates and population; none leaves it
 locations: null # a second file with the coordinates or shapes of the towns
 join: null # the column that both files share; or a list of two, the towns' first
 add_repeats: false # true adds up rows that repeat a place, which are otherwise refused if there are many
-population: null # a grid of who objects: a GeoTIFF, or a table or layer of cells. {path: F, per: km2} is a density
+population: null # a grid of who objects: a GeoTIFF, a table or layer of cells, or a list of tiles. {path: F, per: km2} is a density
 region: null # a layer of polygons where sites may lie; null is the area around the towns
 protected: null # a layer, or a list of them, as in [parks.shp, {path: rivers.gpkg, setback_km: 0.5}]
 # A raster stands in that list with its rule: {path: F.tif, slope_above: 15}, or above, below or classes: [1, 2].
@@ -33,7 +33,7 @@ sites: null # a table or layer of the only places where a facility may stand; a 
 capacity: null # with sites: the most demand that each new facility can take. tables.sites.columns.capacity gives each its own
 haul_rate: null # with sites: money for one unit of demand over one unit of distance. It is needed if sites have a cost
 matrix: null # with sites: your own distances or times, with a row for each town, or as three columns: town, site, value
-matrix_unit: km # what the matrix is measured in, such as minutes
+matrix_unit: null # what the matrix is measured in, such as minutes; null follows the heading of its values, or else is km
 credit: null # where the data come from, for the report
 buffer_km: 2.0 # no site lies nearer to a town than this
 repulsion: # these defaults are illustrative, not survey results; task=calibrate fits your own

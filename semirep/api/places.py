@@ -9,6 +9,7 @@ from semirep.model.curves.sampling import ShareFunction
 from semirep.model.impacts.base import Impact
 from semirep.model.impacts.kinds import as_impact
 from semirep.model.instance import Instance
+from semirep.notices import warnings_in
 
 
 def read_places(
@@ -46,7 +47,6 @@ def read_places(
 
     given = {"towns": towns, "region": region, "protected": protected, **settings}
     instance = reading.read_places(filled(PlacesSettings, given), curve, as_impact(impact))
-    for note in instance.notes:
-        if note.startswith("warning: "):
-            warnings.warn(note.removeprefix("warning: "), stacklevel=2)
+    for notice in warnings_in(instance.notes):
+        warnings.warn(notice.message, stacklevel=2)
     return instance

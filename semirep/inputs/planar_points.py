@@ -40,7 +40,9 @@ def read_points(settings: PlanarSettings) -> Instance:
         check_number("problem.beta", settings.beta, 0, above=True)
     source = source_of("problem.path", settings.path)
     with reading(source.path):
-        table = plain_table(_with_its_rows(source), _ROLES, hints_of("problem", asdict(settings.columns), settings))
+        hints, notes = hints_of("problem", asdict(settings.columns), settings), list[str]()
+        table = plain_table(_with_its_rows(source, notes), _ROLES, hints)
+        table.notes += notes
         table.leave_out(table.missing("x") & table.missing("y"), "no coordinates")
         if not len(table):
             raise SemirepError("no row has coordinates")
@@ -69,10 +71,10 @@ def read_points(settings: PlanarSettings) -> Instance:
         )
 
 
-def _with_its_rows(source: Source) -> Source:
+def _with_its_rows(source: Source, notes: list[str]) -> Source:
     """Return the source with headings added, if it is a TSPLIB file or holds only bare numbers."""
     text = b"".join(chunks(source.path)).decode("utf-8-sig", "replace")
-    rows = tsplib_rows(text) or rows_of_bare_numbers(text)
+    rows = tsplib_rows(text) or rows_of_bare_numbers(text, notes)
     return replace(source, data=InMemory(rows=rows, form="a list of points")) if rows else source
 
 

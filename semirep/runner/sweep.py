@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from semirep.config.sweeps import SweepConfig
+from semirep.notices import warnings_in
 from semirep.outputs.records.paths import RUNS
 from semirep.outputs.records.sweep_folder import PLAN, Status, SweepFolder, essentials
 from semirep.outputs.text.terminal import complain, progress_bar, say, table, what_was_read
@@ -102,9 +103,8 @@ class Sweep:
             say(f"files: {folder}; task=compare {override('name', name)} makes tables and figures of them")
         with suppress(OSError):
             self._file_under_each_name(statuses)
-        for note in notes:
-            if note.startswith("warning"):
-                complain(note)
+        for notice in warnings_in(notes):
+            complain(notice)
         failures = {number: status for number, status in statuses.items() if status.state not in ("done", "skipped")}
         for number, status in failures.items():
             complain(f"error: job {number} ({labels[number]}): {status.message or 'it ended without a result'}")

@@ -77,8 +77,9 @@ def reference_in(result: Result, solver: Solver, budget: Budget, *, interrupted:
     # Whoever stops a long search does not want to wait for the same search as a reference.
     if interrupted or (is_for_plans and result.stopped):
         return Reference(result.whole_front, result.proved_epsilon, unfinished=True)
-    if is_for_plans:
-        is_usual = isinstance(solver, Exact) and solver.epsilon <= Exact.epsilon and budget.evaluations is None
-    else:
-        is_usual = result.proved_epsilon is not None and result.proved_epsilon <= Exact.epsilon
+    # With these settings, the search for a reference would be the same search again, whatever it proved.
+    is_usual = isinstance(solver, Exact) and solver.epsilon <= Exact.epsilon and budget.evaluations is None
+    if not is_for_plans:
+        is_usual &= not result.stopped
+        is_usual |= result.proved_epsilon is not None and result.proved_epsilon <= Exact.epsilon
     return Reference(result.whole_front, result.proved_epsilon) if is_usual else None

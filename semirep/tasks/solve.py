@@ -13,6 +13,7 @@ from semirep.config.tasks import SolveConfig
 from semirep.errors import SemirepError
 from semirep.model.front import Front
 from semirep.model.site_list import some_of
+from semirep.notices import warnings_in
 from semirep.outputs.records.description import RunDescription, instance_facts, reference_facts
 from semirep.outputs.records.environment import ENVIRONMENT, environment_of
 from semirep.outputs.records.paths import RUNS
@@ -73,7 +74,7 @@ def _warnings_on_failure(job: Job, reporter: Reporter) -> Iterator[None]:
     try:
         yield
     except BaseException:
-        reporter.note([note for note in job.notes if note.startswith("warning") and not reporter.sweep])
+        reporter.note([] if reporter.sweep else [*warnings_in(job.notes)])
         raise
 
 

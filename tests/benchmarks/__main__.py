@@ -11,6 +11,7 @@ for part in sys.argv[1:] or [
     "listed",
     "curves",
     "impacts",
+    "countries",
     "waiting",
     "command",
     "growth",

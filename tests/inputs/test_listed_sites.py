@@ -100,7 +100,7 @@ def test_towns_and_sites_may_have_the_same_numbers_for_names(text):
         (WIDE.replace("10,,25", "10,25"), "row 4 has 3 cells under 4 headings"),
         (WIDE.replace("6.5", "6.500"), "is ambiguous: add problem.tables.matrix.thousands"),
         ("a,b\n1,2\n", "does not name the towns"),
-        ("town,site,km,minutes\n" + lines("{0},{1},1,{2}"), "problem.tables.matrix.columns.value=minutes"),
+        ("town,site,km,minutes\n" + lines("{0},{1},{2},{2}"), "problem.tables.matrix.columns.value=minutes"),
     ],
 )
 def test_a_faulty_matrix_is_refused_with_the_cause(text, message):

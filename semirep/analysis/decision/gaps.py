@@ -15,6 +15,8 @@ class Gaps:
     uncounted_border: shapely.Geometry | None = None
     """The part of the border beyond which nobody is counted, if there is any."""
     lacks_protected_land: bool = False
+    has_towns_beyond: bool = False
+    """Whether some of the served towns lie outside the region, and object from there."""
 
     @classmethod
     def of(cls, instance: Instance) -> "Gaps":
@@ -28,7 +30,14 @@ class Gaps:
         has_protected_land = instance.context.protected_land_given or not all(
             isinstance(zone, Margin | Unscored) for zone in instance.protected
         )
-        return cls(None if border is None or border.is_empty else border, lacks_protected_land=not has_protected_land)
+        served = instance.cities.points[instance.cities.served]
+        return cls(
+            None if border is None or border.is_empty else border,
+            lacks_protected_land=not has_protected_land,
+            has_towns_beyond=not (
+                instance.residents.is_fine_grained or shapely.intersects_xy(instance.region, served).all()
+            ),
+        )
 
     def near_the_border(self, instance: Instance, plan: Plan) -> dict[str, float]:
         """Return the distance to the uncounted border of each new facility that is near it, by label.

@@ -13,6 +13,7 @@ import numpy as np
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, first_line
+from semirep.notices import Notice
 
 _CHUNK = 1 << 22
 
@@ -35,7 +36,7 @@ def user_path(text: str) -> Path:
     return path
 
 
-def existing(path: Path) -> Path:
+def existing(path: Path, *, any_size: bool = False) -> Path:
     """Return the path, after checking that it is a readable file of an allowed size."""
     try:
         if not path.is_file():
@@ -43,7 +44,8 @@ def existing(path: Path) -> Path:
         path.open("rb").close()
     except OSError as error:
         raise SemirepError(f"{path}: {error.strerror}") from None
-    check_size(path, path.stat().st_size)
+    if not any_size:
+        check_size(path, path.stat().st_size)
     return path
 
 
@@ -141,7 +143,4 @@ def reading(path: Path) -> Iterator[None]:
 
 def under_file(path: Path, notes: list[str]) -> list[str]:
     """Indent notes to go under their file's line. A warning is not indented, and names the file instead."""
-    return [
-        note.replace("warning:", f"warning: {path.name}:", 1) if note.startswith("warning:") else f"  {note}"
-        for note in notes
-    ]
+    return [note.about(path.name) if isinstance(note, Notice) else f"  {note}" for note in notes]

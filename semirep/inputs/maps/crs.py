@@ -9,6 +9,7 @@ import numpy as np
 from semirep.errors import SemirepError, brief, first_line
 from semirep.inputs.files.source import Source
 from semirep.jit import Floats
+from semirep.notices import Notice
 
 _WGS84 = re.compile(r"(urn:ogc:def:crs:)?(EPSG::?4326|OGC:(1\.3)?:?CRS84)", re.IGNORECASE)
 _CODE = re.compile(r"(urn:ogc:def:crs:)?[A-Z]+:[0-9.]*:?\w+", re.IGNORECASE)
@@ -104,7 +105,7 @@ class System:
         """Return notes on using this system for these points. Raise an error if the user named one that cannot fit."""
         if self._crs is None or not len(points):
             return []
-        lonlat, notes = self.to_wgs84(points[:: len(points) // 2000 + 1], key), []
+        lonlat, notes = self.to_wgs84(points[:: len(points) // 2000 + 1], key), list[str]()
         if self.share_outside(lonlat, _STRETCHED) > 0.5:
             lon, lat = np.median(lonlat, axis=0)
             fault = (
@@ -113,15 +114,17 @@ class System:
             )
             if self.share_outside(lonlat, _FAR_OUTSIDE) > 0.5 and not self.from_file:
                 raise SemirepError(fault)
-            notes.append(f"warning: {fault}")
+            notes.append(Notice.doubt(fault))
         self._transformer.transform(*points[len(points) // 2])
         operation = self._transformer
         with suppress(RuntimeError):  # there is no choice between operations
             operation = self._transformer.get_last_used_operation()
         if "ballpark" in operation.description.lower():
             notes.append(
-                f"warning: no exact conversion (datum shift) from {self.name} is known for this area, "
-                "so locations may be a few hundred metres off"
+                Notice.doubt(
+                    f"no exact conversion (datum shift) from {self.name} is known for this area, "
+                    "so locations may be a few hundred metres off"
+                )
             )
         elif operation.accuracy > 1:
             notes.append(f"the conversion (datum shift) from {self.name} is accurate to about {operation.accuracy:g} m")
@@ -148,7 +151,7 @@ def system_for(source: Source, declared: str | None, *, in_degrees: bool) -> tup
         except SemirepError:
             return system, [f"the CRS that it declares cannot be used, and it is read in {system.name} as you said"]
         if not system.is_same(own):
-            return system, [f"warning: it declares {own.name}, and is read in {system.name} as you said"]
+            return system, [Notice.warning(f"it declares {own.name}, and is read in {system.name} as you said")]
         return system, []
     if declared:
         system = System(declared, from_file=True)

@@ -23,6 +23,7 @@ from semirep.inputs.files.features import Features, check_geometry_bytes
 from semirep.inputs.files.limited_reading import check_size, chunks, existing, open_zip, unpacked
 from semirep.inputs.files.other_formats import what_a_zip_holds
 from semirep.inputs.maps.kml import kml, zipped_kml
+from semirep.notices import Notice, warnings_in
 
 _GDB_FILE = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]", re.IGNORECASE)
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -39,7 +40,7 @@ def read_with_gdal(path: Path, layer: str | None, encoding: str | None, encoding
             copies = _PREPARE[path.suffix.lower()](path, Path(scratch), notes)
             found = [(copy, name) for copy in copies for name, kind in pyogrio.list_layers(copy) if kind is not None]
             if not found:
-                reasons = "".join(f"; {note.removeprefix('warning: ')}" for note in notes)
+                reasons = "".join(f"; {notice.message}" for notice in warnings_in(notes))
                 raise SemirepError(f"it holds no layer of shapes{reasons}")
             if layer is not None and layer not in [name for _, name in found]:
                 raise SemirepError(f"it has no layer {brief(layer)}, only {', '.join(name for _, name in found)}")
@@ -165,7 +166,7 @@ def _checked_shapefile(path: Path, notes: list[str]) -> Path:
         raise SemirepError("the .shx file that belongs to the Shapefile is missing")
     if (prj := path.with_suffix(".prj")).exists() and not prj.read_bytes().rstrip(b"\0 \t\r\n").endswith(b"]"):
         prj.unlink()
-        notes.append("warning: its .prj file is not WKT, and was not read")
+        notes.append(Notice.doubt("its .prj file is not WKT, and was not read"))
     return path
 
 

@@ -9,6 +9,7 @@ from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
 from semirep.inputs.files.features import check_geometry_bytes
 from semirep.inputs.files.limited_reading import check_size, chunks, open_zip, unpacked
+from semirep.notices import Notice
 
 _KML_TAGS = frozenset(
     [
@@ -86,10 +87,12 @@ def _cleaned(content: Iterator[bytes], target: Path, notes: list[str], read_anyw
     links = [link.findtext(".//href", "").strip() for link in root.iter() if link.tag == "NetworkLink"]
     if unread := [link for link in links if link not in read_anyway]:
         notes.append(
-            f"warning: it links to {brief(unread[0])}, and linked features were not read: save them in the file itself"
+            Notice.doubt(
+                f"it links to {brief(unread[0])}, and linked features were not read", "save them in the file itself"
+            )
         )
     if others := sorted({each.tag for each in root.iter()} & {"GroundOverlay", "Model", "Track"}):
-        notes.append(f"warning: its {' and '.join(others)} was not read: only points, lines and polygons are")
+        notes.append(Notice.doubt(f"its {' and '.join(others)} was not read: only points, lines and polygons are"))
     clean = _only_features(root, 0)
     clean.set("xmlns", "http://www.opengis.net/kml/2.2")
     ElementTree.ElementTree(clean).write(target, "utf-8", xml_declaration=True)

@@ -14,6 +14,7 @@ from semirep.inputs.maps.rasters import cells_near, void_doubts
 from semirep.inputs.maps.shapes import MARGIN_KM, polygons_in
 from semirep.jit import Floats
 from semirep.model.projection import Projection
+from semirep.notices import Notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +51,16 @@ def read_raster_values(source: Source, region: shapely.Geometry, projection: Pro
     values = np.unique(np.concatenate([window.values[cells & ~np.isnan(window.values)] for window, cells in near]))
     notes += void_doubts(values, near[0][0].likely_voids)
     if (outside := beyond.area / region.area) > 0.05:
-        notes.append(f"warning: it covers only {1 - outside:.0%} of the region, and no site is allowed in the rest")
+        notes.append(
+            Notice.doubt(f"it covers only {1 - outside:.0%} of the region, and no site is allowed in the rest")
+        )
     if lacking >= 0.005:
         notes.append(
             f"it has no data for {lacking:,.2f} km² ({lacking / region.area:.1%} of the region), "
             "where no site is allowed"
         )
     if len(values) == 1:
-        notes.append("warning: all its cells in the region have the same value, so it cannot tell sites apart")
+        notes.append(Notice.doubt("all its cells in the region have the same value, so it cannot tell sites apart"))
     headline = f"{source.path.name}: scores from {values[0]:g} to {values[-1]:g}"
     return RasterValues(
         [window for window, _ in near], projection, no_data, [headline, *under_file(source.path, notes)]

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,12 @@ import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError, first_line
-from semirep.inputs.files.source import Source
+from semirep.inputs.files.source import RasterRule, Source
 from semirep.inputs.maps.crs import System, system_for
 from semirep.inputs.maps.sidecars import AuxFile, position_beside
 from semirep.jit import Floats
 from semirep.model.projection import Projection
+from semirep.notices import Notice
 
 SUFFIXES = (".tif", ".tiff", ".geotiff")
 # GDAL looks at no other file, as a raster can name any.
@@ -27,6 +28,7 @@ _ALONE = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO",
 _USUAL_VOIDS = (-32768, -32767, -9999, -99999)
 # These often do, but they can be real values too.
 _LIKELY_VOIDS = (255, 65535, 32767, 2**31 - 1, 2**32 - 1, 9999, 99999, -99, -128, -999, -(2**31))
+_STRIP_CELLS = 6_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,8 @@ class Window:
     """The unit of the values, if the file declares one."""
     likely_voids: dict[float, int]
     """The values that would stand for a common code for no data, each with that code as it is stored."""
+    is_mask: bool = False
+    """Whether the raster only marks the cells of one class, so that no data means not marked."""
 
     @property
     def cell_sides(self) -> Floats:
@@ -75,11 +79,25 @@ def read_windows(source: Source, around: tuple[shapely.Geometry, Projection] | N
 
     There is no window if the raster misses the shape, and two if its own edge runs through it, as at longitude 180.
     """
+    notes: list[str] = []
+    return list(_read(source, around, notes, in_strips=False)), notes
+
+
+def read_strips(
+    source: Source, around: tuple[shapely.Geometry, Projection] | None, notes: list[str]
+) -> Iterator[Window]:
+    """Yield the cells of `read_windows` some rows at a time, so that there may be many more of them."""
+    return _read(source, around, notes, in_strips=True)
+
+
+def _read(
+    source: Source, around: tuple[shapely.Geometry, Projection] | None, notes: list[str], *, in_strips: bool
+) -> Iterator[Window]:
     if source.layer or source.encoding or source.where:
         raise SemirepError("a raster takes no layer, encoding or where")
     with _opened(source.path) as raster:
         aux = AuxFile.beside(source.path)
-        transform, notes = _transform_of(raster, source.path, aux)
+        transform = _transform_of(raster, source.path, aux, notes)
         corners = _transformed(transform, np.array([(0.0, 0.0), (raster.width, raster.height)]))
         declared = raster.crs and (f"EPSG:{code}" if (code := raster.crs.to_epsg(90)) else raster.crs.to_wkt())
         if not (declared or source.crs or source.shared_crs):
@@ -88,22 +106,51 @@ def read_windows(source: Source, around: tuple[shapely.Geometry, Projection] | N
                 f"{source.advice(crs='EPSG:CODE')}"
             )
         system, of_the_system = system_for(source, declared or None, in_degrees=np.abs(corners).max() <= 361)
-        if around is None:
-            return [_window(raster, aux, transform, system, np.array([(0, 0), raster.shape[::-1]]))], notes
-        box, projection = around[0].envelope, around[1]
-        parts = _parts_in_system(box.segmentize(box.length / 200), system, projection)
-        outlines, windows = [shapely.get_coordinates(part) for part in parts], []
-        for outline, turn in product(outlines, (0,) if system.projected else (0, -360, 360)):
-            turned = type(transform)(
-                transform.a, transform.b, transform.c + turn, transform.d, transform.e, transform.f
-            )
-            cells = np.nan_to_num(_transformed(~turned, outline))
-            # Two more cells give the slope its neighbours.
-            span = np.clip([np.floor(cells.min(axis=0)) - 2, np.ceil(cells.max(axis=0)) + 2], 0, raster.shape[::-1])
-            if (span[1] > span[0]).all():
-                windows.append(_window(raster, aux, turned, system, span.astype(int)))
-        middle = outlines[0].mean(axis=0, keepdims=True)
-        return windows, notes + of_the_system + (system.doubts(middle, source.crs_key) if windows else [])
+        notes += of_the_system if around else []
+        spans = _spans(raster, transform, system, around) if around else [(transform, [(0, 0), raster.shape[::-1]])]
+        if around and spans:
+            middle = _in_system(shapely.get_coordinates(around[0].envelope.centroid), system, around[1])
+            notes += system.doubts(middle, source.crs_key)
+        for turned, ((left, top), (right, bottom)) in spans:
+            most = limits.POPULATION_RASTER_CELLS if in_strips else limits.RASTER_CELLS
+            if (count := (right - left) * (bottom - top)) > most:
+                raise SemirepError(f"the region covers {count:,} of its cells, and the limit is {most:,}: resample it")
+            rows = max(_STRIP_CELLS // (right - left), 1) if in_strips else bottom - top
+            for first in range(top, bottom, rows):
+                window = _window(
+                    raster, aux, turned, system, np.array([(left, first), (right, min(first + rows, bottom))])
+                )
+                yield replace(window, is_mask=_is_mask(raster, window, source.rule))
+
+
+def _spans(
+    raster: Any, transform: Any, system: System, around: tuple[shapely.Geometry, Projection]
+) -> list[tuple[Any, Any]]:
+    """Return the rectangles of cells around a shape, each after the transform that puts it beside that shape."""
+    box, spans = around[0].envelope, []
+    parts = _parts_in_system(box.segmentize(box.length / 200), system, around[1])
+    for part, turn in product(parts, (0,) if system.projected else (0, -360, 360)):
+        turned = type(transform)(transform.a, transform.b, transform.c + turn, transform.d, transform.e, transform.f)
+        cells = np.nan_to_num(_transformed(~turned, shapely.get_coordinates(part)))
+        # Two more cells give the slope its neighbours.
+        span = np.clip([np.floor(cells.min(axis=0)) - 2, np.ceil(cells.max(axis=0)) + 2], 0, raster.shape[::-1])
+        if (span[1] > span[0]).all():
+            spans.append((turned, span.astype(int).tolist()))
+    return spans
+
+
+def _is_mask(raster: Any, window: Window, rule: RasterRule) -> bool:
+    """Return whether the window and a sample of the whole raster hold only no data and one class of the rule."""
+    is_known = ~np.isnan(window.values)
+    if (
+        rule.parts.keys() != {"classes"}
+        or is_known.all()
+        or not np.isin(window.values[is_known], rule.classes or []).all()
+    ):
+        return False
+    sample = raster.read(1, out_shape=tuple(min(side, 1000) for side in raster.shape), masked=True).compressed()
+    values = np.union1d(sample[~np.isnan(sample)], window.values[is_known])
+    return len(values) == 1 and values[0] in (rule.classes or [])
 
 
 @contextmanager
@@ -127,24 +174,29 @@ def _opened(path: Path) -> Iterator[Any]:
         ) from None
 
 
-def _transform_of(raster: Any, path: Path, aux: AuxFile) -> tuple[Any, list[str]]:
-    """Return the raster's transform, with notes."""
-    transform, notes = raster.transform, []
-    if transform.is_identity:
+def _transform_of(raster: Any, path: Path, aux: AuxFile, notes: list[str]) -> Any:
+    """Return the raster's transform. As in GDAL, an `.aux.xml` file overrules it, and a world file does not."""
+    transform = raster.transform
+    if transform.is_identity or aux.element("GeoTransform"):
         coefficients, name = position_beside(path, aux)
-        transform = type(transform)(*coefficients)
-        notes.append(f"its position was read from {name}")
+        beside = type(transform)(*coefficients)
+        if transform.is_identity:
+            notes.append(f"its position was read from {name}")
+        elif not np.allclose(beside[:6], transform[:6], rtol=1e-9, atol=0):
+            cause = f"{name} puts it in another place than the raster itself does. As in a GIS, that file decides"
+            notes.append(
+                Notice.doubt(
+                    cause, "Look at the raster in your GIS, and delete that file if it lies in the wrong place"
+                )
+            )
+        transform = beside
     if not (np.isfinite(tuple(transform)).all() and 1e-30 < abs(transform.determinant) < 1e30):
         raise SemirepError("its cells have no usable size: save it again")
-    return transform, notes
+    return transform
 
 
 def _window(raster: Any, aux: AuxFile, transform: Any, system: System, span: Any) -> Window:
     """Read a rectangle of cells. `span` holds the first column and row, and those after the last."""
-    if (count := math.prod((span[1] - span[0]).tolist())) > limits.RASTER_CELLS:
-        raise SemirepError(
-            f"the region covers {count:,} of its cells, and the limit is {limits.RASTER_CELLS:,}: resample it"
-        )
     stored = raster.read(1, window=(tuple(span[:, 1].tolist()), tuple(span[:, 0].tolist())), masked=True)
     if stored.dtype.kind not in "iuf":
         raise SemirepError(f"its cells hold {stored.dtype}, not plain numbers")

@@ -14,6 +14,7 @@ from semirep.inputs.maps.raster_windows import Window, read_windows
 from semirep.inputs.maps.slope import slope_degrees, unit_notes
 from semirep.jit import Flags, Floats
 from semirep.model.projection import Projection
+from semirep.notices import Notice
 
 _MOST_VALUES_LISTED = 20
 # Files whose areas add up to more than this many times their union lie over each other, and are not tiles of one
@@ -58,8 +59,12 @@ def forbidden_by_rule(
     for where, values in rasters.items():
         doubts = [] if rule.parts.keys() == {"classes"} else void_doubts(values, codes)
         doubts += _value_doubts(values, rule, forbids_any=bool(forbidden))
-        notes += [doubt + where for doubt in doubts]
+        notes += [_said_of(doubt, where) for doubt in doubts]
     return forbidden[0] if len(forbidden) == 1 else shapely.union_all(forbidden), list(dict.fromkeys(notes))
+
+
+def _said_of(note: str, where: str) -> str:
+    return Notice(note.level, note.cause + where, note.remedy) if isinstance(note, Notice) else note + where
 
 
 def _judged(window: Window, rule: RasterRule) -> tuple[Flags, Flags]:
@@ -71,7 +76,7 @@ def _judged(window: Window, rule: RasterRule) -> tuple[Flags, Flags]:
             return np.asarray(numbers, dtype=window.stored_as if window.stored_as.kind == "f" else float).astype(float)
 
     values = window.values
-    broken, unknown = np.isin(values, as_stored(rule.classes or [])), np.isnan(values)
+    broken, unknown = np.isin(values, as_stored(rule.classes or [])), np.isnan(values) & (not window.is_mask)
     if rule.above is not None:
         broken |= values > as_stored(rule.above)
     if rule.below is not None:
@@ -99,8 +104,8 @@ def _coverage(region: shapely.Geometry, reach: shapely.Geometry, covered: shapel
     uncovered = region.difference(covered).area
     if uncovered <= 1e-6 * region.area:
         return ["it has data for all of the region"]
-    start = "warning: " if uncovered > 0.05 * region.area else ""
-    return [f"{start}it has no data for {uncovered:,.2f} km² of the region, where sites remain allowed"]
+    line = f"it has no data for {uncovered:,.2f} km² of the region, where sites remain allowed"
+    return [Notice.doubt(line) if uncovered > 0.05 * region.area else line]
 
 
 def void_doubts(values: Floats, codes: dict[float, int]) -> list[str]:
@@ -112,19 +117,25 @@ def void_doubts(values: Floats, codes: dict[float, int]) -> list[str]:
         for end, next_one in ((values[0], values[1]), (values[-1], values[-2]))
         if end in codes and abs(end - next_one) > 0.2 * abs(end)
     ]
-    return [
-        f"warning: the value {value} looks like a code for no data, but the file does not declare it, so it counts "
-        "as a real value. If it is no data, set that in your GIS and save the file again"
-        for value in suspects
-    ]
+    return list(map(undeclared_void, suspects))
+
+
+def undeclared_void(code: int) -> Notice:
+    return Notice.doubt(
+        f"the value {code} looks like a code for no data, but the file does not declare it, "
+        "so it counts as a real value",
+        "If it is no data, set that in your GIS and save the file again",
+    )
 
 
 def _value_doubts(values: Floats, rule: RasterRule, *, forbids_any: bool) -> list[str]:
+    if not len(values):
+        return ["it is a mask of one class, and marks no cell in the region"]
     listed = ", ".join(f"{value:g}" for value in values[:_MOST_VALUES_LISTED])
     occurring = listed if len(values) <= _MOST_VALUES_LISTED else f"from {values[0]:g} to {values[-1]:g}"
     absent = [each for each in rule.classes or [] if not np.isclose(values, each, rtol=1e-6, atol=0).any()]
     if absent and len(absent) == len(rule.classes or []):
-        return [f"warning: none of the classes {absent} occurs in the region. Its values there are {occurring}"]
+        return [Notice.doubt(f"none of the classes {absent} occurs in the region. Its values there are {occurring}")]
     if absent:
         return [f"the classes {absent} do not occur in the region"]
     return [] if forbids_any else [f"no cell in the region breaks the rule. Its values there are {occurring}"]

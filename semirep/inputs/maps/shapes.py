@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from semirep.inputs.maps.layers import STEP_DEGREES, in_steps
+from semirep.jit import Floats
 from semirep.model.features import Area, Disc
 from semirep.model.projection import Projection
 
@@ -19,6 +20,13 @@ def window_around(box: shapely.Geometry, projection: Projection) -> shapely.Geom
         south, north = (lat.min(), 90) if lat[0] > 0 else (-90, lat.max())
         return shapely.box(projection.lon - 360, south, projection.lon + 360, north)
     return shapely.box(projection.lon + lon.min(), lat.min(), projection.lon + lon.max(), lat.max())
+
+
+def on_the_globe(lonlat: Floats) -> Floats:
+    """Return points in space, in km. The distance between two that are near each other is that on the ground."""
+    lon, lat = np.radians(np.nan_to_num(lonlat, posinf=0, neginf=0)).reshape(-1, 2).T
+    points: Floats = 6371 * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return points
 
 
 def parts_of(geometries: Sequence[shapely.Geometry]) -> list[shapely.Geometry]:

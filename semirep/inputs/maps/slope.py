@@ -7,6 +7,7 @@ import numpy as np
 from semirep.errors import SemirepError, brief
 from semirep.inputs.maps.raster_windows import Window
 from semirep.jit import Floats
+from semirep.notices import Notice
 
 _METRES = {
     **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters", "masl", "elevation"), 1.0),
@@ -27,10 +28,10 @@ def unit_notes(window: Window) -> list[str]:
     if _metres_per_unit(window) != 1:
         return [f"its heights are in {window.unit}, as it declares"]
     if not window.unit and window.system.projected and window.system.metres_per_unit != 1:
-        return [
-            "warning: its coordinates are not in metres, but it declares no unit for its heights, so they are taken "
-            "for metres. If they are feet, set the band's unit to ft"
-        ]
+        cause = (
+            "its coordinates are not in metres, but it declares no unit for its heights, so they are taken for metres"
+        )
+        return [Notice.doubt(cause, "If they are feet, set the band's unit to ft")]
     return []
 
 

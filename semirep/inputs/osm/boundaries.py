@@ -6,8 +6,10 @@ from typing import Any
 import shapely
 
 from semirep.errors import SemirepError, brief
-from semirep.inputs.osm.extract import Extract, Outline, outline_ways
+from semirep.inputs.osm.extract import Extract, Member, Outline, outline_ways
+from semirep.inputs.osm.settlements import population_in
 from semirep.inputs.tables.vocabulary import plain
+from semirep.notices import Notice
 from semirep.overrides import can_be_pasted, override
 
 _MOST_LISTED = 30
@@ -21,7 +23,9 @@ class Boundary:
     other_names: frozenset[str]
     level: int
     """OpenStreetMap's admin_level: 2 is a country, and larger numbers are its parts."""
-    ways: list[int]
+    ways: list[Member]
+    population: float
+    """NaN if the extract gives none."""
 
 
 def find_boundary(extract: Extract, wanted: str | None) -> tuple[Boundary, shapely.Geometry, list[str]]:
@@ -58,10 +62,11 @@ def _larger_namesakes(extract: Extract, chosen: Boundary, name: str, every: list
         return []
     whole = [each for each, _ in _whole(extract, larger)]
     remedy = f"use {_choice(whole[0], every)}" if whole else "use an extract that holds all of it"
-    return [
-        f"warning: the boundary {chosen.name} of level {chosen.level} is used, but a larger one of level "
-        f"{(whole or larger)[0].level} has that name too. If you meant the larger one, {remedy}"
-    ]
+    cause = (
+        f"the boundary {chosen.name} of level {chosen.level} is used, but a larger one of level "
+        f"{(whole or larger)[0].level} has that name too"
+    )
+    return [Notice.doubt(cause, f"If you meant the larger one, {remedy}")]
 
 
 def _boundaries(extract: Extract) -> list[Boundary]:
@@ -72,10 +77,10 @@ def _boundaries(extract: Extract) -> list[Boundary]:
             if _is_named_boundary(each.tags) and each.tags.get("type") in ("boundary", "multipolygon")
         ]
     # A closed way can be a boundary by itself. One that a relation uses only repeats that relation's tags.
-    used = {way for boundary in found for way in boundary.ways}
+    used = {way for boundary in found for way, _ in boundary.ways}
     with extract.objects("way", "boundary") as ways:
         return found + [
-            _boundary(f"way/{way.id}", way.tags, [way.id])
+            _boundary(f"way/{way.id}", way.tags, [Member(way.id)])
             for way in ways
             if _is_named_boundary(way.tags) and len(way.nodes) > 3 and way.is_closed() and way.id not in used
         ]
@@ -85,10 +90,11 @@ def _is_named_boundary(tags: Any) -> bool:
     return tags["boundary"] == "administrative" and "name" in tags
 
 
-def _boundary(identity: str, tags: Any, ways: list[int]) -> Boundary:
+def _boundary(identity: str, tags: Any, ways: list[Member]) -> Boundary:
     level = tags.get("admin_level", "")
     names = frozenset(plain(tag.v) for tag in tags if tag.k.partition(":")[0] in ("name", "int_name", "official_name"))
-    return Boundary(identity, tags["name"], names, int(level) if level.isdecimal() and len(level) < 3 else 99, ways)
+    number = int(level) if level.isdecimal() and len(level) < 3 else 99
+    return Boundary(identity, tags["name"], names, number, ways, population_in(tags.get("population", "")))
 
 
 def _matches(boundaries: list[Boundary], wanted: str) -> list[Boundary]:

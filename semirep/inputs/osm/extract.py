@@ -2,15 +2,19 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from copy import copy
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
+from semirep import limits
 from semirep.errors import SemirepError, first_line
 from semirep.inputs.files.limited_reading import existing
 from semirep.inputs.files.source import InMemory, Source
+from semirep.inputs.maps.shapes import parts_of, polygons_in
 from semirep.inputs.osm.xml_exports import tidied_xml
 
 SUFFIXES = (".pbf", ".osm", ".osm.bz2", ".osm.gz")
@@ -25,6 +29,13 @@ class Outline(NamedTuple):
     loose: list[shapely.Geometry]
     """The lines that close no ring, because the extract's edge cuts them."""
     is_whole: bool
+    has_only_holes: bool = False
+    """Whether its outer ring is lost altogether, so that the area lies somewhere around the loose lines."""
+
+
+class Member(NamedTuple):
+    way: int
+    is_hole: bool = False
 
 
 def is_extract(source: Source) -> bool:
@@ -42,7 +53,32 @@ class Extract:
             )
         if source.layer or source.crs or source.encoding or source.where:
             raise SemirepError("an OpenStreetMap extract takes no layer, crs, encoding or where")
-        existing(self.path)
+        self.is_pbf = self.path.name.lower().endswith(".pbf")
+        self.size = existing(self.path, any_size=self.is_pbf).stat().st_size
+        if self.size > limits.EXTRACT_BYTES:
+            raise SemirepError(
+                f"it holds {self.size / 1e6:,.0f} MB; the limit is {limits.EXTRACT_BYTES / 1e6:,.0f} MB. Download the "
+                "extract of a state or province instead, or cut your region out with the program `osmium extract`"
+            )
+
+    def with_content_of(self, cut_out: Path) -> "Extract":
+        """Return this extract, with its name and its box, but read from a file that holds only a part of it."""
+        import osmium
+
+        part = copy(self)
+        vars(part).update(box=self.box, _file=osmium.io.File(str(cut_out), "pbf"))
+        return part
+
+    @cached_property
+    def box(self) -> shapely.Geometry | None:
+        """The longitudes and latitudes to which the file says it was cut, or None if it does not say."""
+        import osmium
+
+        with damage_explained(), osmium.io.Reader(self._file, osmium.osm.NOTHING) as reader:
+            box = reader.header().box()
+        if not box.valid() or not box.size():
+            return None
+        return shapely.box(box.bottom_left.lon, box.bottom_left.lat, box.top_right.lon, box.top_right.lat)
 
     @cached_property
     def _file(self) -> Any:
@@ -63,29 +99,69 @@ class Extract:
         import osmium
 
         entity = getattr(osmium.osm, kind.upper())
-        try:
+        with damage_explained():
             found = osmium.FileProcessor(self._file, entity | osmium.osm.NODE if kind == "way" else entity)
             if kind == "way":
                 found.with_locations().with_filter(osmium.filter.EntityFilter(entity))
-            yield iter(
-                found.with_filter(osmium.filter.KeyFilter(*keys) if ids is None else osmium.filter.IdFilter(ids))
-            )
-        except SemirepError:
-            raise
-        except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-            raise SemirepError(f"it is damaged or cut off ({first_line(error)}): download it again") from None
+            found.with_filter(osmium.filter.KeyFilter(*keys) if ids is None else osmium.filter.IdFilter(ids))
+            yield _once_each(iter(found), kind)
 
-    def outlines(self, members: list[list[int]]) -> list[Outline]:
+    def outlines(self, members: list[list[Member]]) -> list[Outline]:
         """Return an outline for each list of ways."""
         lines: dict[int, tuple[list[shapely.Geometry], bool]] = {}
-        if wanted := {way for ways in members for way in ways if way > 0}:
+        if wanted := {way for ways in members for way, _ in ways if way > 0}:
             with self.objects("way", ids=wanted) as ways:
                 lines = {way.id: lines_of(way) for way in ways}
-        return [_outline([lines.get(way, ([], False)) for way in dict.fromkeys(ways)]) for ways in members]
+        outlines = []
+        for listed in members:
+            own = [(lines.get(way, ([], False)), is_hole) for way, is_hole in dict(listed).items()]
+            outline = _outline([way for way, _ in own])
+            if not outline.is_whole and (holes := [way for way, is_hole in own if is_hole and way[0]]):
+                outline = _by_roles(_outline([way for way, is_hole in own if not is_hole]), _outline(holes))
+            outlines.append(outline)
+        return outlines
 
 
-def outline_ways(relation: Any) -> list[int]:
-    return [each.ref for each in relation.members if each.type == "w" and each.role in ("outer", "inner", "")]
+@contextmanager
+def damage_explained() -> Iterator[None]:
+    import osmium
+
+    try:
+        yield
+    except SemirepError:
+        raise
+    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+        raise SemirepError(f"it is damaged or cut off ({first_line(error)}): download it again") from None
+
+
+def _once_each(objects: Iterator[Any], kind: str) -> Iterator[Any]:
+    """Skip a copy of the object before. Refuse another version of it, as we could not tell what was deleted since."""
+    last_id = last_version = None
+    for each in objects:
+        if each.id != last_id:
+            last_id, last_version = each.id, each.version
+            yield each
+        elif each.version != last_version:
+            raise SemirepError(
+                f"it holds two versions of {kind} {last_id}, as a history does, or a merger of extracts of different "
+                "dates. Use extracts of one date, or keep the last versions with: osmium time-filter OLD -o new.osm.pbf"
+            )
+
+
+def outline_ways(relation: Any) -> list[Member]:
+    ways = (each for each in relation.members if each.type == "w" and each.role in ("outer", "inner", ""))
+    return [Member(each.ref, each.role == "inner") for each in ways]
+
+
+def _by_roles(outer: Outline, inner: Outline) -> Outline:
+    """Build an outline that lacks some ways. A hole whose outer ring is among those must not become the area."""
+    shells = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(polygons_in([outer.area]))))
+    holes = polygons_in([inner.area])
+    within = [hole for hole in holes if shells.covers(hole)]
+    orphans = [hole.boundary for hole in holes if not shells.covers(hole)] + inner.loose
+    area = outer.area.symmetric_difference(shapely.union_all(within)) if within else outer.area
+    loose = outer.loose + parts_of(orphans)
+    return Outline(area, loose, is_whole=False, has_only_holes=bool(orphans) and not outer.loose)
 
 
 def lines_of(way: Any) -> tuple[list[shapely.Geometry], bool]:

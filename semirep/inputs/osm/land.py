@@ -13,44 +13,28 @@ from semirep.errors import SemirepError
 from semirep.inputs.maps.layers import STEP_DEGREES, in_steps
 from semirep.inputs.maps.shapes import window_around
 from semirep.inputs.osm.extract import Extract, lines_of, outline_ways
+from semirep.inputs.osm.land_tags import COAST, KEYS, RULES, rules_of
 from semirep.model.projection import Projection
 
-COAST, BUILDINGS = "coast", "buildings"
-_RULE_OF_TAG = {
-    ("landuse", "residential"): "homes",
-    ("natural", "water"): "water",
-    ("natural", "wetland"): "water",
-    ("landuse", "reservoir"): "water",
-    ("waterway", "river"): "water",
-    ("waterway", "stream"): "water",
-    ("waterway", "canal"): "water",
-    ("aeroway", "aerodrome"): "airports",
-    ("aeroway", "runway"): "airports",
-    ("landuse", "cemetery"): "cemeteries",
-    ("amenity", "grave_yard"): "cemeteries",
-    ("leisure", "nature_reserve"): "reserves",
-    ("boundary", "protected_area"): "reserves",
-    ("boundary", "national_park"): "reserves",
-    ("landuse", "military"): "military",
-    ("natural", "coastline"): COAST,
-}
-_KEYS = sorted({key for key, _ in _RULE_OF_TAG})
-# Most buildings are only `building=yes`, so each counts as a home unless it is of a kind that nobody lives or stays in.
-_NO_HOMES = frozenset(
-    "no shed barn stable cowshed sty farm_auxiliary silo garage garages carport parking greenhouse glasshouse "
-    "ruins collapsed industrial manufacture warehouse hangar storage_tank transformer_tower water_tower roof".split()
-)
 _FEATURES_AT_ONCE = 100_000
+
+
+class CutArea(NamedTuple):
+    """What is left of an area that the extract's edge cuts. Its inside is unknown."""
+
+    lines: shapely.Geometry
+    rules: list[str]
+    name: str
+    has_only_holes: bool
 
 
 @dataclass(frozen=True)
 class Land:
-    """Arrays of geometries, in kilometres on the map."""
+    """Geometries in kilometres on the map."""
 
     features: dict[str, Any]
-    """The features, keyed by the name of each rule and by COAST and BUILDINGS."""
-    cut: dict[str, Any]
-    """For each rule, what is left of the areas that the extract's edge cuts. Their insides are unknown."""
+    """An array of features for each of `RULES`."""
+    cut: list[CutArea]
 
 
 class _Found(NamedTuple):
@@ -58,6 +42,15 @@ class _Found(NamedTuple):
     rules: list[str]
     is_ring: bool = False
     is_cut: bool = False
+    name: str = ""
+    has_only_holes: bool = False
+
+
+def too_many_features() -> SemirepError:
+    return SemirepError(
+        f"it has more buildings and other features in and around the region than the limit of "
+        f"{limits.OSM_FEATURES:,}: choose a smaller region"
+    )
 
 
 def read_land(extract: Extract, box: shapely.Geometry, projection: Projection) -> Land:
@@ -76,55 +69,53 @@ def read_land(extract: Extract, box: shapely.Geometry, projection: Projection) -
         found += compress(batch, reaches_in)
         parts.append(on_the_map[reaches_in])
         if len(found) > limits.OSM_FEATURES:
-            raise SemirepError(
-                f"it has more buildings and other features in and around the region than the limit of "
-                f"{limits.OSM_FEATURES:,}: choose a smaller region"
-            )
-    shapes, kept = np.concatenate(parts), range(len(found))
-    features = {rule: [row for row in kept if rule in found[row].rules] for rule in {*_RULE_OF_TAG.values(), BUILDINGS}}
-    cut = {rule: shapes[[row for row in rows if found[row].is_cut]] for rule, rows in features.items()}
-    return Land({rule: shapes[rows] for rule, rows in features.items()}, cut)
+            raise too_many_features()
+    shapes = np.concatenate(parts)
+    features = {rule: shapes[[row for row, each in enumerate(found) if rule in each.rules]] for rule in RULES}
+    pairs = zip(found, shapes, strict=True)
+    return Land(
+        features, [CutArea(shape, each.rules, each.name, each.has_only_holes) for each, shape in pairs if each.is_cut]
+    )
 
 
 def _nodes(extract: Extract, is_near: Callable[[Any], bool]) -> Iterator[_Found]:
-    with extract.objects("node", "building", *_KEYS) as nodes:
+    with extract.objects("node", *KEYS) as nodes:
         for node in nodes:
-            if (
-                node.location.valid()
-                and is_near(node.location)
-                and (rules := _rules_of(node.tags)) not in ([], [COAST])
-            ):
-                yield _Found(shapely.Point(node.location.lon, node.location.lat), rules)
+            place = node.location
+            if place.valid() and is_near(place) and (rules := _without_coast(rules_of(node.tags, is_node=True))):
+                yield _Found(shapely.Point(place.lon, place.lat), rules)
 
 
 def _ways(extract: Extract, is_near: Callable[[Any], bool]) -> Iterator[_Found]:
     import osmium
 
     factory = osmium.geom.WKBFactory()
-    with extract.objects("way", "building", *_KEYS) as ways:
+    with extract.objects("way", *KEYS) as ways:
         for way in ways:
             # Only a building is small enough to be judged by its first node.
             if len(way.nodes) < 2 or ("building" in way.tags and not is_near(way.nodes[0].location)):
                 continue
-            if rules := _rules_of(way.tags):
+            for rules, is_area in _lines_and_areas(way):
                 try:
-                    yield _Found(factory.create_linestring(way), rules, is_ring=_is_area(way, rules))
+                    yield _Found(factory.create_linestring(way), rules, is_ring=is_area)
                 except (osmium.InvalidLocationError, RuntimeError):
-                    yield _Found(shapely.MultiLineString(lines_of(way)[0]), rules, is_cut=_is_area(way, rules))
+                    lines = shapely.MultiLineString(lines_of(way)[0])
+                    yield _Found(lines, rules, is_cut=is_area, name=way.tags.get("name", ""))
 
 
 def _relations(extract: Extract) -> Iterator[_Found]:
-    with extract.objects("relation", "building", *_KEYS) as relations:
+    with extract.objects("relation", *KEYS) as relations:
         areas = [
-            (rules, outline_ways(relation))
+            (rules, relation.tags.get("name", ""), outline_ways(relation))
             for relation in relations
             if relation.tags.get("type") in ("multipolygon", "boundary")
-            and (rules := [rule for rule in _rules_of(relation.tags) if rule != COAST])
+            and (rules := _without_coast(rules_of(relation.tags)))
         ]
-    for (rules, _), outline in zip(areas, extract.outlines([ways for _, ways in areas]), strict=True):
+    for (rules, name, _), outline in zip(areas, extract.outlines([ways for *_, ways in areas]), strict=True):
         yield _Found(outline.area, rules)
         if outline.loose:
-            yield _Found(shapely.MultiLineString(outline.loose), rules, is_cut=True)
+            lines = shapely.MultiLineString(outline.loose)
+            yield _Found(lines, rules, is_cut=True, name=name, has_only_holes=outline.has_only_holes)
 
 
 def _on_the_map(found: list[_Found], projection: Projection) -> Any:
@@ -143,14 +134,21 @@ def _on_the_map(found: list[_Found], projection: Projection) -> Any:
     return shapes
 
 
-def _rules_of(tags: Any) -> list[str]:
-    rules = [rule for key in _KEYS if (rule := _RULE_OF_TAG.get((key, tags.get(key))))]
-    if (building := tags.get("building", "no")) != "no":
-        rules += [BUILDINGS] if building in _NO_HOMES else [BUILDINGS, "homes"]
-    return sorted(set(rules))
+def _without_coast(rules: list[str]) -> list[str]:
+    return [rule for rule in rules if rule != COAST]
 
 
-def _is_area(way: Any, rules: list[str]) -> bool:
-    """A closed way is an area, except for what is drawn as a line even where it makes a loop."""
-    is_line = COAST in rules or way.tags.get("area") == "no" or ("waterway" in way.tags and "natural" not in way.tags)
-    return len(way.nodes) > 3 and way.is_closed() and not is_line
+def _lines_and_areas(way: Any) -> list[tuple[list[str], bool]]:
+    """Return a way's rules in groups, each with whether the way is an area for them.
+
+    A closed way is an area, but a coast and a river are lines even where they make a loop around one.
+    """
+    tags = way.tags
+    if not (rules := rules_of(tags)):
+        return []
+    if len(way.nodes) <= 3 or not way.is_closed() or tags.get("area") == "no":
+        return [(rules, False)]
+    is_river = "water" in rules and "waterway" in tags and "natural" not in tags
+    lines = [rule for rule in rules if rule == COAST or (rule == "water" and is_river)]
+    groups = ((lines, False), ([rule for rule in rules if rule not in lines], True))
+    return [(own, is_area) for own, is_area in groups if own]

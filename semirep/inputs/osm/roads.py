@@ -16,7 +16,11 @@ _HIGHWAYS = {*_MAIN, *(f"{kind}_link" for kind in _MAIN), "unclassified", "resid
 # The most specific key that is present decides.
 _ACCESS_KEYS = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")
 _CLOSED = ("no", "private", "agricultural", "forestry", "emergency", "psv")
-_ALWAYS_BARRING, _GATES = ("bollard", "block"), ("gate", "lift_gate", "swing_gate", "sliding_gate")
+# These barriers let a lorry pass, unless their own tags forbid it. Any other stops it, unless its tags allow it.
+_PASSABLE = frozenset(
+    "no gate lift_gate swing_gate sliding_gate sliding_beam bump_gate hampshire_gate entrance arch sally_port coupure "
+    "toll_booth border_control checkpoint cattle_grid height_restrictor kerb".split()
+)
 
 
 def read_osm(extract: Extract) -> Lines:
@@ -55,17 +59,19 @@ def read_osm(extract: Extract) -> Lines:
     )
     is_barred = np.isin(np.unique(ids), _barriers(extract))
     if is_barred.any():
-        notes.append(f"treated {count(is_barred.sum(), 'barrier')} (bollard, block or closed gate) as impassable")
+        notes.append(f"treated {count(is_barred.sum(), 'barrier')}, such as bollards and closed gates, as impassable")
     return lines.cut_at(is_barred)
 
 
 def _barriers(extract: Extract) -> list[int]:
     with extract.objects("node", "barrier") as nodes:
-        return [
-            node.id
-            for node in nodes
-            if node.tags["barrier"] in _ALWAYS_BARRING or (node.tags["barrier"] in _GATES and _is_closed(node.tags))
-        ]
+        return [node.id for node in nodes if _stops_a_lorry(node.tags)]
+
+
+def _stops_a_lorry(tags: Any) -> bool:
+    if any(tags.get(key, "unknown") != "unknown" for key in _ACCESS_KEYS):
+        return _is_closed(tags)
+    return tags.get("locked") == "yes" or not all(kind.strip() in _PASSABLE for kind in tags["barrier"].split(";"))
 
 
 def _is_closed(tags: Any) -> bool:

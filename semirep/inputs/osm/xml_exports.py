@@ -18,6 +18,7 @@ from semirep.errors import SemirepError, first_line
 from semirep.inputs.files.limited_reading import check_size
 
 _KINDS = ("node", "way", "relation")
+_SIDES = ("minlon", "minlat", "maxlon", "maxlat")
 _UNUSUAL = re.compile(rb"""\s(?:action|visible=.false)|\sid=["']-|<remark|<nd\s[^>]*lat=""")
 
 
@@ -36,10 +37,16 @@ def tidied_xml(path: Path) -> bytes | None:
         with opened(path, "rb") as stream:  # type: ignore[operator]
             data = stream.read(limits.FILE_BYTES + 1)
         check_size(path, len(data), " or more when unpacked")
-        if not _UNUSUAL.search(data) and not 0 <= data.find(b"<way") < data.rfind(b"<node"):
+        if (
+            not _UNUSUAL.search(data)
+            and data.count(b"<bounds") < 2
+            and not 0 <= data.find(b"<way") < data.rfind(b"<node")
+        ):
             return None
         return _Export(data).as_extract()
-    except (OSError, EOFError, zlib.error, expat.ExpatError, LookupError) as error:
+    except SemirepError:
+        raise
+    except (OSError, EOFError, zlib.error, expat.ExpatError, LookupError, ValueError) as error:
         raise SemirepError(f"it is damaged or cut off ({first_line(error)}): download it again") from None
 
 
@@ -48,6 +55,7 @@ class _Export:
         self.objects: dict[str, dict[str, _Object]] = {kind: {} for kind in _KINDS}
         self.current = self.line = _Object()
         self.remark: list[str] | None = None
+        self.boxes: list[list[float]] = []
         parser = expat.ParserCreate()
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self._text
@@ -82,6 +90,8 @@ class _Export:
             self.line.members.append(("node", node, ""))
             if place:
                 self.objects["node"].setdefault(node, _Object(place))
+        elif element == "bounds" and not any(self.objects.values()):  # A later one is the box of a single way.
+            self.boxes.append([float(attributes[side]) for side in _SIDES])
         elif element == "remark":
             self.remark = []
 
@@ -98,6 +108,11 @@ class _Export:
         """Nodes and ways are numbered anew. A relation keeps its id, by which the user may choose it."""
         numbers = {kind: {key: number for number, key in enumerate(self.objects[kind], 1)} for kind in _KINDS}
         parts = ['<osm version="0.6">']
+        if self.boxes:  # JOSM has one for each download.
+            ends = [
+                end(values) for end, values in zip((min, min, max, max), zip(*self.boxes, strict=True), strict=True)
+            ]
+            parts += ["<bounds", *(f' {side}="{end:.7f}"' for side, end in zip(_SIDES, ends, strict=True)), "/>"]
         for kind in _KINDS:
             for key, each in self.objects[kind].items():
                 number = key if kind == "relation" and key.isdecimal() else numbers[kind][key]

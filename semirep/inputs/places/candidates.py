@@ -18,6 +18,7 @@ from semirep.model.broken_rules import land_rules_broken
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
 from semirep.model.site_list import some_of
+from semirep.notices import Notice
 
 # A proposal this close to a listed site is taken to be that site, given with rounded coordinates.
 _SAME_SITE_KM = 0.01
@@ -100,6 +101,8 @@ def _those_with_values(instance: Instance, sites: Floats, table: Table) -> Float
     if is_unknown.all():
         raise SemirepError(f"every proposal is forbidden, so none can be scored: {some_of(forbidden, 3)}")
     if forbidden:
-        table.notes.append(f"warning: proposals were not scored if they use a forbidden site: {some_of(forbidden)}")
+        table.notes.append(
+            Notice.warning(f"proposals were not scored if they use a forbidden site: {some_of(forbidden)}")
+        )
     table.leave_out(is_unknown, "forbidden")
     return sites[~is_unknown]

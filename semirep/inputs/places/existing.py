@@ -14,6 +14,7 @@ from semirep.jit import Floats
 from semirep.model.features import Facility
 from semirep.model.projection import Projection
 from semirep.model.site_list import some_of
+from semirep.notices import Notice
 
 
 def read_existing(
@@ -30,13 +31,13 @@ def read_existing(
         if status := status_in(table):
             if status.is_certain:
                 raise SemirepError(f"{status.finding}. {status.advice}")
-            table.notes.append(f"warning: all rows are counted as open, but {status.finding}. {status.advice}")
+            table.notes.append(status.notice("all rows that were read are counted as open"))
         first = first_on_its_spot(projection.to_km(register.lonlat))
         capacities = np.bincount(first, register.amounts("capacity", np.inf), len(first))
         is_repeat = first != np.arange(len(first))
         if is_repeat.any() and "capacity" in table.cells:
             table.notes.append(
-                "warning: rows at the same location count as one facility, and their capacities were added up"
+                Notice.warning("rows at the same location count as one facility, and their capacities were added up")
             )
         register.leave_out(is_repeat, "at the same location as an earlier row, so counted as the same facility")
         check_number("the number of existing facilities", len(table), 1, limits.EXISTING)

@@ -13,9 +13,11 @@ from semirep.inputs.points.located_table import LocatedTable
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import Role, plain
 from semirep.jit import Flags, Floats
+from semirep.notices import Notice
 from semirep.plural import count
 
 JOIN = Role("join", "problem.join", (), required=True, numeric=False)
+NO_MATCH = "no match in the file of locations"
 # Unicode does not treat these letters as accented, so they are mapped here, along with the curly apostrophe.
 _SAME_LETTERS = str.maketrans("łøđı’", "lodi'")
 
@@ -66,10 +68,12 @@ def join(towns: Table, population: Floats, places: Places, locations: Locations)
         texts, largest = towns.texts("join"), [row for row in np.argsort(-population).tolist() if alone[row]]
         listed = ", ".join(f"{texts[row] or 'no key'} ({population[row]:,.0f})" for row in largest[:20])
         towns.notes.append(
-            f"warning: {count(alone.sum(), 'town')} with {population[alone].sum():,.0f} people have no match in "
-            f"{file}, and are left out: {listed}{', …' if len(largest) > 20 else ''}"
+            Notice.doubt(
+                f"{count(alone.sum(), 'town')} with {population[alone].sum():,.0f} people have no match in "
+                f"{file}, and are left out: {listed}{', …' if len(largest) > 20 else ''}"
+            )
         )
-        towns.leave_out(alone, "no match in the file of locations")
+        towns.leave_out(alone, NO_MATCH)
     rows = [places.row_of[key] for key in keys if key in places.row_of]
     if unused := sorted(set(range(len(theirs))) - set(rows)):
         texts = theirs.texts("join")
@@ -77,6 +81,8 @@ def join(towns: Table, population: Floats, places: Places, locations: Locations)
         theirs.notes.append(f"ignored {count(len(unused), 'row')} with no matching town ({some})")
     if "name" not in towns.cells and "name" in theirs.cells:
         towns.cells["name"] = [theirs.cells["name"][row] for row in rows]
+    elif "name" not in towns.cells and "name" not in towns.hints.columns:  # Other tables will know them by this key.
+        towns.cells["name"] = towns.cells["join"]
     return rows
 
 

@@ -20,6 +20,7 @@ from semirep.model.broken_rules import land_rules_broken
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
 from semirep.model.site_list import SiteList, some_of
+from semirep.notices import Notice
 from semirep.plural import count
 
 _KINDS_OF_A_RUN = {"shortlist", "candidate", "existing", "front"}
@@ -34,9 +35,7 @@ def read_sites(source: Source, hints: Hints, score_column: str | None = None) ->
         _tidy_sites_of_a_run(register)
         check_number("the number of listed sites", len(register.table), 1, limits.LISTED_SITES)
     if status := status_in(register.table):
-        register.table.notes.append(
-            f"warning: every row is treated as a possible site, but {status.finding}. {status.advice}"
-        )
+        register.table.notes.append(status.notice("every row is treated as a possible site"))
     return register
 
 
@@ -88,7 +87,9 @@ def allowed_sites(
             raise SemirepError(f"every listed site is forbidden: {some_of(lines, 3)}{remedy}")
     notes += table.described(source.path, "listed site")
     if forbidden:
-        warning = f"warning: {count(len(forbidden), 'listed site')} cannot be used, because a rule forbids the location"
+        warning = Notice.warning(
+            f"{count(len(forbidden), 'listed site')} cannot be used, because a rule forbids the location"
+        )
         notes += under_file(source.path, [warning, *(f"left out: {line}" for line in lines)])
     return sites.take(np.setdiff1d(np.arange(len(sites)), list(forbidden)))
 

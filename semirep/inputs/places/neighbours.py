@@ -11,6 +11,7 @@ from semirep.inputs.tables.vocabulary import plain
 from semirep.jit import Flags, Floats
 from semirep.model.impacts.base import Impact
 from semirep.model.projection import Projection
+from semirep.notices import Notice
 from semirep.plural import count
 
 # Two tables may place the same town a little apart. Places this close are one town, whatever their names.
@@ -38,10 +39,13 @@ def neighbours_among(
         too_far: np.hypot(*(points - np.clip(points, lower, upper)).T) > reach,
     }
     kept = np.ones(len(points), dtype=bool)
+    left_out = dict(read.left_out)
     notes += read.notes
     for reason, unwanted in reasons.items():
         if dropped := int((kept & unwanted).sum()):
             notes.append(f"  ignored {count(dropped, 'town')}: {reason}")
+            if reason == too_far:
+                left_out[reason] = float(read.population[kept & unwanted].sum())
         kept &= ~unwanted
     notes.append(
         f"  {count(kept.sum(), 'neighbour')} with {read.population[kept].sum():,.0f} people {effect}, "
@@ -50,14 +54,15 @@ def neighbours_among(
     if reasons[too_far].all():
         swapped = np.nan_to_num(projection.to_km(read.lonlat[:, ::-1]), nan=1e5, posinf=1e5)
         fits_swapped = (np.hypot(*(swapped - np.clip(swapped, lower, upper)).T) <= reach).any()
-        remedy = f". {read.swap_advice}" if fits_swapped and read.swap_advice else ": check its coordinates"
-        notes.append(f"warning: {file}: all its towns lie far from the region{remedy}")
+        remedy = read.swap_advice if fits_swapped and read.swap_advice else "check its coordinates"
+        notes.append(Notice.doubt("all its towns lie far from the region", remedy, file))
     return replace(
         read,
         names=[name for name, is_kept in zip(read.names, kept, strict=True) if is_kept],
         lonlat=read.lonlat[kept],
         population=read.population[kept],
         own={role: values[kept] for role, values in read.own.items()},
+        left_out={f"neighbours: {reason}": people for reason, people in left_out.items()},
     )
 
 
@@ -88,4 +93,5 @@ def with_neighbours(towns: Towns, neighbours: Towns) -> Towns:
         demand=np.concatenate([demand, np.zeros(len(neighbours.names))]),
         own={role: own(role) for role in towns.own | neighbours.own},
         neighbours=len(neighbours.names),
+        left_out=towns.left_out | neighbours.left_out,
     )

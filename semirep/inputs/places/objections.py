@@ -9,6 +9,7 @@ from semirep.jit import Floats
 from semirep.model.curves.base import Curve
 from semirep.model.curves.logistic import BETA_TIMES_FADE
 from semirep.model.instance import Instance
+from semirep.notices import Notice
 
 # People beyond the border are left out where fewer than this share would object, even if the distances were doubled.
 _NEGLIGIBLE_SHARE, _LARGEST_USUAL_SCALE = 2e-6, 2
@@ -38,6 +39,14 @@ def reach_km(repulsion: Repulsion, curve: Curve | None, towns: Towns | None = No
     return _LARGEST_USUAL_SCALE * max(reaches)
 
 
+def steepness_of(repulsion: Repulsion, curve: Curve | None, towns: Towns | None) -> float:
+    """Return the steepness of the curve that the instance will have."""
+    if curve:
+        return curve.steepness
+    fades = [fade_km for _, fade_km in _all_distances(repulsion)]
+    return BETA_TIMES_FADE / min(fades + (towns.own_or("fade_km", repulsion.fade_km).tolist() if towns else []))
+
+
 def doubts_on_a_new_reach(saved: Instance, changed: Instance) -> list[str]:
     """Warn if people beyond the border may be missing, as a saved region holds only those who were in reach."""
 
@@ -52,10 +61,11 @@ def doubts_on_a_new_reach(saved: Instance, changed: Instance) -> list[str]:
     if reach(changed) <= _LARGEST_USUAL_SCALE * read_to:
         return []
     what = "impact" if changed.site_impact.reach[1] > saved.site_impact.reach[1] else "curve"
-    return [
-        f"warning: this {what} reaches farther than the one with which the instance was saved, so people beyond the "
-        "border may be missing. To count them, read the region again with problem=places"
-    ]
+    cause = (
+        f"this {what} reaches farther than the one with which the instance was saved, "
+        "so people beyond the border may be missing"
+    )
+    return [Notice.doubt(cause, "To count them, read the region again with problem=places")]
 
 
 def alpha_and_beta(towns: Towns, repulsion: Repulsion, curve: Curve | None, notes: list[str]) -> tuple[Floats, Floats]:
@@ -65,7 +75,9 @@ def alpha_and_beta(towns: Towns, repulsion: Repulsion, curve: Curve | None, note
     """
     by_town = {str(town["name"]): (town["half_km"], town["fade_km"]) for town in repulsion.by_town}
     if unknown := sorted(set(by_town) - set(towns.names)):
-        notes.append(f"warning: problem.repulsion.by_town names places that are not among the towns: {brief(unknown)}")
+        notes.append(
+            Notice.doubt(f"problem.repulsion.by_town names places that are not among the towns: {brief(unknown)}")
+        )
     usual = repulsion.half_km, repulsion.fade_km
     half_km, fade_km = np.array([by_town.get(name, usual) for name in towns.names], dtype=float).T
     half_km, fade_km = towns.own_or("half_km", half_km), towns.own_or("fade_km", fade_km)
@@ -76,7 +88,7 @@ def alpha_and_beta(towns: Towns, repulsion: Repulsion, curve: Curve | None, note
             "not a survey result: set your own in problem.repulsion"
         )
     if curve and not is_default:
-        notes.append("warning: half_km and fade_km are ignored, because the chosen curve decides who objects")
+        notes.append(Notice.warning("half_km and fade_km are ignored, because the chosen curve decides who objects"))
     beta = BETA_TIMES_FADE / fade_km
     return -beta * half_km, beta
 

@@ -6,20 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from semirep.inputs.places.cells import read_cells
-from semirep.inputs.places.grid_coverage import (
-    check_against_neighbours,
-    check_against_towns,
-    check_table_reaches,
-    uncounted_border,
-)
+from semirep.inputs.places.grid_coverage import uncounted_border
 from semirep.inputs.places.neighbours import neighbours_among, with_neighbours
-from semirep.inputs.places.objections import alpha_and_beta, reach_km
+from semirep.inputs.places.objections import alpha_and_beta, reach_km, steepness_of
 from semirep.inputs.places.osm_towns import read_osm_towns
-from semirep.inputs.places.population import cells_as_towns, merged, population_of, window_km
+from semirep.inputs.places.population import Grid, cells_as_towns, merged, read_grid
 from semirep.inputs.places.region import Region
 from semirep.inputs.places.settings import PlacesSettings, is_switched_off
 from semirep.inputs.places.sources import Sources
+from semirep.inputs.places.tiles import read_cells
 from semirep.inputs.places.towns import Towns, read_towns
 from semirep.jit import Floats
 from semirep.model.cities import Cities
@@ -27,6 +22,7 @@ from semirep.model.curves.base import Curve
 from semirep.model.curves.logistic import LogisticCurve
 from semirep.model.impacts.base import Impact
 from semirep.model.population import Population
+from semirep.notices import Notice
 
 # An extract may end at the border. We trust it to show who lives beyond only this close to one of its places there.
 _SHOWN_AROUND_A_PLACE_KM = 5
@@ -37,14 +33,17 @@ class People:
     cities: Cities
     uncounted_border: shapely.Geometry
     """The part of the region's border beyond which nobody is counted."""
+    left_out: dict[str, float]
+    """The people who were read but neither are served nor object, by the reason."""
     population: Population | None = None
-    fine_population: Population | None = None
-    """The population grid before small cells were merged."""
+    grid: Grid | None = None
+    """The population grid as it was read, before small cells were merged."""
+    cells_are_served: bool = False
 
     def inside(self, region: shapely.Geometry) -> float:
-        """Return how many live in a region, by the best count that there is."""
-        if self.population:
-            return float(self.population.people[shapely.intersects_xy(region, self.population.points)].sum())
+        """Return how many live in the region, by the best count that there is."""
+        if self.grid:
+            return self.grid.people_inside
         return float(self.cities.weight[shapely.intersects_xy(region, self.cities.points)].sum())
 
 
@@ -59,11 +58,11 @@ def read_served_towns(
     if sources.towns:
         return read_towns(sources.towns, sources.town_hints, sources.locations, add_repeats=settings.add_repeats), None
     if sources.extract and not is_switched_off(settings.towns):
-        return read_osm_towns(sources.extract, outlines)
+        return read_osm_towns(sources.extract, outlines, sources.command_for_the_region)
     if outlines:
         return None, None
     assert sources.population
-    cells = read_cells(*sources.population, around=None)
+    cells = read_cells(sources.population, None)
     return cells_as_towns(cells.lonlat, cells.people), None
 
 
@@ -83,16 +82,13 @@ def read_people(
     """
     shortest, longest = impact.reach
     reach, border, grid = longest * reach_km(settings.repulsion, curve, towns), region.shape.boundary, None
-    window = window_km(reach)
+    cells_are_served = not sources.towns and in_extract is None
     if sources.population:
-        box = region.shape.envelope.buffer(window, join_style="mitre")
-        cells = read_cells(*sources.population, around=(box, region.projection))
-        grid = population_of(sources.population[0], cells, region.shape, region.projection, reach, impact, notes)
-        if region.is_given:
-            notes += check_table_reaches(sources.population[0], cells, region.shape, region.projection)
+        steepness = steepness_of(settings.repulsion, curve, towns) / shortest
+        grid = read_grid(sources.population, region, reach, steepness, impact, notes)
         if towns is None:
-            inside = shapely.intersects_xy(region.shape, grid.points)
-            towns = cells_as_towns(region.projection.to_degrees(grid.points[inside]), grid.people[inside])
+            cells = grid.population
+            towns = cells_as_towns(region.projection.to_degrees(cells.points[grid.belongs]), cells.people[grid.belongs])
             notes += towns.notes
     assert towns
     # The logistic curve's reach counts too, because `curve=logistic` can switch a saved instance back to it.
@@ -110,13 +106,11 @@ def read_people(
     # The logistic curve is stored with any impact, but the notes on it matter only if people object.
     alpha, beta = alpha_and_beta(towns, settings.repulsion, curve, notes if impact.counts_objections else [])
     cities = _cities(towns, region, settings, alpha, beta, notes)
-    if not (grid and sources.population):
-        return People(cities, shapely.MultiLineString() if sources.neighbours else border)
-    notes += check_against_towns(sources.population[0], grid, cities, region.shape, is_given=region.is_given)
-    if impact.counts_objections:
-        notes += check_against_neighbours(sources.population[0], grid, cities, region.shape, window)
+    if not grid:
+        return People(cities, shapely.MultiLineString() if sources.neighbours else border, towns.left_out)
     steepness = (curve or LogisticCurve(cities.alpha, cities.beta)).steepness / shortest
-    return People(cities, uncounted_border(grid, region.shape), merged(grid, steepness, notes), grid)
+    border, population = uncounted_border(grid.population, region.shape), merged(grid.population, steepness, notes)
+    return People(cities, border, towns.left_out, population, grid, cells_are_served)
 
 
 def _cities(
@@ -124,10 +118,8 @@ def _cities(
 ) -> Cities:
     x, y = region.on_map(towns.lonlat).T
     if settings.buffer_km > max(math.hypot(np.ptp(x), np.ptp(y)), 50):
-        notes.append(
-            f"warning: problem.buffer_km={settings.buffer_km:g} is wider than the whole area of the towns: "
-            "check that it is in kilometres"
-        )
+        cause = f"problem.buffer_km={settings.buffer_km:g} is wider than the whole area of the towns"
+        notes.append(Notice.doubt(cause, "check that it is in kilometres"))
     return Cities(
         names=towns.names,
         x=x,

@@ -1,5 +1,8 @@
 """A population grid on the map: the cells that matter."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 import shapely
 
@@ -8,12 +11,15 @@ from semirep.inputs.files.limited_reading import reading
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.gazetteer import in_words
 from semirep.inputs.places.cells import Cells
-from semirep.inputs.places.grid_coverage import BEYOND_THE_BORDER_KM
+from semirep.inputs.places.grid_coverage import BEYOND_THE_BORDER_KM, cells_of_the_region
+from semirep.inputs.places.raster_cells import Reach
+from semirep.inputs.places.region import Region
+from semirep.inputs.places.sources import TableSource
+from semirep.inputs.places.tiles import read_cells
 from semirep.inputs.places.towns import Towns
-from semirep.jit import Floats
+from semirep.jit import Flags, Floats
 from semirep.model.impacts.base import Impact
 from semirep.model.population import NEARBY_KM, Population
-from semirep.model.projection import Projection
 from semirep.plural import count
 
 # However slowly a curve falls, no grid is read farther than this beyond the region.
@@ -23,58 +29,74 @@ _FARTHEST_KM = 300
 _MANY_CELLS, _CHANGE_ACROSS_A_SQUARE = 50_000, 0.1
 
 
-def window_km(reach_km: float) -> float:
-    """Return how far beyond the region the grid is read."""
-    return min(max(reach_km, *NEARBY_KM), _FARTHEST_KM)
+@dataclass(frozen=True, eq=False)
+class Grid:
+    source: Source
+    """Its file, or its first tile."""
+    name: str
+    cells: Cells
+    population: Population
+    """The cells that are kept, on the map."""
+    belongs: Flags
+    """Which of those are the region's."""
+    reaches_in: Flags
+    """Which of the others lie partly in the region."""
+    width_km: float
+    """The width of a cell in the region, or NaN."""
+    window_km: float
+    """How far beyond the region it was read."""
+
+    @property
+    def people_inside(self) -> float:
+        return float(self.population.people[self.belongs].sum())
 
 
-def population_of(
-    source: Source,
-    cells: Cells,
-    region: shapely.Geometry,
-    projection: Projection,
-    reach_km: float,
-    impact: Impact,
-    notes: list[str],
-) -> Population:
+def read_grid(
+    tiles: Sequence[TableSource], region: Region, reach_km: float, steepness: float, impact: Impact, notes: list[str]
+) -> Grid:
+    source, shape, projection = tiles[0][0], region.shape, region.projection
+    name = source.path.name + (f" and {count(len(tiles) - 1, 'more tile')}" if len(tiles) > 1 else "")
+    window_km = min(max(reach_km, *NEARBY_KM), _FARTHEST_KM)
+    cells = read_cells(tiles, Reach(shape, projection, window_km, _square_km(steepness)))
     points = np.nan_to_num(projection.to_km(cells.lonlat), nan=1e5, posinf=1e5).round(6)
-    lower, upper = np.reshape(region.bounds, (2, 2))
-    near = np.hypot(*(points - np.clip(points, lower, upper)).T) <= window_km(reach_km)
-    points, people = points[near], cells.people[near]
-    inside = shapely.intersects_xy(region, points)
+    lower, upper = np.reshape(shape.bounds, (2, 2))
+    near = np.hypot(*(points - np.clip(points, lower, upper)).T) <= window_km
+    points, people, widths = points[near], cells.people[near], cells.width_km[near]
     with reading(source.path):
-        if not (inside.any() or shapely.dwithin(region, shapely.points(points), BEYOND_THE_BORDER_KM).any()):
-            if cells.swap_advice and shapely.intersects_xy(region, projection.to_km(cells.lonlat[:, ::-1])).any():
+        if not (
+            shapely.intersects_xy(shape, points).any()
+            or shapely.dwithin(shape, shapely.points(points), BEYOND_THE_BORDER_KM).any()
+        ):
+            if cells.swap_advice and shapely.intersects_xy(shape, projection.to_km(cells.lonlat[:, ::-1])).any():
                 raise SemirepError(f"it has nobody in the region. {cells.swap_advice}")
             where = f" Its people live around {in_words(*np.median(cells.lonlat, axis=0))}." if len(near) else ""
             raise SemirepError(f"it has nobody in the region.{where} Check that it covers this area, and its CRS")
         population = Population(x=points[:, 0], y=points[:, 1], people=people)
+    inside, reaches_in = cells_of_the_region(points, widths, shape)
     role = ". Opposition is counted from these cells, not from the towns" if impact.counts_objections else ""
     notes.append(
-        f"{source.path.name}: {people[inside].sum():,.0f} people in the region and {people[~inside].sum():,.0f} within "
-        f"{window_km(reach_km):,.0f} km of it, in {count(len(people), 'inhabited cell')}{role}"
+        f"{name}: {people[inside].sum():,.0f} people in the region and {people[~inside].sum():,.0f} within "
+        f"{window_km:,.0f} km of it, in {count(len(people), 'inhabited cell')}{role}"
     )
     notes += cells.notes
-    if not (inside.any() or shapely.dwithin(region, shapely.points(points), 1).any()):
+    if coastal := int(inside.sum() - shapely.intersects_xy(shape, points).sum()):
         notes.append(
-            f"warning: the grid in {source.path.name} has nobody inside the region, only outside it. "
-            "If people do live there, use a grid that covers it"
+            f"  counted {count(coastal, 'cell')} on the border as wholly in the region, as nobody lives beyond"
         )
     if reach_km > _FARTHEST_KM and impact.counts_objections:
         notes.append(
             f"  people over {_FARTHEST_KM} km from the region are not counted, although some would still object"
         )
-    if cells.extent is not None and (lacking := region.difference(cells.extent).area / region.area) > 0.01:
-        notes.append(
-            f"warning: {source.path.name} covers only {1 - lacking:.0%} of the region, and the rest counts as empty, "
-            "so the people there are not counted: use a grid of the whole region"
-        )
-    return population
+    return Grid(source, name, cells, population, inside, reaches_in, float(widths.min()), window_km)
+
+
+def _square_km(steepness: float) -> float:
+    return _CHANGE_ACROSS_A_SQUARE / max(steepness, 1e-3)
 
 
 def merged(population: Population, steepness: float, notes: list[str]) -> Population:
     """Return fewer cells if there are very many, and they are much smaller than the curve needs."""
-    side = _CHANGE_ACROSS_A_SQUARE / max(steepness, 1e-3)
+    side = _square_km(steepness)
     if len(population) < _MANY_CELLS or side < 1e-3:
         return population
     columns, rows = np.floor(population.points / side).astype(np.int64).T

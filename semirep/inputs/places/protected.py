@@ -27,6 +27,7 @@ from semirep.inputs.tables.numerals import is_missing
 from semirep.inputs.tables.vocabulary import NAME
 from semirep.model.features import Area, Disc
 from semirep.model.projection import Projection
+from semirep.notices import Notice
 from semirep.plural import count
 
 
@@ -78,7 +79,8 @@ def _read_layer(source: Source, land: shapely.Geometry, projection: Projection, 
     setback = f", with a setback of {source.setback_km:g} km" if source.setback_km else ""
     far = f"; {len(layer.geometries) - used:,} more lie far from the region" if used < len(layer.geometries) else ""
     rule = f"{count(used, 'protected feature')}{setback}"
-    notes.append(("" if used else "warning: ") + _effect(source.path.name, rule, zones, land) + far)
+    effect = _effect(source.path.name, rule, zones, land, far)
+    notes.append(effect if used else Notice.doubt(effect))
     notes += under_file(source.path, layer.notes)
     return zones
 
@@ -97,12 +99,12 @@ def _read_raster(
     return zones
 
 
-def _effect(file: str, rule: str, zones: list[Disc | Area], land: shapely.Geometry) -> str:
+def _effect(file: str, rule: str, zones: list[Disc | Area], land: shapely.Geometry, more: str = "") -> str:
     area = area_taken(zones, land)
-    line = f"{file}: {rule}, {area_in_words(area, land)}"
-    return (
-        f"warning: {line}. That leaves almost nothing: check the rule and its unit" if area > 0.99 * land.area else line
-    )
+    line = f"{file}: {rule}, {area_in_words(area, land)}{more}"
+    if area > 0.99 * land.area:
+        return Notice.doubt(line, "That leaves almost nothing: check the rule and its unit")
+    return line
 
 
 def _without_label(geometry: shapely.Geometry) -> shapely.Geometry:

@@ -1,5 +1,6 @@
 """The region in which sites may lie, and the projection on which it is solved."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from semirep.inputs.files.limited_reading import reading, under_file
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.shapes import MARGIN_KM, beside, polygons_in, projected
 from semirep.inputs.osm.boundaries import find_boundary
+from semirep.inputs.osm.cut_outs import overview_of
 from semirep.inputs.places.settings import PlacesSettings
 from semirep.inputs.places.sources import Sources
 from semirep.inputs.places.towns import Towns
@@ -19,6 +21,7 @@ from semirep.inputs.tables.vocabulary import NAME
 from semirep.jit import Floats
 from semirep.model.checks import is_far_off
 from semirep.model.projection import Projection
+from semirep.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Outlines:
     """The features, if the region comes from a layer."""
     how_to_choose: str = ""
     """The override that keeps only one of several features."""
+    population: float = math.nan
+    """What the boundary's own tag says, if it has one."""
 
 
 @dataclass(frozen=True)
@@ -63,9 +68,10 @@ def read_outlines(sources: Sources, area: str | None) -> Outlines:
     if sources.extract and sources.region_is_in_extract:
         file = sources.extract.path.name
         with reading(sources.extract.path):
-            boundary, outline, doubts = find_boundary(sources.extract, area)
+            boundary, outline, doubts = find_boundary(overview_of(sources.extract), area)
         note = f"{file}: the region is the boundary {boundary.name} (level {boundary.level}, {boundary.id})"
-        return Outlines(polygons_in([outline]), file, [note, *under_file(sources.extract.path, doubts)], boundary.name)
+        notes = [note, *under_file(sources.extract.path, doubts)]
+        return Outlines(polygons_in([outline]), file, notes, boundary.name, population=boundary.population)
     if not (source := sources.region):
         return Outlines()
     with reading(source.path):
@@ -100,9 +106,10 @@ def _headline(outlines: Outlines, region: shapely.Geometry, towns: Towns | None)
     if not outlines.how_to_choose:
         return line
     with_towns = shapely.STRtree(features).query(shapely.points(towns.lonlat), "intersects")[1] if towns else None
+    remedy = f"To choose among them, use a filter such as {outlines.how_to_choose}"
     if with_towns is not None and (empty := len(features) - len(set(with_towns))):
-        line = f"warning: {line}, though no town lies in {empty:,} of them"
-    return f"{line}. To choose among them, use a filter such as {outlines.how_to_choose}"
+        return Notice.doubt(f"{line}, though no town lies in {empty:,} of them", remedy)
+    return f"{line}. {remedy}"
 
 
 def region_of(
@@ -149,7 +156,7 @@ def _check_towns_are_near(towns: Towns, outlines: list[shapely.Geometry], region
         raise SemirepError(f"the towns lie far from the region {region_name}. {towns.swap_advice}")
     if far := len(towns.names) - as_given:
         example = towns.names[int(np.argmax(np.hypot(*projection.to_km(towns.lonlat).T)))]
-        notes.append(f"warning: {far:,} of the towns lie far from the region, such as {example}; they still count")
+        notes.append(Notice.doubt(f"{far:,} of the towns lie far from the region, such as {example}; they still count"))
 
 
 def _projection_for(lonlat: Floats, notes: list[str]) -> Projection:
@@ -159,7 +166,7 @@ def _projection_for(lonlat: Floats, notes: list[str]) -> Projection:
     if distortion > 0.1:
         raise SemirepError(f"{message}, over the limit of 10%: check the coordinates, or choose fewer (+problem.where)")
     if distortion > 0.01:
-        notes.append(f"warning: {message}")
+        notes.append(Notice.doubt(message))
     return projection
 
 

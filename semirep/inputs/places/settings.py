@@ -158,7 +158,7 @@ class _Region:
     capacity: float | None = None
     haul_rate: float | None = None
     matrix: Any = field(default=None, metadata=_FILE)
-    matrix_unit: str = "km"
+    matrix_unit: str | None = None
     credit: str | None = None
     buffer_km: float = 2.0
     repulsion: Repulsion = field(default_factory=Repulsion)

@@ -15,6 +15,7 @@ from semirep.inputs.osm.extract import Extract, is_extract
 from semirep.inputs.places.join import Locations
 from semirep.inputs.places.settings import MatrixTable, PlacesSettings, PointTable, TableKeys, is_set, is_switched_off
 from semirep.inputs.tables.table import Hints
+from semirep.overrides import override
 
 TableSource = tuple[Source, Hints]
 
@@ -23,7 +24,7 @@ _COORDINATE_ROLES = ("x", "y", "lat_lon", "lon_lat")
 
 
 class Sources:
-    """The files of one region. Each is None if its key is not set."""
+    """The files of one region. Each is None, or an empty list, if its key is not set."""
 
     def __init__(self, settings: PlacesSettings) -> None:
         self._settings = settings
@@ -36,7 +37,10 @@ class Sources:
                 "problem.columns, .where, .locations and the like describe problem.towns, which names no file. "
                 "The settings for a population grid go under problem.tables.population"
             )
-        self.population = self.table("population")
+        tiles: list[Source | None] = [*self.files("population")]
+        group, keys = "problem.tables.population", settings.tables.population
+        tables = (table_of("problem.population", tile, group, keys) for tile in tiles or [None])
+        self.population = [table for table in tables if table]
         self.locations = self._locations()
         self.neighbours = self._neighbours()
         self.existing, self.sites, self.matrix = self.table("existing"), self.table("sites"), self.table("matrix")
@@ -47,12 +51,19 @@ class Sources:
                 self.extract = Extract(osm)
             self.roads = osm if settings.takes_roads_from_the_extract else self.roads
         self.region_is_in_extract = bool(self.extract and not self.region and not is_switched_off(settings.region))
-        protected = settings.protected if isinstance(settings.protected, list) else [settings.protected]
-        self.protected = [source_of("problem.protected", each, self._crs) for each in protected if is_set(each)]
-        written = [source.as_setting() for source in self.protected]
-        self.protected = [
+        self.protected = self.files("protected", always_a_list=True)
+
+    def files(self, key: str, *, always_a_list: bool = False) -> list[Source]:
+        """Return the sources of a key that takes one file or a list of them."""
+        value = getattr(self._settings, key)
+        listed = value if isinstance(value, list) else [value]
+        sources = [source_of(f"problem.{key}", each, self._crs) for each in listed if is_set(each)]
+        if len(sources) == 1 and not always_a_list:
+            return sources
+        written = [source.as_setting() for source in sources]
+        return [
             replace(source, listed_between=(written[:place], written[place + 1 :]))
-            for place, source in enumerate(self.protected)
+            for place, source in enumerate(sources)
         ]
 
     def file(self, key: str) -> Source | None:
@@ -74,9 +85,18 @@ class Sources:
     @property
     def _first(self) -> Source:
         """The file that says where people live."""
-        source = self.towns or (self.population[0] if self.population else self.file("osm"))
+        source = self.towns or (self.population[0][0] if self.population else self.file("osm"))
         assert source
         return source
+
+    @property
+    def command_for_the_region(self) -> str:
+        """The start of a command that reads the same extract and the same region."""
+        words = ["python -m semirep problem=places"]
+        words += [source.advice() for source in (self.file("osm"), self.region) if source]
+        if self._settings.area:
+            words.append(override("problem.area", self._settings.area))
+        return " ".join(words + ["problem.region=none"] * is_switched_off(self._settings.region))
 
     def check_crs_was_used(self) -> None:
         if self._crs and not self._crs.used:

@@ -10,7 +10,7 @@ from semirep.errors import SemirepError, check_number
 from semirep.inputs.files.limited_reading import reading
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.layers import is_layer
-from semirep.inputs.places.join import JOIN, Locations, join, read_locations
+from semirep.inputs.places.join import JOIN, NO_MATCH, Locations, join, read_locations
 from semirep.inputs.places.plausibility import check_distances, check_repeats, extent_km, middle_in_words
 from semirep.inputs.points.located_table import (
     LocatedTable,
@@ -20,11 +20,13 @@ from semirep.inputs.points.located_table import (
     note_missing_names,
     plain_table,
 )
+from semirep.inputs.points.place_column import NO_COORDINATES
 from semirep.inputs.tables.columns import MissingColumn
-from semirep.inputs.tables.numerals import is_no_data, looks_numeric
+from semirep.inputs.tables.numerals import is_no_data, looks_numeric, readings
 from semirep.inputs.tables.table import Hints, Table
 from semirep.inputs.tables.vocabulary import DEMAND, FADE, HALF, POPULATION, RADIUS, plain
 from semirep.jit import Flags, Floats
+from semirep.notices import Notice
 
 _ROLES = [POPULATION, DEMAND, RADIUS, HALF, FADE]
 
@@ -43,6 +45,8 @@ class Towns:
     """A warning that x and y may be swapped. It is shown only if there is no region to check them against."""
     neighbours: int = 0
     """The number of rows, at the end, that are neighbours."""
+    left_out: dict[str, float] = field(default_factory=dict)
+    """The people of the file who are not among these towns, by the reason."""
 
     def own_or(self, role: str, usual: Floats | float) -> Floats:
         """Return each town's own value of a column, or the usual one where it has none."""
@@ -74,9 +78,20 @@ def read_towns(source: Source, hints: Hints, locations: Locations | None = None,
     notes = table.described(source.path, "town", totals)
     if locations:
         notes += points.table.described(locations.source.path, "place")
+    swap_advice, axis_doubt = points.swap_advice(), _axis_doubt(points, lonlat)
     return Towns(
-        names_in(table), lonlat, population, demand, own, notes, points.swap_advice(), _axis_doubt(points, lonlat)
+        names_in(table), lonlat, population, demand, own, notes, swap_advice, axis_doubt, left_out=_left_out(table)
     )
+
+
+def _left_out(table: Table) -> dict[str, float]:
+    """Return the people in the rows that could not be placed."""
+    found = {}
+    for reason in (NO_COORDINATES, NO_MATCH):
+        figures = [max(filter(None, readings(cell)), default=0) for cell in table.cells_left_out("population", reason)]
+        if people := sum(figure for figure in figures if 0 < figure < 1e10):
+            found[reason] = people * (1000 if _is_in_thousands(table) else 1)
+    return found
 
 
 def _from_one_file(source: Source, hints: Hints) -> tuple[Table, LocatedTable, Floats, Floats]:
@@ -134,19 +149,24 @@ def _check_count(table: Table) -> None:
 def _population(table: Table) -> Floats:
     population = table.numbers("population", counts=True)
     table.require((population >= 0) & (population <= 1e12), "population", "is not a population")
-    heading = plain(table.full_headings["population"])
-    if re.search(r"thousands?\b|\bmiles\b|milliers|tausend|\btsd\b|(?<![\d])1?[ .,']?000s?\b", heading):
+    if _is_in_thousands(table):
         table.notes.append("the population is in thousands, as its heading says")
         return population * 1000
     return population
 
 
+def _is_in_thousands(table: Table) -> bool:
+    heading = plain(table.full_headings["population"])
+    return bool(re.search(r"thousands?\b|\bmiles\b|milliers|tausend|\btsd\b|(?<![\d])1?[ .,']?000s?\b", heading))
+
+
 def _axis_doubt(points: LocatedTable, lonlat: Floats) -> str | None:
     if not points.has_bare_axes or points.system.projected or np.abs(lonlat[:, 0]).max() > 90:
         return None
-    return (
-        f"warning: {points.table.headings['x']} was taken for the longitude. The other way round, the towns lie around "
-        f"{middle_in_words(lonlat[:, ::-1])}: for that, add {points.swap_overrides()}"
+    return Notice.doubt(
+        f"{points.table.headings['x']} was taken for the longitude. "
+        f"The other way round, the towns lie around {middle_in_words(lonlat[:, ::-1])}",
+        f"for that, add {points.swap_overrides()}",
     )
 
 

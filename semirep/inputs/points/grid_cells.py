@@ -9,6 +9,7 @@ from semirep.errors import SemirepError
 from semirep.inputs.tables.table import Table
 from semirep.inputs.tables.vocabulary import words
 from semirep.jit import Floats
+from semirep.notices import Notice
 
 # INSPIRE's two codes for a cell of the European grid name its lower left corner.
 _LONG_CODE = re.compile(r"CRS(\d{4,5})RES(\d{1,7})(k?m)N(\d{1,9})E(\d{1,9})", re.IGNORECASE)
@@ -29,6 +30,7 @@ def _cell(code: str) -> tuple[str, float, float] | None:
     >>> _cell("CRS3035RES1000mN2684000E4334000"), _cell("1kmN2684E4334"), _cell("250mN268400E433425")
     (('3035', 4334500.0, 2684500.0), ('3035', 4334500.0, 2684500.0), ('3035', 4334375.0, 2684125.0))
     """
+    code = re.sub("^[A-Z]{2,3}[_-]", "", code)  # Eurostat puts the country first.
     found = _LONG_CODE.fullmatch(code) or _SHORT_CODE.fullmatch(code)
     if not found:
         return None
@@ -81,7 +83,9 @@ def moved_to_middles(table: Table, points: Floats) -> Floats:
     corners = f"{table.headings['x']} and {table.headings['y']}"
     if (size := cell_size(points)) is None:
         table.notes.append(
-            f"warning: {corners} seem to be corners of cells, but are used unchanged: give the cells' centres instead"
+            Notice.doubt(
+                f"{corners} seem to be corners of cells, but are used unchanged", "give the cells' centres instead"
+            )
         )
         return points
     table.notes.append(f"{corners} are the lower left corners of cells, so each row was moved to its cell's centre")

@@ -15,7 +15,7 @@ from semirep.inputs.maps.crs import System, system_for
 from semirep.inputs.maps.gazetteer import in_words
 from semirep.inputs.maps.layers import is_layer, read_layer
 from semirep.inputs.points.grid_cells import moved_to_middles
-from semirep.inputs.points.place_column import place_role, split_places, standing_points
+from semirep.inputs.points.place_column import NO_COORDINATES, place_role, split_places, standing_points
 from semirep.inputs.tables.columns import MissingColumn
 from semirep.inputs.tables.finding import read_table
 from semirep.inputs.tables.headers import Header
@@ -59,9 +59,9 @@ class LocatedTable:
         table.leave_out(has_no_place & _called_a_total(table.texts("name")), "a total")
         leave_out_notes(table, ["x", "y", *table.cells.keys() & {"population"}])
         table.leave_out(_called_a_total([x if isinstance(x, str) else "" for x in table.cells["x"]]), "a total")
-        table.leave_out(table.missing("x") | table.missing("y") | self._coded_as_unknown(), "no coordinates")
+        table.leave_out(table.missing("x") | table.missing("y") | self._coded_as_unknown(), NO_COORDINATES)
         if zero_is_unknown:
-            table.leave_out(self._at_zero(), "no coordinates")
+            table.leave_out(self._at_zero(), NO_COORDINATES)
 
     def _coded_as_unknown(self) -> Flags:
         """Return which rows have a code such as -999 for both coordinates, as many exports write for no location."""

@@ -1,17 +1,21 @@
-"""Both coordinates in one column: as WKT, as a pair of numbers, or as the code of a grid's cell."""
+"""Both coordinates in one column: as WKT or GeoJSON, as a pair of numbers, or as the code of a grid's cell."""
 
 import re
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 import shapely
 
+from semirep import limits
 from semirep.errors import SemirepError
 from semirep.inputs.points.grid_cells import is_cell_code, place_by_codes
 from semirep.inputs.tables.numerals import degrees
 from semirep.inputs.tables.table import Table
 from semirep.inputs.tables.vocabulary import Role, plain
 
+NO_COORDINATES = "no coordinates"
+_GEOJSON = re.compile(r'\s*\{.*"coordinates"', re.DOTALL)
 _WKT = re.compile(r"(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|POLYGON)\s*(?:Z|M|ZM)?\s*\(.*)", re.IGNORECASE | re.DOTALL)
 # In this order, so that 52,1; 19,7 and 52,1 19,7 are not cut at a decimal comma.
 _SEPARATORS = (r"\s*[;/]\s*", r",\s+", r"(?<=[NSEW])\s*,?\s*(?=\d)", r"\s+", ",")
@@ -26,7 +30,7 @@ def place_role(named: bool) -> Role:
 def _is_place(cell: Any) -> bool:
     if not isinstance(cell, str):
         return False
-    if is_cell_code(cell):
+    if is_cell_code(cell) or _GEOJSON.match(cell):
         return True
     # Two whole numbers are more likely one with a space or a comma in it.
     pair = _pair(cell)
@@ -49,12 +53,16 @@ def split_places(table: Table, order: str | None) -> str | None:
     `order` is lat_lon or lon_lat, if the user has said.
     """
     blank = [not re.search(r"\d", text) for text in table.texts("place")]
-    table.leave_out(np.array(blank, dtype=bool), "no coordinates")
+    table.leave_out(np.array(blank, dtype=bool), NO_COORDINATES)
     texts, declared = table.texts("place"), None
-    if texts and is_cell_code(texts[0]):
+    if not texts:
+        raise SemirepError(f"no cell of column {table.headings['place']} holds coordinates")
+    if is_cell_code(texts[0]):
         return place_by_codes(table)
     shapes = [_WKT.match(text) for text in texts]
-    if any(shapes):
+    if _GEOJSON.match(texts[0]):
+        pairs, order = _points_of_geojson(table), order or "lon_lat"
+    elif any(shapes):
         table.require(np.array([shape is not None for shape in shapes]), "place", "is not WKT, unlike other cells")
         with np.errstate(all="ignore"):
             geometries = shapely.from_wkt([shape[2] for shape in shapes if shape], on_invalid="ignore")
@@ -78,6 +86,20 @@ def split_places(table: Table, order: str | None) -> str | None:
         f"in column {table.headings['place']} the {'longitude' if order == 'lon_lat' else 'latitude'} comes first"
     )
     return declared
+
+
+def _points_of_geojson(table: Table) -> list[Any]:
+    # GEOS would follow nesting without a limit.
+    texts = [text if text.count("{") < 5 and _deepest(text) <= limits.NESTING else "" for text in table.texts("place")]
+    geometries = shapely.from_geojson(texts, on_invalid="ignore")
+    is_usable = (np.abs(shapely.bounds(geometries)).max(axis=1) < 1e12) & (shapely.get_dimensions(geometries) != 1)
+    table.require(is_usable, "place", "is not a point or a polygon in GeoJSON")
+    pairs: list[Any] = shapely.get_coordinates(standing_points(geometries)).tolist()
+    return pairs
+
+
+def _deepest(text: str) -> int:
+    return max(accumulate(1 if mark == "[" else -1 for mark in re.findall(r"[][]", text)), default=0)
 
 
 def _order(table: Table, pairs: list[list[str]]) -> str:

@@ -3,13 +3,14 @@
 import datetime
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from semirep.inputs.tables.headers import text_of
 from semirep.inputs.tables.numerals import is_missing
 from semirep.inputs.tables.table import Table
 from semirep.inputs.tables.vocabulary import plain, words
 from semirep.model.site_list import some_of
+from semirep.notices import Level, Notice
 from semirep.overrides import override
 
 _STATUS_HEADINGS = set(
@@ -38,6 +39,7 @@ _NEGATIONS = {"no", "not", "non", "n", "false", "nein", "nicht", "ausser", "hors
 # A heading with no other words than these and a status word asks whether the facility is open, as "Is active" does.
 _FILLERS = {"is", "still", "currently", "current", "in", "en", "site", "facility", "landfill", "plant"}
 _MOST_VALUES = 12
+_MOSTLY = 0.6
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,14 @@ class Status:
     advice: str
     is_certain: bool
     """Whether it has a word such as "closed", and not only a suggestive heading."""
+    share_understood: float = 0.0
+    """The share of the rows whose value is known to mean open or not open."""
+    is_overruled: bool = False
+    """Whether the user has chosen the rows by another such column."""
+
+    def notice(self, what_was_done: str) -> Notice:
+        level = Level.WARNING if self.is_overruled else Level.DOUBT
+        return Notice(level, f"{what_was_done}, but {self.finding}", self.advice)
 
 
 def status_in(table: Table) -> Status | None:
@@ -55,7 +65,20 @@ def status_in(table: Table) -> Status | None:
     filtered = {column for name in table.hints.where for column in table.header.named(name)}
     others = sorted(set(range(len(table.header.parts))) - filtered - set(table.columns.values()))
     found = [status for column in others if (status := _status_in_column(table, column))]
-    return max(found, key=lambda status: status.is_certain, default=None)
+    best = max(found, key=lambda status: (status.is_certain, status.share_understood), default=None)
+    chosen_by = [column for column in sorted(filtered) if _chooses_the_open(table, column)]
+    if not (best and chosen_by):
+        return best
+    advice = f"That column was ignored, because you chose the rows by {table.header.short(chosen_by[0])}"
+    finding = best.finding.replace(" says which", " may say which", 1)
+    return replace(best, finding=finding, advice=advice, is_certain=False, is_overruled=True)
+
+
+def _chooses_the_open(table: Table, column: int) -> bool:
+    """Return whether the user's filter on a column has left only rows that are open, or has chosen by a status."""
+    values = {text_of(cell) for cell in table.other_cells(column)}
+    is_a_status = bool(words(table.header.heading(column)) & _STATUS_HEADINGS)
+    return is_a_status or all(value != "1" and _means_open(value, has_heading=False) for value in values)
 
 
 def _status_in_column(table: Table, column: int) -> Status | None:
@@ -84,7 +107,11 @@ def _status_in_column(table: Table, column: int) -> Status | None:
     counts = ", ".join(f"{value or 'empty'} ({times:,})" for value, times in values.most_common(_MOST_VALUES))
     counts += f" and {len(values) - _MOST_VALUES:,} more" if len(values) > _MOST_VALUES else ""
     finding = f"column {name} {'says' if is_certain else 'may say'} which are open: {counts}"
-    return Status(finding, _advice(key, list(values), are_open, not_open), is_certain)
+    share_understood = sum(values[value] for value in are_open + not_open) / values.total()
+    # A row whose value says neither may well be open. If there are many, no advice may drop them.
+    is_clear = share_understood > _MOSTLY or set(filled) <= {*are_open, "0"}
+    advice = _advice(key, list(values), are_open if is_clear else [], not_open)
+    return Status(finding, advice, is_certain, share_understood)
 
 
 def _means_open(value: str, *, has_heading: bool) -> bool | None:
@@ -113,11 +140,13 @@ def _advice(key: str, values: list[str], are_open: list[str], not_open: list[str
 
     others = [value for value in values if value not in not_open]
     if are_open:
-        first = f"To count only the open ones, add {keeping(are_open)}. "
+        unclear = [value or "empty" for value in others if value not in are_open]
+        also = f", which also leaves out {some_of(unclear, 3)}" if unclear else ""
+        first = f"To count only the open ones, add {keeping(are_open)} to the command{also}. "
     elif not_open and others:
-        first = f"To leave out {some_of(not_open, 3)}, add {keeping(others)}. "
+        first = f"To leave out {some_of(not_open, 3)}, add {keeping(others)} to the command. "
     elif others:
-        first = f"If it does, add {key}=VALUE with the value that means open. "
+        first = f"If it does, add {key}=VALUE with the values that mean open. "
     else:
         first = "None seems to be open: if so, leave this file out. "
     confirm = "use a copy of the file without that column" if len(values) > _MOST_VALUES else f"add {keeping(values)}"

@@ -9,6 +9,7 @@ from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import reading, under_file
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.lines import Lines
+from semirep.inputs.osm.cut_outs import surroundings_in
 from semirep.inputs.osm.extract import Extract, is_extract
 from semirep.inputs.osm.roads import read_osm
 from semirep.inputs.roads.line_layers import read_line_layer
@@ -17,14 +18,19 @@ from semirep.model.cities import Cities
 from semirep.model.projection import Projection
 from semirep.model.roads.nearest import index_segments, nearest_segments
 from semirep.model.roads.network import Roads, lengths_of
+from semirep.model.site_list import some_of
 from semirep.model.sites.lattice import FINEST_USUAL_KM, usual_spacing
+from semirep.notices import Notice
 from semirep.plural import count
 
 _SHORTEST_PIECE_KM, _FAR_FROM_A_ROAD_KM = 5, 2
+# A wider gap is more likely water or a missing road than a slip in the map.
+_WIDE_GAP_KM = 2
 
 
 def read_roads(
     source: Source,
+    window: shapely.Geometry,
     access_km: float,
     spacing_km: float | None,
     projection: Projection,
@@ -32,10 +38,11 @@ def read_roads(
     cities: Cities,
     all_notes: list[str],
 ) -> Roads:
+    """`window` is the range of longitudes and latitudes that is needed of a large extract."""
     served = np.flatnonzero(cities.demand)
     towns, path = np.column_stack([cities.x, cities.y])[served], source.path
     with reading(path):
-        lines = read_osm(Extract(source)) if is_extract(source) else read_line_layer(source)
+        lines = read_osm(surroundings_in(Extract(source), window)) if is_extract(source) else read_line_layer(source)
         nodes = projection.to_km(lines.lonlat).round(6)  # millimetres keep the instance file short
         segments, joinable = _near_the_map(nodes, lines, region, towns)
         piece, length_of = _pieces(nodes, segments)
@@ -54,18 +61,31 @@ def read_roads(
             f"ignored {count(pieces - len(used), 'disconnected road fragment')} "
             f"({length_of.sum() - length_of[used].sum():,.1f} km in total)"
         )
-    for (x, y), gap in zip(nodes[links[:, 1]].tolist(), lengths_of(nodes, links).tolist(), strict=True):
-        town = cities.names[served[np.argmin(np.hypot(*(towns - (x, y)).T))]]
-        notes.append(f"assumed a straight road across a gap of {gap:.2f} km near {town}, to connect the network")
+    near = [cities.names[served[np.argmin(np.hypot(*(towns - end).T))]] for end in nodes[links[:, 1]]]
+    notes += _gaps(lengths_of(nodes, links).tolist(), near)
     away = roads.joins(towns).distance
     if far := [town for town in np.argsort(-away).tolist() if away[town] > _FAR_FROM_A_ROAD_KM]:
         some = ", ".join(f"{cities.names[served[town]]} ({away[town]:.1f} km)" for town in far[:5])
         notes.append(
-            f"warning: assumed a straight access road for {count(len(far), 'town')} far from any road, such as {some}"
+            Notice.doubt(
+                f"assumed a straight access road for {count(len(far), 'town')} far from any road, such as {some}",
+                "Check that no road is missing there",
+            )
         )
     headline = f"{path.name}: {length_of.sum():,.1f} km of road in {count(pieces, 'piece')}"
     all_notes += [f"{headline}, {lines.credit}".removesuffix(", "), *under_file(path, notes)]
     return roads
+
+
+def _gaps(lengths: list[float], near: list[str]) -> list[str]:
+    """Return one line for all the gaps that were bridged, each of which is near a town."""
+    if not lengths:
+        return []
+    gaps = [f"{length:.2f} km near {town}" for length, town in sorted(zip(lengths, near, strict=True), reverse=True)]
+    which = "a straight road across a gap of" if len(gaps) == 1 else f"straight roads across {len(gaps):,} gaps, of"
+    line = f"assumed {which} {some_of(gaps, 3)}, to connect the network"
+    remedy = "If no lorry can cross there, solve each side by itself"
+    return [Notice.doubt(line, remedy) if max(lengths) > _WIDE_GAP_KM else line]
 
 
 def _near_the_map(nodes: Floats, lines: Lines, region: shapely.Geometry, towns: Floats) -> tuple[Ints, Flags]:

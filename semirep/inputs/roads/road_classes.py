@@ -5,6 +5,7 @@ from collections import Counter
 from semirep.inputs.attributes.filtering import Attributes
 from semirep.inputs.files.source import Source
 from semirep.inputs.tables.vocabulary import words
+from semirep.notices import Notice
 
 _NO_ROADS = set(
     "footway footpath path pedestrian steps stairs stairway cycleway cycle bike bridleway bridle trail sidewalk "
@@ -22,7 +23,7 @@ _MOST_CLASSES = 60
 
 def class_warnings(attributes: Attributes, source: Source) -> list[str]:
     """Return a warning for each column that names such ways, with the filter that leaves them out."""
-    warnings = []
+    warnings: list[str] = []
     filtered = {column for name in source.where for column in attributes.header.named(name)}
     for column in sorted(set(attributes.columns) - filtered):
         classes = Counter(attributes.texts(column))
@@ -35,14 +36,12 @@ def class_warnings(attributes: Attributes, source: Source) -> list[str]:
         if unfit := list(filter(_is_no_road, classes)):
             counts = ", ".join(f"{name} ({classes[name]:,})" for name in unfit)
             heading = attributes.header.short(column)
-            warning = f"warning: every line is treated as a road for lorries, but column {heading} has {counts}"
+            cause = f"every line is treated as a road for lorries, but column {heading} has {counts}"
             others = [name for name in classes if name not in unfit]
             if said == {"highway"}:  # In OpenStreetMap's own terms, a line with no value there is no road.
                 others = list(filter(None, others))
-            advice = (
-                f". To keep only the other lines, use {attributes.advice(source, column, others)}" if others else ""
-            )
-            warnings.append(warning + advice)
+            advice = f"To keep only the other lines, use {attributes.advice(source, column, others)}" if others else ""
+            warnings.append(Notice.doubt(cause, advice))
     return warnings
 
 

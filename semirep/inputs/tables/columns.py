@@ -141,6 +141,10 @@ class Columns:
             named = [column for column in claims if "name" in words(self.header.heading(column))]
             telling += [column for column in named if claims[column] == (Strength.PLAIN, 0) and distinct[column] > 1]
         best = min(telling, key=lambda column: (claims[column].tier, claims[column].strength))
+        if claims[best].strength == Strength.WEAK and not role.last_resort:
+            # "admin_name" is the name of something else, if a column headed just "city" tells as many rows apart.
+            plain = [column for column in telling if claims[column] == (Strength.PLAIN, 1)]
+            best = next((column for column in plain if distinct[column] >= distinct[best]), best)
         return None if claims[best].strength == Strength.WEAK and 5 * distinct[best] < rows else best
 
     def _question(self, role: Role, likeliest: list[int]) -> SemirepError:

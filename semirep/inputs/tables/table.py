@@ -15,6 +15,7 @@ from semirep.inputs.tables.numerals import is_missing, marks_shown, readings
 from semirep.inputs.tables.sheets import Sheet
 from semirep.inputs.tables.vocabulary import Role, plain, words
 from semirep.jit import Flags, Floats
+from semirep.notices import Notice
 from semirep.overrides import override
 from semirep.plural import count
 
@@ -81,6 +82,10 @@ class Table:
     def other_cells(self, column: int) -> list[Any]:
         """Return the cells of any column of the file, in the rows that are still kept."""
         return _column([(row, self._sheet.rows[row - self._sheet.first_row]) for row in self.rows], column)
+
+    def cells_left_out(self, role: str, reason: str) -> list[Any]:
+        rows = [(row, self._sheet.rows[row - self._sheet.first_row]) for row in self.left_out.get(reason, [])]
+        return _column(rows, self.columns[role])
 
     def advice(self, role: str, column: int) -> str:
         """Return the override that gives a role to a column."""
@@ -192,7 +197,8 @@ def absent_values(header: Header, rows: Sequence[Sequence[Any]], name: str, want
         return []
     cells = list(set(_column(list(enumerate(rows)), header.named(name)[0])))
     absent = [str(each) for each in wanted if each != "" and not _matches(cells, each).any()]
-    return [f"warning: the filter on {name} lists {', '.join(absent)}, which that column never holds"] if absent else []
+    cause = f"the filter on {name} lists {', '.join(absent)}, which that column never holds"
+    return [Notice.doubt(cause)] if absent else []
 
 
 def _matches(cells: list[Any], wanted: Any) -> Flags:

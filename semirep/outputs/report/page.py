@@ -21,7 +21,7 @@ from semirep.outputs.report.plan_details import details_of, land_that_borders_on
 from semirep.outputs.text.caveats import border_warning, caveats
 from semirep.outputs.text.facilities import fewer_would_do, share_heading
 from semirep.outputs.text.reasons import reasons_text
-from semirep.outputs.text.recommendation import CLEAR_SAVING, recommendation
+from semirep.outputs.text.recommendation import CLEAR_SAVING, doubt_in_short, recommendation
 from semirep.outputs.text.surroundings import NearbyTable, rules_broken
 from semirep.outputs.text.verdicts import comparison, permission
 from semirep.outputs.text.wording import Wording
@@ -87,7 +87,8 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
     warnings = caveats(instance, wording, advice.gaps, [], decision)
     if reference.unfinished or reference.proved_epsilon is None:
         warnings.insert(
-            0, "The search was stopped early, so better answers may exist." if reference.unfinished else proof
+            wording.doubts,
+            "The search was stopped early, so better answers may exist." if reference.unfinished else proof,
         )
     named = [(offer.letter, offer.plan) for offer in decision.offers]
     named += [(verdict.name, verdict.plan) for verdict in decision.verdicts]
@@ -97,6 +98,7 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         title=f"Where to put {what}: {instance.name}",
         wording=wording,
         has_allocation=instance.has_allocation,
+        doubt=doubt_in_short(wording),
         recommendation=recommendation(advice, wording),
         definitions=f"{wording.first.definition} {wording.second.objective.definition}",
         has_residents=instance.site_impact.counts_objections,
@@ -132,7 +134,9 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
 
 def _warnings(instance: Instance, advice: Advice, plan: Plan, wording: Wording) -> list[str]:
     near = advice.gaps.near_the_border(instance, plan)
-    return list(filter(None, [rules_broken(instance, plan), border_warning(near, wording) if near else ""]))
+    return list(
+        filter(None, [rules_broken(instance, plan), border_warning(near, advice.gaps, wording) if near else ""])
+    )
 
 
 def _titled_plans(

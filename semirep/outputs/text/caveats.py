@@ -4,6 +4,7 @@ from semirep.analysis.decision.decision import Decision
 from semirep.analysis.decision.gaps import Gaps
 from semirep.analysis.decision.plans import Plan
 from semirep.model.instance import Instance
+from semirep.notices import Level, warnings_in
 from semirep.outputs.text.figures import some_named
 from semirep.outputs.text.surroundings import how_to_apply_the_rules, rules_broken
 from semirep.outputs.text.wording import Wording
@@ -19,7 +20,8 @@ def caveats(
     instance: Instance, wording: Wording, gaps: Gaps, named: list[tuple[str, Plan]], decision: Decision | None
 ) -> list[str]:
     """`named` are the plans to check against the land rules that were not applied, each with its title."""
-    warnings = [note.removeprefix("warning: ") for note in instance.notes if note.startswith("warning")]
+    doubts_first = sorted(warnings_in(instance.notes), key=lambda notice: notice.level is not Level.DOUBT)
+    warnings = [notice.message for notice in doubts_first]
     warnings += [f"{title} {broken}" for title, plan in named if (broken := rules_broken(instance, plan))]
     warnings += filter(None, [how_to_apply_the_rules(instance)])
     if gaps.lacks_protected_land:
@@ -37,8 +39,8 @@ def caveats(
         if instance.residents.is_fine_grained:
             remedy = "If people live on the other side, use a population grid that covers it too."
         warnings.append(
-            f"{wording.noun.capitalize()}{'s' * (len(near) > 1)} {', '.join(near)} {lie} near the border, and nobody "
-            f"beyond it is counted. {remedy}"
+            f"{wording.noun.capitalize()}{'s' * (len(near) > 1)} {', '.join(near)} {lie} near the border, and "
+            f"{_who_is_missing(gaps)}. {remedy}"
         )
     if decision and not decision.caps_met:
         what = "plan that needs all its facilities" if decision.has_spare else wording.noun
@@ -46,11 +48,15 @@ def caveats(
     return warnings
 
 
-def border_warning(near: dict[str, float], wording: Wording) -> str:
+def _who_is_missing(gaps: Gaps) -> str:
+    return "only your own towns beyond it are counted" if gaps.has_towns_beyond else "nobody beyond it is counted"
+
+
+def border_warning(near: dict[str, float], gaps: Gaps, wording: Wording) -> str:
     """For the facilities of one plan that are near the border, where no neighbours were given."""
     distance = min(near.values())
     where = "on the border" if distance < 0.05 else f"{wording.distance(distance)} from the border"
     if wording.several:
         sites, are = ("sites", "are") if len(near) > 1 else ("site", "is")
         where = f"{sites} {some_named(list(near))} {are} near the border"
-    return f"{where}, and nobody beyond it is counted"
+    return f"{where}, and {_who_is_missing(gaps)}"

@@ -95,7 +95,18 @@ def who_bears_it(plan: Plan, fairness: Fairness, wording: Wording) -> str:
 
 def proof_in_short(epsilon: float, wording: Wording) -> str:
     """ε has been rounded up already, so all its digits are written."""
+    if epsilon >= 1:
+        return f"Nothing useful was proved, as ε = {epsilon:,.0f} is no less than the whole range of the front."
+    proved = "Proved only for the data as read, which are in doubt (see the warnings)" if wording.doubts else "Proved"
     return (
-        f"Proved: no other allowed {wording.noun}{wording.covers} is better on both counts by more than "
+        f"{proved}: no other allowed {wording.noun}{wording.covers} is better on both counts by more than "
         f"{100 * epsilon:.10g}% of the front's range (ε = {epsilon:.2g})."
     )
+
+
+def doubt_in_short(wording: Wording) -> str:
+    """Return the sentence that stands above a result whose data are in doubt, or else nothing."""
+    if not wording.doubts:
+        return ""
+    which = "warning below questions" if wording.doubts == 1 else f"{wording.doubts} warnings below question"
+    return f"This result is in doubt: the first {which} the data on which it rests."

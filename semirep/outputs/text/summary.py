@@ -17,7 +17,7 @@ from semirep.outputs.records.run_folder import Run
 from semirep.outputs.text.caveats import caveats
 from semirep.outputs.text.facilities import facility_cells, fewer_would_do, share_heading, split_existing, summed_cells
 from semirep.outputs.text.reasons import reasons_text
-from semirep.outputs.text.recommendation import proof_in_short, recommendation, who_bears_it
+from semirep.outputs.text.recommendation import doubt_in_short, proof_in_short, recommendation, who_bears_it
 from semirep.outputs.text.terminal import table
 from semirep.outputs.text.verdicts import comparison, permission
 from semirep.outputs.text.wording import Wording
@@ -50,6 +50,7 @@ def summary_lines(run: Run, instance: Instance, reference: Reference, advice: Ad
         lines.append(f"files: {run.folder} (open {run.folder / 'report.html'})")
     gaps = advice.gaps if advice else Gaps.of(instance)
     warnings = caveats(instance, wording, gaps, named, advice.decision if advice else None)
+    lines += filter(None, [doubt_in_short(wording)])
     return lines + [f"warning: {warning}" for warning in warnings]
 
 

@@ -9,6 +9,8 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
+from semirep.notices import without_warnings
+
 _SPELLINGS = {"Δ": "Delta", "ε": "epsilon", "α": "alpha", "β": "beta", "–": "-", "°": " deg ", "×": "x", "’": "'"}
 _MOST_SITES_LEFT_OUT = 5
 
@@ -32,7 +34,7 @@ def what_was_read(notes: list[str]) -> list[str]:
     shortened = dict.fromkeys(surplus, "") | {
         first: f"  and {len(surplus):,} more, which the report lists" for first in surplus[:1]
     }
-    return [line for note in notes if not note.startswith("warning") and (line := shortened.get(note, note))]
+    return [line for note in without_warnings(notes) if (line := shortened.get(note, note))]
 
 
 def table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:

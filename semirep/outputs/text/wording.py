@@ -11,6 +11,7 @@ from semirep.analysis.decision.sites import Site
 from semirep.model.instance import Instance
 from semirep.model.objectives import Objective, first_objective, journey_unit
 from semirep.model.projection import Projection
+from semirep.notices import doubts_in
 from semirep.outputs.text.figures import rounded, some_named
 from semirep.outputs.text.impact_words import ImpactWords, impact_words
 
@@ -34,6 +35,8 @@ class Wording:
     """The columns of the files that only some kinds of sites have."""
     half_distance: float = math.nan
     """The usual distance at which half the people object. It is 0 or infinite for a curve that has none."""
+    doubts: int = 0
+    """How many doubts the checks raised about what was read."""
 
     @classmethod
     def of(cls, instance: Instance) -> "Wording":
@@ -51,6 +54,7 @@ class Wording:
             half_distance=float(np.median(instance.residents.curve.distance_at(0.5))),
             travel_unit=journey_unit(instance),
             columns=instance.possible_sites.columns,
+            doubts=len(doubts_in(instance.notes)),
         )
 
     @property

@@ -5,7 +5,7 @@ from itertools import compress
 import numpy as np
 
 from semirep.jit import Floats
-from semirep.model.evaluation import evaluate_rows
+from semirep.model.evaluation import REPULSION, evaluate_rows
 from semirep.model.instance import Instance
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import Boxes, bounded, joined, promising, slice_size, split, whole_map
@@ -17,6 +17,9 @@ from semirep.solvers.exact.staircase import Staircase, Tolerance
 _POLISH_BOXES = 50_000
 # With more open boxes than this the search stops, to limit memory, and reports the ε proved so far.
 _MOST_BOXES = 4_000_000
+# If repulsion varies by less than this share of itself along the front, as on an even grid, ε of its range is finer
+# than the bounds can resolve. The search then stops after this many distances, and reports the ε proved so far.
+_FLAT, _MOST_DISTANCES_IF_FLAT = 0.01, 2e9
 # Boxes are dropped at this share of ε, so that small late changes in the front's ranges do not reopen them.
 _HEADROOM = 0.97
 
@@ -44,6 +47,15 @@ class BranchAndBound:
             boxes = self.prune(boxes)
             if self.meter.spent or len(boxes.links) > _MOST_BOXES or self.meter.remaining < 4 * len(boxes.links):
                 break
+            if (
+                self.is_flat
+                and (self.meter.evaluations + 8 * len(boxes.links)) * self.arrays.effort > _MOST_DISTANCES_IF_FLAT
+            ):
+                self.meter.warn(
+                    f"repulsion differs by less than {_FLAT:.0%} between the best sites, so the search stopped before "
+                    "it had told them all apart. Choose by transport"
+                )
+                break
             tiny = np.maximum(boxes.shape[:, 2], boxes.shape[:, 3]) < 8 * self.rounding
             too_small.append(boxes.take(tiny))
             boxes = self.branch(boxes.take(~tiny))
@@ -51,6 +63,11 @@ class BranchAndBound:
                 self.fill_gaps(self.epsilon)
                 boxes = self.reopen(boxes)
         return self.reopen(joined([boxes, *too_small]))
+
+    @property
+    def is_flat(self) -> bool:
+        rows = self.staircase.rows
+        return len(rows) > 1 and bool(self.staircase.tolerance(1).repulsion < _FLAT * rows[0, REPULSION])
 
     def branch(self, boxes: Boxes) -> Boxes:
         """Split the boxes and return the promising children. Once the budget is spent, the rest stay unsplit."""

@@ -1,6 +1,7 @@
 """The zones, the notes and the warnings that come from an OpenStreetMap extract."""
 
 from dataclasses import asdict, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +11,11 @@ import semirep
 from semirep import Cities, SemirepError
 from semirep.inputs.files.source import Source
 from semirep.inputs.osm.extract import Extract
+from semirep.inputs.osm.land import CutArea
+from semirep.inputs.places.checks import extract
+from semirep.inputs.places.checks.findings import Findings
 from semirep.inputs.places.land_rules import check_setbacks, read_osm_land, zones_of
+from semirep.inputs.places.region import Outlines, Region
 from semirep.inputs.places.settings import Setbacks
 from tests.inputs.files import allowed
 from tests.inputs.land_rules.plane import (
@@ -54,7 +59,12 @@ def surveyed(folder, setbacks=None, **features):
 def zones_and_notes(found, people=0, towns=(("Middle", 0, 0, 1),)):
     names, x, y, weight = zip(*towns, strict=True)
     notes = []
-    return zones_of(found, REGION, people, Cities(x=x, y=y, weight=weight, names=names), notes), notes
+    zones = zones_of(found, REGION, notes)
+    cities = Cities(x=x, y=y, weight=weight, names=names)
+    residents = SimpleNamespace(cities=cities, inside=lambda region: people)
+    findings = Findings(Outlines(), Region(REGION, PROJECTION, is_given=True), residents, True, found, None)
+    checks = (extract.homes_against_the_people, extract.areas_against_their_members, extract.coast_against_itself)
+    return zones, notes + [note for check in checks for note in check(findings)]
 
 
 def warnings_of(found, **residents):
@@ -90,7 +100,7 @@ def test_each_rule_keeps_its_setback_on_both_sides_of_the_border_and_says_what_t
 )
 def test_a_zone_reaches_every_corner_of_the_region(tmp_path, region):
     found = surveyed(tmp_path, military=[shapely.box(-22, -22, 22, 22)])
-    (zone,) = zones_of(found, region, 0, Cities(x=[0], y=[0], weight=1), [])
+    (zone,) = zones_of(found, region, [])
     assert zone.geometry.contains_properly(region)
 
 
@@ -178,13 +188,9 @@ def test_towns_over_3_km_from_any_home_are_named_if_they_hold_over_a_twentieth_o
     [([0.09], 0, None), ([0.11], 0, "1 area"), ([-1, 0.09, 0.11, 9], 1, "2 areas"), ([9], None, None)],
 )
 def test_a_cut_outline_is_warned_of_if_it_comes_over_100_m_into_the_region(one_home, depths, setback, areas):
-    outlines = np.array([shapely.LineString([(20 - depth, 0), (25, 0)]) for depth in depths])
+    cut = [CutArea(shapely.LineString([(20 - depth, 0), (25, 0)]), ["reserves"], "", False) for depth in depths]
     rules = one_home.mapped.rules | {"reserves": replace(one_home.mapped.rules["reserves"], setback_km=setback)}
-    found = replace(
-        one_home,
-        land=replace(one_home.land, cut=one_home.land.cut | {"reserves": outlines}),
-        mapped=replace(one_home.mapped, rules=rules),
-    )
+    found = replace(one_home, land=replace(one_home.land, cut=cut), mapped=replace(one_home.mapped, rules=rules))
     warning = f"reserves: the extract has only a part of the outline of {areas} in the region"
     assert warnings_of(found) == ([warning] if areas else [])
 

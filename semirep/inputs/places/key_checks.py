@@ -48,7 +48,7 @@ def _check_list(settings: PlacesSettings) -> None:
         raise SemirepError(f"capacities {NEEDS_A_LIST}")
     if not has_list and (is_set(settings.matrix) or settings.haul_rate is not None):
         raise SemirepError(f"problem.matrix and problem.haul_rate {NEEDS_A_LIST}")
-    if not is_set(settings.matrix) and settings.matrix_unit != PlacesSettings.matrix_unit:
+    if not is_set(settings.matrix) and settings.matrix_unit not in (None, "km"):
         raise SemirepError("problem.matrix_unit applies only with problem.matrix")
     if is_set(settings.matrix) and is_set(settings.roads):
         raise SemirepError("problem.matrix and problem.roads both give the journeys: leave one out")

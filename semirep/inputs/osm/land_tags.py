@@ -1,0 +1,53 @@
+"""Which land rules a feature of OpenStreetMap falls under, by its tags."""
+
+from typing import Any
+
+COAST, BUILDINGS, HELIPADS = "coast", "buildings", "helipads"
+_TAGS = {
+    "homes": {
+        "landuse": "residential education",
+        # People stay on the grounds of these, and many have no building mapped.
+        "amenity": "school kindergarten childcare college university hospital nursing_home prison monastery",
+        "tourism": "camp_site caravan_site hotel motel hostel guest_house chalet alpine_hut",
+        "place": "isolated_dwelling farm",
+    },
+    "water": {"natural": "water wetland", "landuse": "reservoir", "waterway": "river stream canal"},
+    "airports": {
+        "aeroway": "aerodrome runway airstrip landing_strip highway_strip heliport spaceport",
+        "military": "airfield",
+    },
+    "cemeteries": {"landuse": "cemetery", "amenity": "grave_yard"},
+    "reserves": {"leisure": "nature_reserve", "boundary": "protected_area national_park"},
+    # Any other value of the key `military` counts too.
+    "military": {"landuse": "military", "boundary": "military", "military": "danger_area range training_area base"},
+    COAST: {"natural": "coastline"},
+    HELIPADS: {"aeroway": "helipad"},
+}
+_RULE_OF_TAG = {
+    (key, value): rule for rule, tags in _TAGS.items() for key, values in tags.items() for value in values.split()
+}
+RULES = (*_TAGS, BUILDINGS)
+KEYS = sorted({"building", *(key for key, _ in _RULE_OF_TAG)})
+WIDE_TAGS = [tag for tag, rule in _RULE_OF_TAG.items() if rule in ("reserves", "military")]
+"""The tags of areas that can be wide enough to surround a whole region."""
+
+# Most buildings are only `building=yes`, so each counts as a home unless it is of a kind that nobody lives or stays in.
+_NO_HOMES = frozenset(
+    "no shed barn stable cowshed sty farm_auxiliary silo garage garages carport parking greenhouse glasshouse "
+    "ruins collapsed industrial manufacture warehouse hangar storage_tank transformer_tower water_tower roof".split()
+)
+
+
+def rules_of(tags: Any, *, is_node: bool = False) -> list[str]:
+    rules = set()
+    for key, value in tags:
+        if rule := _RULE_OF_TAG.get((key, value)):
+            rules.add(rule)
+        if key == "building" and value != "no":
+            rules |= {BUILDINGS} if value in _NO_HOMES else {BUILDINGS, "homes"}
+        elif key == "military" and value != "no":
+            rules.add("military")
+        # A place with no population is no town, so it has no buffer. An area of that kind would take in its fields.
+        elif key == "place" and is_node and value in ("village", "hamlet") and "population" not in tags:
+            rules.add("homes")
+    return sorted(rules)
