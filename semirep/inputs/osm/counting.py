@@ -65,7 +65,10 @@ def _without_repeats(places: list[Settlement]) -> tuple[list[Settlement], list[S
         if place.name.startswith("unnamed "):
             continue
         others = namesakes.setdefault((plain(place.name), place.kind in KINDS), [])
-        is_equal = np.array([places[other].population == place.population for other in others], dtype=bool)
+        if not others:
+            others.append(row)
+            continue
+        is_equal = np.array([places[other].population == place.population for other in others])
         distances = np.linalg.norm(points[others] - points[row], axis=1)
         if (distances <= np.where(is_equal, _SAME_FIGURE_KM, _SAME_NAME_KM)).any():
             dropped.add(row)

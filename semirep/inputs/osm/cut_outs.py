@@ -1,4 +1,4 @@
-"""The two parts of a large extract that a job needs: an overview of the whole, and all that is around the region."""
+"""The parts of a large extract that a job needs: its boundaries, the places in reach, and all around the region."""
 
 import math
 import re
@@ -42,25 +42,44 @@ def overview_of(extract: Extract) -> Extract:
     return _cut(extract, "overview", _write_overview)
 
 
+def places_in(extract: Extract, window: shapely.Geometry) -> Extract:
+    """Return an extract with at least the places in a range of longitudes and latitudes."""
+    box = _widened(window)
+
+    def write(_: Path, target: Path) -> None:
+        from osmium.filter import TagFilter
+
+        batches, doing = Batches(overview_of(extract).content, target.parent), "finding the places in reach"
+        ways, relations = (_all_of(batches.lines(kind, doing, TagFilter(*_PLACE_TAGS))) for kind in ("way", "relation"))
+        _write_whole(batches, target, _nodes_in(batches, box), ways, relations, doing)
+
+    return _cut(extract, f"places {box.bounds}", write)
+
+
 def surroundings_in(extract: Extract, window: shapely.Geometry) -> Extract:
     """Return an extract with all that reaches into a range of longitudes and latitudes. Ways and areas stay whole."""
+    box = _widened(window)
+
+    def write(file: Path, target: Path) -> None:
+        _write_surroundings(Batches(file, target.parent), target, box, overview_of(extract))
+
+    return _cut(extract, f"surroundings {box.bounds}", write)
+
+
+def _widened(window: shapely.Geometry) -> shapely.Geometry:
     west, south, east, north = (np.array(window.bounds) / _STEP).tolist()
-    steps = [math.floor(west), math.floor(south), math.ceil(east), math.ceil(north)]
-    box = shapely.box(*(_STEP * step for step in steps))
-
-    def write(batches: Batches, target: Path) -> None:
-        _write_surroundings(batches, target, box, overview_of(extract))
-
-    return _cut(extract, f"surroundings {steps}", write)
+    steps = math.floor(west), math.floor(south), math.ceil(east), math.ceil(north)
+    return shapely.box(*(_STEP * step for step in steps))
 
 
-def _cut(extract: Extract, what: str, write: Callable[[Batches, Path], None]) -> Extract:
+def _cut(extract: Extract, what: str, write: Callable[[Path, Path], None]) -> Extract:
+    """Return a small extract as it is. For a large one, `write` takes its file and the file to write."""
     if not extract.is_pbf or extract.size < _LARGE_BYTES:
         return extract
     recipe = f"{what} {__version__} {_OVERVIEW_TAGS} {KEYS}"
     with reading(extract.path), damage_explained():
         try:
-            file = cached(extract.path, recipe, lambda target: write(Batches(extract.path, target.parent), target))
+            file = cached(extract.path, recipe, lambda target: write(extract.path, target))
         except Unsorted:
             if extract.size <= limits.FILE_BYTES:
                 return extract
@@ -68,10 +87,10 @@ def _cut(extract: Extract, what: str, write: Callable[[Batches, Path], None]) ->
     return extract.with_content_of(file)
 
 
-def _write_overview(batches: Batches, target: Path) -> None:
+def _write_overview(file: Path, target: Path) -> None:
     from osmium.filter import TagFilter
 
-    doing = "finding its boundaries and places"
+    batches, doing = Batches(file, target.parent), "finding its boundaries and places"
     relations = _all_of(batches.lines("relation", doing, TagFilter(*_OVERVIEW_TAGS)))
     ways = _all_of(batches.lines("way", doing, TagFilter(*_OVERVIEW_TAGS)))
     places = _all_of(batches.lines("node", doing, TagFilter(*_PLACE_TAGS)))

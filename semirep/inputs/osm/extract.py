@@ -46,7 +46,8 @@ class Extract:
     """An extract that is read again for each query. That is quick, as the library skips what is not asked for."""
 
     def __init__(self, source: Source) -> None:
-        self.path = source.path
+        self.path = self.content = source.path
+        """The user's file, and the file that is read, which may hold only a part of it."""
         if source.data != InMemory() or not is_extract(source):
             raise SemirepError(
                 f"it is not an OpenStreetMap extract: the name must end in .osm.pbf, {', '.join(SUFFIXES[1:])}"
@@ -66,7 +67,7 @@ class Extract:
         import osmium
 
         part = copy(self)
-        vars(part).update(box=self.box, _file=osmium.io.File(str(cut_out), "pbf"))
+        vars(part).update(box=self.box, content=cut_out, _file=osmium.io.File(str(cut_out), "pbf"))
         return part
 
     @cached_property

@@ -26,9 +26,9 @@ class Settlement(NamedTuple):
 def read_settlements(extract: Extract) -> list[Settlement]:
     with extract.objects("node", "place") as nodes:
         places = [
-            place._replace(lon=node.location.lon, lat=node.location.lat)
+            place._replace(lon=location.lon, lat=location.lat)
             for node in nodes
-            if node.location.valid() and (place := _settlement(node.tags))
+            if (location := node.location).valid() and (place := _settlement(node.tags))
         ]
     with extract.objects("way", "place") as ways:
         areas = [(place, [Member(way.id)]) for way in ways if (place := _settlement(way.tags))]

@@ -8,11 +8,13 @@ import shapely
 
 from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import reading, under_file
+from semirep.inputs.maps.shapes import window_around
 from semirep.inputs.osm.counting import counted_once
-from semirep.inputs.osm.cut_outs import overview_of
+from semirep.inputs.osm.cut_outs import overview_of, places_in
 from semirep.inputs.osm.extract import CREDIT, Extract
 from semirep.inputs.osm.settlements import KINDS, PARTS, Settlement, read_settlements
 from semirep.inputs.places.towns import Towns
+from semirep.model.projection import Projection
 from semirep.model.site_list import some_of
 from semirep.notices import Notice
 from semirep.plural import count
@@ -20,12 +22,18 @@ from semirep.plural import count
 # Hamlets seldom have a figure, and hardly matter. A city or a town must have one. Of the villages, this share may
 # lack one without a warning.
 _MOST_WITHOUT_POPULATION = 0.25
+_WHOLE_COUNTRY_KM = 1000
+# A suburb in reach may belong to a town that lies this much farther away.
+_WIDEST_TOWN_KM = 30
 _REMEDY = "give a table in problem.towns, or a grid in problem.population with problem.towns=none"
 
 
-def read_osm_towns(extract: Extract, outlines: list[shapely.Geometry], command: str) -> tuple[Towns, Towns]:
+def read_osm_towns(
+    extract: Extract, outlines: list[shapely.Geometry], reach_km: float, command: str
+) -> tuple[Towns, Towns]:
     """Return the places inside the outlines, and those outside. With no outlines, all are inside.
 
+    Of a large extract, only those within about `reach_km` of the outlines are read.
     `command` is the start of a command for this extract and region, which a refusal completes.
     """
     region = shapely.union_all(outlines) if outlines else None
@@ -37,7 +45,8 @@ def read_osm_towns(extract: Extract, outlines: list[shapely.Geometry], command: 
         return list(compress(places, is_inside)), list(compress(places, ~is_inside))
 
     with reading(extract.path):
-        counted = counted_once(read_settlements(overview_of(extract)), region)
+        window = _window(outlines, reach_km)
+        counted = counted_once(read_settlements(places_in(extract, window) if window else overview_of(extract)), region)
         inside, outside = divided(counted.places)
         towns = _towns(inside)
         if not towns.names:
@@ -59,6 +68,15 @@ def read_osm_towns(extract: Extract, outlines: list[shapely.Geometry], command: 
     lines = [f"{how}: {some_of([each.name for each in places], 5)}" for how, places in kinds.items() if places]
     towns.notes.extend(under_file(extract.path, lines + _lacking(inside)))
     return towns, _towns(outside)
+
+
+def _window(outlines: list[shapely.Geometry], reach_km: float) -> shapely.Geometry | None:
+    if not outlines or reach_km > _WHOLE_COUNTRY_KM:
+        return None
+    points = shapely.get_coordinates(outlines)
+    projection = Projection.around(points)
+    box = shapely.multipoints(projection.to_km(points)).envelope
+    return window_around(box.buffer(reach_km + _WIDEST_TOWN_KM, join_style="mitre"), projection)
 
 
 def _towns(places: list[Settlement]) -> Towns:

@@ -48,17 +48,17 @@ class People:
 
 
 def read_served_towns(
-    sources: Sources, settings: PlacesSettings, outlines: list[shapely.Geometry]
+    sources: Sources, settings: PlacesSettings, outlines: list[shapely.Geometry], reach: float
 ) -> tuple[Towns | None, Towns | None]:
     """Return the towns to serve and the extract's places outside the region.
 
     The towns are None if the grid's cells in the region will be served instead. The places outside are None unless the
-    towns come from the extract.
+    towns come from the extract. `reach` is the farthest, in km, that a place outside can matter.
     """
     if sources.towns:
         return read_towns(sources.towns, sources.town_hints, sources.locations, add_repeats=settings.add_repeats), None
     if sources.extract and not is_switched_off(settings.towns):
-        return read_osm_towns(sources.extract, outlines, sources.command_for_the_region)
+        return read_osm_towns(sources.extract, outlines, reach, sources.command_for_the_region)
     if outlines:
         return None, None
     assert sources.population

@@ -19,6 +19,7 @@ from semirep.inputs.places.key_checks import check_settings
 from semirep.inputs.places.land_rules import OsmLand, read_osm_land, surveyed_box, zones_of
 from semirep.inputs.places.listed_sites import allowed_sites, read_sites, scores_of
 from semirep.inputs.places.matrix import Journeys, read_matrix
+from semirep.inputs.places.objections import reach_km
 from semirep.inputs.places.people import People, read_people, read_served_towns
 from semirep.inputs.places.protected import read_protected
 from semirep.inputs.places.region import Region, read_outlines, region_of
@@ -56,7 +57,9 @@ def read_places(
     if by_column and not sources.sites:
         raise SemirepError("impact.column names a column of problem.sites, which is not set")
     outlines = read_outlines(sources, settings.area)
-    towns, beyond = read_served_towns(sources, settings, outlines.polygons)
+    # How far another curve reaches may be known only once the map is.
+    reach = (impact or Objections()).reach[1] * reach_km(settings.repulsion, None) + settings.buffer_km
+    towns, beyond = read_served_towns(sources, settings, outlines.polygons, math.inf if curve else reach)
     notes = list(towns.notes if towns else [])
     listed = read_sites(*sources.sites, str(by_column.column) if by_column else None) if sources.sites else None
     region = region_of(outlines, towns, listed.lonlat if listed else None, settings, notes)

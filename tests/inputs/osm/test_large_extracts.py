@@ -80,7 +80,7 @@ def test_refusals(tmp_path, cut, monkeypatch):
         with monkeypatch.context() as patch, pytest.raises(SemirepError, match=f"country.osm.pbf.*{cause}"):
             patch.setattr(limits, limit, 100)
             cut(path)
-    assert len(list(cut.cache.glob("*.pbf"))) == 1  # only the overview
+    assert len(list(cut.cache.glob("*.pbf"))) == 2  # the overview and the places
     path.write_bytes(path.read_bytes()[:-10])
     with pytest.raises(SemirepError, match="damaged or cut off"):
         cut(path)

@@ -35,7 +35,7 @@ def journeys_against_the_map(found: Findings) -> Iterator[str]:
     is_spread = np.quantile(some_straight, 0.9) > 2 * np.quantile(some_straight, 0.1)
     if len(some_values) >= _ENOUGH_JOURNEYS and is_spread and agreement(some_values, some_straight) < _LEAST_AGREEMENT:
         ratios = np.where(is_telling, values / np.maximum(straight, _SHORTEST_KM), np.nan)
-        town, site = np.unravel_index(np.nanargmax(np.abs(np.log(ratios / usual))), ratios.shape)
+        town, site = divmod(int(np.nanargmax(np.abs(np.log(ratios / usual)))), len(journeys.sites))
         yield Notice.doubt(
             f"its journeys are hardly longer to far sites than to near ones. From {journeys.towns[town]} to "
             f"{journeys.sites[site]}, which is {straight[town, site]:,.1f} km in a straight line, it gives "
