@@ -53,9 +53,9 @@ def read_osm_towns(
             raise SemirepError(
                 f"none of its {count(len(inside), 'place')} in the region has a population. Download a grid of "
                 "population counts for the country, from WorldPop (www.worldpop.org) or the EU's GHS-POP, save it as "
-                f"grid.tif, and run: {command} problem.towns=none problem.population=grid.tif algorithm=exact . Or "
+                f"grid.tif, and run `{command} problem.towns=none problem.population=grid.tif algorithm=exact`. Or "
                 "get a table of towns with their coordinates and populations from the statistics office, save it as "
-                f"towns.csv, and run: {command} problem.towns=towns.csv algorithm=exact"
+                f"towns.csv, and run `{command} problem.towns=towns.csv algorithm=exact`"
             )
     towns.notes.append(
         f"{extract.path.name}: {count(len(towns.names), 'town')}, {towns.population.sum():,.0f} people, {CREDIT}"

@@ -22,6 +22,8 @@ _NO_HOME_WITHIN_KM = 3
 _ALONG_THE_BORDER_KM = 0.1
 # Land is blank if no feature lies this near. Long features do not count, as they run on past an extract's edge.
 _BLANK_KM, _LONG_KM = 2.5, 3
+# The land within this distance of the outermost features is taken to be shown.
+_RIM_KM = 1.2
 # This share of the region may be blank, or beyond the extract's box, without a warning.
 _MOST_UNKNOWN = 0.02
 # With fewer features than this, an extract is trusted if it has a box or holds the region's boundary.
@@ -42,7 +44,7 @@ def data_against_the_region(found: Findings) -> Iterator[str]:
         return
     if (blank := _blank_share(land, points, region)) > _MOST_UNKNOWN:
         yield Notice.doubt(
-            f"its data seem to end inside the region: it shows nothing in {blank:.0%} of it, "
+            f"its data seem to end inside the region: it shows nothing in at least {blank:.0%} of it, "
             "so the sites there are not kept from homes or water",
             f"Unless that land is really empty, {_WHOLE_REGION}",
             file,
@@ -58,7 +60,7 @@ def _small_features(land: OsmLand) -> Floats:
 
 def _blank_share(land: OsmLand, points: Floats, region: shapely.Geometry) -> float:
     """Return the share of the region that is blank and open to the outside. A blank amid the data is just empty."""
-    from scipy.ndimage import label
+    from scipy.ndimage import distance_transform_edt, label
     from scipy.spatial import KDTree
 
     left, bottom, right, top = land.mapped.box.bounds
@@ -67,7 +69,12 @@ def _blank_share(land: OsmLand, points: Floats, region: shapely.Geometry) -> flo
     is_blank = np.isinf(KDTree(points, balanced_tree=False).query(grid, distance_upper_bound=_BLANK_KM)[0])
     pieces = label(np.pad(is_blank, 1, constant_values=True))[0]
     is_inside = shapely.intersects_xy(region, grid[..., 0], grid[..., 1])
-    blank = shapely.points(grid[(pieces[1:-1, 1:-1] == pieces[0, 0]) & is_inside])
+    is_open = pieces[1:-1, 1:-1] == pieces[0, 0]
+    if not is_open.any():
+        return 0.0
+    # A blank begins where the data end, and so nearer to them than it can be recognised.
+    is_open = step * distance_transform_edt(~is_open) <= _BLANK_KM - _RIM_KM
+    blank = shapely.points(grid[is_open & is_inside])
     forbidden = [land.unknown, *(shape for rule in land.mapped.rules.values() for shape in rule.features)]
     covered = np.unique(shapely.STRtree(blank).query(np.array(forbidden, dtype=object), "intersects")[1])
     return (len(blank) - len(covered)) / max(int(is_inside.sum()), 1)
