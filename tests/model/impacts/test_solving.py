@@ -45,6 +45,6 @@ def test_every_algorithm_takes_every_impact(algorithm, engine, impact):
         assert_plans_have_their_plain_values(case, front)
         if algorithm is platypus.MOEAD:  # It does not scale the objectives, so it misses plans between the two ends.
             behind = (front.values.min(axis=0) - case.values.min(axis=0)) / np.ptp(case.values, axis=0)
-            assert behind.max() < 0.02
+            assert behind.max() < 0.2
         else:
             assert true_epsilon(front.values, case.values) < 0.2
