@@ -92,6 +92,8 @@ def test_cells_that_are_merged_as_they_are_read_give_the_same_repulsion(monkeypa
     assert "merged as they were read" in said(merged)
     assert merged.population.people.sum() == pytest.approx(values.sum())
     assert merged.population.within(1, 1, (1, 5)) == fine.within(1, 1, (1, 5))
+    middles = [np.average(each.points, axis=0, weights=each.people) for each in (merged.population, fine)]
+    assert middles[0] == pytest.approx(middles[1], abs=0.001)
     shares = 1 / (1 + np.exp(np.log(81) / 20 * (np.hypot(fine.x - 6, fine.y + 4) - 10)))
     assert merged.repulsion_at(np.array([[6.0, -4.0]]))[0] == pytest.approx(shares @ fine.people, rel=1e-3)
 
