@@ -85,7 +85,9 @@ def test_counts_that_may_be_a_density():
 def test_cells_that_are_merged_as_they_are_read_give_the_same_repulsion(monkeypatch):
     values = people((700, 900)) * (people((700, 900), 30) == 7)
     grid = raster("g.tif", values, west=9.65, north=50.4, step=0.001)
+    monkeypatch.setattr(raster_cells, "_MANY_CELLS", 10**9)
     fine = read(population=grid, **TWO).context.fine_population
+    assert len(fine) == np.count_nonzero(values)
     monkeypatch.setattr(raster_cells, "_MANY_CELLS", 200_000)
     monkeypatch.setattr("semirep.inputs.maps.raster_windows._STRIP_CELLS", 100_000)
     merged = read(population=grid, **TWO)
