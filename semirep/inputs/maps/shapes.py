@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+import shapely.affinity
 
 from semirep.inputs.maps.layers import STEP_DEGREES, in_steps
 from semirep.jit import Floats
@@ -45,6 +46,11 @@ def beside(longitude: float, geometry: shapely.Geometry) -> shapely.Geometry:
     west, _, east, _ = geometry.bounds
     turns = round((longitude - (west + east) / 2) / 360)
     return shapely.transform(geometry, lambda points: points + np.array([360.0 * turns, 0])) if turns else geometry
+
+
+def on_every_turn(geometry: shapely.Geometry) -> shapely.Geometry:
+    """Return a geometry with its copies 360° to the west and the east, so that it meets one that runs past 180°."""
+    return shapely.union_all([shapely.affinity.translate(geometry, turn) for turn in (-360, 0, 360)])
 
 
 def projected(geometry: shapely.Geometry, projection: Projection) -> shapely.Geometry:

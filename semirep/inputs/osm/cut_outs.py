@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 import shapely
-import shapely.affinity
 
 from semirep import limits
 from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import reading
+from semirep.inputs.maps.shapes import on_every_turn
 from semirep.inputs.osm.batches import Batches, Unsorted
 from semirep.inputs.osm.cut_cache import cached
 from semirep.inputs.osm.extract import Extract, damage_explained, lines_of, outline_ways
@@ -159,7 +159,7 @@ def _areas_around(overview: Extract, window: shapely.Geometry) -> tuple[list[int
         ways = [each.id for each in found if is_wide(each.tags)]
     with overview.objects("way", ids={*ways, *(way for members in relations.values() for way in members)}) as found:
         boxes = {each.id: _box_of(each) for each in found}
-    windows = shapely.union_all([shapely.affinity.translate(window, turn) for turn in (-360, 0, 360)])
+    windows = on_every_turn(window)
 
     def is_around(members: list[int]) -> bool:
         return bool(

@@ -8,7 +8,7 @@ import shapely
 from semirep.errors import SemirepError
 from semirep.inputs.files.source import Source
 from semirep.inputs.maps.crs import System
-from semirep.inputs.places.plausibility import check_repeated_cells
+from semirep.inputs.places.plausibility import KM_A_DEGREE, check_repeated_cells
 from semirep.inputs.points.grid_cells import cell_size
 from semirep.inputs.points.located_table import LocatedTable, leave_out_notes
 from semirep.inputs.tables.numerals import is_no_data
@@ -20,7 +20,6 @@ from semirep.plural import count
 
 # Tables that were made from a raster or by Eurostat give the head count these names.
 _PEOPLE = replace(POPULATION, tiers=(*POPULATION.tiers, "count value obs tot z band"))
-_KM_A_DEGREE = 111.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +62,7 @@ def empty_cells(number: int) -> list[str]:
 def _widths_km(points: LocatedTable, lonlat: Floats) -> Floats:
     if points.shapes is None:
         return np.full(len(lonlat), np.nan)
-    widths = _KM_A_DEGREE * np.sqrt(shapely.area(points.row_shapes()) * np.cos(np.radians(lonlat[:, 1])))
+    widths = KM_A_DEGREE * np.sqrt(shapely.area(points.row_shapes()) * np.cos(np.radians(lonlat[:, 1])))
     return np.where(widths > 0, widths, np.nan)
 
 

@@ -4,12 +4,11 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 import shapely
-import shapely.affinity
 
 from semirep.errors import check_number
 from semirep.inputs.files.limited_reading import FileError, reading, under_file
 from semirep.inputs.maps.setbacks import land_near
-from semirep.inputs.maps.shapes import polygons_in, projected, taken, widened, window_around
+from semirep.inputs.maps.shapes import on_every_turn, polygons_in, projected, taken, widened, window_around
 from semirep.inputs.osm.extract import CREDIT, Extract
 from semirep.inputs.osm.land import Land, read_land
 from semirep.inputs.osm.land_tags import BUILDINGS, COAST, HELIPADS
@@ -73,8 +72,7 @@ def _beyond_the_box(
     if extract.box is None:
         return None
     window = window_around(box.buffer(1, join_style="mitre"), projection)
-    around_the_globe = [shapely.affinity.translate(extract.box, turn) for turn in (-360, 0, 360)]
-    beyond = projected(window.difference(shapely.union_all(around_the_globe)), projection).intersection(box)
+    beyond = projected(window.difference(on_every_turn(extract.box)), projection).intersection(box)
     corners = shapely.bounds(land.features[BUILDINGS])[:, :2]
     strays = shapely.contains_xy(beyond.buffer(-0.5), corners).sum()
     return None if strays > max(_MOST_BEYOND_THE_BOX * len(corners), 10) else beyond

@@ -22,7 +22,7 @@ from semirep.plural import count
 
 # Beyond this share of repeated rows, a table holds several years or kinds of people, and not a few slips.
 _MOST_REPEATED = 0.2
-_KM_A_DEGREE = 111.2
+KM_A_DEGREE = 111.2
 
 
 def middle_in_words(lonlat: Floats) -> str:
@@ -34,7 +34,7 @@ def extent_km(lonlat: Floats) -> Floats:
     """Return the approximate extent of the points from west to east and from south to north."""
     middle = Projection.around(lonlat)
     east = (lonlat[:, 0] - middle.lon + 180) % 360 * np.cos(np.radians(middle.lat))
-    extent: Floats = _KM_A_DEGREE * np.array([np.ptp(east), np.ptp(lonlat[:, 1])])
+    extent: Floats = KM_A_DEGREE * np.array([np.ptp(east), np.ptp(lonlat[:, 1])])
     return extent
 
 

@@ -42,7 +42,7 @@ class Grid:
     reaches_in: Flags
     """Which of the others lie partly in the region."""
     width_km: float
-    """The width of a cell in the region, or NaN."""
+    """The width of the narrowest cell that is kept, or NaN if some cell is known only by a point."""
     window_km: float
     """How far beyond the region it was read."""
 
