@@ -8,7 +8,7 @@ from semirep.version import __version__
 if TYPE_CHECKING:
     from semirep.api.places import read_places
     from semirep.api.runs import read_runs
-    from semirep.api.showing import plot_front, plot_map, shortlist, write_report
+    from semirep.api.showing import plot_front, plot_map, shortlist, write_report, write_routes
     from semirep.api.solving import measure, solve
     from semirep.errors import SemirepError
     from semirep.inputs.generator import random_instance
@@ -56,13 +56,14 @@ __all__ = [
     "solve",
     "write_instance",
     "write_report",
+    "write_routes",
 ]
 
 # Each name is imported when it is first used, so that `--help` does not wait for NumPy and the solvers.
 _NAMES_BY_MODULE = {
     "api.places": ("read_places",),
     "api.runs": ("read_runs",),
-    "api.showing": ("plot_front", "plot_map", "shortlist", "write_report"),
+    "api.showing": ("plot_front", "plot_map", "shortlist", "write_report", "write_routes"),
     "api.solving": ("measure", "solve"),
     "errors": ("SemirepError",),
     "inputs.generator": ("random_instance",),

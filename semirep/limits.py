@@ -32,6 +32,8 @@ NORM_EXPONENT = 1e15
 CURVE_POINTS = 10_000
 CURVE_EXPONENT = 100
 ROSE_SECTORS = 360
+SLOWEST_KMH = 0.01
+FASTEST_KMH = 200
 SMALLEST_EPSILON = 1e-6
 # Sums of products of three such numbers still fit a float.
 MAGNITUDE = 1e30

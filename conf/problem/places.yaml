@@ -26,7 +26,25 @@ protected: null # a layer, or a list of them, as in [parks.shp, {path: rivers.gp
 site_hectares: 0.0 # the facility is a disc of this area, and all of it must be on allowed land
 neighbours: null # towns beyond the border, which object but are not served; a national table serves as it is
 roads: null # an OpenStreetMap extract or a layer of lines, which transport then follows; none keeps straight lines
-access_km: 1.0 # with roads: how far from one a site may lie
+travel: length # with roads: length in km, or time in minutes. For time, give a layer as {path: F, speed: KMH_OR_COLUMN}
+lorry: # the vehicle that must get to the site
+  tonnes: 26.0 # a road of an extract with a lower limit is closed; null drops the rule
+  height_m: 3.6 # the same for height
+  speeds: # by time: km/h on each class of road, or its speed limit if that is lower
+    motorway: 90
+    trunk: 70
+    primary: 65
+    secondary: 60
+    tertiary: 45
+    unclassified: 35
+    residential: 25
+    service: 15
+    living_street: 10
+    ferry: 15
+access_km: 1.0 # with roads: how long the access road from a site to its road may be
+heights: null # with roads: a GeoTIFF of heights, or a list of tiles; null takes the raster of a slope_above rule
+access_gradient: 0.1 # with heights: the steepest access road, as rise over length; null drops the rule
+check_crossings: true # with osm: a site's way to its road may cross no river, canal, lake, sea, cliff, railway or motorway
 spacing_km: null # with roads or an impact: the distance between the points of the grid of possible sites; null chooses it from the map's size
 existing: null # a table or point layer of facilities that are there already
 sites: null # a table or layer of the only places where a facility may stand; a run's sites.geojson serves

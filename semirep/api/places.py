@@ -33,8 +33,8 @@ def read_places(
         curve: A `PowerCurve`, a `TableCurve` or a function of kilometres, in the place of `repulsion`.
         impact: A `Wind`, a `Score` or a function of sites and instance, in the place of the usual objections.
         settings: The other keys of `problem=places`, nested ones as dicts. The usual ones are `facilities` (how many
-            to place), `osm` and `area`, `population`, `existing`,
-            `neighbours`, `roads`, `buffer_km` (around each town), `site_hectares`,
+            to place), `osm` and `area`, `population`, `existing`, `neighbours`, `roads`, `travel="time"`, `heights`,
+            `lorry={"tonnes": 26}`, `buffer_km` (around each town), `site_hectares`,
             `repulsion={"half_km": 10, "fade_km": 20}` and `columns={"population": "HEADING"}`.
 
     >>> import pandas as pd

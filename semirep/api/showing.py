@@ -12,6 +12,7 @@ from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import checked_path
 from semirep.model.front import Front
 from semirep.model.instance import Instance
+from semirep.model.projection import Projection
 from semirep.model.subclasses import doubts_on_a_subclass
 from semirep.solvers.base import Result
 from semirep.solvers.reference import Reference, reference_for
@@ -71,6 +72,32 @@ def shortlist(
     _, reference = _fronts(instance, found)
     header, rows = shortlist_table(instance, decide(instance, reference.front, settings))
     return pd.DataFrame(rows, columns=header)
+
+
+def write_routes(
+    instance: Instance,
+    found: Result | Front,
+    path: str | os.PathLike[str],
+    *,
+    sites: int = ShortlistSettings.sites,
+    max_transport: float | None = None,
+    max_repulsion: float | None = None,
+) -> None:
+    """Write `routes.geojson` to `path`: the roads that each plan of the shortlist uses, and the demand on each.
+
+    The instance must have roads. The keywords are those of `shortlist`.
+    """
+    from semirep.analysis.decision.decision import decide
+    from semirep.outputs.records.writing import write_whole
+    from semirep.outputs.report.route_lines import routes_geojson
+
+    file, (_, reference) = checked_path(path), _fronts(instance, found)
+    offers = decide(instance, reference.front, ShortlistSettings(sites, max_transport, max_repulsion)).offers
+    if not (routes := instance.crs and routes_geojson(offers, Projection.parse(instance.crs))):
+        raise SemirepError(
+            "there are no routes: " + ("the journeys follow no roads" if offers else "the shortlist is empty")
+        )
+    write_whole(file, routes)
 
 
 def write_report(

@@ -12,9 +12,11 @@ import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError, brief, check_number, check_type
+from semirep.inputs.documents import check_keys, checked_text, list_in
 from semirep.inputs.files.limited_reading import checked_path, read_json, reading
 from semirep.inputs.maps.geojson import geometry_of
 from semirep.inputs.stored_impacts import impact_documents, stored_impact
+from semirep.inputs.stored_roads import LATER_ROAD_KEYS, oldest_format_for, proposed_rises, roads_document, stored_roads
 from semirep.jit import Floats
 from semirep.model.cities import CITY_COLUMNS, Cities
 from semirep.model.constraints import Constraint
@@ -24,24 +26,23 @@ from semirep.model.instance import Instance
 from semirep.model.norms import Norm
 from semirep.model.population import Population
 from semirep.model.projection import Projection
-from semirep.model.roads.network import Roads
 from semirep.model.site_list import SiteList
 
 FORMATS = (1, 2, 3, 4)
 _OPTIONAL_KEYS = ("name", "norm", "protected", "crs", "constraints")
 # These give the format version that introduced each later key of the file, and of a city.
 _LATER_KEYS = {"facilities": 2, "existing": 2, "roads": 2, "curve": 3, "population": 3, "sites": 3, "impact": 4}
-# These go with an impact.
-_IMPACT_KEYS = ("spacing", "proposed")
+# These go with an impact or with heights.
+_KEYS_OF_FORMAT_4 = ("spacing", "proposed", "proposed_rises")
 _CELL_KEYS = ("x", "y", "people")
 _LATER_CITY_KEYS = {"demand": 2, "served": 3}
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 _encode_tightly = json.JSONEncoder(separators=(",", ":")).encode
 # The fields of an instance that fill one long line each, with the functions that write them.
-_LARGE_PARTS: dict[str, Callable[[Any], str]] = {
-    "roads": lambda roads: _encode_tightly(_roads_document(roads)),
-    "population": lambda cells: _encode_tightly({key: getattr(cells, key).tolist() for key in _CELL_KEYS}),
-    "sites": lambda sites: _encode(_sites_document(sites)),
+_LARGE_PARTS: dict[str, Callable[[Any, Instance], str]] = {
+    "roads": lambda roads, instance: _encode_tightly(roads_document(roads, instance)),
+    "population": lambda cells, _: _encode_tightly({key: getattr(cells, key).tolist() for key in _CELL_KEYS}),
+    "sites": lambda sites, _: _encode(_sites_document(sites)),
 }
 
 
@@ -68,12 +69,14 @@ def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
 def instance_text(instance: Instance, proposed: Floats | None = None) -> str:
     """Return the file's text, with one line for each city and zone so that it can be read and edited.
 
-    A score or a function is stored as its values, at the possible sites and at the `proposed` ones.
+    A score, a function and the heights are stored as their values, at the possible sites and at the `proposed` ones.
     """
-    impact, of_proposed = impact_documents(instance, np.empty((0, 2)) if proposed is None else proposed)
+    proposed = np.empty((0, 2)) if proposed is None else proposed
+    impact, of_proposed = impact_documents(instance, proposed)
     head: dict[str, Any] = {"format": format_of(instance), "name": instance.name}
     head |= {"facilities": instance.facilities} if instance.facilities > 1 else {}
     head |= {"proposed": of_proposed} if of_proposed else {}
+    head |= {"proposed_rises": rises} if (rises := proposed_rises(instance.roads, proposed)) else {}
     head["norm"] = {"kind": instance.norm.kind} | instance.norm.parameters
     head |= {"curve": keys_of(instance.curve)} if instance.curve else {}
     head |= {"crs": instance.crs} if instance.crs else {}
@@ -89,7 +92,9 @@ def instance_text(instance: Instance, proposed: Floats | None = None) -> str:
     for key, items in lists.items():
         members.append(f'"{key}": [' + ",".join(f"\n  {_encode(item)}" for item in items) + "]")
     members += [
-        f'"{key}": {text_of(part)}' for key, text_of in _LARGE_PARTS.items() if (part := getattr(instance, key))
+        f'"{key}": {text_of(part, instance)}'
+        for key, text_of in _LARGE_PARTS.items()
+        if (part := getattr(instance, key))
     ]
     if impact:
         members += [
@@ -108,7 +113,7 @@ def format_of(instance: Instance) -> int:
         needed.append(2)
     if (cities.served & (cities.demand == 0)).any():
         needed.append(3)
-    return max(needed, default=1)
+    return max([*needed, oldest_format_for(instance.roads)])
 
 
 def map_text(text: str) -> str:
@@ -168,13 +173,17 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
         raise SemirepError('not an instance file: it has no "format" number')
     if version not in FORMATS:
         raise SemirepError(f"it has format {brief(version)}, and this semirep reads formats 1 to 4: upgrade semirep")
-    _check_keys("the file", document, ("format", "region", "cities"), (*_OPTIONAL_KEYS, *_LATER_KEYS, *_IMPACT_KEYS))
-    cities = _list(document, "cities")
+    check_keys(
+        "the file", document, ("format", "region", "cities"), (*_OPTIONAL_KEYS, *_LATER_KEYS, *_KEYS_OF_FORMAT_4)
+    )
+    cities = list_in(document, "cities")
     needed = {key: since for key, since in _LATER_KEYS.items() if key in document}
     for key, since in _LATER_CITY_KEYS.items():
         if since > version and any(isinstance(city, dict) and key in city for city in cities):
             needed[key] = since
-    needed |= {key: 4 for key in _IMPACT_KEYS if key in document}
+    needed |= {key: 4 for key in _KEYS_OF_FORMAT_4 if key in document}
+    if isinstance(roads := document.get("roads"), dict):
+        needed |= {key: 4 for key in LATER_ROAD_KEYS if key in roads}
     for key, since in needed.items():
         if since > version:
             raise SemirepError(f'it has format {version}, and {key!r} needs "format": {since}')
@@ -183,29 +192,29 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
     facilities = document.get("facilities", 1)
     check_number("facilities", facilities, 1, limits.FACILITIES, whole=True)
     norm = document.get("norm", {"kind": "euclidean"})
-    _check_keys("norm", norm, ("kind",), ("b1", "b2", "k", "p"))
+    check_keys("norm", norm, ("kind",), ("b1", "b2", "k", "p"))
     if missing := [key for key in Norm(**norm).parameters if key not in norm and norm["kind"] != "euclidean"]:
         raise SemirepError(f"norm lacks {missing[0]!r}")
-    for constraint in _list(document, "constraints"):
-        if _text("a constraint", constraint) not in constraints:
+    for constraint in list_in(document, "constraints"):
+        if checked_text("a constraint", constraint) not in constraints:
             raise SemirepError(f"it was solved under the constraint {brief(constraint)}, which must be supplied again")
     crs = document.get("crs")
     return Instance(
-        name=_text("name", document.get("name", name)),
+        name=checked_text("name", document.get("name", name)),
         norm=Norm(**norm),
         region=geometry_of(document["region"]),
         cities=_cities_of(cities, has_curve="curve" in document or "impact" in document),
         curve=curve_from(document["curve"]) if "curve" in document else None,
-        protected=[_zone_of(number, zone) for number, zone in enumerate(_list(document, "protected"), 1)],
+        protected=[_zone_of(number, zone) for number, zone in enumerate(list_in(document, "protected"), 1)],
         crs=None if crs is None else Projection.parse(crs).definition,
-        impact=stored_impact(document["impact"], _list(document, "proposed")) if "impact" in document else None,
+        impact=stored_impact(document["impact"], list_in(document, "proposed")) if "impact" in document else None,
         spacing=document.get("spacing"),
         constraints=constraints,
         facilities=facilities,
         population=_population_of(document["population"]) if "population" in document else None,
-        roads=_roads_of(document["roads"]) if "roads" in document else None,
+        roads=stored_roads(roads, list_in(document, "proposed_rises")) if "roads" in document else None,
         sites=_sites_of(document["sites"]) if "sites" in document else None,
-        existing=[_facility_of(number, each) for number, each in enumerate(_list(document, "existing"), 1)],
+        existing=[_facility_of(number, each) for number, each in enumerate(list_in(document, "existing"), 1)],
     )
 
 
@@ -217,7 +226,7 @@ def _cities_of(cities: list[Any], *, has_curve: bool) -> Cities:
     usual = {"name", *keys}
     for number, city in enumerate(cities, 1):
         if not isinstance(city, dict) or city.keys() != usual:
-            _check_keys(f"city {number}", city, keys, ("name", *_LATER_CITY_KEYS))
+            check_keys(f"city {number}", city, keys, ("name", *_LATER_CITY_KEYS))
             if not isinstance(city.get("served", True), bool):
                 raise SemirepError(f"city {number}: served must be true or false, not {brief(city['served'])}")
     columns = {name: [city[name] for city in cities] for name in keys}
@@ -226,62 +235,33 @@ def _cities_of(cities: list[Any], *, has_curve: bool) -> Cities:
         if not set(map(type, column)) <= {int, float}:
             number, value = next(pair for pair in enumerate(column, 1) if type(pair[1]) not in (int, float))
             raise SemirepError(f"city {number}: {name} must be a number, not {brief(value)}")
-    names = [_text("a city's name", city.get("name", f"c{number}")) for number, city in enumerate(cities, 1)]
+    names = [checked_text("a city's name", city.get("name", f"c{number}")) for number, city in enumerate(cities, 1)]
     served = [city.get("served", demand != 0) for city, demand in zip(cities, columns["demand"], strict=True)]
     return Cities(names=names, served=served, **columns)
 
 
 def _zone_of(number: int, zone: Any) -> Disc | Area:
     is_area = isinstance(zone, dict) and "geometry" in zone
-    _check_keys(f"protected zone {number}", zone, ("geometry",) if is_area else ("x", "y", "radius"), ("name",))
-    name = _text("a zone's name", zone.get("name", ""))
+    check_keys(f"protected zone {number}", zone, ("geometry",) if is_area else ("x", "y", "radius"), ("name",))
+    name = checked_text("a zone's name", zone.get("name", ""))
     return Area(geometry_of(zone["geometry"]), name) if is_area else Disc(zone["x"], zone["y"], zone["radius"], name)
 
 
-def _roads_document(roads: Roads) -> dict[str, Any]:
-    return {
-        "access": roads.access,
-        "spacing": roads.spacing,
-        "credit": roads.credit,
-        "nodes": roads.nodes.ravel().tolist(),
-        "segments": roads.segments.ravel().tolist(),
-        "not_joinable": np.flatnonzero(~roads.joinable).tolist(),
-    }
-
-
-def _roads_of(roads: Any) -> Roads:
-    _check_keys("roads", roads, ("access", "spacing", "nodes", "segments"), ("credit", "not_joinable"))
-    nodes, segments, barred = (_list(roads, key) for key in ("nodes", "segments", "not_joinable"))
-    if (
-        len(nodes) % 2
-        or len(segments) % 2
-        or not set(map(type, nodes)) <= {int, float}
-        or not set(map(type, segments + barred)) <= {int}
-    ):
-        raise SemirepError("the roads' nodes must be x and y in turn, and their segments pairs of indices")
-    try:
-        points, pairs = np.array(nodes, dtype=float).reshape(-1, 2), np.array(segments, dtype=np.int64).reshape(-1, 2)
-        joinable = ~np.isin(np.arange(len(pairs)), np.array(barred, dtype=np.int64))
-    except OverflowError:
-        raise SemirepError("the roads hold a number that is too large") from None
-    return Roads(points, pairs, joinable, roads["access"], roads["spacing"], _text("a credit", roads.get("credit", "")))
-
-
 def _population_of(cells: Any) -> Population:
-    _check_keys("population", cells, _CELL_KEYS, ())
-    if not all(set(map(type, _list(cells, key))) <= {int, float} for key in _CELL_KEYS):
+    check_keys("population", cells, _CELL_KEYS, ())
+    if not all(set(map(type, list_in(cells, key))) <= {int, float} for key in _CELL_KEYS):
         raise SemirepError("the population's x, y and people must be lists of numbers")
     return Population(**cells)
 
 
 def _sites_of(sites: Any) -> SiteList:
-    _check_keys("sites", sites, ("x", "y"), ("names", "capacity", "cost", "haul_rate", "unit", "matrix"))
+    check_keys("sites", sites, ("x", "y"), ("names", "capacity", "cost", "haul_rate", "unit", "matrix"))
     values: dict[str, Any] = {key: _numbers(key, sites[key]) for key in sites.keys() & {"x", "y", "capacity", "cost"}}
     if "names" in sites:
-        values["names"] = [_text("a site's name", name) for name in _list(sites, "names")]
+        values["names"] = [checked_text("a site's name", name) for name in list_in(sites, "names")]
     if "matrix" in sites:
-        values["matrix"] = [_numbers("matrix", row) for row in _list(sites, "matrix")]
-    return SiteList(**values, haul_rate=sites.get("haul_rate"), unit=_text("the unit", sites.get("unit", "km")))
+        values["matrix"] = [_numbers("matrix", row) for row in list_in(sites, "matrix")]
+    return SiteList(**values, haul_rate=sites.get("haul_rate"), unit=checked_text("the unit", sites.get("unit", "km")))
 
 
 def _numbers(key: str, values: Any) -> list[float]:
@@ -291,29 +271,6 @@ def _numbers(key: str, values: Any) -> list[float]:
 
 
 def _facility_of(number: int, facility: Any) -> Facility:
-    _check_keys(f"existing facility {number}", facility, ("x", "y"), ("name", "capacity"))
-    name = _text("a facility's name", facility.get("name", ""))
+    check_keys(f"existing facility {number}", facility, ("x", "y"), ("name", "capacity"))
+    name = checked_text("a facility's name", facility.get("name", ""))
     return Facility(facility["x"], facility["y"], name, facility.get("capacity"))
-
-
-def _check_keys(what: str, value: Any, required: tuple[str, ...], optional: tuple[str, ...]) -> None:
-    if not isinstance(value, dict):
-        raise SemirepError(f"{what} must be an object, not {brief(value)}")
-    for key in value:
-        if key not in required + optional:
-            raise SemirepError(f"{what} has the unknown key {brief(key)}; it takes {', '.join(required + optional)}")
-    for key in required:
-        if key not in value:
-            raise SemirepError(f"{what} lacks {key!r}")
-
-
-def _list(document: dict[str, Any], key: str) -> list[Any]:
-    if not isinstance(value := document.get(key, []), list):
-        raise SemirepError(f"{key} must be a list, not {brief(value)}")
-    return value
-
-
-def _text(what: str, value: Any) -> str:
-    if not isinstance(value, str):
-        raise SemirepError(f"{what} must be text, not {brief(value)}")
-    return value

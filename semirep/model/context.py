@@ -67,6 +67,10 @@ class MappedLand:
     box: shapely.Geometry
     rules: Mapping[str, LandRule]
     sea: shapely.Geometry
+    dwellings: Floats
+    """The middle of each building in which people may live."""
+    places: list[tuple[str, float, float]]
+    """The name, x and y of each town, village and hamlet."""
     is_applied: bool = True
     """Whether the rules are among the instance's zones. If not, the extract was given only for its roads."""
     has_given_region: bool = True

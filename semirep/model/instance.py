@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from semirep.errors import SemirepError, brief, check_number
 from semirep.jit import Flags, Floats, Ints
+from semirep.model.access import Access
 from semirep.model.checks import check_facilities, checked_plans
 from semirep.model.cities import Cities
 from semirep.model.city_arrays import NO_CEILING, city_arrays
@@ -41,6 +42,7 @@ from semirep.model.population import Population
 from semirep.model.residents.base import Residents
 from semirep.model.residents.kinds import residents_of
 from semirep.model.roads.network import Roads
+from semirep.model.roads.road_access import RoadAccess
 from semirep.model.service import Service, service_by_existing
 from semirep.model.site_list import SiteList
 from semirep.model.sites.base import SiteSpace
@@ -48,9 +50,9 @@ from semirep.model.sites.continuous import ContinuousMap
 from semirep.model.sites.finite import FiniteSites
 from semirep.model.sites.lattice import FINEST_USUAL_KM, lattice_on, usual_spacing
 from semirep.model.sites.listed import allowed_of
-from semirep.model.sites.possible import NoSite, PossibleSites, SiteSet
+from semirep.model.sites.possible import NoSite, OutOfReach, PossibleSites, SiteSet
 from semirep.model.sites.problem import FiniteProblem
-from semirep.model.travel import Access, Matrix, StraightLines, Travel
+from semirep.model.travel import Matrix, StraightLines, Travel
 from semirep.model.zone_index import index_zones
 from semirep.plural import count
 
@@ -190,7 +192,7 @@ class Instance:
 
     @property
     def access(self) -> Access:
-        return self.roads or Access()
+        return RoadAccess(self.roads) if self.roads else Access()
 
     @cached_property
     def possible_sites(self) -> PossibleSites:
@@ -202,8 +204,10 @@ class Instance:
                 on_map, towns = self.map, len(self.cities.up_to_the_last_served)
                 usual = usual_spacing(on_map.land, towns, FINEST_USUAL_KM if self.crs else 0)
                 return lattice_on(
-                    on_map, self.roads, self.roads.spacing if self.roads else self.spacing or usual, towns
+                    on_map, self.access, self.roads.spacing if self.roads else self.spacing or usual, towns
                 )
+        except OutOfReach as error:
+            raise SemirepError(f"{self.name} has no feasible site: {error}") from None
         except NoSite as error:
             raise self.no_site(str(error)) from None
         return PossibleSites(self.land.area, _BORDERING * math.dist(*np.reshape(self.map.land.bounds, (2, 2))))
@@ -371,6 +375,8 @@ class Instance:
         plans = checked_plans(sites, self.facilities, lone_sites=True)
         points = plans.reshape(-1, 2)
         each = self.map.allows(points) & self.access.reaches(points) & self.possible_sites.admits(points)
+        if not self.sites:  # A listed site is kept even if its access road cannot be built.
+            each &= self.access.can_be_built(points)
         allowed = np.asarray(each.reshape(plans.shape[:2]).all(axis=1))
         if self.sites and plans.shape[1] == self.facilities:  # a whole plan must also serve all the demand
             are_different = np.array([len(np.unique(plan, axis=0)) == len(plan) for plan in plans[allowed]], dtype=bool)

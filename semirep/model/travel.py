@@ -19,10 +19,15 @@ Length = Callable[[float], str]
 class Travel(ABC):
     """How far it is from each town to a site. Towns and sites are rows of x and y."""
 
-    in_short = ""
-    """A few words for the first line of a job's summary, such as "by road"."""
-    left_out: tuple[str, ...] = ()
-    """What the report must say that these journeys ignore."""
+    @property
+    def in_short(self) -> str:
+        """A few words for the first line of a job's summary, such as "by road"."""
+        return ""
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """What the report must say that these journeys ignore."""
+        return ()
 
     @abstractmethod
     def between(self, sites: Floats, towns: Floats, precision: type = np.float64) -> Any:
@@ -42,32 +47,13 @@ class Travel(ABC):
         return []
 
 
-class Access:
-    """Which land can be reached. Here all of it can, and `Roads` narrows that down."""
-
-    credit = ""
-
-    @property
-    def lines(self) -> Floats:
-        """The two ends of each stretch of road, for a map."""
-        return np.empty((0, 2, 2))
-
-    def reaches(self, points: Floats) -> Flags:
-        return np.ones(len(points), dtype=bool)
-
-    def why_out_of_reach(self, x: float, y: float) -> list[str]:
-        return []
-
-    def distances_around(self, x: float, y: float) -> dict[str, float]:
-        """Return how far a point is from what gives access to it, such as {"road": 0.2}."""
-        return {}
-
-
 @dataclass(frozen=True)
 class StraightLines(Travel):
     norm: Norm
 
-    left_out = ("roads",)
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        return ("roads", "the people along the lorries' routes")
 
     def between(self, sites: Floats, towns: Floats, precision: type = np.float64) -> Any:
         table: Any = np.empty((len(sites), len(towns)), precision)
@@ -85,8 +71,6 @@ def _fill_distances(norm: NormArrays, sites: Floats, towns: Floats, table: Float
 
 class Matrix(Travel):
     """The user's own journeys. They are known only for the listed sites and the existing facilities."""
-
-    in_short = "with journeys from your matrix"
 
     def __init__(self, listed: SiteList, matrix: Floats, served: Flags) -> None:
         self._listed, self._matrix, self._served = listed, matrix, served
@@ -107,6 +91,14 @@ class Matrix(Travel):
         table = np.zeros((len(known), len(towns)))
         table[:, self._served[: len(towns)]] = known
         return table
+
+    @property
+    def in_short(self) -> str:
+        return "with journeys from your matrix"
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        return ("the people along the lorries' routes",)
 
     @property
     def unit(self) -> str:

@@ -10,7 +10,7 @@ PROTECTED, PROTECTED_EDGE = "#dcdad8", "#b0aca8"
 RULES = ("#2f7d3a", "#2b6cb0", "#9c4221", "#555555", "#6b46c1", "#8a6d00")
 PLAN, PLAN_TEXT = "#d9480f", "#a83400"
 EXISTING, SPARE, PROPOSED = "#222222", "#b5b5b5", "#7b2fbe"
-ROAD, MOVED = "#a89678", "#00897b"
+ROAD, ROUTE, MOVED = "#a89678", "#f08c3a", "#00897b"
 REFERENCE = "#f0b6b6"
 # From the cheapest site to the least opposed.
 RAMP = ("#0b1140", "#1f4fb0", "#4aa3e8", "#dff3ff")

@@ -7,6 +7,7 @@ for part in sys.argv[1:] or [
     "speed",
     "plans",
     "ground",
+    "lorries",
     "survey",
     "listed",
     "curves",

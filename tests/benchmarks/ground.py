@@ -29,10 +29,10 @@ with rasterio.open(shared + "/places/andorra/elevation.tif") as small:
 _BARE = """
 import numpy as np, semirep, time
 from scipy.sparse.csgraph import dijkstra
-from semirep.model.roads.network import graph_of
+from semirep.model.roads.searches import graph_of
 instance = semirep.read_instance("million/instance.json")
 roads = instance.roads
-graph = graph_of(len(roads.nodes), roads.segments, roads.lengths, roads.segments[:0], roads.lengths[:0])
+graph = graph_of(len(roads.nodes), np.vstack([roads.segments, roads.segments[:, ::-1]]), roads.costs.T.ravel())
 nodes, started = roads.segments[roads.joins(instance.city_discs[:, :2]).segment, 0], time.perf_counter()
 for batch in np.array_split(nodes, 32):
     dijkstra(graph, indices=batch)

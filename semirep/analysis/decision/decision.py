@@ -4,10 +4,11 @@ import functools
 import math
 import string
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from semirep.analysis.decision.haulage import Haulage, haulage_of
 from semirep.analysis.decision.plans import Plan, flag_plans_needing_all_sites, plan_of
 from semirep.analysis.decision.settings import ShortlistSettings
 from semirep.analysis.decision.shortlist import Reason, Reasons, shortlist, within_caps
@@ -30,6 +31,7 @@ class Offer:
     letter: str
     reasons: Reasons
     plan: Plan
+    haulage: Haulage | None = None
 
     @property
     def is_knee(self) -> bool:
@@ -64,6 +66,8 @@ def decide(
     it is compared with the front that `front_for` returns for that number.
     """
     offers, useful, has_spare = shortlisted(instance, front, settings)
+    haulage = haulage_of(instance, [offer.plan for offer in offers])
+    offers = [replace(offer, haulage=own) for offer, own in zip(offers, haulage, strict=True)]
     front_of_size = functools.cache(
         lambda size: front_for(size) if front_for and size != instance.facilities else front
     )

@@ -73,6 +73,8 @@ class Source:
     """Only the features with these values are read."""
     per_km2: bool = False
     """Whether the file's values are densities."""
+    speed: float | str | None = None
+    """For a layer of roads, the km/h on all of them, or the column that gives each one's."""
     data: InMemory = field(default_factory=InMemory)
     """The data, if it is in memory. `path` is then only a name for it."""
     listed_between: tuple[list[object], list[object]] | None = None
@@ -89,7 +91,7 @@ class Source:
             "setback_km": self.setback_km,
             "encoding": self.encoding,
         }
-        own |= {"where": dict(self.where), "per": "km2" if self.per_km2 else None}
+        own |= {"where": dict(self.where), "per": "km2" if self.per_km2 else None, "speed": self.speed}
         said = {name: value for name, value in (own | changes).items() if value} | self.rule.parts
         return {"path": self.path, **said} if said else self.path
 

@@ -55,6 +55,10 @@ class Window:
     def coordinates(self, cells: Floats) -> Floats:
         return _transformed(self.transform, cells)
 
+    def part(self, left: int, top: int, right: int, bottom: int) -> "Window":
+        """Return the cells from a first column and row up to, but not including, the last."""
+        return replace(self, values=self.values[top:bottom, left:right], transform=_moved(self.transform, left, top))
+
     def lonlat(self, cells: Floats) -> Floats:
         return self.system.unchecked_wgs84(self.coordinates(cells))
 
@@ -215,11 +219,15 @@ def _window(raster: Any, aux: AuxFile, transform: Any, system: System, span: Any
     likely_voids = dict(zip(codes.tolist(), _LIKELY_VOIDS, strict=True))
     if raster.nodata not in (None, 0) and np.isin(stored.compressed(), (0, 255)).all():  # a mask, with its own no-data
         likely_voids = {}
-    left, top = _transformed(transform, span[:1]).ravel().tolist()
-    moved = type(transform)(transform.a, transform.b, left, transform.d, transform.e, top)
     stored_as = np.dtype(float) if is_scaled else stored.dtype
     unit = raster.units[0] or aux.element("UnitType") or system.vertical_unit
-    return Window(values, moved, system, stored_as, unit, likely_voids)
+    return Window(values, _moved(transform, *span[0]), system, stored_as, unit, likely_voids)
+
+
+def _moved(transform: Any, column: int, row: int) -> Any:
+    """Return the transform of a window that starts at this cell."""
+    left, top = _transformed(transform, np.array([(column, row)])).ravel().tolist()
+    return type(transform)(transform.a, transform.b, left, transform.d, transform.e, top)
 
 
 def _scaled(stored: Floats, scale: float, offset: float) -> Floats:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
 import shapely.affinity
 
 from semirep.inputs.maps.layers import STEP_DEGREES, in_steps
-from semirep.jit import Floats
+from semirep.jit import Floats, Ints
 from semirep.model.features import Area, Disc
 from semirep.model.projection import Projection
 
@@ -31,10 +32,17 @@ def on_the_globe(lonlat: Floats) -> Floats:
 
 
 def parts_of(geometries: Sequence[shapely.Geometry]) -> list[shapely.Geometry]:
-    parts = shapely.get_parts(np.array(geometries, dtype=object))
+    return list(parts_with_owners(geometries)[0])
+
+
+def parts_with_owners(geometries: Sequence[shapely.Geometry]) -> tuple[Any, Ints]:
+    """Return the points, lines and polygons that the geometries are made of, and the index of each one's geometry."""
+    parts, owners = shapely.get_parts(np.array(geometries, dtype=object), return_index=True)
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
-        parts = shapely.get_parts(parts)
-    return [part for part in parts if not part.is_empty]
+        parts, outer = shapely.get_parts(parts, return_index=True)
+        owners = owners[outer]
+    is_present = ~shapely.is_empty(parts)
+    return parts[is_present], owners[is_present]
 
 
 def polygons_in(geometries: Sequence[shapely.Geometry]) -> list[shapely.Geometry]:

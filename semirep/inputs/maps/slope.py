@@ -25,7 +25,7 @@ _CELLS_AT_ONCE = 1_000_000
 
 def unit_notes(window: Window) -> list[str]:
     """Return notes on the unit of the heights."""
-    if _metres_per_unit(window) != 1:
+    if metres_per_unit(window) != 1:
         return [f"its heights are in {window.unit}, as it declares"]
     if not window.unit and window.system.projected and window.system.metres_per_unit != 1:
         cause = (
@@ -35,12 +35,12 @@ def unit_notes(window: Window) -> list[str]:
     return []
 
 
-def _metres_per_unit(window: Window) -> float:
+def metres_per_unit(window: Window) -> float:
     unit = re.sub(r"[ _(]+(above|a\.?m?\.?s\.?l|msl|navd|ü).*", "", window.unit.strip().lower())
     if unit not in _METRES:
         raise SemirepError(
-            f"slope_above needs heights, and its values are in {brief(window.unit)}. "
-            "If they are slopes already, use above"
+            f"it must hold heights, and its values are in {brief(window.unit)}. "
+            "If they are slopes already, give it under problem.protected with the rule above"
         )
     return _METRES[unit]
 
@@ -58,7 +58,7 @@ def slope_degrees(window: Window) -> Floats:
         for step in window.cell_sides
         for metres in window.system.ground_steps(middles, step)
     ]
-    padded = np.pad(window.values, 1, "reflect", reflect_type="odd") * _metres_per_unit(window)
+    padded = np.pad(window.values, 1, "reflect", reflect_type="odd") * metres_per_unit(window)
     slope, step = np.empty((rows, columns)), max(_CELLS_AT_ONCE // columns, 1)
     for start in range(0, rows, step):
         block = padded[start : start + step + 2]

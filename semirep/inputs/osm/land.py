@@ -13,7 +13,9 @@ from semirep.errors import SemirepError
 from semirep.inputs.maps.layers import STEP_DEGREES, in_steps
 from semirep.inputs.maps.shapes import window_around
 from semirep.inputs.osm.extract import Extract, lines_of, outline_ways
-from semirep.inputs.osm.land_tags import COAST, KEYS, RULES, rules_of
+from semirep.inputs.osm.land_tags import COAST, DWELLINGS, KEYS, OBSTACLE_KEYS, OBSTACLES, RULES, obstacle_of, rules_of
+from semirep.inputs.osm.settlements import KINDS
+from semirep.jit import Floats
 from semirep.model.projection import Projection
 
 _FEATURES_AT_ONCE = 100_000
@@ -35,6 +37,12 @@ class Land:
     features: dict[str, Any]
     """An array of features for each of `RULES`."""
     cut: list[CutArea]
+    obstacles: dict[str, Any]
+    """An array of lines and areas for each of `OBSTACLES`."""
+    dwellings: Floats
+    """The middle of each building in which people may live."""
+    places: list[tuple[str, float, float]]
+    """The name, x and y of each town, village and hamlet."""
 
 
 class _Found(NamedTuple):
@@ -44,6 +52,8 @@ class _Found(NamedTuple):
     is_cut: bool = False
     name: str = ""
     has_only_holes: bool = False
+    obstacle: str = ""
+    is_place: bool = False
 
 
 def too_many_features() -> SemirepError:
@@ -71,10 +81,18 @@ def read_land(extract: Extract, box: shapely.Geometry, projection: Projection) -
         if len(found) > limits.OSM_FEATURES:
             raise too_many_features()
     shapes = np.concatenate(parts)
-    features = {rule: shapes[[row for row, each in enumerate(found) if rule in each.rules]] for rule in RULES}
-    pairs = zip(found, shapes, strict=True)
+    pairs = list(zip(found, shapes, strict=True))
+
+    def under(rule: str) -> Any:
+        return shapes[[row for row, each in enumerate(found) if rule in each.rules]]
+
+    obstacles = np.array([each.obstacle for each in found], dtype=object)
     return Land(
-        features, [CutArea(shape, each.rules, each.name, each.has_only_holes) for each, shape in pairs if each.is_cut]
+        features={rule: under(rule) for rule in RULES},
+        cut=[CutArea(shape, each.rules, each.name, each.has_only_holes) for each, shape in pairs if each.is_cut],
+        obstacles={name: shapes[obstacles == name] for name in OBSTACLES},
+        dwellings=shapely.get_coordinates(shapely.centroid(under(DWELLINGS))),
+        places=[(each.name, shape.x, shape.y) for each, shape in pairs if each.is_place and each.name],
     )
 
 
@@ -82,40 +100,46 @@ def _nodes(extract: Extract, is_near: Callable[[Any], bool]) -> Iterator[_Found]
     with extract.objects("node", *KEYS) as nodes:
         for node in nodes:
             place = node.location
-            if place.valid() and is_near(place) and (rules := _without_coast(rules_of(node.tags, is_node=True))):
-                yield _Found(shapely.Point(place.lon, place.lat), rules)
+            if not (place.valid() and is_near(place)):
+                continue
+            rules, is_place = _without_coast(rules_of(node.tags, is_node=True)), node.tags.get("place") in KINDS
+            if rules or is_place:
+                name = " ".join(node.tags.get("name", "").split())
+                yield _Found(shapely.Point(place.lon, place.lat), rules, name=name, is_place=is_place)
 
 
 def _ways(extract: Extract, is_near: Callable[[Any], bool]) -> Iterator[_Found]:
     import osmium
 
     factory = osmium.geom.WKBFactory()
-    with extract.objects("way", *KEYS) as ways:
+    with extract.objects("way", *KEYS, *OBSTACLE_KEYS) as ways:
         for way in ways:
             # Only a building is small enough to be judged by its first node.
-            if len(way.nodes) < 2 or ("building" in way.tags and not is_near(way.nodes[0].location)):
+            is_building = "building" in way.tags
+            if len(way.nodes) < 2 or (is_building and not is_near(way.nodes[0].location)):
                 continue
-            for rules, is_area in _lines_and_areas(way):
+            obstacle = "" if is_building else obstacle_of(way.tags)
+            for rules, is_area in _lines_and_areas(way) or ([([], False)] if obstacle else []):
                 try:
-                    yield _Found(factory.create_linestring(way), rules, is_ring=is_area)
+                    yield _Found(factory.create_linestring(way), rules, is_ring=is_area, obstacle=obstacle)
                 except (osmium.InvalidLocationError, RuntimeError):
                     lines = shapely.MultiLineString(lines_of(way)[0])
-                    yield _Found(lines, rules, is_cut=is_area, name=way.tags.get("name", ""))
+                    yield _Found(lines, rules, is_cut=is_area, name=way.tags.get("name", ""), obstacle=obstacle)
 
 
 def _relations(extract: Extract) -> Iterator[_Found]:
     with extract.objects("relation", *KEYS) as relations:
         areas = [
-            (rules, relation.tags.get("name", ""), outline_ways(relation))
+            (rules, relation.tags.get("name", ""), obstacle_of(relation.tags), outline_ways(relation))
             for relation in relations
             if relation.tags.get("type") in ("multipolygon", "boundary")
             and (rules := _without_coast(rules_of(relation.tags)))
         ]
-    for (rules, name, _), outline in zip(areas, extract.outlines([ways for *_, ways in areas]), strict=True):
-        yield _Found(outline.area, rules)
+    for (rules, name, obstacle, _), outline in zip(areas, extract.outlines([ways for *_, ways in areas]), strict=True):
+        yield _Found(outline.area, rules, obstacle=obstacle)
         if outline.loose:
             lines = shapely.MultiLineString(outline.loose)
-            yield _Found(lines, rules, is_cut=True, name=name, has_only_holes=outline.has_only_holes)
+            yield _Found(lines, rules, is_cut=True, name=name, has_only_holes=outline.has_only_holes, obstacle=obstacle)
 
 
 def _on_the_map(found: list[_Found], projection: Projection) -> Any:

@@ -1,8 +1,8 @@
-"""Which land rules a feature of OpenStreetMap falls under, by its tags."""
+"""Which land rules a feature of OpenStreetMap falls under, and whether it is an obstacle to an access road."""
 
 from typing import Any
 
-COAST, BUILDINGS, HELIPADS = "coast", "buildings", "helipads"
+COAST, BUILDINGS, DWELLINGS, HELIPADS = "coast", "buildings", "dwellings", "helipads"
 _TAGS = {
     "homes": {
         "landuse": "residential education",
@@ -44,10 +44,38 @@ def rules_of(tags: Any, *, is_node: bool = False) -> list[str]:
         if rule := _RULE_OF_TAG.get((key, value)):
             rules.add(rule)
         if key == "building" and value != "no":
-            rules |= {BUILDINGS} if value in _NO_HOMES else {BUILDINGS, "homes"}
+            rules |= {BUILDINGS} if value in _NO_HOMES else {BUILDINGS, DWELLINGS, "homes"}
         elif key == "military" and value != "no":
             rules.add("military")
         # A place with no population is no town, so it has no buffer. An area of that kind would take in its fields.
         elif key == "place" and is_node and value in ("village", "hamlet") and "population" not in tags:
             rules.add("homes")
     return sorted(rules)
+
+
+OBSTACLES = ("a river", "a canal", "a lake", "the sea", "a cliff", "a railway", "a motorway")
+OBSTACLE_KEYS = ("waterway", "natural", "landuse", "railway", "highway")
+_OBSTACLE_OF_TAG = {
+    ("waterway", "river"): "a river",
+    ("waterway", "riverbank"): "a river",
+    ("waterway", "canal"): "a canal",
+    ("natural", "water"): "a lake",
+    ("landuse", "reservoir"): "a lake",
+    ("natural", "coastline"): "the sea",
+    ("natural", "cliff"): "a cliff",
+    **{("railway", kind): "a railway" for kind in "rail light_rail narrow_gauge subway funicular preserved".split()},
+    ("highway", "motorway"): "a motorway",
+    ("highway", "motorway_link"): "a motorway",
+}
+# The key `water` says what an area of water is. A stream can be bridged.
+_OBSTACLE_OF_WATER = {"river": "a river", "canal": "a canal", "stream": "", "ditch": "", "drain": ""}
+
+
+def obstacle_of(tags: Any) -> str:
+    """Return one of `OBSTACLES`, or an empty string. What runs underground is no obstacle."""
+    for key in OBSTACLE_KEYS:
+        if obstacle := _OBSTACLE_OF_TAG.get((key, tags.get(key))):
+            if tags.get("tunnel", "no") != "no" or tags.get("location") == "underground":
+                return ""
+            return _OBSTACLE_OF_WATER.get(tags.get("water"), obstacle) if obstacle == "a lake" else obstacle
+    return ""

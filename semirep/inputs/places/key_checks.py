@@ -1,11 +1,13 @@
 """Check the keys of `problem=places` before any file is read."""
 
 from semirep import limits
-from semirep.errors import SemirepError, check_number, whole
+from semirep.errors import SemirepError, brief, check_number, whole
+from semirep.inputs.osm.lorry import Lorry, check_lorry
 from semirep.inputs.places.land_rules import check_setbacks
 from semirep.inputs.places.objections import check_repulsion
 from semirep.inputs.places.settings import PlacesSettings, Setbacks, is_set, is_switched_off
 from semirep.model.checks import check_facilities
+from semirep.model.roads.access_rules import check_gradient
 from semirep.model.site_list import NEEDS_A_LIST
 
 
@@ -23,8 +25,7 @@ def check_settings(settings: PlacesSettings, *, has_impact: bool = False) -> Non
 
     has_extract = is_set(settings.osm)
     has_roads = is_set(settings.roads) or settings.takes_roads_from_the_extract
-    if not has_roads and settings.access_km != PlacesSettings.access_km:
-        raise SemirepError("problem.access_km applies only with problem.roads")
+    _check_driving(settings, has_roads=has_roads)
     if settings.spacing_km and not (has_roads or has_impact):
         raise SemirepError("problem.spacing_km applies only with problem.roads, or with an impact")
     if not has_extract and (settings.area or settings.setbacks_km != Setbacks()):
@@ -36,6 +37,32 @@ def check_settings(settings: PlacesSettings, *, has_impact: bool = False) -> Non
         raise SemirepError(
             "problem.towns must be given, unless problem.osm or problem.population says where people live"
         )
+
+
+def _check_driving(settings: PlacesSettings, *, has_roads: bool) -> None:
+    if settings.travel not in ("length", "time"):
+        raise SemirepError(f"problem.travel must be length or time, not {brief(settings.travel)}")
+    if not isinstance(settings.check_crossings, bool):
+        raise SemirepError(f"problem.check_crossings must be true or false, not {brief(settings.check_crossings)}")
+    check_lorry(settings.lorry)
+    check_gradient(settings.access_gradient)
+    if has_roads:
+        return
+    if settings.travel == "time":
+        remedy = "give problem.osm or problem.roads"
+        if is_set(settings.matrix):
+            remedy = "your matrix gives the journeys, so leave it out. If those are times, set problem.matrix_unit"
+        raise SemirepError(f"problem.travel=time needs roads, and there are none: {remedy}")
+    # A rule may be turned off whether or not it would apply.
+    is_given = {
+        "access_km": settings.access_km != PlacesSettings.access_km,
+        "heights": is_set(settings.heights),
+        "access_gradient": settings.access_gradient not in (None, PlacesSettings.access_gradient),
+        "lorry.tonnes": settings.lorry.tonnes not in (None, Lorry.tonnes),
+        "lorry.height_m": settings.lorry.height_m not in (None, Lorry.height_m),
+    }
+    for key in filter(is_given.get, is_given):
+        raise SemirepError(f"problem.{key} applies only with problem.roads")
 
 
 def _check_list(settings: PlacesSettings) -> None:

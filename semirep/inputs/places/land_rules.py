@@ -61,7 +61,7 @@ def read_osm_land(extract: Extract, region: shapely.Geometry, projection: Projec
         features["water"] = np.append(features["water"], np.array([sea.area], dtype=object))
     rules = {rule: LandRule(rule, setback_km, features[rule]) for rule, setback_km in setbacks_km.items()}
     beyond = _beyond_the_box(extract, land, box, projection)
-    mapped = MappedLand(extract.path, box, rules, sea.area)
+    mapped = MappedLand(extract.path, box, rules, sea.area, land.dwellings, land.places)
     return OsmLand(extract, land, sea, mapped, beyond is not None, shapely.Polygon() if beyond is None else beyond)
 
 

@@ -25,6 +25,7 @@ from semirep.plural import count
 
 _KINDS_OF_A_RUN = {"shortlist", "candidate", "existing", "front"}
 _MILLIMETRE = 1e-6
+_MOST_EXPLAINED = 3
 
 
 def read_sites(source: Source, hints: Hints, score_column: str | None = None) -> Register:
@@ -91,7 +92,19 @@ def allowed_sites(
             f"{count(len(forbidden), 'listed site')} cannot be used, because a rule forbids the location"
         )
         notes += under_file(source.path, [warning, *(f"left out: {line}" for line in lines)])
-    return sites.take(np.setdiff1d(np.arange(len(sites)), list(forbidden)))
+    allowed = sites.take(np.setdiff1d(np.arange(len(sites)), list(forbidden)))
+    notes += under_file(source.path, _access_warning(instance, allowed))
+    return allowed
+
+
+def _access_warning(instance: Instance, sites: SiteList) -> list[str]:
+    hard_to_reach = np.flatnonzero(~instance.access.can_be_built(sites.points))
+    lines = [sites.names[site] for site in hard_to_reach]
+    for place, site in enumerate(hard_to_reach[:_MOST_EXPLAINED]):
+        if road := instance.access.road_to(*sites.points[site].tolist()):
+            lines[place] += f" ({', and '.join(road.faults)})"
+    cause = f"kept {count(len(lines), 'listed site')} that may be out of a lorry's reach: {some_of(lines)}"
+    return [Notice.warning(cause)] if lines else []
 
 
 def scores_of(source: Source, register: Register, allowed: SiteList) -> Floats:

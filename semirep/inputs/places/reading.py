@@ -12,6 +12,7 @@ from semirep.inputs.files.limited_reading import reading
 from semirep.inputs.maps.shapes import window_around
 from semirep.inputs.osm.cut_outs import surroundings_in
 from semirep.inputs.osm.extract import Extract, is_extract
+from semirep.inputs.places.access import roads_with_access
 from semirep.inputs.places.checks.findings import Findings
 from semirep.inputs.places.checks.stage import run_checks
 from semirep.inputs.places.existing import read_existing
@@ -28,7 +29,6 @@ from semirep.inputs.places.scores import Score
 from semirep.inputs.places.settings import PlacesSettings
 from semirep.inputs.places.sources import Sources, TableSource
 from semirep.inputs.points.located_table import names_in
-from semirep.inputs.roads.building import read_roads
 from semirep.jit import Floats
 from semirep.model.cities import Cities
 from semirep.model.context import Context
@@ -101,10 +101,7 @@ def read_places(
         notes.append(f"together these rules leave at most {left:,.1f} km² ({left / area:.1%} of the region)")
     roads = sites = journeys = None
     if sources.roads:
-        lattice = settings.access_km, settings.spacing_km
-        roads = read_roads(sources.roads, window, *lattice, region.projection, region.shape, people.cities, notes)
-        on_lattice = "" if listed else f"on a grid with a spacing of {1000 * roads.spacing:,.0f} m, "
-        notes.append(f"  possible sites lie {on_lattice}within {settings.access_km:g} km of a road")
+        roads = roads_with_access(sources, settings, window, region, people.cities, land, notes)
     if sources.sites and listed:
         sites = allowed_sites(sources.sites[0], listed, instance.changed(roads=roads), settings, notes)
         if by_column:

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, TypeVar
 
 from semirep.errors import SemirepError, brief
+from semirep.inputs.osm.lorry import Lorry
+from semirep.model.roads.access_rules import USUAL_GRADIENT
 
 Settings = TypeVar("Settings")
 # This marks a key that names a file: by its path, or by a mapping of `path` and options for reading it.
@@ -151,7 +153,12 @@ class _Region:
     site_hectares: float = 0.0
     neighbours: Any = field(default=None, metadata=_FILE)
     roads: Any = field(default=None, metadata=_FILE)
+    travel: str = "length"
+    lorry: Lorry = field(default_factory=Lorry)
     access_km: float = 1.0
+    heights: Any = field(default=None, metadata=_FILE)
+    access_gradient: float | None = USUAL_GRADIENT
+    check_crossings: bool = True
     spacing_km: float | None = None
     existing: Any = field(default=None, metadata=_FILE)
     sites: Any = field(default=None, metadata=_FILE)

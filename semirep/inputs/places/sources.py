@@ -52,6 +52,9 @@ class Sources:
             self.roads = osm if settings.takes_roads_from_the_extract else self.roads
         self.region_is_in_extract = bool(self.extract and not self.region and not is_switched_off(settings.region))
         self.protected = self.files("protected", always_a_list=True)
+        self.heights = self.files("heights")
+        if not self.heights and not is_switched_off(settings.heights) and settings.access_gradient is not None:
+            self.heights = [each for each in self.protected if each.rule.slope_above is not None]
 
     def files(self, key: str, *, always_a_list: bool = False) -> list[Source]:
         """Return the sources of a key that takes one file or a list of them."""
@@ -163,6 +166,8 @@ def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Sour
     allowed = ["path", "layer", "where", "crs", "encoding"]
     if key == "problem.protected":
         allowed += ["setback_km", *_RULE_KEYS]
+    if key == "problem.roads":
+        allowed.append("speed")
     if key == "problem.population":
         allowed.append("per")
     if keys.get("per") not in (None, "km2", "cell"):
@@ -182,11 +187,14 @@ def source_of(key: str, value: Any, shared_crs: SharedCrs | None = None) -> Sour
     source = replace(
         source,
         rule=RasterRule(**{name: keys.get(name) for name in _RULE_KEYS}),
+        speed=keys.get("speed"),
         per_km2=keys.get("per") == "km2",
         where={str(name): each for name, each in (keys.get("where") or {}).items()},
     )
     if source.where and (is_raster(source) or is_extract(source)):
         raise SemirepError(f"where in {key} filters a table or a layer, and {path.name} is neither")
+    if source.speed is not None and is_extract(source):
+        raise SemirepError(f"speed in {key} is for a layer of lines. For an extract, set problem.lorry.speeds")
     return source if key == "problem.towns" else replace(source, encoding_key=f"encoding in {key}")
 
 

@@ -1,4 +1,4 @@
-"""A warning for a layer of roads that also holds ways that no lorry can take."""
+"""The classes of road in a layer, and a warning if it also holds ways that no lorry can take."""
 
 from collections import Counter
 
@@ -19,6 +19,16 @@ _CLASS_HEADINGS = {"type", "class", "kind", "category", "tipo", "clase", "classe
 # These columns say what lies beside a road, as in cycleway=track.
 _BESIDE_HEADINGS = {"cycleway", "sidewalk"}
 _MOST_CLASSES = 60
+
+
+def classes_in(attributes: Attributes) -> list[str]:
+    """Return each feature's class of road, from the first column whose heading says that it holds them."""
+    for column in attributes.columns:
+        if words(attributes.header.heading(column)) & {*_CLASS_HEADINGS, "highway", "fclass"}:
+            texts = [text[:40] for text in attributes.texts(column)]
+            if len(set(texts)) <= _MOST_CLASSES:
+                return texts
+    return [""] * len(attributes.rows)
 
 
 def class_warnings(attributes: Attributes, source: Source) -> list[str]:

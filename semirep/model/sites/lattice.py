@@ -8,11 +8,11 @@ import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError
-from semirep.jit import Floats, Ints
-from semirep.model.roads.network import Roads
+from semirep.jit import Flags, Floats, Ints
+from semirep.model.access import Access, Fault
 from semirep.model.sites.continuous import ContinuousMap
 from semirep.model.sites.nearest_site import SiteIndex
-from semirep.model.sites.possible import NoSite, SiteSet
+from semirep.model.sites.possible import NoSite, OutOfReach, SiteSet
 from semirep.model.travel import Length, Travel
 from semirep.model.zones import Grid
 from semirep.plural import count
@@ -28,6 +28,14 @@ FINEST_USUAL_KM = 0.01
 @dataclass(frozen=True, eq=False)
 class Lattice(SiteSet):
     is_beside_roads: bool
+    unbuildable: Floats
+    """The allowed points near a road that were left out, because their access road cannot be built."""
+    faults: dict[Fault, int]
+    """How many of those points have each fault."""
+
+    @property
+    def examined(self) -> Floats:
+        return np.vstack([self.index.sites, self.unbuildable])
 
     def in_short(self, travel: Travel) -> str:
         sites = count(len(self.index.sites), "site")
@@ -37,7 +45,14 @@ class Lattice(SiteSet):
         return f"on a grid of {length(self.spacing)}" + (" beside the roads" if self.is_beside_roads else "")
 
     def described(self, length: Length) -> list[str]:
-        return [f"A facility may stand only {self.scope(length)}."]
+        line = f"A facility may stand only {self.scope(length)}."
+        if self.faults:
+            causes = "; ".join(f"{number:,} {fault.cause}" for fault, number in self.faults.items())
+            line += (
+                f" Of its {len(self.examined):,} allowed points near a road, {len(self.unbuildable):,} were left "
+                f"out, because no lorry can get there: {causes}."
+            )
+        return [line]
 
 
 def usual_spacing(land: shapely.Geometry, towns: int, finest: float = 0.0) -> float:
@@ -52,21 +67,46 @@ def usual_spacing(land: shapely.Geometry, towns: int, finest: float = 0.0) -> fl
     return next(step for step in steps if step >= least)
 
 
-def lattice_on(on_map: ContinuousMap, roads: Roads | None, spacing: float, towns: int) -> Lattice:
-    """Return the lattice on the allowed land. With roads, it has only the points within their reach."""
+def lattice_on(on_map: ContinuousMap, access: Access, spacing: float, towns: int) -> Lattice:
+    """Return the lattice on the allowed land. It has only the points that a lorry can get to."""
     grid, nodes = _lattice_over(on_map, spacing)
-    chosen = np.flatnonzero(on_map.allows(nodes))
-    if not len(chosen):
+    allowed = np.flatnonzero(on_map.allows(nodes))
+    if not len(allowed):
         raise NoSite(f"no point of the lattice is on allowed land, at a spacing of {spacing:g}")
-    if roads and not len(chosen := chosen[roads.reaches(nodes[chosen])]):
-        raise NoSite(
-            f"no allowed site of the lattice is within {roads.access:g} km of a road: "
-            "raise problem.access_km, or lower problem.spacing_km"
-        )
+    is_near = access.reaches(nodes[allowed])
+    near = allowed[is_near]
+    faults = access.faults_of_near(nodes[near])
+    has_a_fault = np.any([np.zeros(len(near), dtype=bool), *faults.values()], axis=0)
+    if not len(chosen := near[~has_a_fault]):
+        raise _none_can_be_reached(len(allowed), _counted(access.faults_of_far(nodes[allowed[~is_near]]) | faults))
     _check_size(len(chosen), limits.ROAD_SITES, "sites", spacing)
     _check_size(len(chosen) * towns, limits.ROAD_DISTANCES, "distances from sites to towns", spacing)
     index = SiteIndex(nodes[chosen], grid, np.arange(len(nodes) + 1), _site_for_each_node(grid, chosen))
-    return Lattice(len(chosen) * spacing**2, 1.5 * spacing, index, spacing=spacing, is_beside_roads=roads is not None)
+    return Lattice(
+        area=len(chosen) * spacing**2,
+        step=1.5 * spacing,
+        index=index,
+        spacing=spacing,
+        is_beside_roads=len(access.lines) > 0,
+        unbuildable=nodes[near[has_a_fault]],
+        faults=_counted(faults),
+    )
+
+
+def _counted(faults: dict[Fault, Flags]) -> dict[Fault, int]:
+    """Return the faults that occur, each with its number of points. The most common comes first."""
+    numbers = {fault: int(flags.sum()) for fault, flags in faults.items() if flags.any()}
+    return dict(sorted(numbers.items(), key=lambda entry: -entry[1]))
+
+
+def _none_can_be_reached(points: int, faults: dict[Fault, int]) -> OutOfReach:
+    causes = "; ".join(
+        f"{number:,} {'is' if number == 1 else 'are'} {fault.cause} ({fault.remedy})"
+        for fault, number in faults.items()
+    )
+    return OutOfReach(
+        f"no lorry can get to any of the {count(points, 'allowed point')} of the lattice. Of those, {causes}"
+    )
 
 
 def _lattice_over(on_map: ContinuousMap, spacing: float) -> tuple[Grid, Floats]:

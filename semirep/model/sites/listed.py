@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from semirep.jit import Flags, Floats
+from semirep.model.access import Access
 from semirep.model.features import Facility
 from semirep.model.site_list import SiteList
 from semirep.model.sites.continuous import ContinuousMap
 from semirep.model.sites.nearest_site import index_sites, nearest_sites
 from semirep.model.sites.possible import NoSite, SiteSet
-from semirep.model.travel import Access, Length, Travel
+from semirep.model.travel import Length, Travel
 from semirep.plural import count
 
 

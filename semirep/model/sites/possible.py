@@ -14,6 +14,10 @@ class NoSite(Exception):
     """A set of sites that is being built would be empty. The message says why."""
 
 
+class OutOfReach(NoSite):
+    """There is allowed land, but no lorry can get to it."""
+
+
 @dataclass(frozen=True, eq=False)
 class PossibleSites:
     """All the allowed land, where a site has no name, no capacity and no cost. Subclasses narrow it down."""
@@ -77,3 +81,8 @@ class SiteSet(PossibleSites):
 
     opens_once = False
     """Whether a plan can have each site only once."""
+
+    @property
+    def examined(self) -> Floats:
+        """The points whose access was examined to find these sites."""
+        return self.index.sites

@@ -38,7 +38,11 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
                 f"By OpenStreetMap, no site lies {rules}. "
                 "The default setbacks are examples and not law, and the map may lack some features."
             )
-    lines += instance.travel.described(wording.length) + instance.possible_sites.described(wording.length)
+    lines += [
+        line
+        for part in (instance.travel, instance.access, instance.possible_sites)
+        for line in part.described(wording.length)
+    ]
     if instance.existing:
         lines.append("The existing facilities stay open.")
     if instance.shares_demand:
@@ -63,7 +67,6 @@ def assumptions(instance: Instance, wording: Wording) -> list[str]:
 def left_out(instance: Instance, wording: Wording) -> str:
     """Return the sentence that says what the model does not know."""
     things = [*instance.travel.left_out, *instance.site_impact.left_out, "ownership", *instance.possible_sites.left_out]
-    things.append("the people along the lorries' routes")
     return f"The model leaves out {', '.join(things)}, and any town or rule that it was not given."
 
 

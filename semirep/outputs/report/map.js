@@ -57,6 +57,12 @@ class SiteMap {
     return [this.width / 2 + (x - this.centre[0]) * this.scale, this.height / 2 - (y - this.centre[1]) * this.scale];
   }
 
+  pathOnScreen(path) {
+    const moved = new Path2D();
+    moved.addPath(path, new DOMMatrix([this.scale, 0, 0, -this.scale, ...this.onScreen([0, 0])]));
+    return moved;
+  }
+
   onMap([across, down]) {
     return [this.centre[0] + (across - this.width / 2) / this.scale, this.centre[1] - (down - this.height / 2) / this.scale];
   }
@@ -80,21 +86,15 @@ class SiteMap {
   drawGround() {
     const pen = this.pen(this.ground);
     const { colours, map, paths } = this;
-    const toScreen = new DOMMatrix([this.scale, 0, 0, -this.scale, ...this.onScreen([0, 0])]);
-    const onTheScreen = (path) => {
-      const moved = new Path2D();
-      moved.addPath(path, toScreen);
-      return moved;
-    };
     const paint = (path, fill, line, lineWidth = 0.6) => {
-      const moved = onTheScreen(path);
+      const moved = this.pathOnScreen(path);
       if (fill) Object.assign(pen, { fillStyle: fill }).fill(moved);
       if (line) Object.assign(pen, { strokeStyle: line, lineWidth }).stroke(moved);
     };
     const isClose = this.scale > 4 * this.wholeScale;
     paint(paths.region, colours.LAND);
     pen.save();
-    pen.clip(onTheScreen(paths.region)); // land outside the region is forbidden anyway
+    pen.clip(this.pathOnScreen(paths.region)); // land outside the region is forbidden anyway
     const forbidden = paths.forbidden.map((both, place) => (this.isOn(`forbidden${place}`) ? both : []));
     forbidden.flat().forEach((path) => paint(path, colours.PROTECTED));
     if (this.isOn("buffers")) paint(paths.buffers, colours.CITY, isClose && colours.CITY_EDGE);
@@ -134,10 +134,12 @@ class SiteMap {
   drawPlan() {
     if (this.isDue) return;
     const pen = this.pen(this.lines);
-    const { points, servedBy = [] } = this.data.plans[this.chosen];
+    const { points, servedBy = [], routes = [] } = this.data.plans[this.chosen];
+    const hasRoutes = routes.length > 0 && this.isOn("routes");
+    if (hasRoutes) this.drawRoutes(pen, routes);
     const facilities = [...points, ...this.map.existing.points].map((point) => this.onScreen(point));
     Object.assign(pen, { globalAlpha: 0.45, lineWidth: servedBy.length > 300 ? 0.35 : 0.9 });
-    (this.isOn("journeys") ? servedBy : []).forEach((facility, town) => {
+    (this.isOn("journeys") && !hasRoutes ? servedBy : []).forEach((facility, town) => {
       if (facility < 0) return;
       pen.strokeStyle = facility < points.length ? this.colours.PLAN : this.colours.EXISTING;
       pen.beginPath();
@@ -146,6 +148,14 @@ class SiteMap {
       pen.stroke();
     });
     this.drawMarks();
+  }
+
+  drawRoutes(pen, routes) {
+    const widest = 9 * Math.min(this.width / 800, 1) ** 0.5;
+    Object.assign(pen, { strokeStyle: this.colours.ROUTE, lineCap: "round", lineJoin: "round" });
+    for (const { width, lines } of routes) {
+      Object.assign(pen, { lineWidth: Math.max(widest * width, 1) }).stroke(this.pathOnScreen(pathOf(lines, false)));
+    }
   }
 
   drawMarks() {

@@ -8,6 +8,7 @@ import numpy as np
 
 from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision
+from semirep.analysis.decision.haulage import HOME_BESIDE_KM, THROUGH_KM
 from semirep.analysis.decision.plans import Plan, plan_of
 from semirep.jit import Floats
 from semirep.model.front import Front
@@ -18,8 +19,10 @@ from semirep.outputs.report.assumptions import assumptions, left_out, what_is_pr
 from semirep.outputs.report.impact_pictures import picture_of
 from semirep.outputs.report.map_data import MOST_TOWNS, map_data
 from semirep.outputs.report.plan_details import details_of, land_that_borders_on, towns_served
+from semirep.outputs.report.route_lines import routes_on_the_map
 from semirep.outputs.text.caveats import border_warning, caveats
 from semirep.outputs.text.facilities import fewer_would_do, share_heading
+from semirep.outputs.text.lorries import access_faults, access_table, routes_table
 from semirep.outputs.text.reasons import reasons_text
 from semirep.outputs.text.recommendation import CLEAR_SAVING, doubt_in_short, recommendation
 from semirep.outputs.text.surroundings import NearbyTable, rules_broken
@@ -44,7 +47,9 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         details_of(instance, wording, plan, decision.cheapest, spokes) | {"title": title} for title, plan in titled
     ]
     for offer in decision.offers:
-        plans[first_with[offer.plan.sites.tobytes()]]["held"] = land_that_borders_on(instance, offer.plan)
+        details = plans[first_with[offer.plan.sites.tobytes()]]
+        details["held"] = land_that_borders_on(instance, offer.plan)
+        details["routes"] = routes_on_the_map(instance, offer, len(decision.offers))
     offers = [
         {"index": first_with[offer.plan.sites.tobytes()], "letter": offer.letter, "isKnee": offer.is_knee}
         | {"warnings": _warnings(instance, advice, offer.plan, wording)}
@@ -55,7 +60,7 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
             "index": len(on_front) + number,
             "allowed": not verdict.forbidden_by,
             "permission": permission(verdict),
-            "would_break": rules_broken(instance, verdict.plan),
+            "would_break": "; ".join(_rules_not_applied(instance, verdict.plan)),
             "comparison": comparison(verdict, wording),
             "better": first_with[verdict.better.sites.tobytes()] if verdict.better else None,
         }
@@ -112,6 +117,10 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         share_heading=share_heading(wording),
         has_grid=instance.residents.is_fine_grained,
         nearby=NearbyTable.of(instance, named, wording),
+        access=access_table(instance, named, wording),
+        routes=routes_table(decision.offers, wording),
+        home_beside_m=round(1000 * HOME_BESIDE_KM),
+        through_m=round(1000 * THROUGH_KM),
         # With a byte order mark, Excel reads it as UTF-8.
         download="data:text/csv;charset=utf-8;base64,"
         + base64.b64encode(shortlist_csv.encode("utf-8-sig", "replace")).decode(),
@@ -134,9 +143,11 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
 
 def _warnings(instance: Instance, advice: Advice, plan: Plan, wording: Wording) -> list[str]:
     near = advice.gaps.near_the_border(instance, plan)
-    return list(
-        filter(None, [rules_broken(instance, plan), border_warning(near, advice.gaps, wording) if near else ""])
-    )
+    return _rules_not_applied(instance, plan) + ([border_warning(near, advice.gaps, wording)] if near else [])
+
+
+def _rules_not_applied(instance: Instance, plan: Plan) -> list[str]:
+    return list(filter(None, [rules_broken(instance, plan), access_faults(instance, plan)]))
 
 
 def _titled_plans(

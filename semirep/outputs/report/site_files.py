@@ -16,7 +16,10 @@ from semirep.analysis.decision.verdicts import Verdict
 from semirep.model.allocation import allocation_of
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.outputs.records.writing import csv_text
+from semirep.model.roads.network import Roads
+from semirep.outputs.records.writing import csv_text, geojson_text
+from semirep.outputs.report.route_lines import routes_geojson
+from semirep.outputs.text.lorries import access_columns
 from semirep.outputs.text.reasons import reasons_in_files
 from semirep.outputs.text.surroundings import nearby_columns
 from semirep.outputs.text.wording import Wording
@@ -52,23 +55,31 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
             "front": list(_front_rows(instance, front, wording)),
         }
         features = [_feature(kind, row) for kind, rows in layers.items() for row in rows]
-        files["sites.geojson"] = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
+        files["sites.geojson"] = geojson_text(features)
+        if routes := routes_geojson(decision.offers, wording.projection):
+            files["routes.geojson"] = routes
     return files
 
 
 def shortlist_table(instance: Instance, decision: Decision) -> tuple[list[str], list[Row]]:
     """Return the header and the rows of shortlist.csv."""
     wording, cheapest = Wording.of(instance), decision.cheapest
-    header = list(
-        _with_nearby(instance, next(_offer_rows(Offer("", (), cheapest), cheapest, wording, instance.has_allocation)))
-    )
-    rows = [row for offer in decision.offers for row in _offer_rows(offer, cheapest, wording, instance.has_allocation)]
-    return header, [_with_nearby(instance, row) for row in rows]
+
+    def rows_of(offer: Offer) -> list[Row]:
+        rows = _offer_rows(offer, cheapest, wording, instance.has_allocation)
+        return [_with_nearby(instance, row) | _homes_column(instance, offer) for row in rows]
+
+    return list(rows_of(Offer("", (), cheapest))[0]), [row for offer in decision.offers for row in rows_of(offer)]
+
+
+def _homes_column(instance: Instance, offer: Offer) -> Row:
+    is_counted = instance.context.mapped_land and isinstance(instance.travel, Roads)
+    return {"homes_passed": offer.haulage and offer.haulage.homes_passed} if is_counted else {}
 
 
 def _with_nearby(instance: Instance, row: Row) -> Row:
     """An existing facility's cells stay empty."""
-    columns = nearby_columns(instance, row["x"], row["y"])
+    columns = nearby_columns(instance, row["x"], row["y"]) | access_columns(instance, row["x"], row["y"])
     return row | (dict.fromkeys(columns) if row.get("existing") else columns)
 
 

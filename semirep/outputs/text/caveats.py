@@ -6,6 +6,7 @@ from semirep.analysis.decision.plans import Plan
 from semirep.model.instance import Instance
 from semirep.notices import Level, warnings_in
 from semirep.outputs.text.figures import some_named
+from semirep.outputs.text.lorries import NO_HEIGHTS, access_faults
 from semirep.outputs.text.surroundings import how_to_apply_the_rules, rules_broken
 from semirep.outputs.text.wording import Wording
 
@@ -19,10 +20,13 @@ _SHORT_KM = 3
 def caveats(
     instance: Instance, wording: Wording, gaps: Gaps, named: list[tuple[str, Plan]], decision: Decision | None
 ) -> list[str]:
-    """`named` are the plans to check against the land rules that were not applied, each with its title."""
+    """`named` are the plans to check against the rules that only warn, each with its title."""
     doubts_first = sorted(warnings_in(instance.notes), key=lambda notice: notice.level is not Level.DOUBT)
     warnings = [notice.message for notice in doubts_first]
     warnings += [f"{title} {broken}" for title, plan in named if (broken := rules_broken(instance, plan))]
+    warnings += [f"{title} {faults}" for title, plan in named if (faults := access_faults(instance, plan))]
+    if instance.crs and instance.access.lacks_heights:
+        warnings.append(NO_HEIGHTS)
     warnings += filter(None, [how_to_apply_the_rules(instance)])
     if gaps.lacks_protected_land:
         warnings.append(_NO_PROTECTED_LAND)

@@ -16,6 +16,7 @@ from semirep.model.instance import Instance
 from semirep.outputs.records.run_folder import Run
 from semirep.outputs.text.caveats import caveats
 from semirep.outputs.text.facilities import facility_cells, fewer_would_do, share_heading, split_existing, summed_cells
+from semirep.outputs.text.lorries import on_the_way
 from semirep.outputs.text.reasons import reasons_text
 from semirep.outputs.text.recommendation import doubt_in_short, proof_in_short, recommendation, who_bears_it
 from semirep.outputs.text.terminal import table
@@ -120,6 +121,7 @@ def _advice_lines(instance: Instance, advice: Advice, wording: Wording) -> list[
     if best is None:
         return [*_facility_lines(f"the cheapest {wording.noun}", advice.decision.cheapest, wording), *sentences]
     paragraphs = [" ".join(sentences), who_bears_it(best.plan, fairness_of(instance, best.plan), wording)]
+    paragraphs.append(on_the_way(best.haulage, f"{wording.noun} {best.letter}"))
     wrapped = [line for each in paragraphs for line in textwrap.wrap(each, _WIDTH, break_on_hyphens=False)]
     return [*_facility_lines(f"{wording.noun} {best.letter}", best.plan, wording), "", *wrapped]
 

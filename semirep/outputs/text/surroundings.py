@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from semirep.analysis.decision.plans import Plan
+from semirep.analysis.decision.plans import Plan, PlannedFacility
 from semirep.analysis.decision.surroundings import Surroundings, surroundings_of
 from semirep.model.instance import Instance
 from semirep.outputs.text.figures import rounded
@@ -29,13 +29,17 @@ class NearbyTable:
                 ]
                 cells = [
                     *map(rounded, near.people.values()),
-                    *(_distance(each, wording) for each in near.distances.values()),
+                    *(short_distance(each, wording) for each in near.distances.values()),
                 ]
-                rows.append([f"{title}, facility {facility.label}" if len(plan.new) > 1 else title, *cells])
+                rows.append([facility_title(title, plan, facility), *cells])
         return cls(header, rows) if header else None
 
 
-def _distance(value: float | None, wording: Wording) -> str:
+def facility_title(title: str, plan: Plan, facility: PlannedFacility) -> str:
+    return f"{title}, facility {facility.label}" if len(plan.new) > 1 else title
+
+
+def short_distance(value: float | None, wording: Wording) -> str:
     if value is None:
         return "none nearby"
     return f"{round(1000 * value, -1):,.0f} m" if wording.projection and value < 0.995 else wording.distance(value)

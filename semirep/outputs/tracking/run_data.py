@@ -27,6 +27,7 @@ _ARTIFACTS = (
     "shortlist.csv",
     "assignments.csv",
     "stability.csv",
+    "routes.geojson",
 )
 
 _MAX_FRONT_POINTS = 200

@@ -10,7 +10,7 @@ from semirep import Facility, SemirepError, limits
 from semirep.inputs.files.source import Source
 from semirep.inputs.osm.extract import Extract
 from semirep.inputs.osm.roads import read_osm
-from semirep.inputs.roads.building import _pieces
+from semirep.inputs.roads.connecting import pieces_of
 from semirep.inputs.roads.line_layers import read_line_layer
 from semirep.model.broken_rules import forbidden_by
 from semirep.model.front import nondominated
@@ -203,7 +203,7 @@ def real(shared, place, *overrides):
 
 
 def test_andorra_by_road_matches_the_known_front(shared):
-    instance = real(shared, "andorra")
+    instance = real(shared, "andorra", "problem.lorry.tonnes=null", "problem.lorry.height_m=null")
     known = np.loadtxt(shared("places/andorra/by_road.front.csv"), delimiter=",", skiprows=1)
     sites = Projection.parse(instance.crs).to_km(known[:, :2])
     assert instance.evaluate(sites) == pytest.approx(known[:, 2:], rel=0.005)
@@ -223,7 +223,7 @@ def test_gozo_is_served_and_may_hold_a_site(shared):
 
 def test_real_files_with_traps(shared):
     lines = read_line_layer(Source(shared("roads/roads_33S.shp")))
-    lengths = _pieces(Projection.around(lines.lonlat).to_km(lines.lonlat), lines.segments)[1]
+    lengths = pieces_of(Projection.around(lines.lonlat).to_km(lines.lonlat), lines.segments)[1]
     assert (len(lengths), lengths.sum()) == (7, pytest.approx(659.7, rel=0.005))
     assert "where points are missing from the extract" in "".join(
         read_osm(Extract(Source(shared("roads/clipped.osm.pbf")))).notes
