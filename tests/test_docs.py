@@ -33,6 +33,7 @@ def planners_files(folder):
     raster(folder / "heights.tif", np.eye(50, dtype="float32") * 9000, corner=(-2.5, 39), cell=0.04)
     raster(folder / "grid.tif", np.full((50, 50), 300, "float32"), corner=(-2.5, 39), cell=0.04)
     raster(folder / "suitability.tif", np.indices((50, 50), "float32").sum(axis=0), corner=(-2.5, 39), cell=0.04)
+    raster(folder / "liechtenstein.tif", 9 * np.indices((50, 50), "float32")[0], corner=(-0.1, 0.3), cell=0.01)
     made_up = shire()
     made_up.relations[0][1]["name"] = "Liechtenstein"
     with osmium.SimpleWriter(str(folder / "liechtenstein.osm.pbf")) as writer:
@@ -124,7 +125,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_table_of_limits_is_the_codes():
     table = (ROOT / "docs" / "formats.md").read_text("utf-8").partition("## Limits")[2]
-    stated = sorted(float(value.replace(",", "")) for value in re.findall(r"\| ([\d,e+-]+\d) \|", table))
+    stated = sorted(float(value.replace(",", "")) for value in re.findall(r"\| ([\d,.e+-]+\d) \|", table))
     assert stated == sorted(value for name, value in vars(limits).items() if name.isupper() and name != "SEED")
 
 

@@ -1,6 +1,6 @@
 """Time by road against a lorry router, whether the fronts' sites can be reached, and what both add to a job.
 
-The router is Valhalla. Set VALHALLA_PYTHON to a Python that has the package pyvalhalla, which needs version 3.12 or later.
+The router is Valhalla. Set VALHALLA_PYTHON to a Python that has the package pyvalhalla, such as Python 3.13.
 """
 
 import json
@@ -67,7 +67,7 @@ def judged_transport(place, instance, sites, folder):
 
 
 def rivals_of(instance, front):
-    """From each square of 500 m, the cheapest and the quietest site, if it is within a third of the front's transport."""
+    """From each square of 500 m, the cheapest and the quietest of the sites within a third of the front's cost."""
     sites = instance.problem.lookup.sites
     table = pd.DataFrame(instance.evaluate(sites), columns=["transport", "repulsion"])
     on_front = front.transport[

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import semirep
 from semirep.inputs.files.source import Source
+from semirep.inputs.instance_file import instance_text
 from semirep.inputs.measurements import read_roads, read_survey
 from semirep.inputs.tables.table import Hints
 from tests.inputs.files import SHEET, read_places, workbook
@@ -98,6 +99,7 @@ def targets(folder):
         (registers / "t_junction.geojson", as_key("roads", spacing_km=1)),
         (registers / "provinces.geojson", as_key("region", region={"where": {"province": "Centre"}})),
         (registers / "void_255.tif", as_key("protected", protected={"above": 50})),
+        (registers / "void_255.tif", as_key("heights", roads=registers / "t_junction.geojson", spacing_km=1)),
         (registers / "people.tif", as_key("population")),
         (registers / "grid_id.csv", as_key("population", towns=None, region=None)),
         (sources / "k_multi.kml", as_key("protected")),
@@ -109,6 +111,22 @@ def targets(folder):
     extract = osm(
         folder / "r.osm", {1: (-1.1, 38), 2: (-1.3, 38.1), 3: (-1.2, 38.1)}, [([1, 2, 3], {"highway": "primary"})]
     )
+    tags = {
+        "maxspeed": "30 mph",
+        "maxweight": "7.5 t",
+        "maxweight:conditional": "none @ (delivery)",
+        "maxheight": "13'6",
+    }
+    ways = [([1, 2], {"highway": "primary", **tags}), ([2, 3], {"route": "ferry", "hgv": "yes", "duration": "0:20"})]
+    ways += [([3, 4], {"highway": "service", "oneway": "no"}), ([1, 4], {"waterway": "river"})]
+    tagged = osm(folder / "t.osm", {1: (19.5, 52), 2: (19.6, 52.1), 3: (19.7, 52.1), 4: (19.8, 52)}, ways)
+    by_time = {"travel": "time", "spacing_km": 0.5}
+    on_the_region.append((tagged, as_key("osm", **by_time)))
+    with warnings.catch_warnings(action="ignore"):
+        files = {"osm": tagged, "heights": registers / "void_255.tif"}
+        stored = instance_text(
+            semirep.read_places(registers / "towns.csv", registers / "region.geojson", **files, **by_time)
+        )
     awkward = ROOT / "tests" / "cases" / "awkward"
     names = "wkt.csv wrapped.csv years.csv pobtot.csv gbk.csv sjis.csv towns.fgb towns.parquet towns.kmz".split()
     return [
@@ -116,6 +134,7 @@ def targets(folder):
         *((path.suffix, path.read_bytes(), read) for path, read in on_the_region),
         *((".csv", text.encode(), as_key("matrix", sites=plots)) for text in (wide, long)),
         (".json", (example.with_name("format-3") / "run" / "instance.json").read_bytes(), as_instance),
+        (".json", stored.encode(), as_instance),
         (".osm", extract.read_bytes(), as_roads),
         (".csv", b"name;lat lon;pop\nA;52.0, 19.5;5\nB;52.1, 19.7;7\n", as_towns),
         (".csv", (awkward / "join_pop.csv").read_bytes(), as_joined),

@@ -43,6 +43,20 @@ SUBJECTS = {
             [*under("inputs/places", "land_rules protected"), "inputs/maps/rasters"],
             ["inputs/land_rules", "inputs/test_ground.py", "inputs/osm/test_land.py"],
         ),
+        Part(
+            [*under("model/roads", "access_rules road_access"), "inputs/maps/heights"],
+            ["inputs/roads/test_access.py", "outputs/test_routes.py"],
+        ),
+    ],
+    "roads": [
+        Part(
+            under("model/roads", "chains searches routes"),
+            ["model/test_journeys_by_time.py", "outputs/test_routes.py", "inputs/roads"],
+        ),
+        Part(
+            ["inputs/osm/road_tags", "inputs/roads/connecting"],
+            ["inputs/roads", "inputs/checks/test_extracts_checked.py"],
+        ),
     ],
     "indicators": [
         Part(under("analysis", "indicators repeats"), ["analysis/test_indicators.py", "analysis/test_repeats.py"])
