@@ -73,10 +73,11 @@ def instance_text(instance: Instance, proposed: Floats | None = None) -> str:
     """
     proposed = np.empty((0, 2)) if proposed is None else proposed
     impact, of_proposed = impact_documents(instance, proposed)
+    rises = proposed_rises(instance.roads, proposed)
     head: dict[str, Any] = {"format": format_of(instance), "name": instance.name}
     head |= {"facilities": instance.facilities} if instance.facilities > 1 else {}
     head |= {"proposed": of_proposed} if of_proposed else {}
-    head |= {"proposed_rises": rises} if (rises := proposed_rises(instance.roads, proposed)) else {}
+    head |= {"proposed_rises": rises} if rises else {}
     head["norm"] = {"kind": instance.norm.kind} | instance.norm.parameters
     head |= {"curve": keys_of(instance.curve)} if instance.curve else {}
     head |= {"crs": instance.crs} if instance.crs else {}

@@ -40,7 +40,7 @@ def metres_per_unit(window: Window) -> float:
     if unit not in _METRES:
         raise SemirepError(
             f"it must hold heights, and its values are in {brief(window.unit)}. "
-            "If they are slopes already, give it under problem.protected with the rule above"
+            "If they are slopes already, give it under problem.protected with `above` for `slope_above`"
         )
     return _METRES[unit]
 

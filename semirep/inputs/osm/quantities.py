@@ -31,8 +31,8 @@ def kmh_in(text: str) -> float | None:
 
 def tonnes_in(text: str) -> float | None:
     """
-    >>> [tonnes_in(text) for text in ("7.5", "3,5 t", "3500 kg", "10 st", "none", "heavy")]
-    [7.5, 3.5, 3.5, 9.0718474, inf, None]
+    >>> [tonnes_in(text) for text in ("7.5", "3,5 t", "3500 kg", "2 st", "none", "heavy")]
+    [7.5, 3.5, 3.5, 1.81436948, inf, None]
     """
     return _least_in(text, _TONNES)
 

@@ -101,7 +101,7 @@ def test_heights_are_in_the_unit_that_the_file_declares(unit, metres):
 
 
 def test_values_that_are_no_heights_are_refused():
-    with pytest.raises(SemirepError, match="slope_above needs heights, and its values are in 'degrees'"):
+    with pytest.raises(SemirepError, match="it must hold heights, and its values are in 'degrees'"):
         slope_degrees(window([[0, 1]], unit="degrees"))
 
 

@@ -75,6 +75,7 @@ def shortlist_rows(job):
         | {"less_repulsion": cheapest.repulsion - plan.repulsion}
         | service_columns(plan, facility)
         | nearby_columns(plan, facility)
+        | ({"homes_passed": 0} if plan.model.landmarks else {})  # No house of these jobs stands by a road.
         for letter, plan in job.offers.items()
         for facility in range(len(plan.places))
     ]

@@ -59,11 +59,11 @@ def details(plan, cheapest):
 
 
 def test_every_figure_of_the_plans_in_the_report(job):
-    """Of a long front it takes some thirty plans. `held` has tests of its own."""
+    """Of a long front it takes some thirty plans. `held` and `routes` have tests of their own."""
     plans, on_front = job.data["plans"], job.data["onFront"]
     offered = [plans[offer["index"]] for offer in job.data["offers"]]
     for shown in offered + plans[: on_front : 1 + on_front // 30] + plans[on_front:]:
-        figures = {key: value for key, value in shown.items() if key not in ("title", "held")}
+        figures = {key: value for key, value in shown.items() if key not in ("title", "held", "routes")}
         assert figures == details(job.model.plan(shown["points"]), job.offers["A"])
 
 
