@@ -149,7 +149,7 @@ def test_a_whole_job_by_time(tmp_path):
         steepness = 250 if north > 0 else 50
         assert float(row["access_rise"]) == pytest.approx(steepness * north - 2.5, abs=0.1)
         assert float(row["slope"]) == pytest.approx(math.degrees(math.atan(steepness / 1000 / NORTH_KM)), rel=1e-3)
-        assert f"{abs(float(row['access_rise'])):.0f} m {'above' if north > 0 else 'below'} the road" in page
+        assert f"<td>{abs(float(row['access_rise'])):.0f} m {'above' if north > 0 else 'below'}</td>" in page
     assert (float(rows[0]["homes_passed"]), float(rows[-1]["homes_passed"])) == pytest.approx(
         (0.25 * 55, 0.75 * 50 + 0.25 * 5)
     )

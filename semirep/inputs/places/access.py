@@ -43,7 +43,7 @@ def roads_with_access(
         heights = read_heights(sources.heights, region.shape, settings.access_km, region.projection, notes)
     if heights and settings.access_gradient:
         notes.append(
-            f"  an access road may be {100 * settings.access_gradient:g}% steep, so a site may lie "
+            f"  an access road may be {100 * settings.access_gradient:g}% steep, so a site may lie up to "
             f"{1000 * settings.access_gradient * settings.access_km:,.0f} m above or below its road"
         )
     elif settings.access_gradient:

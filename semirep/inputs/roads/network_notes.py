@@ -40,7 +40,7 @@ def notes_on_roads(lengths: Floats, table: Any, found: Connected, lorry: Lorry) 
     if (cut_off := lengths[found.out_of_use & ~is_limited].sum()) > 0:
         notes.append(f"ignored {cut_off:,.1f} km of road that {' or '.join(causes)} cut off")
     if (afloat := lengths[found.kept & is_ferry].sum()) > 0:
-        notes.append(f"lorries may use {afloat:,.1f} km of ferry routes, with no time for waiting")
+        notes.append(f"lorries may use {afloat:,.1f} km of ferry routes; waiting is not counted")
     return notes
 
 

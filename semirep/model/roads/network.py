@@ -138,7 +138,7 @@ class Roads(Travel):
         )
         if self.speeds is not None:
             journeys = (
-                "A journey is a lorry's driving time: the mean of the quickest ways there and back. Objections go by "
+                "A journey is a lorry's time for one way, averaged over going and returning. Objections go by "
                 f"straight distance. Towns and sites join the nearest road in a straight line, at {ACCESS_SPEED} km/h."
             )
         return [journeys]

@@ -52,6 +52,7 @@ class Lattice(SiteSet):
                 f" Of its {len(self.examined):,} allowed points near a road, {len(self.unbuildable):,} were left "
                 f"out, because no lorry can get there: {causes}."
             )
+            line += " Some have more than one of these faults." * (sum(self.faults.values()) > len(self.unbuildable))
         return [line]
 
 

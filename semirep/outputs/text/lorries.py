@@ -40,18 +40,15 @@ def access_table(instance: Instance, plans: list[tuple[str, Plan]], wording: Wor
         if (road := instance.access.road_to(facility.site.x, facility.site.y))
     ]
     return _without_empty_columns(
-        ["Site", "Access road", "Height of the site", "Slope at the site", "Road that it joins"], rows
+        ["Site", "Access road, with bends", "Height against the road", "Slope of the ground", "Road that it joins"],
+        rows,
     )
 
 
 def _rise(metres: float) -> str:
     if math.isnan(metres):
         return "not known"
-    return (
-        f"{abs(metres):,.0f} m {'above' if metres > 0 else 'below'} the road"
-        if round(metres)
-        else "level with the road"
-    )
+    return f"{abs(metres):,.0f} m {'above' if metres > 0 else 'below'}" if round(metres) else "level"
 
 
 def routes_table(offers: list[Offer], wording: Wording) -> Table | None:
@@ -60,9 +57,7 @@ def routes_table(offers: list[Offer], wording: Wording) -> Table | None:
         for offer in offers
         if (own := offer.haulage)
     ]
-    return _without_empty_columns(
-        [wording.noun.capitalize(), "Homes passed", "Places that most loads go through"], rows
-    )
+    return _without_empty_columns([wording.noun.capitalize(), "Homes passed", "Busiest places on the routes"], rows)
 
 
 def _without_empty_columns(header: list[str], rows: list[list[str]]) -> Table | None:
@@ -72,8 +67,9 @@ def _without_empty_columns(header: list[str], rows: list[list[str]]) -> Table | 
     )
 
 
-def _places(haulage: Haulage) -> list[str]:
-    return [f"{name} ({percent(share)})" for name, share in haulage.places]
+def _places(haulage: Haulage, unit: str = "") -> list[str]:
+    """The `unit` follows only the first share."""
+    return [f"{name} ({percent(share)}{unit * (rank == 0)})" for rank, (name, share) in enumerate(haulage.places)]
 
 
 def on_the_way(haulage: Haulage | None, title: str) -> str:
@@ -82,7 +78,7 @@ def on_the_way(haulage: Haulage | None, title: str) -> str:
     if haulage and haulage.homes_passed is not None:
         facts.append(f"a load passes {_homes(haulage.homes_passed)} on average")
     if haulage and haulage.places:
-        facts.append(f"the largest shares of the loads go through {some_named(_places(haulage)[:3])}")
+        facts.append(f"the busiest places on the routes are {some_named(_places(haulage, ' of all loads')[:3])}")
     return f"With {title}, {', and '.join(facts)}." if facts else ""
 
 
