@@ -50,6 +50,7 @@ existing: null # a table or point layer of facilities that are there already
 sites: null # a table or layer of the only places where a facility may stand; a run's sites.geojson serves
 capacity: null # with sites: the most demand that each new facility can take. tables.sites.columns.capacity gives each its own
 haul_rate: null # with sites: money for one unit of demand over one unit of distance. It is needed if sites have a cost
+max_journey: null # with sites: no town may travel farther, in km, or in minutes by time, or in the unit of the matrix
 matrix: null # with sites: your own distances or times, with a row for each town, or as three columns: town, site, value
 matrix_unit: null # what the matrix is measured in, such as minutes; null follows the heading of its values, or else is km
 credit: null # where the data come from, for the report

@@ -109,7 +109,7 @@ def write_report(
     max_repulsion: float | None = None,
     scales: Sequence[float] = USUAL_SCALES,
 ) -> None:
-    """Find the certified front, and write `report.html` on it to `path`.
+    """Find the front as `exact` does, and write `report.html` on it to `path`.
 
     `sites`, `max_transport` and `max_repulsion` are those of `shortlist`. To see how sure that is, the instance is
     solved again with the distances at which people object multiplied by each of `scales`.
@@ -121,7 +121,7 @@ def write_report(
     check_instance(instance)
     file, settings = checked_path(path), ShortlistSettings(sites, max_transport, max_repulsion)
     stability = StabilitySettings(cast(list[float], scales))
-    reference = reference_for(instance)
+    reference = reference_for(instance, tight=True)
     for doubt in doubts_on_a_subclass(instance, reference.front):
         warnings.warn(doubt, stacklevel=2)
     advice = advise(instance, reference, settings, stability)
@@ -136,7 +136,7 @@ def _fronts(instance: Instance, found: Result | Front) -> tuple[Front, Reference
         raise SemirepError("give a result or a front of this instance: that one has another number of facilities")
     warn_of_another_instance(instance, front)
     if isinstance(found, Result) and found.whole_front is not None:
-        return front, Reference(found.whole_front, found.proved_epsilon, unfinished=found.stopped)
+        return front, Reference.of(found, unfinished=found.stopped)
     return front, Reference(front, None)
 
 

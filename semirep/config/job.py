@@ -130,6 +130,8 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
         recorded.append("candidates")
     settings: dict[str, Any] = {group: choices[group] for group in recorded if choices.get(group)}
     settings |= _flattened({group: config[group] for group in recorded if config.get(group) is not None})
+    if settings.get("algorithm.required_epsilon", 0) is None:  # so that jobs from before that key keep their `Job.key`
+        del settings["algorithm.required_epsilon"]
     seeds = solver.seeds(config["seed"], config["repeats"])
     settings |= {"repeats": len(seeds), **solver.inputs()}
     if code := solver_code_hash(config):

@@ -118,6 +118,7 @@ class Baseline(Target):
 @dataclass
 class Exact(Baseline):
     epsilon: float
+    required_epsilon: float | None
 
 
 @dataclass

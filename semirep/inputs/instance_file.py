@@ -24,6 +24,7 @@ from semirep.model.curves.kinds import curve_from, keys_of
 from semirep.model.features import Area, Disc, Facility
 from semirep.model.instance import Instance
 from semirep.model.norms import Norm
+from semirep.model.objectives import longest_allowed
 from semirep.model.population import Population
 from semirep.model.projection import Projection
 from semirep.model.site_list import SiteList
@@ -114,6 +115,8 @@ def format_of(instance: Instance) -> int:
         needed.append(2)
     if (cities.served & (cities.demand == 0)).any():
         needed.append(3)
+    if longest_allowed(instance):
+        needed.append(4)
     return max([*needed, oldest_format_for(instance.roads)])
 
 
@@ -152,6 +155,8 @@ def _sites_document(sites: SiteList) -> dict[str, Any]:
         document["capacity"] = _with_nulls(sites.capacity.tolist())
     if sites.haul_rate is not None:
         document |= {"cost": sites.cost.tolist(), "haul_rate": sites.haul_rate}
+    if sites.max_journey is not None:
+        document["max_journey"] = sites.max_journey
     if sites.matrix is not None:
         document |= {"unit": sites.unit, "matrix": list(map(_with_nulls, sites.matrix.tolist()))}
     return document
@@ -183,8 +188,9 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
         if since > version and any(isinstance(city, dict) and key in city for city in cities):
             needed[key] = since
     needed |= {key: 4 for key in _KEYS_OF_FORMAT_4 if key in document}
-    if isinstance(roads := document.get("roads"), dict):
-        needed |= {key: 4 for key in LATER_ROAD_KEYS if key in roads}
+    for part, later_keys in (("roads", LATER_ROAD_KEYS), ("sites", ("max_journey",))):
+        if isinstance(document.get(part), dict):
+            needed |= {key: 4 for key in later_keys if key in document[part]}
     for key, since in needed.items():
         if since > version:
             raise SemirepError(f'it has format {version}, and {key!r} needs "format": {since}')
@@ -213,7 +219,7 @@ def _instance_of(document: Any, name: str, constraints: Mapping[str, Constraint]
         constraints=constraints,
         facilities=facilities,
         population=_population_of(document["population"]) if "population" in document else None,
-        roads=stored_roads(roads, list_in(document, "proposed_rises")) if "roads" in document else None,
+        roads=stored_roads(document["roads"], list_in(document, "proposed_rises")) if "roads" in document else None,
         sites=_sites_of(document["sites"]) if "sites" in document else None,
         existing=[_facility_of(number, each) for number, each in enumerate(list_in(document, "existing"), 1)],
     )
@@ -256,13 +262,14 @@ def _population_of(cells: Any) -> Population:
 
 
 def _sites_of(sites: Any) -> SiteList:
-    check_keys("sites", sites, ("x", "y"), ("names", "capacity", "cost", "haul_rate", "unit", "matrix"))
+    check_keys("sites", sites, ("x", "y"), ("names", "capacity", "cost", "haul_rate", "unit", "matrix", "max_journey"))
     values: dict[str, Any] = {key: _numbers(key, sites[key]) for key in sites.keys() & {"x", "y", "capacity", "cost"}}
     if "names" in sites:
         values["names"] = [checked_text("a site's name", name) for name in list_in(sites, "names")]
     if "matrix" in sites:
         values["matrix"] = [_numbers("matrix", row) for row in list_in(sites, "matrix")]
-    return SiteList(**values, haul_rate=sites.get("haul_rate"), unit=checked_text("the unit", sites.get("unit", "km")))
+    values |= {key: sites.get(key) for key in ("haul_rate", "max_journey")}
+    return SiteList(**values, unit=checked_text("the unit", sites.get("unit", "km")))
 
 
 def _numbers(key: str, values: Any) -> list[float]:

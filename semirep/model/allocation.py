@@ -6,10 +6,9 @@ import numpy as np
 
 from semirep.jit import Floats, Ints
 from semirep.model.city_arrays import NO_CEILING
-from semirep.model.flows import ROUNDING
+from semirep.model.flows import ROUNDING, cheapest_flow
 from semirep.model.instance import Instance
 from semirep.model.service import Service, service_of
-from semirep.model.travel import Matrix
 
 
 class Allocation(NamedTuple):
@@ -54,6 +53,10 @@ def cannot_be_spared(instance: Instance, sites: Floats, site: int) -> bool:
     if not (problem and problem.opens_once):
         return False
     room = instance.possible_sites.capacities_and_costs(others)[0].sum() + problem.existing_capacity.sum()
-    return room < problem.demand.sum() or (
-        isinstance(instance.travel, Matrix) and problem.flow_to(others).left_over > 0
-    )
+    if room < problem.demand.sum():
+        return True
+    journeys = np.vstack([instance.site_space.journeys(others), problem.existing_journeys])
+    if np.isfinite(journeys).all():
+        return False
+    capacity = np.append(instance.possible_sites.capacities_and_costs(others)[0], problem.existing_capacity)
+    return cheapest_flow(np.ascontiguousarray(journeys.T), problem.demand, capacity, np.inf).left_over > 0

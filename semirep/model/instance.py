@@ -251,7 +251,7 @@ class Instance:
     def check_plans_can_exist(self) -> None:
         """Refuse too few sites, too little capacity, and a town that reaches no site."""
         if self.problem and self.problem.opens_once:
-            check_enough_sites(self.problem, self.cities.names, self.facilities)
+            check_enough_sites(self, self.problem)
 
     @cached_property
     def arrays(self) -> InstanceArrays:

@@ -1,6 +1,7 @@
 """The checks that an `Instance` passes when it is made, and before it is solved."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,12 +9,14 @@ import shapely
 
 from semirep import limits
 from semirep.errors import SemirepError, check_number, check_type
+from semirep.jit import Ints
 from semirep.model.checks import check_facilities, check_near_the_map, checked_sequence
 from semirep.model.cities import Cities
 from semirep.model.features import Area, Disc, Facility, check_polygon
 from semirep.model.flows import ROUNDING
 from semirep.model.impacts.kinds import as_impact
 from semirep.model.norms import Norm
+from semirep.model.objectives import longest_allowed
 from semirep.model.population import Population
 from semirep.model.projection import own_crs
 from semirep.model.roads.network import Roads
@@ -86,8 +89,9 @@ def _check_list(sites: SiteList | None, cities: Cities, existing: Sequence[Facil
         )
 
 
-def check_enough_sites(problem: FiniteProblem, towns: Sequence[str], facilities: int) -> None:
+def check_enough_sites(instance: "Instance", problem: FiniteProblem) -> None:
     """Refuse a number of different sites with which no plan can serve everyone."""
+    facilities = instance.facilities
     sites, wanted = len(problem.cost), count(facilities, "facility", "facilities")
     if sites < facilities:
         raise SemirepError(
@@ -95,11 +99,8 @@ def check_enough_sites(problem: FiniteProblem, towns: Sequence[str], facilities:
             "lower problem.facilities, or list more sites"
         )
     reached = np.isfinite(problem.journeys).any(axis=0) | np.isfinite(problem.existing_journeys).any(axis=0)
-    if stranded := [towns[town] for town in np.flatnonzero(~reached & (problem.demand > 0)).tolist()]:
-        raise SemirepError(
-            f"{count(len(stranded), 'town')} can reach no allowed site: {some_of(stranded)}. "
-            "Fill in their rows of the matrix"
-        )
+    if len(stranded := np.flatnonzero(~reached & (problem.demand > 0))):
+        raise _out_of_reach(instance, problem, stranded)
     demand = float(problem.demand.sum())
     most = float(np.sort(problem.capacity)[-facilities:].sum() + problem.existing_capacity.sum())
     if demand - most > ROUNDING * demand:
@@ -108,3 +109,19 @@ def check_enough_sites(problem: FiniteProblem, towns: Sequence[str], facilities:
             f"there is too little capacity: the demand is {demand:,.10g}, and {wanted}{with_existing} can take at "
             f"most {most:,.10g}, so {demand - most:,.10g} is missing. Raise the capacities, or problem.facilities"
         )
+
+
+def _out_of_reach(instance: "Instance", problem: FiniteProblem, stranded: Ints) -> SemirepError:
+    """Return the error for towns that can reach no facility at all."""
+    towns, travel = instance.cities.up_to_the_last_served, instance.travel
+    unlimited = [travel.between(problem.lookup.sites, towns), travel.to_existing(instance.existing_sites, towns)]
+    shortest, names = np.vstack(unlimited)[:, stranded].min(axis=0), [instance.cities.names[town] for town in stranded]
+    if unconnected := list(compress(names, np.isinf(shortest))):
+        cause = f"{count(len(unconnected), 'town')} can reach no allowed site: {some_of(unconnected)}"
+        return SemirepError(f"{cause}. Fill in their rows of the matrix")
+    farthest_first = [f"{names[town]} ({shortest[town]:.4g})" for town in np.argsort(-shortest)]
+    return SemirepError(
+        f"{count(len(names), 'town')} can reach no allowed site within {longest_allowed(instance)}, so no number of "
+        f"facilities would do: {some_of(farthest_first)}. Raise problem.max_journey above those "
+        "journeys, or list nearer sites"
+    )

@@ -30,6 +30,12 @@ def journey_unit(instance: "Instance") -> str:
     return instance.travel.unit or ("km" if instance.crs else "")
 
 
+def longest_allowed(instance: "Instance") -> str:
+    """Return the limit on a journey with its unit, or nothing if there is none."""
+    longest = instance.sites and instance.sites.max_journey
+    return f"{longest:g} {journey_unit(instance)}".rstrip() if longest else ""
+
+
 def first_objective(instance: "Instance", length: Length) -> Objective:
     """Return the description of transport, or of the cost if the instance has a haul rate."""
     weight, demand = instance.cities.weight, instance.cities.demand
@@ -45,6 +51,8 @@ def first_objective(instance: "Instance", length: Length) -> Objective:
             "Transport is the sum of each amount sent times its journey. Towns send their demand in the cheapest way "
             "that overloads no facility, so a town may use several, or one that is not its nearest."
         )
+    if longest := longest_allowed(instance):
+        assumption += f" No town travels more than {longest}."
     title, definition = f"transport ({unit or f'{unitless} × distance'})", f"Transport adds up {carried}."
     transport = Objective("transport", unit, title, definition, assumption, more="needs {} more transport")
     if not instance.haul_rate:

@@ -30,6 +30,7 @@ class SiteList:
         matrix: Your own distances or times, with a row for each served city. It has a column for each site, and then
             one for each existing facility. Infinity means that the city cannot use that site.
         unit: What the matrix is measured in.
+        max_journey: No city may travel farther, to a new facility or an existing one. It is in the journeys' unit.
 
     >>> SiteList(x=[1, 5, 9], y=[2, 2, 7], capacity=400)
     <SiteList: 3 sites>
@@ -46,6 +47,7 @@ class SiteList:
         haul_rate: float | None = None,
         matrix: ArrayLike | None = None,
         unit: str = "km",
+        max_journey: float | None = None,
     ) -> None:
         count = checked_count(x)
         check_number("the number of listed sites", count, 1, limits.LISTED_SITES)
@@ -67,6 +69,9 @@ class SiteList:
             )
         self.haul_rate = None if haul_rate is None else float(haul_rate)
         self.matrix, self.unit = None if matrix is None else _checked_matrix(matrix), " ".join(str(unit).split())
+        if max_journey is not None:
+            check_number("problem.max_journey", max_journey, 0, limits.MAGNITUDE, above=True)
+        self.max_journey = None if max_journey is None else float(max_journey)
 
     def _column(self, name: str, given: ArrayLike, low: float, high: float = limits.MAGNITUDE) -> Floats:
         try:
@@ -88,7 +93,7 @@ class SiteList:
         if self.matrix is not None:
             values["matrix"] = np.hstack([self.matrix[:, chosen], self.matrix[:, len(self) :]])
         names = [self.names[site] for site in chosen]
-        values |= {"names": names, "haul_rate": self.haul_rate, "unit": self.unit}
+        values |= {"names": names, "haul_rate": self.haul_rate, "unit": self.unit, "max_journey": self.max_journey}
         return SiteList(**values)
 
     def with_matrix(self, matrix: ArrayLike, unit: str) -> "SiteList":

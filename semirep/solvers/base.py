@@ -16,6 +16,7 @@ from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.subclasses import doubts_on_a_subclass
+from semirep.solvers.programmes.feasibility import likeliest_plan
 
 Progress = Callable[[float], bool | None]
 """A function that receives the share of the run that is done. It may return True to stop the run early."""
@@ -49,6 +50,13 @@ class Snapshot(NamedTuple):
     values: Floats
 
 
+class EndGaps(NamedTuple):
+    """By what share of itself each end of a front may exceed the optimum. 0 means optimal, to one part in a million."""
+
+    transport: float
+    repulsion: float
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """What a run found, and what that cost."""
@@ -68,6 +76,8 @@ class Result:
     """When each snapshot of `history` was taken."""
     warnings: tuple[str, ...] = ()
     """What casts doubt on the run, such as values that proved false or an early stop."""
+    end_gaps: EndGaps | None = None
+    """From the exact solver on a list: how far the least transport and the least repulsion may be from optimal."""
 
     def __repr__(self) -> str:
         proof = "" if self.proved_epsilon is None else f", proved to ε = {self.proved_epsilon:.2g}"
@@ -85,13 +95,25 @@ class Step:
 
 
 Callback = Callable[[Step], object]
+Tell = Callable[[str], None]
+"""A function that shows the user a line on how a long run is getting on."""
+
+
+def _tell_nobody(line: str) -> None:
+    pass
 
 
 class Meter:
     """Counts a run's evaluations and seconds, and takes ten snapshots for each tenfold increase in evaluations."""
 
-    def __init__(self, budget: Budget, progress: Progress | None = None, callback: Callback | None = None) -> None:
-        self.callback = callback
+    def __init__(
+        self,
+        budget: Budget,
+        progress: Progress | None = None,
+        callback: Callback | None = None,
+        tell: Tell = _tell_nobody,
+    ) -> None:
+        self.callback, self.tell = callback, tell
         self.limit = int(budget.evaluations or limits.EVALUATIONS)
         self.evaluations = 0
         self.checkpoint = 100
@@ -207,11 +229,16 @@ class Solver(ABC):
         seed: int,
         progress: Progress | None = None,
         callback: Callback | None = None,
+        tell: Tell = _tell_nobody,
     ) -> Result:
         check_number("seed", seed, 0, limits.SEED + limits.REPEATS, whole=True)
         self.check(budget, constrained=bool(instance.constraints), facilities=instance.facilities)
         instance.arrays  # noqa: B018  The index belongs to the instance, so it is built off the clock.
         instance.check_plans_can_exist()
+        if instance.sites:
+            likeliest_plan(
+                instance, budget.seconds or math.inf
+            )  # It raises an error if it proves that there is no plan.
         self._warm_up(instance)
         raised: list[Exception] = []
 
@@ -229,7 +256,7 @@ class Solver(ABC):
                 return True
 
         try:
-            result = self.search(instance, Meter(budget, progress, shown if callback else None), int(seed))
+            result = self.search(instance, Meter(budget, progress, shown if callback else None, tell), int(seed))
         finally:
             if raised:
                 raise raised[0]

@@ -10,7 +10,7 @@ from semirep.analysis.study.swept_numbers import swept_numbers
 from semirep.config.tasks import CompareConfig
 from semirep.errors import SemirepError, brief
 from semirep.inputs.instance_file import read_instance, read_unconstrained
-from semirep.outputs.records.description import reference_facts
+from semirep.outputs.records.common_references import on_common_references
 from semirep.outputs.records.paths import RUNS, experiment_folders
 from semirep.outputs.records.run_folder import MARK, Run, read_run, run_folders
 from semirep.outputs.records.sweep_folder import unfinished_jobs
@@ -18,7 +18,7 @@ from semirep.outputs.reporter import Reporter
 from semirep.outputs.text.terminal import say
 from semirep.outputs.tracking.run_data import comparison_data
 from semirep.plural import count
-from semirep.solvers.reference import Reference, reference_for
+from semirep.solvers.reference import reference_for
 
 _MOST_GAPS_SHOWN = 20
 
@@ -81,30 +81,18 @@ def _check_name(name: str) -> None:
 def _read_study(names: list[str]) -> tuple[list[Run], Study, list[str]]:
     """The sound runs, their study, and a line for each job that is damaged, failed or missing."""
     runs, gaps = [], []
-    references: dict[str, Reference] = {}
     for folder in (folder for name in names for folder in run_folders(RUNS / name)):
         try:
-            runs.append(_on_the_usual_reference(read_run(folder), references))
+            runs.append(read_run(folder))
         except SemirepError as error:
             gaps.append(f"{error}; skipped")
+    runs = on_common_references(runs, gaps)
     study = study_of([_as_job(run) for run in runs])
     for name in names:
         gaps += unfinished_jobs(RUNS / name, (run.description.overrides for run in runs))
     for row in study.rows:
         gaps += [f"no run of {column} on {row.label}" for column in study.columns if column not in row.cells]
     return runs, study, gaps
-
-
-def _on_the_usual_reference(run: Run, references: dict[str, Reference]) -> Run:
-    """A stopped exact search was measured against its own front. To be compared, it is measured like the others."""
-    about = run.description
-    if not about.reference.get("unfinished"):
-        return run
-    if about.instance["hash"] not in references:
-        references[about.instance["hash"]] = reference_for(read_instance(run.folder / "instance.json"))
-    reference = references[about.instance["hash"]]
-    repeats = [repeat.against(Indicators(reference.front.values)) for repeat in run.repeats]
-    return replace(run, repeats=repeats, description=replace(about, reference=reference_facts(reference)))
 
 
 def _facility_counts(study: Study, runs: list[Run], reporter: Reporter) -> list[FacilityCounts]:
@@ -138,6 +126,6 @@ def _unions_against_certified(study: Study, runs: list[Run]) -> dict[str, dict[s
     folders, found = {run.description.instance["hash"]: run.folder for run in runs}, {}
     for row in study.rows:
         with suppress(SemirepError):  # an instance with analytic constraints has no certified front
-            certified = reference_for(read_instance(folders[row.hash] / "instance.json"))
+            certified = reference_for(read_instance(folders[row.hash] / "instance.json"), tight=True)
             found[row.label] = row.union_against(certified.front.values)
     return found

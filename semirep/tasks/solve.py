@@ -105,7 +105,7 @@ def _repeats(
                 interrupted = job.solver.is_its_own_reference and asked_to_stop()
                 return interrupted
 
-            result = job.solver.solve(job.instance, job.budget, seed, progress)
+            result = job.solver.solve(job.instance, job.budget, seed, progress, tell=lambda line: reporter.note([line]))
         for warning in result.warnings:
             doubts.setdefault(warning, []).append(seed)
         return result
@@ -122,7 +122,8 @@ def _repeats(
     if reference is None:
         show(1 / len(job.seeds), "the reference front")
         reference = _usual_reference(job, first.front, reporter)
-    elif reporter.sweep and job.instance.facilities > 1 and not reference.unfinished:
+    elif reporter.sweep and job.instance.facilities > 1 and not (reference.unfinished or reference.end_gaps):
+        # On a list this front is not the usual reference, and no job's measures may depend on the order of a sweep.
         own = reference
         shared_reference(reporter.sweep.references, job.instance_hash, lambda: own)
     indicators = Indicators(reference.front.values)

@@ -3,7 +3,7 @@
 import heapq
 import math
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -94,3 +94,20 @@ def test_speeds_that_cannot_be_driven_are_refused(speeds, cause):
     roads = Roads(np.array([[0.0, 0], [4, 0]]), np.array([[0, 1]]), np.array([True]), 1, 1)
     with pytest.raises(SemirepError, match=cause):
         replace(roads, speeds=np.array(speeds, dtype=float)).between(np.array([[1.0, 0]]), np.array([[3.0, 0]]))
+
+
+def test_every_mix_of_directions_along_a_ring():
+    nodes, segments = np.array([(0.0, 0), (4, 0), (4, 3), (0, 3)]), np.array([(0, 1), (1, 2), (2, 3), (3, 0)])
+    for is_two_way in product([0, 1], repeat=4):
+        for ring in (segments, segments[:, ::-1]):
+            roads = Roads(
+                nodes,
+                ring,
+                np.ones(4, dtype=bool),
+                1,
+                1,
+                speeds=np.column_stack([np.full(4, 60), 60.0 * np.array(is_two_way)]),
+            )
+            middles = nodes[ring].mean(axis=1)
+            there = np.array([[plain_way(roads, start, end)[0] for end in middles] for start in middles])
+            assert roads.between(middles, middles) == pytest.approx((there + there.T) / 2)

@@ -33,6 +33,13 @@ SUBJECTS = {
             under("solvers/exact/plans", "relaxation list_proof"),
             ["solvers/exact/plans/test_bounds_on_list.py", "solvers/exact/plans/test_poor_fronts.py"],
         ),
+        Part(
+            [
+                *under("solvers/exact/plans", "narrowing line_programmes tight_proof"),
+                *under("solvers/programmes", "formulation highs"),
+            ],
+            ["solvers/exact/plans/test_programmes.py", "solvers/test_longest_journey.py"],
+        ),
     ],
     "land": [
         Part(

@@ -75,6 +75,10 @@ def _check_list(settings: PlacesSettings) -> None:
         raise SemirepError(f"capacities {NEEDS_A_LIST}")
     if not has_list and (is_set(settings.matrix) or settings.haul_rate is not None):
         raise SemirepError(f"problem.matrix and problem.haul_rate {NEEDS_A_LIST}")
+    if settings.max_journey is not None:
+        check_number("problem.max_journey", settings.max_journey, 0, limits.MAGNITUDE, above=True)
+        if not has_list:
+            raise SemirepError(f"limits on a journey, as in problem.max_journey, {NEEDS_A_LIST}")
     if not is_set(settings.matrix) and settings.matrix_unit not in (None, "km"):
         raise SemirepError("problem.matrix_unit applies only with problem.matrix")
     if is_set(settings.matrix) and is_set(settings.roads):

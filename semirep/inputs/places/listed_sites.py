@@ -79,6 +79,7 @@ def allowed_sites(
             capacity=register.amounts("capacity", np.inf) if settings.capacity is None else settings.capacity,
             cost=register.amounts("cost", None),
             haul_rate=settings.haul_rate,
+            max_journey=settings.max_journey,
         )
         forbidden = {site: rules for site, point in enumerate(points) if (rules := _rules_broken(instance, point))}
         lines = [f"{names[site]} ({'; '.join(rules)})" for site, rules in forbidden.items()]

@@ -164,6 +164,7 @@ class _Region:
     sites: Any = field(default=None, metadata=_FILE)
     capacity: float | None = None
     haul_rate: float | None = None
+    max_journey: float | None = None
     matrix: Any = field(default=None, metadata=_FILE)
     matrix_unit: str | None = None
     credit: str | None = None

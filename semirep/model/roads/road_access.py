@@ -115,6 +115,7 @@ class RoadAccess(Access):
             lines.append("The terrain between a site and its road was not checked.")
         if rules.obstacles:
             lines.append(
-                "The straight way from a site to its road may not cross water, a cliff, a railway or a motorway. A stream can be bridged."
+                "The straight way from a site to its road may not cross water, a cliff, a railway or a motorway. "
+                "A stream can be bridged."
             )
         return [" ".join(lines)]

@@ -54,7 +54,7 @@ class FiniteSites(SiteSpace):
         existing_sites = np.array([(each.x, each.y) for each in existing], dtype=float).reshape(-1, 2)
         problem = FiniteProblem(
             lookup=sites.index,
-            journeys=travel.between(points, towns, precision),
+            journeys=_within(sites.max_journey, travel.between(points, towns, precision)),
             demand=cities.demand[: len(towns)].copy(),
             impact=valuation.of_sites,
             least_impact=valuation.least,
@@ -62,7 +62,7 @@ class FiniteSites(SiteSpace):
             cost=cost,
             capacity=capacity,
             has_capacities="capacity" in sites.columns,
-            existing_journeys=travel.to_existing(existing_sites, towns, precision),
+            existing_journeys=_within(sites.max_journey, travel.to_existing(existing_sites, towns, precision)),
             existing_capacity=np.array(
                 [np.inf if each.capacity is None else each.capacity for each in existing], float
             ),
@@ -111,7 +111,7 @@ class FiniteSites(SiteSpace):
         nearest, between = self._located(points)
         table = self.problem.journeys[nearest].astype(float)
         if len(between):
-            table[between] = self.travel.between(points[between], self.towns)
+            table[between] = _within(self.sites.max_journey, self.travel.between(points[between], self.towns))
         return table
 
     def journeys_to_existing(self, points: Floats) -> Iterable[Floats]:
@@ -128,6 +128,11 @@ class FiniteSites(SiteSpace):
         """Return each point's nearest site, and the indices of the points that are no site themselves."""
         nearest = nearest_sites(self.sites.index, points)
         return nearest, np.flatnonzero((self.sites.index.sites[nearest] != points).any(axis=1))
+
+
+def _within(longest: float, journeys: Floats) -> Floats:
+    """A journey that is too long cannot be made."""
+    return np.where(journeys <= longest, journeys, np.inf) if longest < np.inf else journeys
 
 
 @inline

@@ -1,5 +1,6 @@
 """The user's listed sites. Each has a name, opens at most once, and may have a cost and a capacity."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -33,6 +34,10 @@ class ListedSites(SiteSet):
         if self.listed.haul_rate:
             columns |= {"site_cost", "building_cost", "hauling_cost"}
         return columns
+
+    @property
+    def max_journey(self) -> float:
+        return self.listed.max_journey or math.inf
 
     def admits(self, points: Floats) -> Flags:
         is_listed: Flags = (self.index.sites[nearest_sites(self.index, points)] == points).all(axis=1)

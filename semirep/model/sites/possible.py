@@ -1,5 +1,6 @@
 """Where a facility may stand: on all the allowed land, or only on a lattice or a list of sites within it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -81,6 +82,10 @@ class SiteSet(PossibleSites):
 
     opens_once = False
     """Whether a plan can have each site only once."""
+
+    @property
+    def max_journey(self) -> float:
+        return math.inf
 
     @property
     def examined(self) -> Floats:

@@ -19,6 +19,7 @@ from semirep.analysis.study.attainment import LEVELS, depth, share_attained, sur
 from semirep.analysis.study.grouping import COMPARED, TITLES, Row
 from semirep.analysis.study.statistics import LEVEL, Ranking
 from semirep.jit import Floats
+from semirep.solvers.reference import is_certified
 
 Colours = Mapping[str, str]
 # Depths are averaged over short stretches, or the steps of the staircases would hide the trend.
@@ -135,7 +136,8 @@ def _convergence(axes: Axes, row: Row, colours: Colours) -> None:
         else:  # imported plans, whose evaluations are not known
             axes.axhline(float(np.median(histories)), color=colours[name], linewidth=1.2, linestyle="--")
     axes.set(title="HV: median, quartiles", xlabel="evaluations", xscale="log")
-    axes.set_ylabel(f"HV against the {'certified front' if row.certified else 'uncertified sample'}")
+    reference = "certified front" if is_certified(row.proved_epsilon or 0) else "best front found"
+    axes.set_ylabel(f"HV against the {reference if row.certified else 'uncertified sample'}")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
     axes.xaxis.set_minor_locator(NullLocator())
 

@@ -24,6 +24,7 @@ from semirep.outputs.records.run_folder import Run
 from semirep.outputs.records.runs_table import runs_csv
 from semirep.outputs.records.writing import csv_text, json_text
 from semirep.solvers.exact.search import Exact
+from semirep.solvers.reference import is_certified
 from semirep.version import __version__
 
 
@@ -50,7 +51,8 @@ class Comparison:
         if len(uncertified) == len(self.study.rows):
             return "an uncertified sample"
         worst = max(row.proved_epsilon or 0 for row in self.study.rows)
-        certified = "the certified front" + (f" (ε up to {worst:.2g})" if worst > Exact.epsilon else "")
+        name = "the certified front" if is_certified(worst) else "the best front found"
+        certified = name + (f" (ε up to {worst:.2g})" if worst > Exact.epsilon else "")
         if any(row.on_lattice for row in self.study.rows):
             certified += " (by road, on a lattice of sites)"
         return certified + (f" (an uncertified sample for {', '.join(uncertified)})" if uncertified else "")

@@ -32,6 +32,9 @@ class ReferenceFacts(TypedDict):
     ideal: list[float]
     nadir: list[float]
     unfinished: NotRequired[bool]
+    # On a list:
+    transport_gap: NotRequired[float]
+    repulsion_gap: NotRequired[float]
 
 
 @dataclass(frozen=True)
@@ -76,4 +79,6 @@ def reference_facts(reference: Reference) -> ReferenceFacts:
     )
     if reference.unfinished:
         facts["unfinished"] = True
+    if reference.end_gaps:
+        facts["transport_gap"], facts["repulsion_gap"] = reference.end_gaps
     return facts

@@ -12,6 +12,7 @@ from filelock import FileLock
 
 from semirep.model.front import Front
 from semirep.outputs.records.writing import write_whole
+from semirep.solvers.base import EndGaps
 from semirep.solvers.reference import Reference
 
 
@@ -27,10 +28,14 @@ def shared_reference(folder: Path, instance_hash: str, compute: Callable[[], Ref
             held.enter_context(FileLock(path.with_suffix(".lock")))
         with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile), np.load(path) as stored:
             epsilon = float(stored["epsilon"])
-            return Reference(Front(stored["sites"], stored["values"]), None if math.isnan(epsilon) else epsilon)
+            gaps = EndGaps(*stored["end_gaps"].tolist()) if stored["end_gaps"].size else None
+            front = Front(stored["sites"], stored["values"])
+            return Reference(front, None if math.isnan(epsilon) else epsilon, end_gaps=gaps)
         reference, stream = compute(), io.BytesIO()
-        front = reference.front
-        np.savez(stream, sites=front.sites, values=front.values, epsilon=reference.proved_epsilon or math.nan)
+        front, epsilon = reference.front, reference.proved_epsilon or math.nan
+        np.savez(
+            stream, sites=front.sites, values=front.values, epsilon=epsilon, end_gaps=np.array(reference.end_gaps or ())
+        )
         with suppress(OSError):
             write_whole(path, stream.getvalue())
         return reference

@@ -3,7 +3,7 @@
 from semirep.jit import Floats
 from semirep.model.instance import Instance
 from semirep.model.norms import Norm
-from semirep.outputs.text.recommendation import proof_in_short
+from semirep.outputs.text.proof_words import ends_in_short, how_to_prove_more, proof_in_short
 from semirep.outputs.text.wording import Wording
 from semirep.plural import count
 from semirep.solvers.reference import Reference
@@ -70,13 +70,20 @@ def left_out(instance: Instance, wording: Wording) -> str:
     return f"The model leaves out {', '.join(things)}, and any town or rule that it was not given."
 
 
+def proof_and_advice(reference: Reference, wording: Wording) -> str:
+    epsilon, gaps = reference.proved_epsilon, reference.end_gaps
+    assert epsilon is not None
+    advice = how_to_prove_more(epsilon, is_list=gaps is not None, was_stopped=reference.unfinished)
+    return " ".join(filter(None, [proof_in_short(epsilon, wording), ends_in_short(gaps, wording), advice]))
+
+
 def what_is_proved(instance: Instance, reference: Reference, wording: Wording) -> str:
     noun, stopped = wording.noun, "The search was stopped early. " * reference.unfinished
     if reference.proved_epsilon is None:
         why = "With analytic constraints nothing can be proved" if instance.constraints else "Nothing was proved"
         return f"{stopped}{why}, so the result is uncertified: these {noun}s are the best that were found."
     return (
-        f"{stopped}{proof_in_short(reference.proved_epsilon, wording)} Exactly: the shortlist is chosen from a Pareto "
+        f"{stopped}{proof_and_advice(reference, wording)} Exactly: the shortlist is chosen from a Pareto "
         f"front of {count(len(reference.front), noun)}. For every allowed {noun}{wording.covers}, that front holds one "
         f"that is at most ε worse in {wording.first.name} and at most ε worse in {wording.second.name}, where ε is a "
         "share of the difference between the front's two ends. The proof is about the model and the data above."

@@ -15,7 +15,7 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.outputs import palette
 from semirep.outputs.html_page import page
-from semirep.outputs.report.assumptions import assumptions, left_out, what_is_proved
+from semirep.outputs.report.assumptions import assumptions, left_out, proof_and_advice, what_is_proved
 from semirep.outputs.report.impact_pictures import picture_of
 from semirep.outputs.report.map_data import MOST_TOWNS, map_data
 from semirep.outputs.report.plan_details import details_of, land_that_borders_on, towns_served
@@ -28,7 +28,7 @@ from semirep.outputs.text.recommendation import CLEAR_SAVING, doubt_in_short, re
 from semirep.outputs.text.surroundings import NearbyTable, rules_broken
 from semirep.outputs.text.verdicts import comparison, permission
 from semirep.outputs.text.wording import Wording
-from semirep.solvers.reference import Reference
+from semirep.solvers.reference import Reference, is_certified
 
 # What a browser draws without lag, in a file of a few megabytes: plans, their sites, and lines to towns.
 _PLANS, _SITES, _SPOKES = 400, 1500, 1000
@@ -95,6 +95,8 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
             wording.doubts,
             "The search was stopped early, so better answers may exist." if reference.unfinished else proof,
         )
+    elif not is_certified(reference.proved_epsilon):
+        warnings.insert(wording.doubts, proof_and_advice(reference, wording))
     named = [(offer.letter, offer.plan) for offer in decision.offers]
     named += [(verdict.name, verdict.plan) for verdict in decision.verdicts]
     what = f"{instance.facilities} facilities" if wording.several else "the facility"

@@ -95,17 +95,6 @@ def who_bears_it(plan: Plan, fairness: Fairness, wording: Wording) -> str:
     return f"{town.name} is most affected: it has {share} of the objections, and {sends}. {journey}"
 
 
-def proof_in_short(epsilon: float, wording: Wording) -> str:
-    """ε has been rounded up already, so all its digits are written."""
-    if epsilon >= 1:
-        return f"Nothing useful was proved, as ε = {epsilon:,.0f} is no less than the whole range of the front."
-    proved = "Proved only for the data as read, which are in doubt (see the warnings)" if wording.doubts else "Proved"
-    return (
-        f"{proved}: no other allowed {wording.noun}{wording.covers} is better on both counts by more than "
-        f"{100 * epsilon:.10g}% of the front's range (ε = {epsilon:.2g})."
-    )
-
-
 def doubt_in_short(wording: Wording) -> str:
     """Return the sentence that stands above a result whose data are in doubt, or else nothing."""
     if not wording.doubts:

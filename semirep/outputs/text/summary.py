@@ -13,17 +13,19 @@ from semirep.analysis.repeats import median_repeat
 from semirep.analysis.study.labels import algorithm_name
 from semirep.model.front import Front
 from semirep.model.instance import Instance
+from semirep.model.objectives import longest_allowed
 from semirep.outputs.records.run_folder import Run
 from semirep.outputs.text.caveats import caveats
 from semirep.outputs.text.facilities import facility_cells, fewer_would_do, share_heading, split_existing, summed_cells
 from semirep.outputs.text.lorries import on_the_way
+from semirep.outputs.text.proof_words import ends_in_short, how_to_prove_more, proof_in_short
 from semirep.outputs.text.reasons import reasons_text
-from semirep.outputs.text.recommendation import doubt_in_short, proof_in_short, recommendation, who_bears_it
+from semirep.outputs.text.recommendation import doubt_in_short, recommendation, who_bears_it
 from semirep.outputs.text.terminal import table
 from semirep.outputs.text.verdicts import comparison, permission
 from semirep.outputs.text.wording import Wording
 from semirep.plural import count
-from semirep.solvers.reference import Reference
+from semirep.solvers.reference import Reference, is_certified
 
 _MOST_VERDICTS = 10
 _MOST_NEW_FACILITIES = 10
@@ -34,7 +36,11 @@ _WIDTH = 118
 
 def summary_lines(run: Run, instance: Instance, reference: Reference, advice: Advice | None) -> list[str]:
     front, wording = median_repeat(run.repeats).front, Wording.of(instance)
-    lines = [_instance_line(instance), *_search_lines(run, front, reference, wording), ""]
+    lines = [
+        _instance_line(instance),
+        *_search_lines(run, front, reference, wording, has_shortlist=advice is not None),
+        "",
+    ]
     if wording.today is not None:
         lines.append(
             f"Today, with the existing facilities alone, {wording.first.name} is {wording.transport(wording.today)}."
@@ -67,12 +73,14 @@ def _instance_line(instance: Instance) -> str:
     line = ", ".join(filter(None, [line, *words, impact.in_short]))
     if sites := instance.possible_sites.in_short(instance.travel):
         line += f"; {sites}"
+    if longest := longest_allowed(instance):
+        line += f"; no journey over {longest}"
     if instance.shares_demand:
         line += f"; {count(instance.facilities, 'facility', 'facilities')} to place"
     return line + (f" beside {len(instance.existing):,} existing" if instance.existing else "")
 
 
-def _search_lines(run: Run, front: Front, reference: Reference, wording: Wording) -> list[str]:
+def _search_lines(run: Run, front: Front, reference: Reference, wording: Wording, *, has_shortlist: bool) -> list[str]:
     metrics, about = run.metrics, run.description
     effort = f" from {count(metrics['evaluations'], 'evaluation')}" if "evaluations" in metrics else ""
     effort += f" in {metrics['seconds']:.2g} s" if "seconds" in metrics else ""
@@ -82,11 +90,18 @@ def _search_lines(run: Run, front: Front, reference: Reference, wording: Wording
         f"quality: GD {metrics['gd']:.2e}, spread Δ {metrics['spread']:.3f}, HV {metrics['hv']:.4f}; "
         f"the {reference.label}{wording.covers} has HV {about.reference['hv']:.4f}",
     ]
-    if "proved_epsilon" in metrics:
-        lines.append(proof_in_short(metrics["proved_epsilon"], wording))
+    epsilon, gaps = metrics.get("proved_epsilon"), reference.end_gaps
+    if epsilon is not None:
+        lines.append(proof_in_short(epsilon, wording))
     elif "algorithm.epsilon" in about.settings:
         lines.append("The search ended before anything was proved.")
-    return lines
+    is_its_own = epsilon is not None and epsilon == reference.proved_epsilon
+    if has_shortlist and not is_its_own and reference.proved_epsilon and not is_certified(reference.proved_epsilon):
+        lines.append(f"The shortlist is from the reference front. {proof_in_short(reference.proved_epsilon, wording)}")
+        epsilon = reference.proved_epsilon
+    was_stopped = reference.unfinished or ("proved_epsilon" in metrics and not is_its_own)
+    advice = how_to_prove_more(epsilon, is_list=gaps is not None, was_stopped=was_stopped)
+    return [*lines, *filter(None, [ends_in_short(gaps if is_its_own else None, wording), advice])]
 
 
 def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> tuple[list[str], list[tuple[str, Plan]]]:

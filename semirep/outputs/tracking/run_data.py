@@ -13,6 +13,7 @@ from semirep.errors import SemirepError, first_line
 from semirep.outputs.records.comparison_folder import COMPARISON
 from semirep.outputs.records.environment import ENVIRONMENT
 from semirep.outputs.records.run_folder import Run, with_hv_gap
+from semirep.solvers.reference import is_certified
 
 ID_TAG = "semirep.id"
 _ARTIFACTS = (
@@ -64,8 +65,9 @@ def run_data(run: Run, experiment: str) -> RunData:
     steps, histories = aligned_histories(run.repeats)
     times = about.started + np.nan_to_num(seconds_at(run.repeats, steps))
     curve = zip(histories.mean(axis=0).tolist(), times.tolist(), steps.astype(int).tolist(), strict=True)
-    kind = "certified" if about.reference["certified"] else "uncertified"
-    if about.reference["certified"] and "lattice_km" in about.instance:
+    is_proved = about.reference["certified"] and is_certified(about.reference.get("proved_epsilon") or 0)
+    kind = "certified" if is_proved else "uncertified"
+    if is_proved and "lattice_km" in about.instance:
         kind = "certified on a lattice"
     if about.reference.get("unfinished"):
         kind = "unfinished"

@@ -2,30 +2,41 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
 
 from semirep import limits
 from semirep.errors import SemirepError, check_number
+from semirep.jit import Floats
 from semirep.model.evaluation import rows_at
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.plural import count
+from semirep.model.site_list import NEEDS_A_LIST
 from semirep.solvers.base import UNLIMITED, Budget, Meter, Progress, Result, Solver
 from semirep.solvers.exact.branch_and_bound import BranchAndBound
 
 # For several facilities, the front of one facility only supplies starting sites, so a coarse ε is enough.
 _SEED_EPSILON = 0.01
+# A list with more journeys than this makes programmes that may not fit in memory.
+_MOST_JOURNEYS_FOR_A_PROMISE = 2_000_000
 
 
 @dataclass(frozen=True)
 class Exact(Solver):
     epsilon: float = 1e-4
     points: int | None = 100
+    required_epsilon: float | None = None
     is_its_own_reference = True
+    is_tight: ClassVar[bool] = True
+    """Whether programmes tighten the proof on a list."""
 
     def __post_init__(self) -> None:
         check_number("algorithm.epsilon", self.epsilon, limits.SMALLEST_EPSILON, 1)
         if self.points is not None:
             check_number("algorithm.points", self.points, 2, whole=True)
+        if self.required_epsilon is not None:
+            check_number("algorithm.required_epsilon", self.required_epsilon, limits.SMALLEST_EPSILON, 1)
 
     def check(self, budget: Budget, *, constrained: bool, facilities: int) -> None:
         if constrained:
@@ -35,19 +46,67 @@ class Exact(Solver):
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
         """Ignore `seed`: the search uses a fixed one, so that every job on an instance gets the same front."""
-        whole, proved = _best_front(instance, meter, self.epsilon, prove=True)
+        required, gaps = self.required_epsilon, None
+        if required is not None:
+            _check_promise(instance)
+        if _is_list(instance):
+            from semirep.solvers.exact.plans.list_front import proved_front
+
+            whole, exactly, gaps = proved_front(instance, meter, self.epsilon, tight=self.is_tight, required=required)
+            proved = _rounded_up(exactly)
+            if required and exactly and proved and exactly <= required:
+                proved = min(proved, required)
+        else:
+            whole, proved = _front_on_map(instance, meter, min(self.epsilon, required or 1), prove=True)
+        if required is not None and (proved is None or proved > required):
+            cause = "the budget or Ctrl-C stopped the search" if meter.spent else "rounding errors are in the way"
+            meter.warn(f"algorithm.required_epsilon={required:g} was not reached, as {cause}")
         result = meter.result(whole.thinned(self.points))
-        return replace(result, proved_epsilon=proved, whole_front=whole, stopped=meter.ran_out_of_time)
+        return replace(result, proved_epsilon=proved, whole_front=whole, stopped=meter.ran_out_of_time, end_gaps=gaps)
 
 
-def unproved_front(instance: Instance, progress: Progress | None = None) -> Front:
-    """Return the front that the search finds, for callers that do not need a proof or cannot have one."""
-    return _best_front(instance, Meter(UNLIMITED, progress), 1e-3, prove=False)[0]
+@dataclass(frozen=True)
+class QuickExact(Exact):
+    """The search for the reference front of another algorithm's job, which must not wait for the programmes."""
+
+    is_tight = False
 
 
-def _best_front(instance: Instance, meter: Meter, epsilon: float, *, prove: bool) -> tuple[Front, float | None]:
-    if instance.problem and instance.problem.opens_once:
-        return _front_of_list(instance, meter, epsilon, prove=prove)
+def _is_list(instance: Instance) -> bool:
+    return bool(instance.problem and instance.problem.opens_once)
+
+
+def _check_promise(instance: Instance) -> None:
+    """Refuse `required_epsilon` unless enough time is sure to reach it."""
+    problem, key = instance.problem, "algorithm.required_epsilon"
+    if problem is None and instance.facilities == 1:
+        raise SemirepError(f"{key} is for a list of sites. For one facility on the open map, set algorithm.epsilon")
+    if problem is None or not (problem.opens_once or instance.facilities == 1):
+        raise SemirepError(f"for several facilities, {key} and its promise {NEEDS_A_LIST}")
+    if (
+        instance.facilities > 1
+        and (journeys := int(np.isfinite(problem.journeys).sum())) > _MOST_JOURNEYS_FOR_A_PROMISE
+    ):
+        raise SemirepError(
+            f"{key} cannot be promised for {journeys:,} journeys between towns and sites, only for up to "
+            f"{_MOST_JOURNEYS_FOR_A_PROMISE:,}: list fewer sites, or set problem.max_journey"
+        )
+
+
+def unproved_front(instance: Instance, progress: Progress | None = None, known_plans: Floats | None = None) -> Front:
+    """Return the front that the search finds, for callers that do not need a proof or cannot have one.
+
+    On a list, the search also starts from the `known_plans`.
+    """
+    meter = Meter(UNLIMITED, progress)
+    if not _is_list(instance):
+        return _front_on_map(instance, meter, 1e-3, prove=False)[0]
+    from semirep.solvers.exact.plans.list_front import front_of, searched
+
+    return front_of(searched(instance, meter, known_plans)[0])
+
+
+def _front_on_map(instance: Instance, meter: Meter, epsilon: float, *, prove: bool) -> tuple[Front, float | None]:
     if instance.facilities == 1:
         return _site_front(instance, meter, epsilon)
     return _plan_front(instance, meter, epsilon, prove=prove)
@@ -83,31 +142,6 @@ def _plan_front(instance: Instance, meter: Meter, epsilon: float, *, prove: bool
         staircase, table = search_plans(instance, sites.sites, meter)
     proved = ProofOnMap(instance, staircase, table, meter).prove(epsilon) if prove else None
     return Front.of_sorted_rows(staircase.rows), _rounded_up(proved)
-
-
-def _front_of_list(instance: Instance, meter: Meter, epsilon: float, *, prove: bool) -> tuple[Front, float | None]:
-    """Return the front and its ε. If all plans were enumerated, ε is the smallest stated, to allow for rounding."""
-    from semirep.solvers.exact.plans.list_proof import ProofOverList
-    from semirep.solvers.exact.plans.list_search import search_list
-
-    with meter.part(0.6):
-        staircase, is_whole = search_list(instance, meter)
-        had_budget_left = not meter.spent
-    front = Front.of_sorted_rows(staircase.rows)
-    if is_whole and not len(front):
-        raise SemirepError(
-            f"no plan of {count(instance.facilities, 'facility', 'facilities')} can serve all the demand, as the sites "
-            "that some towns can reach are too few or too small: "
-            "raise problem.facilities, or add journeys to the matrix"
-        )
-    if had_budget_left and not len(front):
-        raise SemirepError(
-            "the search found no plan that serves all the demand, though one may exist: "
-            "raise problem.facilities or the capacities, or add journeys to the matrix"
-        )
-    if is_whole or not len(front) or not prove:
-        return front, limits.SMALLEST_EPSILON if is_whole else None
-    return front, _rounded_up(ProofOverList(instance, staircase, meter).prove(epsilon))
 
 
 def _rounded_up(epsilon: float | None) -> float | None:

@@ -266,3 +266,19 @@ def test_a_listed_site_beyond_a_closed_road_is_told_why(tmp_path):
     made.way((10, 0), (10, 2.5), highway="unclassified", maxweight="2.1")
     notes = said(read(tmp_path, made, sites=table(Lane=(10, 2.5), Verge=(2, 0.1))))
     assert "left out: Lane (2.8 km from a road that the lorry can use, where 1 km is allowed)" in notes
+
+
+@pytest.mark.parametrize("oneway", ["yes", "-1"])
+def test_a_one_way_street_that_leads_nowhere_or_from_nowhere_is_not_used(tmp_path, oneway):
+    made = main_road()
+    made.way((10, 0), (10, 2), highway="primary", oneway=oneway)
+    instance = read(tmp_path, made, **BY_TIME)
+    assert "ignored 2.2 km of road that one-way streets cut off" in said(instance)
+    assert instance.journeys(at(instance, 10, 2))[0, 1] == pytest.approx(2 * NORTH_KM * 3, rel=1e-4)
+
+
+@pytest.mark.parametrize(("tags", "km"), [({}, STRAIGHT), ({"locked": "yes"}, ROUND)])
+def test_only_a_locked_gate_stops_the_lorry(tmp_path, tags, km):
+    made = with_detour(main_road())
+    made.nodes[5, 0][1].update(barrier="gate", **tags)
+    assert west_to_east(read(tmp_path, made)) == pytest.approx(km, rel=1e-4)

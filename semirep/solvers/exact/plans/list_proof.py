@@ -26,7 +26,7 @@ _MOST_JOURNEYS = 300_000_000
 _MOST_PAIRS_UNDER_A_CAP = 2000
 # The bound is a difference of sums that can be far larger than it. To allow for rounding, it is lowered by this share
 # of those sums.
-_MARGIN = 1000 * ROUNDING
+MARGIN = 1000 * ROUNDING
 
 
 def prove_line(problem: FiniteProblem, front: Front, price: float, cap: float, meter: Meter) -> tuple[Line, Ints]:
@@ -37,15 +37,18 @@ def prove_line(problem: FiniteProblem, front: Front, price: float, cap: float, m
     """
     facilities = front.plans.shape[1]
     sums = np.where(front.repulsion <= max(cap, front.repulsion[-1]), front.values @ (1, price), math.inf)
-    radii = _first_radii(problem, front.plans[np.argmin(sums)])
+    radii = first_radii(problem, nearest_sites(problem.lookup, front.plans[np.argmin(sums)]))
     steps = max(min(_MOST_STEPS, _MOST_JOURNEYS // problem.journeys.size, meter.remaining), 1)
     plans = np.zeros((steps, facilities), np.int64)
     least = facilities * problem.least_impact
-    room = (cap - least) * (1 + _MARGIN) + ROUNDING * abs(least)
-    goal = Goal(facilities, price, room, float(sums.min()) - price * least)
-    bound, made = maximise_bound(problem._replace(impact=problem.impact - problem.least_impact), goal, radii, plans)
+    room = (cap - least) * (1 + MARGIN) + ROUNDING * abs(least)
+    best_known = float(sums.min()) - price * least
+    goal = Goal(facilities, price, room, best_known, best_known * (1 - 1e-7))
+    bound, made = maximise_bound(
+        problem._replace(impact=problem.impact - problem.least_impact), goal, radii, np.ones(len(radii)), plans
+    )
     meter.evaluations += made
-    margin = _MARGIN * (problem.haul_rate * float(problem.demand @ radii) + goal.best_known) + ROUNDING * price * abs(
+    margin = MARGIN * (problem.haul_rate * float(problem.demand @ radii) + goal.best_known) + ROUNDING * price * abs(
         least
     )
     return Line(WeightedSum(1.0, price), bound + price * least - margin, cap), np.unique(
@@ -53,9 +56,9 @@ def prove_line(problem: FiniteProblem, front: Front, price: float, cap: float, m
     )
 
 
-def _first_radii(problem: FiniteProblem, plan: Floats) -> Floats:
+def first_radii(problem: FiniteProblem, plan: Ints) -> Floats:
     """Return starting radii that lie a little beyond each town's nearest facility in the plan."""
-    journeys = np.vstack([problem.journeys[nearest_sites(problem.lookup, plan)], problem.existing_journeys])
+    journeys = np.vstack([problem.journeys[plan], problem.existing_journeys])
     ranked = np.sort(np.minimum(journeys, journeys[np.isfinite(journeys)].max()), axis=0)
     nearest, second = ranked[0], ranked[min(1, len(ranked) - 1)]
     radii: Floats = (nearest + np.minimum(second, nearest + nearest.mean())) / 2

@@ -15,13 +15,12 @@ from semirep.model.instance import Instance
 from semirep.model.sites.nearest_site import nearest_sites
 from semirep.model.sites.problem import FiniteProblem
 from semirep.solvers.base import Meter
-from semirep.solvers.exact.plans.covering import NoCover, covering_plan
 from semirep.solvers.exact.plans.enumeration import Enumeration, StepsToBeat, enumerate_more, value_rows
 from semirep.solvers.exact.plans.list_proof import prove_line
 from semirep.solvers.exact.plans.search import Search
 from semirep.solvers.exact.plans.site_table import table_of_list
 from semirep.solvers.exact.plans.swaps import priced_swaps
-from semirep.solvers.exact.staircase import Staircase
+from semirep.solvers.programmes.feasibility import likeliest_plan
 
 # Work is counted in site-to-town distances read, and not in seconds, so that every machine gets the same front.
 # Solving a plan's transportation problem reads each of its distances about this many times.
@@ -44,26 +43,7 @@ _RELAXED_PLANS_PER_PRICE = 100
 _TABLE_ERROR = 1e-4
 
 
-def search_list(instance: Instance, meter: Meter) -> tuple[Staircase, bool]:
-    """Return the best plans found, and whether it is proved that there are no better ones."""
-    search = _ListSearch(instance, meter)
-    plans = math.comb(len(search.table.sites), instance.facilities)
-    if plans > _FEW_PLANS:
-        search.swap_along_front(search.best_for_weighted_sums(search.cheapest_plan()))
-        try:
-            search.find_a_feasible_plan()
-        except NoCover:
-            return search.staircase, True
-        search.add_relaxed_plans()
-        search.value_all_swaps()
-    can_be_enumerated = plans * (search.towns + instance.facilities) <= _WORK_FOR_ALL_PLANS / 5
-    is_whole = can_be_enumerated and search.value_all_plans()
-    staircase = search.with_sites_sorted()
-    staircase.drop_ties()
-    return staircase, is_whole
-
-
-class _ListSearch(Search):
+class ListSearch(Search):
     def __init__(self, instance: Instance, meter: Meter) -> None:
         self.problem: FiniteProblem = instance.arrays.sites
         self.cities = instance.arrays.cities
@@ -72,6 +52,28 @@ class _ListSearch(Search):
         journeys = self.towns * (instance.facilities + len(instance.existing))
         self.work_per_plan = journeys * (_READS_PER_FLOW if self.problem.has_capacities else 1)
         self.valued: set[bytes] = set()
+        self.explored: set[bytes] = set()
+
+    def run(self, known_plans: Floats | None = None) -> bool:
+        """Fill the staircase. Return whether every plan was valued, so that there are no better ones."""
+        plans = math.comb(len(self.table.sites), self.instance.facilities)
+        if plans > _FEW_PLANS:
+            self.swap_along_front(self.best_for_weighted_sums(self.cheapest_plan()))
+            if known_plans is not None:
+                self.add(known_plans)
+            self.find_a_feasible_plan()
+            self.add_relaxed_plans()
+            self.value_all_swaps(_WORK_FOR_SWAPS)
+        can_be_enumerated = plans * (self.towns + self.instance.facilities) <= _WORK_FOR_ALL_PLANS / 5
+        is_whole = can_be_enumerated and self.value_all_plans()
+        self.staircase.drop_ties()
+        return is_whole
+
+    def go_on_from(self, plans: Ints) -> None:
+        """Take up plans that were found elsewhere, and search around those that join the front."""
+        self.staircase.add(self.instance.scored(self.table.sites[np.sort(plans, axis=1)]))
+        self.value_all_swaps(_WORK_FOR_SWAPS / 50)
+        self.staircase.drop_ties()
 
     def quietest_plan(self) -> Ints:
         return np.argsort(self.table.repulsion, kind="stable")[: self.instance.facilities]
@@ -104,12 +106,7 @@ class _ListSearch(Search):
         """If no plan so far can serve all the demand, start from one that reaches every town and swap to serve more."""
         if len(self.staircase.rows) or self.meter.spent:
             return
-        facilities, left_over = self.instance.facilities, math.inf
-        plan = np.argsort(-self.problem.capacity, kind="stable")[:facilities]
-        if not np.isfinite(self.problem.journeys).all():
-            cover = covering_plan(self.problem, facilities, self.meter.seconds_left)
-            plan = plan if cover is None else cover
-        trials = plan[None]
+        trials, left_over = likeliest_plan(self.instance, self.meter.seconds_left)[None], math.inf
         while not len(self.staircase.rows) and len(rows := self.add(self.table.sites[trials])):
             best = int(np.argmin(rows[:, VIOLATION]))
             if rows[best, VIOLATION] >= left_over:
@@ -140,13 +137,13 @@ class _ListSearch(Search):
         plans[np.arange(len(plans)), leaving] = entering
         return plans
 
-    def value_all_swaps(self) -> None:
+    def value_all_swaps(self, most_work: float) -> None:
         """Evaluate the swaps of the front's plans until none joins the front, or a limit is reached.
 
         The cheapest plans come first, because they set the scale of the objectives.
         """
-        explored, work = set[bytes](), 0.0
-        while work < _WORK_FOR_SWAPS and len(explored) < _MOST_EXPLORED and self.charge_evaluations(1):
+        explored, work, most_explored = self.explored, 0.0, len(self.explored) + _MOST_EXPLORED
+        while work < most_work and len(explored) < most_explored and self.charge_evaluations(1):
             rows = self.staircase.rows
             order = (*range(min(len(rows), 3)), *self.rng.permutation(len(rows)))
             sites = next((rows[row, X:] for row in order if rows[row, X:].tobytes() not in explored), None)

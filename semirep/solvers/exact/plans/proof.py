@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 
+from semirep.jit import Floats
 from semirep.model.front import Front, ranges
 from semirep.model.instance import Instance
 from semirep.solvers.base import Meter
@@ -32,11 +33,16 @@ class Proof(ABC):
 
     def __init__(self, instance: Instance, staircase: Staircase, meter: Meter) -> None:
         self.instance, self.staircase, self.meter = instance, staircase, meter
-        self.front = Front.of_sorted_rows(staircase.rows)
-        self.corners, self.ranges = staircase.corners(0.0, fine=False), ranges(self.front.values)
-        self.hull = supporting_lines(self.front.values)
-        self.corner_epsilons = shifts_to_cover(self.corners, self.ranges, [])
+        self.lines: list[Line] = []
         self.attempts: Counter[tuple[float, float]] = Counter()
+        self.follow_the_front()
+
+    def follow_the_front(self) -> None:
+        """Take up the staircase as it is now. A proved line stays true whatever the front."""
+        self.front = Front.of_sorted_rows(self.staircase.rows)
+        self.corners, self.ranges = self.staircase.corners(0.0, fine=False), ranges(self.front.values)
+        self.hull = supporting_lines(self.front.values)
+        self.corner_epsilons = shifts_to_cover(self.corners, self.ranges, self.lines)
 
     @abstractmethod
     def least_repulsion_of_a_plan(self) -> float:
@@ -64,6 +70,7 @@ class Proof(ABC):
 
     def add(self, line: Line) -> None:
         """Lower the ε of each corner that this proved line covers better than the earlier ones."""
+        self.lines.append(line)
         self.corner_epsilons = np.minimum(self.corner_epsilons, shifts_to_cover(self.corners, self.ranges, [line]))
 
     def bound_the_ends(self) -> None:
@@ -81,11 +88,7 @@ class Proof(ABC):
             # Beyond an end of the front only one objective counts. The bound on repulsion is already tight, so only the
             # bound on transport can improve.
             return worst == 0 and self.add_line(0.0, math.inf, _FINEST_ACCURACY)
-        # No line without a cap can prove less than the corner's distance from the front's convex hull. That is the
-        # duality gap, and the nearest edge of the hull gives the price.
-        weights = np.array([line.weights for line in self.hull])
-        gaps = (weights @ corner[:, 0] - [line.bound for line in self.hull]) / (weights @ self.ranges)
-        price, duality_gap = float(weights[np.argmin(gaps), 1]), float(gaps.min())
+        price, duality_gap = self.hull_edge_near(corner[:, 0])
         accuracy = max(_ACCURACY_SHARE * min(epsilon, 0.01 + duality_gap), _FINEST_ACCURACY)
         if epsilon > 1.25 * duality_gap + _FINEST_ACCURACY and self.add_line(price, math.inf, accuracy):
             return True
@@ -93,6 +96,17 @@ class Proof(ABC):
         cap = float(corner[1, 0] - _CAPPED_TARGET_SHARE * epsilon * self.ranges[1])
         self.add_line(price, cap, accuracy)
         return bool(self.corner_epsilons[worst] < 0.95 * epsilon)
+
+    def hull_edge_near(self, point: Floats) -> tuple[float, float]:
+        """Return the price of the edge of the front's convex hull that is nearest to a point, and its distance.
+
+        At a corner that is the duality gap: no line without a cap can prove less.
+        """
+        if not self.hull:
+            return 0.0, math.inf
+        weights = np.array([line.weights for line in self.hull])
+        gaps = (weights @ point - [line.bound for line in self.hull]) / (weights @ self.ranges)
+        return float(weights[np.argmin(gaps), 1]), float(gaps.min())
 
     def add_line(self, price: float, cap: float, accuracy: float) -> bool:
         """Tune and add a line. Return False, and do nothing, if it was tried twice or the budget is spent."""

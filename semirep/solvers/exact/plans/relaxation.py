@@ -32,14 +32,16 @@ class Goal(NamedTuple):
     price: float
     cap: float
     best_known: float  # the weighted sum of the best plan known: an upper bound, which scales the steps
+    enough: float  # the ascent stops once the bound has reached this
+    patience: int = _PATIENCE
 
 
 @kernel
-def maximise_bound(problem: FiniteProblem, goal: Goal, radii: Floats, plans: Ints) -> tuple[float, int]:
+def maximise_bound(problem: FiniteProblem, goal: Goal, radii: Floats, pace: Floats, plans: Ints) -> tuple[float, int]:
     """Improve `radii` in place by subgradient steps. Return the best bound and the number of steps made.
 
     There is at most one step for each row of `plans`. The row is filled with the sites that the relaxation chose at
-    that step, which often make a very good plan.
+    that step, which often make a very good plan. Each town's steps are multiplied by its `pace`.
     """
     towns = len(radii)
     current, direction, served, scratch = radii.copy(), np.zeros(towns), np.empty(towns), np.empty((2, towns))
@@ -50,9 +52,9 @@ def maximise_bound(problem: FiniteProblem, goal: Goal, radii: Floats, plans: Int
             best, failures = bound, 0
             for town in range(towns):
                 radii[town] = current[town]
-        elif (failures := failures + 1) == _PATIENCE:
+        elif (failures := failures + 1) == goal.patience:
             step, failures = step / 2, 0
-        if best >= goal.best_known * (1 - 1e-7) or step < _SMALLEST_STEP:
+        if best >= goal.enough or step < _SMALLEST_STEP:
             return best, made + 1
 
         # A town that the relaxation serves less than once gets a larger radius, and one served more a smaller.
@@ -60,18 +62,30 @@ def maximise_bound(problem: FiniteProblem, goal: Goal, radii: Floats, plans: Int
         length = 1e-300
         for town in range(towns):
             direction[town] = 1.0 - served[town] + _MOMENTUM * direction[town]
-            length += problem.demand[town] * direction[town] ** 2
+            length += problem.demand[town] * pace[town] * direction[town] ** 2
         if length < 1e-200:  # every town is served exactly once, so no radii are better
             return best, made + 1
         stride = step * (goal.best_known - best) / problem.haul_rate / length
         for town in range(towns):
-            current[town] = max(current[town] + stride * direction[town], 0.0)
+            current[town] = max(current[town] + stride * pace[town] * direction[town], 0.0)
     return best, len(plans)
 
 
 @kernel
 def _bound_for(problem: FiniteProblem, goal: Goal, radii: Floats, scratch: Floats, plan: Ints) -> float:
     """Return the bound that these radii give, and fill `plan` with the sites that the relaxation chooses."""
+    reduced_costs = np.empty(len(problem.cost))
+    payments = fill_reduced_costs(problem, goal.price, radii, scratch, reduced_costs)
+    if goal.cap == math.inf:
+        return payments + _least_of_all(reduced_costs, plan)
+    return payments + _least_reduced_costs(reduced_costs, problem.impact, goal.cap, plan)
+
+
+@kernel
+def fill_reduced_costs(
+    problem: FiniteProblem, price: float, radii: Floats, scratch: Floats, reduced_costs: Floats
+) -> float:
+    """Return the part of the bound that is the same for all plans: the towns' payments, less the existing savings."""
     demand, haul = problem.demand, 0.0
     for town in range(len(radii)):
         haul += demand[town] * radii[town]
@@ -79,11 +93,10 @@ def _bound_for(problem: FiniteProblem, goal: Goal, radii: Floats, scratch: Float
         haul += _savings(
             problem.existing_journeys[facility], problem.existing_capacity[facility], demand, radii, scratch
         )
-    reduced_costs = np.empty(len(problem.cost))
     for site in range(len(reduced_costs)):
         savings = _savings(problem.journeys[site], problem.capacity[site], demand, radii, scratch)
-        reduced_costs[site] = problem.cost[site] + goal.price * problem.impact[site] + problem.haul_rate * savings
-    return problem.haul_rate * haul + _least_reduced_costs(reduced_costs, problem.impact, goal.cap, plan)
+        reduced_costs[site] = problem.cost[site] + price * problem.impact[site] + problem.haul_rate * savings
+    return problem.haul_rate * haul
 
 
 @leaf
@@ -146,6 +159,23 @@ def _serve(journeys: Floats, capacity: float, demand: Floats, radii: Floats, scr
             room -= demand[town]
 
 
+@leaf
+def _least_of_all(reduced_costs: Floats, plan: Ints) -> float:
+    """Fill `plan` with the sites of least reduced cost, by insertion. Return their total."""
+    for site in range(len(reduced_costs)):
+        place = min(site, len(plan))
+        while place > 0 and reduced_costs[site] < reduced_costs[plan[place - 1]]:
+            if place < len(plan):
+                plan[place] = plan[place - 1]
+            place -= 1
+        if place < len(plan):
+            plan[place] = site
+    total = 0.0
+    for site in plan:
+        total += reduced_costs[site]
+    return total
+
+
 @kernel
 def _least_reduced_costs(reduced_costs: Floats, repulsion: Floats, cap: float, plan: Ints) -> float:
     """Fill `plan` with the different sites of least total reduced cost that fit under the cap. Return that total.
@@ -153,7 +183,7 @@ def _least_reduced_costs(reduced_costs: Floats, repulsion: Floats, cap: float, p
     This is a knapsack with a fixed number of items, solved by dynamic programming: least[j, k, r] is the least total of
     k of the first j sites that take at most r parts of the cap.
     """
-    parts = _PARTS_OF_A_CAP if cap < math.inf else 0
+    parts = _PARTS_OF_A_CAP
     least = np.empty((len(reduced_costs) + 1, len(plan) + 1, parts + 1))
     for taken in range(len(plan) + 1):
         for room in range(parts + 1):

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from semirep.jit import Floats, Ints, Singles, leaf
 from semirep.model.city_arrays import NO_CEILING, CityArrays, city_arrays
@@ -15,6 +16,7 @@ from semirep.model.sites.problem import FiniteProblem
 from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import slice_size
 from semirep.solvers.exact.feasible_sites import allowed_near
+from semirep.solvers.exact.plans.corners import corners_of, pieces_without
 
 # With more cities than this, nearby ones are merged into groups, so that the table's size stays bounded.
 _MOST_GROUPS = 800
@@ -26,6 +28,10 @@ _JOURNEYS_AT_ONCE = 100_000
 _LATTICE_SITES = 2000
 # The sites from the lattice and the cities are thinned to at most this many, as pricing a swap reads them all.
 _MOST_SITES = 4000
+# The corners of the land may fill the table up to this many sites, or add a tenth to it.
+_SITES_WITH_CORNERS = 2000
+# At most this many more sites stand for pieces of the land that would have none, and as many for lonely corners.
+_MOST_SPECKS = 2000
 # Where the land fills little of its bounding box, the lattice is widened to about this many points in the box.
 _MOST_LATTICE_POINTS = 200_000
 
@@ -71,7 +77,7 @@ class SiteTable:
 
 
 def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTable:
-    """Return a table of `good_sites`, then the cities' locations and a lattice, both moved onto allowed land."""
+    """Return a table of `good_sites`, the cities' locations and a lattice moved onto allowed land, and its corners."""
     groups, group_of = _grouped_cities(instance)
     lower, upper = np.array(instance.arrays.lower), np.array(instance.arrays.upper)
     size = upper - lower
@@ -82,6 +88,7 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
     points = np.vstack([np.column_stack([groups.x, groups.y]), np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)])
     others = allowed_near(instance.arrays, points)[:, X:]
     sites = np.vstack([good_sites, others[thin_to_cells(others, spacing / 4, _MOST_SITES)]])
+    sites = np.vstack([sites, _corners_and_specks(instance, sites, spacing)])
 
     unit = float(groups.demand.sum()) * math.dist(lower, upper)
     no_sites, no_cost, cities = np.empty((0, 2)), np.empty((0, len(groups.x)), np.float32), instance.arrays.cities
@@ -94,6 +101,18 @@ def site_table(instance: Instance, good_sites: Floats, meter: Meter) -> SiteTabl
         meter.evaluations += min(len(rows), max(meter.remaining, 0))
         table = table.extended(rows[rows[:, VIOLATION] == 0])
     return table
+
+
+def _corners_and_specks(instance: Instance, sites: Floats, spacing: float) -> Floats:
+    """Return more sites. Where there are too many corners, those that lie far from every site come first."""
+    specks = allowed_near(instance.arrays, pieces_without(instance.map.land, sites))[:, X:]
+    specks = specks[thin_to_cells(specks, 1e-6 * spacing, _MOST_SPECKS)]
+    corners = allowed_near(instance.arrays, corners_of(instance.map.zones))[:, X:]
+    is_lonely = KDTree(np.vstack([sites, specks])).query(corners)[0] > spacing
+    room = max(_SITES_WITH_CORNERS - len(sites), len(sites) // 10)
+    lonely = thin_to_cells(corners[is_lonely], spacing / 4, _MOST_SPECKS)
+    chosen = np.union1d(np.flatnonzero(is_lonely)[lonely], thin_to_cells(corners, 1e-6 * spacing, room))
+    return np.vstack([specks, corners[chosen]])
 
 
 def table_of_list(instance: Instance, problem: FiniteProblem) -> SiteTable:

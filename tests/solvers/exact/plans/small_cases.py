@@ -158,8 +158,6 @@ def proof_of(case, plans, budget=UNLIMITED):
     else:
         table = site_table(instance, case.sites[case.plans[plans[0]]], Meter(UNLIMITED))
         proof = ProofOnMap(instance, staircase, table, meter)
-    proof.lines, add = [], proof.add
-    proof.add = lambda line: (proof.lines.append(line), add(line))
     return proof
 
 

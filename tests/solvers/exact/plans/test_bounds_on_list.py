@@ -60,8 +60,8 @@ def plain_ascent(case, radii, price, best_known):
 def ascent(case, radii, price, cap, best_known, steps):
     instance, radii = case.instance, radii.copy()
     plans = np.zeros((steps, instance.facilities), np.int64)
-    goal = Goal(instance.facilities, price, cap, best_known)
-    bound, made = maximise_bound(instance.problem, goal, radii, plans)
+    goal = Goal(instance.facilities, price, cap, best_known, best_known * (1 - 1e-7))
+    bound, made = maximise_bound(instance.problem, goal, radii, np.ones(len(radii)), plans)
     return bound, radii, plans[:made].tolist()
 
 

@@ -1,0 +1,1 @@
+"""Mixed-integer programmes over a list of sites, which HiGHS solves."""

@@ -1,0 +1,169 @@
+"""The bounds that rest on HiGHS, on poor fronts of lists whose every plan is known."""
+
+import math
+from contextlib import nullcontext
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from semirep.solvers.exact.plans.line_programmes import BY_TRANSPORT, LineProgrammes
+from semirep.solvers.exact.plans.list_proof import first_radii
+from semirep.solvers.exact.plans.lower_bounds import WeightedSum
+from semirep.solvers.exact.plans.narrowing import Narrowing, Wanted
+from semirep.solvers.exact.plans.tight_proof import cover_the_corners, end_gaps, prove_the_cheapest, prove_the_quietest
+from semirep.solvers.programmes.formulation import Formulation
+from semirep.solvers.programmes.highs import TOLERANCE, Effort, solve_programme
+from tests.solvers.exact.plans.small_cases import IMPACTS, proof_of, small_case, true_epsilon
+from tests.solvers.exact.plans.test_poor_fronts import EXISTING, FACILITIES, FLAWS, SEEDS, poor_front
+
+FEATURES = ["", "gaps", "costs gaps", "capacities", "capacities costs gaps"]
+
+
+def programmes_for(case, plans, *, keeps_the_front=False):
+    proof = proof_of(case, plans)
+
+    def offer(found):
+        if not keeps_the_front:
+            proof.staircase.add(case.instance.scored(case.sites[found]))
+
+    return LineProgrammes(proof, offer)
+
+
+def assert_lines_hold(proof, case):
+    """The margin is for the plain version's own rounding, and is far below the solver's tolerance."""
+    values = case.values + 1e-11 * np.abs(case.values)
+    for weights, bound, cap in proof.lines:
+        assert (values[values[:, 1] <= cap] @ weights >= bound).all()
+
+
+def without_narrowing(is_off):
+    """On so small a list the narrowing settles nearly everything, and a fault in a programme would not show."""
+    return patch.object(Narrowing, "narrow", lambda *_: None) if is_off else nullcontext()
+
+
+def assert_made_exact(case, flaw, seed, only_programmes):
+    assume(len(case.plans))
+    programmes, effort = programmes_for(case, poor_front(case, flaw, seed)), Effort(math.inf)
+    proof = programmes.proof
+    with without_narrowing(only_programmes):
+        prove_the_cheapest(programmes, effort)
+        prove_the_quietest(programmes, effort)
+        assert end_gaps(proof) == (0, 0)
+        assert proof.front.values[[0, -1]] == pytest.approx(case.values[case.best[[0, -1]]], rel=1e-6, abs=1e-9)
+        assert cover_the_corners(programmes, 1e-3, effort)
+    assert true_epsilon(proof.front.values, case.values) <= proof.epsilon() <= 1e-3
+    assert_lines_hold(proof, case)
+
+
+@pytest.mark.parametrize("only_programmes", [False, True])
+@pytest.mark.parametrize("features", FEATURES)
+@settings(max_examples=4)
+@given(SEEDS, FACILITIES, EXISTING, FLAWS, st.sampled_from(["objections", "mixed", "negative"]))
+def test_a_poor_front_is_made_exact(features, only_programmes, seed, facilities, existing, flaw, impact):
+    case = small_case(seed, "list", facilities, existing=existing, features=features.split(), impact=impact)
+    assert_made_exact(case, flaw, seed, only_programmes)
+
+
+@pytest.mark.slow
+@settings(max_examples=300)
+@given(SEEDS, FACILITIES, EXISTING, FLAWS, st.sampled_from(FEATURES), st.sampled_from(list(IMPACTS)), st.booleans())
+def test_any_poor_front_is_made_exact(seed, facilities, existing, flaw, features, impact, only_programmes):
+    case = small_case(seed, "list", facilities, existing=existing, features=features.split(), impact=impact)
+    assert_made_exact(case, flaw, seed, only_programmes)
+
+
+@settings(max_examples=25)
+@given(SEEDS, FACILITIES, FLAWS, st.sampled_from(FEATURES), st.sampled_from([1, 3e6, 1e7, math.inf]), st.booleans())
+def test_a_front_that_stays_poor_or_a_spent_effort_claims_no_more_than_is_true(
+    seed, facilities, flaw, features, work, only_programmes
+):
+    case = small_case(seed, "list", facilities, features=features.split())
+    assume(len(case.plans))
+    programmes = programmes_for(case, poor_front(case, flaw, seed), keeps_the_front=True)
+    proof = programmes.proof
+    with without_narrowing(only_programmes):
+        prove_the_cheapest(programmes, Effort(work))
+        prove_the_quietest(programmes, Effort(work))
+        cover_the_corners(programmes, 0.01, Effort(work))
+    assert proof.epsilon() >= true_epsilon(proof.front.values, case.values)
+    ends = proof.front.values[[0, -1], [0, 1]]
+    assert (np.array(end_gaps(proof)) >= 1 - case.values.min(axis=0) / ends - 1e-6).all()
+    assert_lines_hold(proof, case)
+
+
+@pytest.mark.parametrize("features", FEATURES)
+@settings(max_examples=6)
+@given(SEEDS, st.integers(2, 4), EXISTING, st.integers(0, 5), st.booleans())
+def test_narrowing_keeps_every_wanted_plan_at_its_value(features, seed, facilities, existing, rank, has_cap):
+    case = small_case(seed, "list", facilities, existing=existing, features=features.split())
+    assume(len(case.plans) > 12)
+    problem, price = case.instance.problem, np.ptp(case.values[:, 0]) / np.ptp(case.values[:, 1])
+    cap = np.median(case.values[:, 1]) + 1e-9 if has_cap else math.inf
+    sums = np.where(case.values[:, 1] <= cap, case.values @ (1, price), math.inf)
+    wanted = Wanted(price, np.sort(sums)[rank] * (1 + 1e-10), cap)
+    narrowing = Narrowing(problem, facilities, first_radii(problem, case.plans[0]), Effort(math.inf))
+    narrowing.keep_within(cap)
+    narrowing.narrow(wanted)
+    narrowing.drop_journeys(wanted)
+    for plan in case.plans[sums <= wanted.limit]:
+        assert set(plan) <= set(narrowing.sites)
+        kept = np.vstack(
+            [narrowing.problem.journeys[np.searchsorted(narrowing.sites, plan)], problem.existing_journeys]
+        )
+        assert np.array_equal(
+            kept.min(axis=0), np.vstack([problem.journeys[plan], problem.existing_journeys]).min(axis=0)
+        )
+
+
+def test_narrowing_leaves_little_but_the_best_plan():
+    case = small_case(1, "list", 3)
+    problem, best = case.instance.problem, case.best[0]
+    narrowing = Narrowing(problem, 3, first_radii(problem, case.plans[0]), Effort(math.inf))
+    narrowing.narrow(Wanted(0.0, case.values[best, 0] * 1.0001, math.inf))
+    assert narrowing.sites.tolist() == case.plans[best].tolist()
+
+
+@pytest.mark.parametrize("features", FEATURES)
+@pytest.mark.parametrize("existing", [0, 1])
+def test_a_programme_with_all_its_journeys_has_the_true_optimum_and_with_fewer_no_more(features, existing):
+    case = small_case(4, "list", 3, existing=existing, features=features.split())
+    problem, cap = case.instance.problem, np.median(case.values[:, 1]) + 1e-9
+    least = np.sort(case.values[case.values[:, 1] <= cap, 0])
+    bounds, towns = [], len(problem.demand)
+    for horizons, marks in ((np.full(towns, math.inf), case.journeys), (np.full(towns, 2.0), np.ones((1, towns)))):
+        formulation = Formulation(problem, problem.cost)
+        formulation.add_hauling(problem.haul_rate, horizons, marks)
+        formulation.open_exactly(3)
+        formulation.limit(problem.impact, cap)
+        bounds.append(solve_programme(formulation.programme(), Effort(math.inf), 2 * least[0]).bound)
+        if len(bounds) == 1:
+            below = solve_programme(formulation.programme(), Effort(math.inf), 0.99 * least[0])
+            assert (below.plans, below.bound) == ([], pytest.approx(0.99 * least[0] * (1 - TOLERANCE), rel=1e-9))
+    assert least[0] * (1 - 1e-6) < bounds[0] < least[0] * (1 - TOLERANCE)
+    assert bounds[1] < bounds[0] * (1 + 1e-9)
+
+
+def test_a_plan_that_is_better_by_less_than_the_solvers_tolerance_is_not_denied():
+    case = small_case(2, "list", 3)
+    programmes = programmes_for(case, case.best[1:], keeps_the_front=True)
+    with without_narrowing(True):
+        assert programmes.prove(
+            BY_TRANSPORT, math.inf, 0.0, Effort(math.inf), most=case.values[:, 0].min() * (1 + 1e-9)
+        )
+        assert programmes.prove(WeightedSum(1.0, 3.0), math.inf, 0.0, Effort(math.inf))
+    assert_lines_hold(programmes.proof, case)
+
+
+def test_ctrl_c_inside_highs_comes_out_as_it_is():
+    def interrupt():
+        raise KeyboardInterrupt
+
+    problem = small_case(2, "list", 3).instance.problem
+    formulation = Formulation(problem, problem.impact)
+    formulation.add_hauling(1.0, problem.journeys.max(axis=0), problem.journeys)
+    formulation.open_exactly(3)
+    with pytest.raises(KeyboardInterrupt):
+        solve_programme(formulation.programme(), Effort(math.inf, is_stopped=interrupt))
