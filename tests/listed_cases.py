@@ -1,5 +1,7 @@
 """Published cases of listed sites, and HiGHS as an independent solver of them."""
 
+import time
+
 import numpy as np
 import shapely
 from scipy import sparse
@@ -38,7 +40,7 @@ def capacitated(path, facilities):
     return made_up_places(customers[:, 0], facilities, matrix, capacity=capacity, cost=cost, haul_rate=1)
 
 
-def highs_front(instance, journeys, repulsion):
+def highs_front(instance, journeys, repulsion, seconds=np.inf):
     """One mixed-integer programme for each point. `journeys` has a row for each town; there is no existing facility."""
     listed, demand, (towns, sites) = instance.sites, instance.cities.demand, journeys.shape
     usable, capacity = np.isfinite(journeys), np.minimum(listed.capacity, demand.sum())
@@ -55,6 +57,7 @@ def highs_front(instance, journeys, repulsion):
         LinearConstraint(np.append(only_sites, np.ones(sites)), instance.facilities, instance.facilities),
     ]
     scale, cap, values = 1e4 / repulsion.max(), np.inf, []
+    deadline = time.perf_counter() + seconds
     while True:
         quieter = LinearConstraint(np.append(only_sites, scale * repulsion), ub=cap)
         found = milp(
@@ -64,7 +67,7 @@ def highs_front(instance, journeys, repulsion):
             bounds=Bounds(0, np.append(usable, np.ones(sites))),
             options={"mip_rel_gap": 0},
         )
-        if not found.success:
+        if not found.success or time.perf_counter() > deadline:
             return np.array(values)
         values.append((found.fun, repulsion @ found.x[-sites:].round()))
         cap = scale * values[-1][1] - 0.02

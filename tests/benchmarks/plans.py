@@ -10,12 +10,25 @@ import shapely
 import semirep
 from tests.benchmarks.peers import pymoo_run
 from tests.benchmarks.timing import SHARED, cost, place, proved_epsilon, verdict
-from tests.support import PLAN_NAMES, plans_case
+from tests.solvers.exact.plans.test_corners import nearly_covered
+from tests.support import PLAN_NAMES, plans_case, rows_of
 
 WEBER = {3: 551_062.8811, 5: 209_068.7935, 8: 147_050.7904}
 
 
+def pockets():
+    points, excesses = np.loadtxt(SHARED / "pockets" / "points.csv", delimiter=",", skiprows=1), []
+    for case in rows_of(SHARED / "pockets" / "known.csv"):
+        instance = nearly_covered(points[: int(case["points"])], float(case["radius"]), int(case["facilities"]))
+        excesses.append(semirep.solve(instance, "exact").front.transport[0] / float(case["best_known"]) - 1)
+    print(
+        f"specks of land: from {min(excesses):+.4%} to {max(excesses):+.4%} of the best known",
+        verdict(max(excesses) <= 5e-4),
+    )
+
+
 def main():
+    pockets()
     with tempfile.TemporaryDirectory() as folder:
         for name in PLAN_NAMES:
             against_pymoo(name, Path(folder, "instance.json"))

@@ -32,8 +32,11 @@ def with_gaps_instead(instance):
     return instance.changed(sites=SiteList(**vars(instance.sites) | {"matrix": matrix, "max_journey": None}))
 
 
-@pytest.mark.parametrize(("kind", "longest"), [("straight", 4), ("matrix", 11), ("capacity existing", 4)])
-def test_the_front_is_that_of_the_plans_within_the_limit(kind, longest):
+@pytest.mark.parametrize("kind", ["straight", "matrix", "capacity existing"])
+def test_the_front_is_that_of_the_plans_within_the_limit(kind):
+    longest = 0.99 * max(
+        plan_of(listed(kind), plan).longest_journey for plan in semirep.solve(listed(kind), "exact").front.plans
+    )
     instance = within(listed(kind), longest)
     front = semirep.solve(instance, "exact").front
     assert front.values == pytest.approx(plain_front(with_gaps_instead(instance)))

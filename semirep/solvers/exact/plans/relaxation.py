@@ -161,7 +161,7 @@ def _serve(journeys: Floats, capacity: float, demand: Floats, radii: Floats, scr
 
 @leaf
 def _least_of_all(reduced_costs: Floats, plan: Ints) -> float:
-    """Fill `plan` with the sites of least reduced cost, by insertion. Return their total."""
+    """Fill `plan` with the sites of least reduced cost, in the order of the list. Return their total."""
     for site in range(len(reduced_costs)):
         place = min(site, len(plan))
         while place > 0 and reduced_costs[site] < reduced_costs[plan[place - 1]]:
@@ -171,8 +171,10 @@ def _least_of_all(reduced_costs: Floats, plan: Ints) -> float:
         if place < len(plan):
             plan[place] = site
     total = 0.0
-    for site in plan:
-        total += reduced_costs[site]
+    for place in range(len(plan)):
+        for later in range(place + 1, len(plan)):
+            plan[place], plan[later] = min(plan[place], plan[later]), max(plan[place], plan[later])
+        total += reduced_costs[plan[place]]
     return total
 
 

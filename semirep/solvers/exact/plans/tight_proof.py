@@ -1,6 +1,7 @@
 """Choose the lines that programmes must prove on a list: for the two ends of the front, and for a given ε."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -44,12 +45,21 @@ def _size_of_repulsion(proof: Proof) -> float:
     return max(abs(repulsion), repulsion - proof.staircase.ties().least_repulsion, 1e-300)
 
 
+def _prove_an_end(programmes: LineProgrammes, objective: int, size: Callable[[], float], effort: Effort) -> bool:
+    """Return whether the end is proved optimal. If a better plan turns up, its slack is smaller, so try again."""
+    tried = None
+    while end_gaps(programmes.proof)[objective] and size() != tried:
+        tried = size()
+        if not programmes.prove((BY_TRANSPORT, BY_REPULSION)[objective], math.inf, _OPTIMAL / 2 * tried, effort):
+            break
+    return not end_gaps(programmes.proof)[objective]
+
+
 def prove_the_cheapest(programmes: LineProgrammes, effort: Effort) -> None:
     """Find the least transport, and then the quietest plan that has no more."""
     proof = programmes.proof
-    while end_gaps(proof).transport:
-        if not programmes.prove(BY_TRANSPORT, math.inf, _OPTIMAL / 2 * proof.front.transport[0], effort):
-            return
+    if not _prove_an_end(programmes, 0, lambda: float(proof.front.transport[0]), effort):
+        return
     while len(proof.front) > 1:
         cheapest, cap = proof.front.values[0], proof.corners[1, 1]
         programmes.prove(BY_TRANSPORT, cap, _OPTIMAL / 2 * cheapest[0], effort, most=cheapest[0] * (1 + 1e3 * ROUNDING))
@@ -60,9 +70,8 @@ def prove_the_cheapest(programmes: LineProgrammes, effort: Effort) -> None:
 def prove_the_quietest(programmes: LineProgrammes, effort: Effort) -> None:
     """Find the least repulsion, and then the cheapest plan that has no more."""
     proof = programmes.proof
-    while end_gaps(proof).repulsion:
-        if not programmes.prove(BY_REPULSION, math.inf, _OPTIMAL / 2 * _size_of_repulsion(proof), effort):
-            return
+    if not _prove_an_end(programmes, 1, lambda: _size_of_repulsion(proof), effort):
+        return
     transport, repulsion = proof.front.values[-1].tolist()
     cap = max(repulsion + 10 * ROUNDING * abs(repulsion), proof.staircase.ties().negligible_repulsion)
     if programmes.only_the_quietest_is_under(cap, effort):
