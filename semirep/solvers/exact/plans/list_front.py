@@ -92,7 +92,7 @@ def _prove_in_stages(programmes: LineProgrammes, target: float, work: float) -> 
     for stage in stages:
         if work == math.inf and target < proof.epsilon() < math.inf:
             proof.meter.tell(
-                f"after {proof.meter.seconds:.0f} s, ε is down to {proof.epsilon():.2g}; going on to {target:g}"
+                f"after {proof.meter.seconds:.0f} s, ε is about {proof.epsilon():.2g}; going on to {target:g}"
             )
         if not cover_the_corners(programmes, stage, effort):
             return False
