@@ -28,7 +28,7 @@ lint: $(VENV)/.has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# ARGS names the parts to run: speed, plans, ground, lorries, survey, listed, curves, impacts, countries, waiting, command, growth, engines, limits, planners, study. All but the last by default.
+# ARGS names the parts to run: speed, plans, ground, lorries, fallbacks, survey, listed, curves, impacts, countries, waiting, command, growth, engines, limits, planners, study. All but the last by default.
 bench: $(VENV)/.has-dev $(VENV)/.has-bench
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 

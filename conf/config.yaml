@@ -32,6 +32,7 @@ shortlist:
   sites: 5 # how many sites or plans to offer, at most
   max_transport: null # also offer the least opposed site that costs no more than this
   max_repulsion: null # also offer the cheapest site with no more repulsion than this
+  apart_km: null # how far a fallback lies from the site that it replaces, at least; null is 5 % of the map's diagonal
 stability:
   scales: [0.25, 0.5, 2.0] # the report tests the choice with the distances at which people object multiplied by these; [] skips that
 candidates:

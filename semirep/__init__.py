@@ -8,6 +8,7 @@ from semirep.version import __version__
 if TYPE_CHECKING:
     from semirep.api.places import read_places
     from semirep.api.runs import read_runs
+    from semirep.api.second_best import fallbacks, write_suitability
     from semirep.api.showing import plot_front, plot_map, shortlist, write_report, write_routes
     from semirep.api.solving import measure, solve
     from semirep.errors import SemirepError
@@ -45,6 +46,7 @@ __all__ = [
     "TableCurve",
     "Wind",
     "__version__",
+    "fallbacks",
     "measure",
     "plot_front",
     "plot_map",
@@ -57,12 +59,14 @@ __all__ = [
     "write_instance",
     "write_report",
     "write_routes",
+    "write_suitability",
 ]
 
 # Each name is imported when it is first used, so that `--help` does not wait for NumPy and the solvers.
 _NAMES_BY_MODULE = {
     "api.places": ("read_places",),
     "api.runs": ("read_runs",),
+    "api.second_best": ("fallbacks", "write_suitability"),
     "api.showing": ("plot_front", "plot_map", "shortlist", "write_report", "write_routes"),
     "api.solving": ("measure", "solve"),
     "errors": ("SemirepError",),

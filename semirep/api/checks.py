@@ -12,6 +12,7 @@ from semirep.model.checks import numbers_or_nan
 from semirep.model.front import Front, nondominated
 from semirep.model.instance import Instance
 from semirep.solvers.base import Result
+from semirep.solvers.reference import Reference
 
 _PLANS_CHECKED = 100
 
@@ -73,3 +74,15 @@ def warn_of_another_instance(instance: Instance, front: Front) -> None:
 def _check_values(name: str, values: Floats) -> None:
     if values.shape[1:] != (2,) or not np.isfinite(values).all():
         raise SemirepError(f"each plan of {name} must have two finite values: its transport and its repulsion")
+
+
+def fronts_in(instance: Instance, found: Result | Front) -> tuple[Front, Reference]:
+    """The front, and the fullest one that is at hand."""
+    check_instance(instance)
+    front = front_in("found", found)
+    if front.plans.shape[1] != instance.facilities:
+        raise SemirepError("give a result or a front of this instance: that one has another number of facilities")
+    warn_of_another_instance(instance, front)
+    if isinstance(found, Result) and found.whole_front is not None:
+        return front, Reference.of(found, unfinished=found.stopped)
+    return front, Reference(front, None)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 from semirep.analysis.decision.settings import USUAL_SCALES, ShortlistSettings, StabilitySettings
-from semirep.api.checks import check_instance, front_in, warn_of_another_instance
+from semirep.api.checks import check_instance, fronts_in
 from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import checked_path
 from semirep.model.front import Front
@@ -15,7 +15,7 @@ from semirep.model.instance import Instance
 from semirep.model.projection import Projection
 from semirep.model.subclasses import doubts_on_a_subclass
 from semirep.solvers.base import Result
-from semirep.solvers.reference import Reference, reference_for
+from semirep.solvers.reference import reference_for
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -69,7 +69,7 @@ def shortlist(
     from semirep.outputs.report.site_files import shortlist_table
 
     settings = ShortlistSettings(sites, max_transport, max_repulsion)
-    _, reference = _fronts(instance, found)
+    _, reference = fronts_in(instance, found)
     header, rows = shortlist_table(instance, decide(instance, reference.front, settings))
     return pd.DataFrame(rows, columns=header)
 
@@ -91,7 +91,7 @@ def write_routes(
     from semirep.outputs.records.writing import write_whole
     from semirep.outputs.report.route_lines import routes_geojson
 
-    file, (_, reference) = checked_path(path), _fronts(instance, found)
+    file, (_, reference) = checked_path(path), fronts_in(instance, found)
     offers = decide(instance, reference.front, ShortlistSettings(sites, max_transport, max_repulsion)).offers
     if not (routes := instance.crs and routes_geojson(offers, Projection.parse(instance.crs))):
         raise SemirepError(
@@ -108,43 +108,33 @@ def write_report(
     max_transport: float | None = None,
     max_repulsion: float | None = None,
     scales: Sequence[float] = USUAL_SCALES,
+    apart_km: float | None = None,
 ) -> None:
     """Find the front as `exact` does, and write `report.html` on it to `path`.
 
     `sites`, `max_transport` and `max_repulsion` are those of `shortlist`. To see how sure that is, the instance is
-    solved again with the distances at which people object multiplied by each of `scales`.
+    solved again with the distances at which people object multiplied by each of `scales`. `apart_km` is that of
+    `fallbacks`.
     """
     from semirep.analysis.decision.advice import advise
     from semirep.outputs.records.writing import write_whole
     from semirep.outputs.report.files import report_files
 
     check_instance(instance)
-    file, settings = checked_path(path), ShortlistSettings(sites, max_transport, max_repulsion)
+    file, settings = checked_path(path), ShortlistSettings(sites, max_transport, max_repulsion, apart_km)
     stability = StabilitySettings(cast(list[float], scales))
     reference = reference_for(instance, tight=True)
     for doubt in doubts_on_a_subclass(instance, reference.front):
         warnings.warn(doubt, stacklevel=2)
     advice = advise(instance, reference, settings, stability)
-    write_whole(file, report_files(instance, reference.front.thinned(100), reference, advice)["report.html"])
-
-
-def _fronts(instance: Instance, found: Result | Front) -> tuple[Front, Reference]:
-    """The front, and the fullest one that is at hand."""
-    check_instance(instance)
-    front = front_in("found", found)
-    if front.plans.shape[1] != instance.facilities:
-        raise SemirepError("give a result or a front of this instance: that one has another number of facilities")
-    warn_of_another_instance(instance, front)
-    if isinstance(found, Result) and found.whole_front is not None:
-        return front, Reference.of(found, unfinished=found.stopped)
-    return front, Reference(front, None)
+    write_whole(file, report_files(instance, reference.front.thinned(100), reference, advice)[0]["report.html"])
 
 
 def _figure(draw: Any, instance: Instance, found: Result | Front) -> "Figure":
     from semirep.outputs.figure_style import house_style, rendered
     from semirep.outputs.pictures.marks import Subject
 
-    front, reference = _fronts(instance, found)
+    front, reference = fronts_in(instance, found)
     with house_style():
         figure: Figure = draw(Subject.of(instance, front, reference))
     # A notebook then shows it, though pyplot was never imported.

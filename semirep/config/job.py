@@ -9,7 +9,7 @@ from typing import Any
 from semirep import limits
 from semirep.analysis.decision.settings import ShortlistSettings, StabilitySettings
 from semirep.analysis.study.labels import algorithm_name
-from semirep.config.older_releases import shortlist_text_for_key, stability_belongs_in_key
+from semirep.config.older_releases import shortlist_text_for_key, stability_belongs_in_key, without_unset_new_keys
 from semirep.config.own_code import all_code_hash, solver_code_hash
 from semirep.config.problems import code_digest, instance_of
 from semirep.config.targets import solver_of
@@ -130,8 +130,7 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
         recorded.append("candidates")
     settings: dict[str, Any] = {group: choices[group] for group in recorded if choices.get(group)}
     settings |= _flattened({group: config[group] for group in recorded if config.get(group) is not None})
-    if settings.get("algorithm.required_epsilon", 0) is None:  # so that jobs from before that key keep their `Job.key`
-        del settings["algorithm.required_epsilon"]
+    settings = without_unset_new_keys(settings)
     seeds = solver.seeds(config["seed"], config["repeats"])
     settings |= {"repeats": len(seeds), **solver.inputs()}
     if code := solver_code_hash(config):

@@ -10,6 +10,8 @@ from typing import Any
 
 from semirep.analysis.decision.settings import ShortlistSettings, StabilitySettings
 
+_NEW_KEYS = ("algorithm.required_epsilon", "shortlist.apart_km")
+
 
 def upgrade_saved_config(saved: dict[str, Any]) -> None:
     """Change a config that release 1.0 saved, in place, so that it describes the same job today."""
@@ -45,6 +47,11 @@ def stability_belongs_in_key(stability: StabilitySettings) -> bool:
     Release 1.0 had no stability settings. The default scales are left out, so that its jobs keep their keys.
     """
     return stability != StabilitySettings()
+
+
+def without_unset_new_keys(settings: dict[str, Any]) -> dict[str, Any]:
+    """Leave out the keys that came after release 1.2 unless they are set, so that earlier jobs keep their `Job.key`."""
+    return {key: value for key, value in settings.items() if value is not None or key not in _NEW_KEYS}
 
 
 def key_before_rounding(

@@ -86,3 +86,5 @@ class Context:
     mapped_land: MappedLand | None = None
     fine_population: Population | None = None
     """The population grid, before small cells were merged."""
+    buffer_km: float | None = None
+    """`problem.buffer_km`, if the instance was read with it."""

@@ -14,3 +14,6 @@ ROAD, ROUTE, MOVED = "#a89678", "#f08c3a", "#00897b"
 REFERENCE = "#f0b6b6"
 # From the cheapest site to the least opposed.
 RAMP = ("#0b1140", "#1f4fb0", "#4aa3e8", "#dff3ff")
+# Allowed land, from the nearest to the front to the farthest behind it that is still shaded.
+SHADES = ("#4caf62", "#7cc788", "#a5daa6", "#c9e9c3", "#e6f5de")
+FALLBACK, SPECK = "#c2185b", "#00a651"

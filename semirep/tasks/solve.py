@@ -49,14 +49,14 @@ def solve(config: SolveConfig, reporter: Reporter) -> float:
         show(1.0, "drawing")
         title = run_title(job.algorithm, job.instance.name, config.overrides, job.seeds)
         advice = _advice(job, reference)
-        files = _files(job, repeats, reference, advice, title) | config.hydra_files
+        files, lacking = _files(job, repeats, reference, advice, title)
     warnings = [f"{job.algorithm}, seed {some_of(list(map(str, seeds)))}: {doubt}" for doubt, seeds in doubts.items()]
     description = _description(job, config.overrides, reference, title, reporter, started)
     description.notes.extend(f"warning: {warning}" for warning in warnings)
-    run = write_run(folder, description, repeats, files)
+    run = write_run(folder, description, repeats, files | config.hydra_files)
 
     reporter.kept = f"The result is complete in {folder}; task=sync logs it to MLflow."
-    reporter.finished(run.metrics, summary_lines(run, job.instance, reference, advice))
+    reporter.finished(run.metrics, summary_lines(run, job.instance, reference, advice) + lacking)
     for warning in warnings[:_MOST_WARNINGS]:
         reporter.warn(warning)
     if len(warnings) > _MOST_WARNINGS:
@@ -151,7 +151,8 @@ def _advice(job: Job, reference: Reference) -> Advice | None:
 
 def _files(
     job: Job, repeats: list[Repeat], reference: Reference, advice: Advice | None, title: str
-) -> dict[str, str | bytes]:
+) -> tuple[dict[str, str | bytes], list[str]]:
+    """Return the files by name, and a note for each that could not be written."""
     from semirep.outputs.pictures.files import pictures
 
     front = median_repeat(repeats).front
@@ -160,11 +161,12 @@ def _files(
         ENVIRONMENT: json_text(environment_of(job.own_code)),
         **pictures(job.instance, front, reference, title),
     }
-    if advice:
-        from semirep.outputs.report.files import report_files
+    if advice is None:
+        return files, []
+    from semirep.outputs.report.files import report_files
 
-        files |= report_files(job.instance, front, reference, advice)
-    return files
+    of_the_report, lacking = report_files(job.instance, front, reference, advice)
+    return files | of_the_report, lacking
 
 
 def _description(

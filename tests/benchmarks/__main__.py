@@ -8,6 +8,7 @@ for part in sys.argv[1:] or [
     "plans",
     "ground",
     "lorries",
+    "fallbacks",
     "survey",
     "listed",
     "curves",

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from semirep.analysis.decision.decision import Decision, decide
+from semirep.analysis.decision.fallbacks import Fallback, distance_apart, fallbacks_of
 from semirep.analysis.decision.gaps import Gaps
+from semirep.analysis.decision.land_survey import LandSurvey
 from semirep.analysis.decision.settings import ShortlistSettings, StabilitySettings
 from semirep.analysis.decision.stability import Stability, stability_of
 from semirep.jit import Floats
@@ -18,6 +20,11 @@ class Advice:
     decision: Decision
     stability: Stability | None
     gaps: Gaps
+    survey: LandSurvey
+    apart: float
+    """How far a fallback lies from the site that it replaces, at least."""
+    fallbacks: list[Fallback]
+    """Those of the best compromise."""
 
 
 def advise(
@@ -27,7 +34,7 @@ def advise(
     stability: StabilitySettings,
     proposals: Sequence[tuple[str, Floats]] = (),
 ) -> Advice:
-    """Return the shortlist, the verdicts on the proposals, the sensitivity analysis and the gaps in the data."""
+    """Return the shortlist, the verdicts on proposals, the fallbacks, the stability and the gaps in the data."""
 
     def front_for(facilities: int) -> Front:
         return reference_for(instance.with_facilities(facilities), reference.front.sites).front
@@ -35,4 +42,12 @@ def advise(
     decision = decide(instance, reference.front, shortlist, proposals, front_for)
     # Each scale needs a search of its own, and a user who interrupted the first search does not want more of them.
     scales = [] if reference.unfinished or not instance.site_impact.counts_objections else stability.other_scales
-    return Advice(decision, stability_of(instance, decision, scales, reference.front.sites), Gaps.of(instance))
+    survey, apart = LandSurvey(instance, reference.front), distance_apart(instance, shortlist.apart_km)
+    return Advice(
+        decision=decision,
+        stability=stability_of(instance, decision, scales, reference.front.sites),
+        gaps=Gaps.of(instance),
+        survey=survey,
+        apart=apart,
+        fallbacks=fallbacks_of(survey, decision.best.plan, apart) if decision.best else [],
+    )

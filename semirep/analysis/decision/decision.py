@@ -52,6 +52,11 @@ class Decision:
     has_spare: bool
     """Whether the front also has plans with a facility that is not needed."""
 
+    @property
+    def best(self) -> Offer | None:
+        """The best compromise, or None if there are no offers."""
+        return next((offer for offer in self.offers if offer.is_knee), None)
+
 
 def decide(
     instance: Instance,

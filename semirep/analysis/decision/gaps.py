@@ -1,4 +1,4 @@
-"""The data that an instance lacks, and the shortlisted sites that are in doubt as a result."""
+"""The data or the land that an instance lacks, and the shortlisted sites that are in doubt as a result."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from semirep.analysis.decision.plans import Plan
+from semirep.analysis.decision.scarcity import Scarcity, scarcity_of
 from semirep.model.features import Margin, Unscored
 from semirep.model.instance import Instance
 
@@ -17,6 +18,8 @@ class Gaps:
     lacks_protected_land: bool = False
     has_towns_beyond: bool = False
     """Whether some of the served towns lie outside the region, and object from there."""
+    scarcity: Scarcity | None = None
+    """It is set if the rules leave almost no land."""
 
     @classmethod
     def of(cls, instance: Instance) -> "Gaps":
@@ -37,6 +40,7 @@ class Gaps:
             has_towns_beyond=not (
                 instance.residents.is_fine_grained or shapely.intersects_xy(instance.region, served).all()
             ),
+            scarcity=scarcity_of(instance),
         )
 
     def near_the_border(self, instance: Instance, plan: Plan) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """A plan described for a reader: which towns each facility serves, and whether each facility is needed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,6 +67,10 @@ class Plan:
     @property
     def existing(self) -> list[PlannedFacility]:
         return self.facilities[len(self.sites) :]
+
+    def only(self, facility: int) -> "Plan":
+        """Return the plan with only this new facility in its lists, to say what is near it. The values stay."""
+        return replace(self, sites=self.sites[[facility]], facilities=[self.facilities[facility]])
 
     @property
     def shown(self) -> list[PlannedFacility]:
@@ -152,7 +156,11 @@ def flag_plans_needing_all_sites(instance: Instance, front: Front) -> tuple[Fron
     if not instance.shares_demand:
         return front, np.ones(len(front), dtype=bool)
     front = front.thinned(max(1_000_000_000 // (instance.facilities * (len(instance.cities) + 5000)), 100))
-    return front, np.array([all(_needed(instance, sites)) for sites in front.plans])
+    return front, np.array([needs_all_sites(instance, sites) for sites in front.plans])
+
+
+def needs_all_sites(instance: Instance, sites: Floats) -> bool:
+    return not instance.shares_demand or all(_needed(instance, sites))
 
 
 def _needed(instance: Instance, sites: Floats, allocation: Allocation | None = None) -> list[bool]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from semirep import limits
 from semirep.errors import SemirepError, brief, check_number
 
 USUAL_SCALES = (0.25, 0.5, 2.0)
@@ -13,6 +14,7 @@ class ShortlistSettings:
     sites: int = 5
     max_transport: float | None = None
     max_repulsion: float | None = None
+    apart_km: float | None = None
 
     def __post_init__(self) -> None:
         check_number("shortlist.sites", self.sites, 3, 20, whole=True)
@@ -20,6 +22,8 @@ class ShortlistSettings:
             check_number("shortlist.max_transport", self.max_transport, 0)
         if self.max_repulsion is not None:
             check_number("shortlist.max_repulsion", self.max_repulsion)  # A score may be negative.
+        if self.apart_km is not None:
+            check_number("shortlist.apart_km", self.apart_km, 0, limits.MAGNITUDE)
 
 
 @dataclass

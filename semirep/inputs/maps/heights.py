@@ -13,6 +13,7 @@ from semirep.inputs.maps.raster_windows import Window, is_raster, read_windows
 from semirep.inputs.maps.rasters import cells_near, void_doubts
 from semirep.inputs.maps.slope import metres_per_unit, slope_degrees, unit_notes
 from semirep.jit import Floats, Ints
+from semirep.model.exclusions import points_over
 from semirep.model.projection import Projection
 from semirep.model.roads.access_rules import Heights
 from semirep.notices import Notice
@@ -93,7 +94,7 @@ def read_heights(
                 extremes += (values[[0, -1]] * metres_per_unit(window)).tolist() if len(values) else []
                 filled += int(is_near.ravel()[_fill_small_voids(windows[-1], projection)].sum())
     heights, path = RasterHeights(windows, projection), tiles[0].path
-    lacking = _share_with_no_heights(heights, region)
+    lacking = float(np.isnan(heights.at(points_over(region, _SAMPLE_SIDE))).mean())
     if not extremes or lacking == 1:
         with reading(path):
             raise SemirepError(
@@ -138,13 +139,3 @@ def _fill_small_voids(window: Window, projection: Projection) -> Ints:
         values[*cells[on_the_rim].T] = np.nanmean(around[:, on_the_rim], axis=0)
         cells = cells[~on_the_rim]
     return filled
-
-
-def _share_with_no_heights(heights: RasterHeights, region: shapely.Geometry) -> float:
-    lower, upper = np.reshape(region.bounds, (2, 2))
-    points = np.stack(np.meshgrid(*np.linspace(lower, upper, _SAMPLE_SIDE).T), axis=-1).reshape(-1, 2)
-    shapely.prepare(region)
-    inside = np.vstack(
-        [points[shapely.contains_xy(region, points)], shapely.get_coordinates(region.point_on_surface())]
-    )
-    return float(np.isnan(heights.at(inside)).mean())

@@ -88,7 +88,7 @@ def read_places(
         impact=None if isinstance(impact, Score) and impact.path is None else impact,  # that one needs the list
         spacing=None if sources.roads else settings.spacing_km,
         crs=region.projection.definition,
-        context=_context(sources, region, people, land),
+        context=_context(sources, settings, region, people, land),
     )
     notes += instance.site_impact.notes
     existing = (
@@ -171,7 +171,9 @@ def _osm_land(
     return found
 
 
-def _context(sources: Sources, region: Region, people: People, land: OsmLand | None) -> Context:
+def _context(
+    sources: Sources, settings: PlacesSettings, region: Region, people: People, land: OsmLand | None
+) -> Context:
     border = people.uncounted_border
     if land and not land.sea.area.is_empty and not border.is_empty:
         coast = land.sea.area.simplify(_COAST_KM / 10).buffer(_COAST_KM, quad_segs=2)
@@ -183,4 +185,5 @@ def _context(sources: Sources, region: Region, people: People, land: OsmLand | N
         if land
         else None,
         fine_population=people.grid.population if people.grid else None,
+        buffer_km=settings.buffer_km,
     )

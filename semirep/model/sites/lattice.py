@@ -21,7 +21,7 @@ from semirep.plural import count
 # and only part of that is near a road.
 _NODES_PER_SITE = 8
 # By default the lattice has at most this many points on the land, and this many distances from them to the towns.
-_USUAL_SITES, _USUAL_DISTANCES = 200_000, 100_000_000
+USUAL_SITES, _USUAL_DISTANCES = 200_000, 100_000_000
 FINEST_USUAL_KM = 0.01
 
 
@@ -62,15 +62,20 @@ def usual_spacing(land: shapely.Geometry, towns: int, finest: float = 0.0) -> fl
     >>> usual_spacing(shapely.box(0, 0, 100, 100), towns=50)
     0.25
     """
+    return spacing_for(land, min(USUAL_SITES, _USUAL_DISTANCES / towns), finest)
+
+
+def spacing_for(land: shapely.Geometry, points: float, finest: float = 0.0) -> float:
+    """Return the finest round spacing that puts no more than so many points on the land."""
     area = max(land.area, land.envelope.area / 20)
-    least = max(math.sqrt(area / min(_USUAL_SITES, _USUAL_DISTANCES / towns)), finest)
+    least = max(math.sqrt(area / points), finest)
     steps = (float(f"{digit}e{math.floor(math.log10(least))}") for digit in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10))
     return next(step for step in steps if step >= least)
 
 
 def lattice_on(on_map: ContinuousMap, access: Access, spacing: float, towns: int) -> Lattice:
     """Return the lattice on the allowed land. It has only the points that a lorry can get to."""
-    grid, nodes = _lattice_over(on_map, spacing)
+    grid, nodes = lattice_over(on_map, spacing)
     allowed = np.flatnonzero(on_map.allows(nodes))
     if not len(allowed):
         raise NoSite(f"no point of the lattice is on allowed land, at a spacing of {spacing:g}")
@@ -110,7 +115,7 @@ def _none_can_be_reached(points: int, faults: dict[Fault, int]) -> OutOfReach:
     )
 
 
-def _lattice_over(on_map: ContinuousMap, spacing: float) -> tuple[Grid, Floats]:
+def lattice_over(on_map: ContinuousMap, spacing: float) -> tuple[Grid, Floats]:
     """Return the whole multiples of the spacing around the land, and a grid with a cell around each."""
     lower, upper = np.reshape(on_map.land.bounds, (2, 2))
     first, last = np.floor(lower / spacing), np.ceil(upper / spacing)

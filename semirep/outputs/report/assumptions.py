@@ -86,5 +86,6 @@ def what_is_proved(instance: Instance, reference: Reference, wording: Wording) -
         f"{stopped}{proof_and_advice(reference, wording)} Exactly: the shortlist is chosen from a Pareto "
         f"front of {count(len(reference.front), noun)}. For every allowed {noun}{wording.covers}, that front holds one "
         f"that is at most ε worse in {wording.first.name} and at most ε worse in {wording.second.name}, where ε is a "
-        "share of the difference between the front's two ends. The proof is about the model and the data above."
+        "share of the difference between the front's two ends. "
+        "The proof is about the model and the data, which the sections below describe."
     )

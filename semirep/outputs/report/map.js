@@ -9,6 +9,7 @@ class SiteMap {
       buffers: discsOf(this.map.towns.points.map((point, town) => [...point, this.map.towns.buffers[town]])),
       forbidden: this.map.forbidden.map(({ rings, discs }) => [pathOf(rings, true), discsOf(discs)]),
     };
+    this.shading = data.shading && Object.assign(new Image(), { src: data.shading.picture });
     this.listen();
     this.resize();
   }
@@ -95,6 +96,11 @@ class SiteMap {
     paint(paths.region, colours.LAND);
     pen.save();
     pen.clip(this.pathOnScreen(paths.region)); // land outside the region is forbidden anyway
+    if (this.isOn("shading") && this.shading.complete) {
+      const { topLeft, side } = this.data.shading;
+      pen.imageSmoothingEnabled = false;
+      pen.drawImage(this.shading, ...this.onScreen(topLeft), this.shading.width * side * this.scale, this.shading.height * side * this.scale);
+    }
     const forbidden = paths.forbidden.map((both, place) => (this.isOn(`forbidden${place}`) ? both : []));
     forbidden.flat().forEach((path) => paint(path, colours.PROTECTED));
     if (this.isOn("buffers")) paint(paths.buffers, colours.CITY, isClose && colours.CITY_EDGE);
@@ -112,6 +118,11 @@ class SiteMap {
     }
     if (this.isOn("roads")) paint(paths.roads, null, colours.ROAD, isClose ? 1.4 : 0.6);
     paint(paths.region, null, colours.BORDER, 1);
+    for (const point of this.isOn("specks") && this.scale < 10 * this.wholeScale ? this.data.specks : []) {
+      pen.beginPath();
+      pen.arc(...this.onScreen(point), 13, 0, 2 * Math.PI);
+      Object.assign(pen, { strokeStyle: colours.SPECK, lineWidth: 2.5 }).stroke();
+    }
     const growth = Math.min((this.scale / this.wholeScale) ** 0.3, 2.5) * Math.min(this.width / 800, 1) ** 0.5;
     this.townRadii = map.towns.sizes.map((size) => size * growth);
     map.towns.points.forEach((point, town) => {
@@ -181,6 +192,10 @@ class SiteMap {
     for (const verdict of this.isOn("proposed") ? data.verdicts : []) {
       const { points, title } = data.plans[verdict.index];
       for (const point of points) mark(point, verdict.allowed ? "diamond" : "cross", 7, { fill: colours.PROPOSED, stroke: verdict.allowed ? "white" : colours.PROPOSED }, title.slice(0, 30), 1);
+    }
+    const showsFallbacks = this.isOn("fallbacks") && (!data.several || data.offers.some(({ index, isKnee }) => isKnee && index === this.chosen));
+    for (const { label, point } of showsFallbacks ? data.fallbacks : []) {
+      mark(point, "square", 5, { fill: "white", stroke: colours.FALLBACK, "stroke-width": 2.5, class: "fallback" }, label, 0.4, { isNeeded: data.fallbacks.length <= 9, kind: "of-fallback" });
     }
     for (const { index } of data.several ? [] : data.offers) {
       mark(data.plans[index].points[0], "circle", 6, { fill: "white", stroke: "black", "stroke-width": 2, "data-offer": index }, data.plans[index].title, index === this.chosen ? -1 : 0, { isNeeded: true });

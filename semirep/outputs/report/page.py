@@ -3,6 +3,7 @@
 import base64
 from importlib.metadata import distribution
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision
 from semirep.analysis.decision.haulage import HOME_BESIDE_KM, THROUGH_KM
 from semirep.analysis.decision.plans import Plan, plan_of
+from semirep.analysis.decision.suitability import Suitability
 from semirep.jit import Floats
 from semirep.model.front import Front
 from semirep.model.instance import Instance
@@ -17,11 +19,13 @@ from semirep.outputs import palette
 from semirep.outputs.html_page import page
 from semirep.outputs.report.assumptions import assumptions, left_out, proof_and_advice, what_is_proved
 from semirep.outputs.report.impact_pictures import picture_of
+from semirep.outputs.report.land_maps import SHADE_LIMITS, shading, specks
 from semirep.outputs.report.map_data import MOST_TOWNS, map_data
 from semirep.outputs.report.plan_details import details_of, land_that_borders_on, towns_served
 from semirep.outputs.report.route_lines import routes_on_the_map
 from semirep.outputs.text.caveats import border_warning, caveats
 from semirep.outputs.text.facilities import fewer_would_do, share_heading
+from semirep.outputs.text.fallbacks import fallback_cells, fallback_header, label_of, lack_of_fallbacks
 from semirep.outputs.text.lorries import access_faults, access_table, routes_table
 from semirep.outputs.text.reasons import reasons_text
 from semirep.outputs.text.recommendation import CLEAR_SAVING, doubt_in_short, recommendation
@@ -32,9 +36,13 @@ from semirep.solvers.reference import Reference, is_certified
 
 # What a browser draws without lag, in a file of a few megabytes: plans, their sites, and lines to towns.
 _PLANS, _SITES, _SPOKES = 400, 1500, 1000
+# So many warnings stand open above the map, and all that question the result. The others are folded.
+_OPEN_WARNINGS = 1
 
 
-def report_page(instance: Instance, reference: Reference, advice: Advice, shortlist_csv: str) -> str:
+def report_page(
+    instance: Instance, reference: Reference, advice: Advice, suitability: Suitability | None, shortlist_csv: str
+) -> str:
     wording, decision, stability = Wording.of(instance), advice.decision, advice.stability
     on_front, others = _titled_plans(instance, reference.front, decision, wording)
     # The entries are the front, then the proposals, then the plans that beat proposals of another size.
@@ -86,7 +94,13 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
             for each in (stability.scenarios if stability else [])
             if each.knee
         ],
+        "fallbacks": [
+            {"label": label_of(each, wording), "point": each.plan.sites[each.facility].tolist()}
+            for each in advice.fallbacks
+        ],
         "map": map_data(instance),
+        "shading": shading(suitability) if suitability else None,
+        "specks": specks(advice.survey) if advice.gaps.scarcity else [],
     }
     proof = what_is_proved(instance, reference, wording)
     warnings = caveats(instance, wording, advice.gaps, [], decision)
@@ -114,6 +128,17 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         clear_saving=CLEAR_SAVING,
         map=data["map"],
         warnings=warnings,
+        open_warnings=max(
+            wording.doubts
+            + bool(advice.gaps.scarcity)
+            + (not is_certified(reference.proved_epsilon) or reference.unfinished),
+            _OPEN_WARNINGS,
+        ),
+        shade_limits=SHADE_LIMITS,
+        fallbacks=_fallback_rows(instance, advice, wording),
+        fallback_header=fallback_header(decision.best.letter, wording) if decision.best else [],
+        lack_of_fallbacks=lack_of_fallbacks(advice, wording),
+        apart=wording.length(float(f"{advice.apart:.3g}")),
         stability=stability,
         roads_credit=instance.access.credit,
         share_heading=share_heading(wording),
@@ -141,6 +166,18 @@ def report_page(instance: Instance, reference: Reference, advice: Advice, shortl
         colours=colours,
         notes=instance.notes,
     )
+
+
+def _fallback_rows(instance: Instance, advice: Advice, wording: Wording) -> list[dict[str, Any]]:
+    return [
+        {
+            "cells": fallback_cells(each, advice, wording),
+            "rank": each.rank,
+            "link": wording.web_map(*each.plan.sites[each.facility]),
+            "warnings": _warnings(instance, advice, each.plan.only(each.facility), wording),
+        }
+        for each in advice.fallbacks
+    ]
 
 
 def _warnings(instance: Instance, advice: Advice, plan: Plan, wording: Wording) -> list[str]:

@@ -94,7 +94,13 @@ function choose(index) {
 document.querySelectorAll("[data-hatching]").forEach((swatch) => {
   swatch.style.backgroundImage = `url(${hatching(Number(swatch.dataset.hatching), colours).toDataURL()})`;
 });
-drawFront().then(() => {
+// Paper cannot be unfolded, so the folded parts are printed open.
+window.addEventListener("beforeprint", () => {
+  const folded = [...document.querySelectorAll("details:not([open])")].filter((each) => each.matches(".section, .warning"));
+  folded.forEach((each) => (each.open = true));
+  window.addEventListener("afterprint", () => folded.forEach((each) => (each.open = false)), { once: true });
+});
+Promise.all([drawFront(), siteMap.shading?.decode()]).then(() => {
   choose((data.offers.find(({ isKnee }) => isKnee) ?? { index: 0 }).index);
   siteMap.onPick = choose;
   for (const id of ["along", "shown"]) byId(id).addEventListener("input", (event) => choose(Number(event.target.value)));

@@ -10,7 +10,9 @@ from typing import Any
 
 from semirep.analysis.decision.advice import Advice
 from semirep.analysis.decision.decision import Decision, Offer
+from semirep.analysis.decision.fallbacks import Fallback
 from semirep.analysis.decision.plans import Plan, PlannedFacility
+from semirep.analysis.decision.sites import Site, describe
 from semirep.analysis.decision.stability import Stability
 from semirep.analysis.decision.verdicts import Verdict
 from semirep.model.allocation import allocation_of
@@ -38,6 +40,8 @@ def site_files(instance: Instance, front: Front, advice: Advice) -> dict[str, st
     verdicts = [row for verdict in decision.verdicts for row in _verdict_rows(verdict, wording, as_plans)]
     verdicts = [_with_nearby(instance, row) for row in verdicts]
     files = {"shortlist.csv": csv_text(header, [list(row.values()) for row in offers])}
+    header, fallbacks = fallback_table(instance, advice.fallbacks)
+    files["fallbacks.csv"] = csv_text(header, [list(row.values()) for row in fallbacks])
     if verdicts:
         files["candidates.csv"] = csv_text(list(verdicts[0]), [list(row.values()) for row in verdicts])
     if instance.has_allocation:
@@ -70,6 +74,21 @@ def shortlist_table(instance: Instance, decision: Decision) -> tuple[list[str], 
         return [_with_nearby(instance, row) | _homes_column(instance, offer) for row in rows]
 
     return list(rows_of(Offer("", (), cheapest))[0]), [row for offer in decision.offers for row in rows_of(offer)]
+
+
+def fallback_table(instance: Instance, fallbacks: list[Fallback]) -> tuple[list[str], list[Row]]:
+    """Return the header and the rows of fallbacks.csv."""
+    wording = Wording.of(instance)
+
+    def row(facility: int, site: Site, transport: float, repulsion: float) -> Row:
+        place = {"facility": facility + 1, "x": site.x, "y": site.y, **wording.lonlat(site.x, site.y)}
+        return _known(place | {"transport": transport, "repulsion": repulsion, "site_name": site.name}, wording)
+
+    rows = [
+        row(each.facility, each.plan.new[each.facility].site, each.plan.transport, each.plan.repulsion)
+        for each in fallbacks
+    ]
+    return list(row(0, describe(instance, 0, 0), 0, 0)), rows
 
 
 def _homes_column(instance: Instance, offer: Offer) -> Row:

@@ -7,6 +7,7 @@ from semirep.model.instance import Instance
 from semirep.notices import Level, warnings_in
 from semirep.outputs.text.figures import some_named
 from semirep.outputs.text.lorries import NO_HEIGHTS, access_faults
+from semirep.outputs.text.scarcity import scarcity_warning
 from semirep.outputs.text.surroundings import how_to_apply_the_rules, rules_broken
 from semirep.outputs.text.wording import Wording
 
@@ -23,6 +24,8 @@ def caveats(
     """`named` are the plans to check against the rules that only warn, each with its title."""
     doubts_first = sorted(warnings_in(instance.notes), key=lambda notice: notice.level is not Level.DOUBT)
     warnings = [notice.message for notice in doubts_first]
+    if gaps.scarcity:
+        warnings.insert(wording.doubts, scarcity_warning(gaps.scarcity, instance))
     warnings += [f"{title} {broken}" for title, plan in named if (broken := rules_broken(instance, plan))]
     warnings += [f"{title} {faults}" for title, plan in named if (faults := access_faults(instance, plan))]
     if instance.crs and instance.access.lacks_heights:

@@ -9,6 +9,7 @@ from semirep.analysis.decision.plans import Plan
 from semirep.analysis.decision.shortlist import Reason
 from semirep.analysis.decision.stability import Stability
 from semirep.outputs.text.facilities import fewer_would_do
+from semirep.outputs.text.fallbacks import one_place
 from semirep.outputs.text.figures import percent
 from semirep.outputs.text.lorries import quieter_but_past_more_homes
 from semirep.outputs.text.wording import Wording
@@ -19,13 +20,12 @@ CLEAR_SAVING = 0.005
 
 def recommendation(advice: Advice, wording: Wording) -> list[str]:
     decision = advice.decision
-    if not decision.offers:
+    if not (best := decision.best):
         return [fewer_would_do(decision.cheapest, wording, any_useful=False)]
-    best = next(offer for offer in decision.offers if offer.is_knee)
     where = wording.places(best.plan, before_names="at ")
     sentences = [f"The best compromise is {wording.noun} {best.letter}, {where}{_against_today(best.plan, wording)}."]
     sentences.append(_against_the_ends(best, decision.offers, wording))
-    sentences += filter(None, [quieter_but_past_more_homes(decision.offers, wording)])
+    sentences += filter(None, [one_place(advice, wording), quieter_but_past_more_homes(decision.offers, wording)])
     under_a_cap = {Reason.CHEAPEST_UNDER_THE_CAP: "cheapest", Reason.LEAST_OPPOSED_UNDER_THE_CAP: wording.second.least}
     for offer in decision.offers:
         if kinds := [under_a_cap[reason] for reason in offer.reasons if reason in under_a_cap]:

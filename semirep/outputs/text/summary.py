@@ -17,6 +17,7 @@ from semirep.model.objectives import longest_allowed
 from semirep.outputs.records.run_folder import Run
 from semirep.outputs.text.caveats import caveats
 from semirep.outputs.text.facilities import facility_cells, fewer_would_do, share_heading, split_existing, summed_cells
+from semirep.outputs.text.fallbacks import fallback_cells, fallback_header, lack_of_fallbacks
 from semirep.outputs.text.lorries import on_the_way
 from semirep.outputs.text.proof_words import ends_in_short, how_to_prove_more, proof_in_short
 from semirep.outputs.text.reasons import reasons_text
@@ -28,6 +29,7 @@ from semirep.plural import count
 from semirep.solvers.reference import Reference, is_certified
 
 _MOST_VERDICTS = 10
+_MOST_FALLBACKS = 6
 _MOST_NEW_FACILITIES = 10
 # More existing facilities than this are summed up in one row.
 _MOST_EXISTING = 3
@@ -131,14 +133,33 @@ def _shortlist_lines(decision: Decision, wording: Wording) -> list[str]:
 
 
 def _advice_lines(instance: Instance, advice: Advice, wording: Wording) -> list[str]:
-    best = next((offer for offer in advice.decision.offers if offer.is_knee), None)
-    sentences = recommendation(advice, wording)
+    best, sentences = advice.decision.best, recommendation(advice, wording)
     if best is None:
         return [*_facility_lines(f"the cheapest {wording.noun}", advice.decision.cheapest, wording), *sentences]
     paragraphs = [" ".join(sentences), who_bears_it(best.plan, fairness_of(instance, best.plan), wording)]
     paragraphs.append(on_the_way(best.haulage, f"{wording.noun} {best.letter}"))
     wrapped = [line for each in paragraphs for line in textwrap.wrap(each, _WIDTH, break_on_hyphens=False)]
-    return [*_facility_lines(f"{wording.noun} {best.letter}", best.plan, wording), "", *wrapped]
+    return [
+        *_facility_lines(f"{wording.noun} {best.letter}", best.plan, wording),
+        "",
+        *wrapped,
+        *_fallback_lines(advice, best.letter, wording),
+    ]
+
+
+def _fallback_lines(advice: Advice, letter: str, wording: Wording) -> list[str]:
+    """If there are many, only the best of each site is shown."""
+    shown, lines = advice.fallbacks, []
+    if len(shown) > _MOST_FALLBACKS:
+        shown = [each for each in shown if each.rank == 1][:_MOST_FALLBACKS]
+    if shown:
+        which = f"a site of plan {letter}" if wording.several else f"site {letter}"
+        more = f" ({len(advice.fallbacks) - len(shown)} more are in fallbacks.csv)" * (
+            len(shown) < len(advice.fallbacks)
+        )
+        rows = [fallback_header(letter, wording), *(fallback_cells(each, advice, wording) for each in shown)]
+        lines = ["", f"If {which} falls through{more}:", *table(rows, right=(2, 3, 4))]
+    return lines + textwrap.wrap(lack_of_fallbacks(advice, wording), _WIDTH)
 
 
 class _Cells(NamedTuple):

@@ -29,6 +29,8 @@ _ARTIFACTS = (
     "assignments.csv",
     "stability.csv",
     "routes.geojson",
+    "fallbacks.csv",
+    "suitability.tif",
 )
 
 _MAX_FRONT_POINTS = 200
