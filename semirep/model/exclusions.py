@@ -29,9 +29,10 @@ def land_left(region: shapely.Geometry, areas: Sequence[shapely.Geometry]) -> sh
 
 
 def points_over(region: shapely.Geometry, side: int) -> Floats:
-    """Return the points of a grid that lie in the region. There is at least one."""
+    """Return the middles of a grid's cells that lie in the region. There is at least one point."""
     lower, upper = np.reshape(region.bounds, (2, 2))
-    points = np.stack(np.meshgrid(*np.linspace(lower, upper, side).T), axis=-1).reshape(-1, 2)
+    middles = lower + (upper - lower) * (np.arange(side)[:, None] + 0.5) / side
+    points = np.stack(np.meshgrid(*middles.T), axis=-1).reshape(-1, 2)
     shapely.prepare(region)
     return np.vstack([points[shapely.contains_xy(region, points)], shapely.get_coordinates(region.point_on_surface())])
 

@@ -16,7 +16,7 @@ from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.subclasses import doubts_on_a_subclass
-from semirep.solvers.programmes.feasibility import likeliest_plan
+from semirep.solvers.programmes.feasibility import check_some_plan_serves_everyone
 
 Progress = Callable[[float], bool | None]
 """A function that receives the share of the run that is done. It may return True to stop the run early."""
@@ -235,10 +235,7 @@ class Solver(ABC):
         self.check(budget, constrained=bool(instance.constraints), facilities=instance.facilities)
         instance.arrays  # noqa: B018  The index belongs to the instance, so it is built off the clock.
         instance.check_plans_can_exist()
-        if instance.sites:
-            likeliest_plan(
-                instance, budget.seconds or math.inf
-            )  # It raises an error if it proves that there is no plan.
+        check_some_plan_serves_everyone(instance, budget.seconds or math.inf)
         self._warm_up(instance)
         raised: list[Exception] = []
 

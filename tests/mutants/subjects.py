@@ -36,7 +36,7 @@ SUBJECTS = {
         Part(
             [
                 *under("solvers/exact/plans", "narrowing line_programmes tight_proof"),
-                *under("solvers/programmes", "formulation highs"),
+                *under("solvers/programmes", "formulation hauling builder highs"),
             ],
             ["solvers/exact/plans/test_programmes.py", "solvers/test_longest_journey.py"],
         ),

@@ -15,6 +15,7 @@ from semirep.model.instance import Instance
 from semirep.model.site_list import NEEDS_A_LIST
 from semirep.solvers.base import UNLIMITED, Budget, Meter, Progress, Result, Solver
 from semirep.solvers.exact.branch_and_bound import BranchAndBound
+from semirep.solvers.programmes.feasibility import is_list
 
 # For several facilities, the front of one facility only supplies starting sites, so a coarse ε is enough.
 _SEED_EPSILON = 0.01
@@ -49,7 +50,7 @@ class Exact(Solver):
         required, gaps = self.required_epsilon, None
         if required is not None:
             _check_promise(instance)
-        if _is_list(instance):
+        if is_list(instance):
             from semirep.solvers.exact.plans.list_front import proved_front
 
             whole, exactly, gaps = proved_front(instance, meter, self.epsilon, tight=self.is_tight, required=required)
@@ -72,17 +73,13 @@ class QuickExact(Exact):
     is_tight = False
 
 
-def _is_list(instance: Instance) -> bool:
-    return bool(instance.problem and instance.problem.opens_once)
-
-
 def _check_promise(instance: Instance) -> None:
     """Refuse `required_epsilon` unless enough time is sure to reach it."""
     problem, key = instance.problem, "algorithm.required_epsilon"
-    if problem is None and instance.facilities == 1:
-        raise SemirepError(f"{key} is for a list of sites. For one facility on the open map, set algorithm.epsilon")
-    if problem is None or not (problem.opens_once or instance.facilities == 1):
+    if instance.facilities > 1 and not is_list(instance):
         raise SemirepError(f"for several facilities, {key} and its promise {NEEDS_A_LIST}")
+    if problem is None:
+        raise SemirepError(f"{key} is for a list of sites. For one facility on the open map, set algorithm.epsilon")
     if (
         instance.facilities > 1
         and (journeys := int(np.isfinite(problem.journeys).sum())) > _MOST_JOURNEYS_FOR_A_PROMISE
@@ -99,7 +96,7 @@ def unproved_front(instance: Instance, progress: Progress | None = None, known_p
     On a list, the search also starts from the `known_plans`.
     """
     meter = Meter(UNLIMITED, progress)
-    if not _is_list(instance):
+    if not is_list(instance):
         return _front_on_map(instance, meter, 1e-3, prove=False)[0]
     from semirep.solvers.exact.plans.list_front import front_of, searched
 

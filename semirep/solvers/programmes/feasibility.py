@@ -20,6 +20,17 @@ _WORK_FOR_A_PLAN, _WORK_FOR_THE_FEWEST = 2e10, 3e9
 _found: "WeakKeyDictionary[Instance, Ints]" = WeakKeyDictionary()
 
 
+def is_list(instance: Instance) -> bool:
+    """Whether a plan is a choice of different sites from a list, which is what the programmes describe."""
+    return bool(instance.problem and instance.problem.opens_once)
+
+
+def check_some_plan_serves_everyone(instance: Instance, seconds: float) -> None:
+    """Raise an error if it can be proved in that time that no plan of a list does."""
+    if is_list(instance):
+        likeliest_plan(instance, seconds)
+
+
 def likeliest_plan(instance: Instance, seconds: float = math.inf) -> Ints:
     """Return a plan that serves everyone or, if none was found, a start from which to look for one.
 

@@ -104,7 +104,7 @@ def test_the_raster_has_the_values_of_each_cells_middle_in_the_right_place(tmp_p
     settings = {
         "buffer_km": 0.8,
         "repulsion": {"half_km": 2, "fade_km": 4},
-        "protected": shapely.box(0.03, -0.03, 0.05, 0.005),
+        "protected": shapely.box(0.02, -0.05, 0.07, 0.005),
     }
     instance = read(tmp_path, main_road(), **settings) if by_road else read(tmp_path, spacing_km=None, **settings)
     semirep.write_suitability(instance, tmp_path / "land.tif")

@@ -130,6 +130,8 @@ def test_the_facts_of_the_reference_are_those_of_trying_every_plan(sweep):
         assert load(job.folder / "run.json")["reference"] == {
             "certified": True,
             "proved_epsilon": 1e-6,
+            "transport_gap": 0,
+            "repulsion_gap": 0,
             "sites": len(job.model.front),
             "hv": pytest.approx(job.measured(job.model.front)["hv"]),
             "ideal": pytest.approx([cheapest.transport, quietest.repulsion]),

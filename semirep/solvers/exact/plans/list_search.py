@@ -21,10 +21,9 @@ from semirep.solvers.exact.plans.search import Search
 from semirep.solvers.exact.plans.site_table import table_of_list
 from semirep.solvers.exact.plans.swaps import priced_swaps
 from semirep.solvers.programmes.feasibility import likeliest_plan
+from semirep.solvers.programmes.hauling import hauling_of
 
 # Work is counted in site-to-town distances read, and not in seconds, so that every machine gets the same front.
-# Solving a plan's transportation problem reads each of its distances about this many times.
-_READS_PER_FLOW = 10
 # The search by swaps stops after this much work.
 _WORK_FOR_SWAPS = 2e10
 # The enumeration of all plans gives up after this much work.
@@ -50,7 +49,7 @@ class ListSearch(Search):
         super().__init__(instance, table_of_list(instance, self.problem), meter)
         self.towns = self.problem.journeys.shape[1]
         journeys = self.towns * (instance.facilities + len(instance.existing))
-        self.work_per_plan = journeys * (_READS_PER_FLOW if self.problem.has_capacities else 1)
+        self.work_per_plan = journeys * hauling_of(self.problem).reads_per_plan
         self.valued: set[bytes] = set()
         self.explored: set[bytes] = set()
 

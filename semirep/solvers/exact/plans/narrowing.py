@@ -10,6 +10,7 @@ from semirep.model.sites.problem import FiniteProblem
 from semirep.solvers.exact.plans.list_proof import MARGIN
 from semirep.solvers.exact.plans.relaxation import Goal, fill_reduced_costs, maximise_bound
 from semirep.solvers.programmes.formulation import has_gaps
+from semirep.solvers.programmes.hauling import hauling_of
 from semirep.solvers.programmes.highs import Effort
 
 # The radii are tuned by at most this many steps for all the sites, and this many for each site that is tried as open.
@@ -98,7 +99,7 @@ class Narrowing:
         self, problem: FiniteProblem, wanted: Wanted, radii: Floats, steps: int, patience: int, refund: float = 0.0
     ) -> bool:
         """Tune the radii in place. Return whether the bound has passed the limit."""
-        reads = problem.journeys.size * (3 if problem.has_capacities else 0.3)
+        reads = problem.journeys.size * hauling_of(problem).reads_per_step
         steps = int(min(steps, _MOST_READS / reads + 1))
         limit, plans = wanted.limit - refund, np.zeros((steps, self._facilities), np.int64)
         enough = limit + 2 * self._margin(wanted, radii)
@@ -132,7 +133,7 @@ class Narrowing:
         With capacities a town may send only a little that way, so none can be ruled out.
         """
         problem = self.problem
-        if not problem.has_capacities:
+        if not hauling_of(problem).splits_demand:
             has_demand = problem.demand > 0
             detour = self._room_if_open(wanted, self.radii)[:, None] / (problem.haul_rate * problem.demand[has_demand])
             journeys = problem.journeys[:, has_demand]
