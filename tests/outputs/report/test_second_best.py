@@ -25,13 +25,14 @@ def command(folder, *fields):
     """Homes cover all the land but the fields. Their setback of 0.5 km leaves only the middle of each."""
     made, open_land = MadeUp(), shapely.union_all([shapely.box(x - 0.6, y - 0.6, x + 0.6, y + 0.6) for x, y in fields])
     for left in np.arange(-2, 14, 0.2).round(1):
-        for part in shapely.get_parts(shapely.box(left, -4, left + 0.2, 4).difference(open_land)):
+        for part in shapely.get_parts(shapely.box(left, -4, left + 0.2, 4).difference(open_land, grid_size=0.01)):
             if part.area > 0.01:
                 made.box(*part.bounds, landuse="residential")
     made.write(folder / "county.osm")
     table(West=(0, 0, 3000), East=(10, 0, 1000)).to_csv(folder / "towns.csv", index=False)
     write_geojson(folder / "region.geojson", shapely.box(-0.01, -0.03, 0.13, 0.03))
     given = "problem.osm=county.osm problem.towns=towns.csv problem.region=region.geojson problem.roads=none"
+    given += " problem.repulsion.half_km=3 problem.repulsion.fade_km=6"
     return ["problem=places", *given.split(), "algorithm=exact", "tracking=none", "stability.scales=[]"]
 
 
@@ -73,8 +74,10 @@ def test_the_advised_sweep_runs(two_fields):
     assert len(list((folder / "runs" / "setbacks").rglob("fallbacks.csv"))) == 3
 
 
-def test_the_shading_is_the_rasters_third_band(two_fields):
-    folder, _, page = two_fields
+def test_the_shading_is_the_rasters_third_band(tmp_path):
+    without_homes = [each for each in command(tmp_path) if "osm" not in each and "roads" not in each]
+    cli(tmp_path, *without_homes, "hydra.run.dir=out")
+    folder, page = tmp_path, (tmp_path / "out" / "report.html").read_text("utf-8")
     shading = data_of(page)["shading"]
     picture = imread(io.BytesIO(base64.b64decode(shading["picture"].partition(",")[2])))
     with rasterio.open(folder / "out" / "suitability.tif") as raster:
