@@ -96,7 +96,7 @@ document.querySelectorAll("[data-hatching]").forEach((swatch) => {
 });
 // Paper cannot be unfolded, so the folded parts are printed open.
 window.addEventListener("beforeprint", () => {
-  const folded = [...document.querySelectorAll("details:not([open])")].filter((each) => each.matches(".section, .warning"));
+  const folded = [...document.querySelectorAll("details:not([open])")].filter((each) => each.matches(".section, .warning, .further"));
   folded.forEach((each) => (each.open = true));
   window.addEventListener("afterprint", () => folded.forEach((each) => (each.open = false)), { once: true });
 });
