@@ -73,7 +73,7 @@ TOWNS = {"Ash": 0, "Birch": 2, "Cedar": 20, "Dale": 40}
         ),
         (
             on_a_line(TOWNS, [1, 3, 21, 39], 2, 5),
-            "no plan of 2 facilities can serve all the demand within 5: no site can serve two of these 3 towns: "
+            "no plan of 2 facilities can serve all the demand within 5: each of these 3 towns needs its own facility: "
             "Cedar, Dale, Ash. 3 facilities would do",
         ),
         (

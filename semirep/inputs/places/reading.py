@@ -99,6 +99,7 @@ def read_places(
     if len(sources.protected) + bool(settings.site_hectares) > 1 or sources.extract:
         left, area = instance.land.area, region.shape.area  # rules overlap, so what each removes does not add up
         notes.append(f"together these rules leave at most {left:,.1f} km² ({left / area:.1%} of the region)")
+        notes += ["  that is before the buffers around the towns"] * bool(settings.buffer_km)
     roads = sites = journeys = None
     if sources.roads:
         roads = roads_with_access(sources, settings, window, region, people.cities, land, notes)

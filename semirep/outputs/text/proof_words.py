@@ -51,6 +51,6 @@ def how_to_prove_more(epsilon: float | None, *, is_list: bool, was_stopped: bool
     if is_list:
         return "For a tighter proof, use algorithm=exact algorithm.required_epsilon=0.02, which may take long."
     return (
-        "For a tighter proof, give some promising sites as problem.sites, such as those of sites.geojson, "
-        "and use algorithm=exact algorithm.required_epsilon=0.02."
+        "For a tighter proof among some promising sites, such as those of sites.geojson, give them as problem.sites, "
+        "and use algorithm=exact algorithm.required_epsilon=0.02. That proves nothing about other sites."
     )

@@ -16,8 +16,8 @@ def scarcity_warning(scarcity: Scarcity, instance: Instance) -> str:
     rules[_BUFFERS] = scarcity.by_buffers
     ranked = [name for name in sorted(rules, key=lambda name: -rules[name]) if rules[name]]
     if ranked:
-        alone = ", ".join(f"{_km2(rules[name])} ({name})" for name in ranked[:_MOST_RULES])
-        sentences.append(f"Dropping one rule alone would free about {alone}.")
+        alone = ", ".join(f'{_km2(rules[name])} without "{name}"' for name in ranked[:_MOST_RULES])
+        sentences.append(f"By dropping one rule alone, you would gain about {alone}.")
     else:
         sentences.append("Dropping one rule alone would free hardly any land.")
     settings = _settings_of_rules(instance)
@@ -25,6 +25,7 @@ def scarcity_warning(scarcity: Scarcity, instance: Instance) -> str:
         key, value = settings[tunable[0]]
         values = ",".join(f"{float(f'{share * value:.3g}'):g}" for share in (1, 0.75, 0.5))
         sentences.append(f"To compare smaller distances, add {key}={values} -m to the end of your command.")
+        sentences.append("It then runs one job for each value.")
     return " ".join(sentences)
 
 

@@ -159,6 +159,7 @@ def _fallback_lines(advice: Advice, letter: str, wording: Wording) -> list[str]:
         )
         rows = [fallback_header(letter, wording), *(fallback_cells(each, advice, wording) for each in shown)]
         lines = ["", f"If {which} falls through{more}:", *table(rows, right=(2, 3, 4))]
+        lines += ["The values are those of the whole plan. 2-F1 is the best fallback for site 2."] * wording.several
     return lines + textwrap.wrap(lack_of_fallbacks(advice, wording), _WIDTH)
 
 

@@ -51,7 +51,7 @@ def _search(instance: Instance, seconds: float) -> Ints:
     if _serves_everyone(problem, plan):
         return plan
     if len(apart := _towns_far_apart(problem)) > facilities:
-        raise no_plan(instance, f"no site can serve two of these {len(apart)} towns: {_named(instance, apart)}")
+        raise no_plan(instance, f"each of these {len(apart)} towns needs its own facility: {_named(instance, apart)}")
     if not reach[:, plan].any(axis=1).all() and _serves_everyone(problem, plan := best_cover(reach, facilities)):
         return plan
     if is_too_large(problem):

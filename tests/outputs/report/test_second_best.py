@@ -62,7 +62,7 @@ def test_scarce_land_is_a_warning_and_is_marked_on_the_map(two_fields):
     _, said, page = two_fields
     for text in (said, page.partition("<details")[0]):
         assert re.search(r"Almost no land is left: about 0\.2\d km², which is 0\.2% of the region", text)
-        assert re.search(r"would free about [78]\d km² \(within 0.5 km of a home\)", text)
+        assert re.search(r"you would gain about [78]\d km² without \S+within 0.5 km of a home", text)
     assert len(np.unique(np.round(np.array(data_of(page)["specks"])[:, 0] / 3 + 0.4))) == 2
 
 
