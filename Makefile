@@ -8,7 +8,7 @@ export MLFLOW_DISABLE_TELEMETRY := true
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: run test test-slow test-slurm lint bench thesis fuzz mutants
+.PHONY: run test test-slow test-slurm test-windows docs lint bench thesis fuzz mutants
 
 run: $(VENV)/.has-base
 	$(BIN)/python -m semirep algorithm=abyss problem.cities=200
@@ -21,6 +21,17 @@ test-slow: $(VENV)/.has-dev
 
 test-slurm: $(VENV)/.has-slurm
 	bash tests/slurm/run.sh $(BIN)/python
+
+test-windows: $(VENV)/.has-dev $(VENV)-windows/.is-set-up
+	$(BIN)/python -m tests.windows $(VENV)-windows
+
+$(VENV)-windows/.is-set-up: tests/windows/set_up.sh $(VENV)/.has-windows
+	rm -rf $(@D)
+	bash $< $(abspath $(@D)) $(abspath $(BIN))
+	touch $@
+
+docs: $(VENV)/.has-docs
+	$(BIN)/mkdocs build --strict --quiet
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

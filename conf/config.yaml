@@ -23,7 +23,8 @@ name: ${semirep.default_name:} # the folder under runs/ and the MLflow experimen
 engine: platypus # or compiled: the same nsga2, spea2 and abyss, many times faster
 seed: 1 # of the random numbers; further repeats use seed + 1, seed + 2 and so on
 repeats: 1 # how many independent runs this job makes
-resume: false # true skips the job if runs/NAME has a complete folder with its instance and settings
+start: null # a front.csv whose plans are the first population
+resume: false # true skips the job if runs/NAME has it already, and otherwise runs only the seeds that are missing there
 reference: certified # for task=compare; union measures against the best of all runs instead
 constraints: {} # functions g(x, y) <= 0, as in +constraints.river._target_=my_module.river
 

@@ -27,8 +27,12 @@ if TYPE_CHECKING:
     from semirep.model.site_list import SiteList
     from semirep.solvers.base import Result
     from semirep.solvers.evolutionary.abyss import AbYSS
+    from semirep.solvers.evolutionary.nsga2 import NSGAII
+    from semirep.solvers.evolutionary.spea2 import SPEA2
 
 __all__ = [
+    "NSGAII",
+    "SPEA2",
     "AbYSS",
     "Area",
     "Cities",
@@ -85,6 +89,8 @@ _NAMES_BY_MODULE = {
     "model.site_list": ("SiteList",),
     "solvers.base": ("Result",),
     "solvers.evolutionary.abyss": ("AbYSS",),
+    "solvers.evolutionary.nsga2": ("NSGAII",),
+    "solvers.evolutionary.spea2": ("SPEA2",),
 }
 
 if not TYPE_CHECKING:

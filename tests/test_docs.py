@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 
 import numpy as np
 import osmium
@@ -15,12 +16,12 @@ import shapely
 import semirep
 from semirep import limits
 from tests import shells
+from tests.examples import TUTORIALS, commands_in, lines_lacking, steps_of
 from tests.inputs.files import raster, write_layer
 from tests.inputs.osm.extracts import shire
 from tests.support import ROOT, cli, environment, rows_of, started, write_geojson
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIALS = ("README.md", "planners.md", "researchers.md")
 SMALLER = {"repeats": "repeats=2", "problem.seed": "problem.seed=1", "problem.cities": "problem.cities=10"}
 
 
@@ -87,30 +88,44 @@ def run_line(folder, words, program):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if "```" in page.read_text("utf-8") and page not in TUTORIALS],
+    ids=lambda page: page.name,
 )
 def test_examples_run(page, tmp_path, program):
-    if page.name not in TUTORIALS:  # those start from an empty folder
-        planners_files(tmp_path)
-    for language, title, text in re.findall(
-        r'```(\w*)(?: title="(.*?)")?\n(.*?)```', page.read_text("utf-8"), re.DOTALL
-    ):
-        if title:
-            (tmp_path / title).write_text(text, "utf-8")
-        elif language == "text":  # what the user will see
+    planners_files(tmp_path)
+    for language, text in steps_of(page, tmp_path):
+        if language == "text":  # what the user will see
             continue
-        elif named := re.match(r"# (\S+\.(yaml|py))\n", text):
-            (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / named[1]).write_text(text, "utf-8")
-        elif language == "python":
+        if language == "python":
             subprocess.run([sys.executable, "-c", text], cwd=tmp_path, env=environment(), check=True)
         elif language == "json":
             (tmp_path / "example.json").write_text(text, "utf-8")
             assert len(semirep.solve(semirep.read_instance(tmp_path / "example.json"), "exact").front) == 100
         else:
             assert language == "sh"
-            for line in text.replace("\\\n", " ").splitlines():
-                run_line(tmp_path, shlex.split(line, comments=True), program)
+            for words in commands_in(text):
+                run_line(tmp_path, words, program)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
+def test_the_tutorials_show_what_their_commands_print(page, tmp_path, program):
+    """They start from an empty folder. Only the commands that a sample follows are run at their full size."""
+    said, samples = "", 0
+    for (language, text), (following, _) in pairwise([*steps_of(page, tmp_path), ("", "")]):
+        if language == "text":
+            assert lines_lacking(text, said) == [], said
+            samples += 1
+        elif language == "python":
+            said = subprocess.check_output([sys.executable, "-c", text], cwd=tmp_path, env=environment(), text=True)
+        elif following == "text":
+            done = [cli(tmp_path, *words[3:]) for words in commands_in(text)][-1]
+            said = done.stdout + done.stderr
+        else:
+            for words in commands_in(text):
+                run_line(tmp_path, words, program)
+    assert samples
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

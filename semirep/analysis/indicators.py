@@ -6,8 +6,11 @@ import numpy as np
 
 from semirep.jit import Floats, Ints, leaf
 from semirep.model.front import ranges
+from semirep.model.site_list import some_of
 
 INDICATORS = ("gd", "spread", "hv", "igd_plus", "epsilon")
+# The reference front's own HV is this small only if it has hardly a point between its two ends.
+_USELESS_HV = 1e-6
 
 
 class Indicators:
@@ -30,6 +33,9 @@ class Indicators:
         return hypervolume(self.normalised(values))
 
     def measure(self, values: Floats) -> dict[str, float]:
+        """With no values, HV is 0 and the other indicators are NaN."""
+        if not len(values):
+            return dict.fromkeys(INDICATORS, math.nan) | {"hv": 0.0}
         front = self.normalised(values)
         igd_plus, epsilon = igd_plus_and_epsilon(front, self.reference)
         return {
@@ -39,6 +45,16 @@ class Indicators:
             "igd_plus": igd_plus,
             "epsilon": epsilon,
         }
+
+
+def on_useless_hv(reference_hvs: dict[str, float]) -> list[str]:
+    """Return a sentence if HV says nothing on some instances. Each is given with the HV of its reference front."""
+    if not (names := [name for name, hv in reference_hvs.items() if hv < _USELESS_HV]):
+        return []
+    return [
+        f"HV cannot tell fronts apart on {some_of(names, 5)}: the reference front has only its two ends, so even the "
+        "true front has an HV of 0. Judge by IGD+ or the additive ε."
+    ]
 
 
 def igd_plus_and_epsilon(front: Floats, reference: Floats) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from semirep.analysis.indicators import INDICATORS, Indicators
 from semirep.jit import Floats
-from semirep.model.front import Front
+from semirep.model.front import Front, nondominated
 from semirep.solvers.base import Result
 
 MEASURES = (*INDICATORS, "evaluations", "seconds")
@@ -19,7 +19,10 @@ class Repeat:
     seed: int
     front: Front
     measures: dict[str, float]
-    """For imported plans the seconds are NaN, and so are the evaluations if they are not known."""
+    """For imported plans the seconds are NaN, and so are the evaluations if they are not known.
+
+    A repeat that found no feasible plan has an empty front and an HV of 0, and its other indicators are NaN.
+    """
     history: Floats
     """One row for each snapshot: the number of evaluations so far, and the hypervolume."""
     history_seconds: Floats | None = None
@@ -33,8 +36,15 @@ class Repeat:
         }
         if result.proved_epsilon is not None:
             measures["proved_epsilon"] = result.proved_epsilon
-        history = np.array([(made, indicators.hypervolume(values)) for made, values in result.history])
+        points = len(result.front)
+        history = np.array(
+            [(made, indicators.hypervolume(_at_most(points, values))) for made, values in result.history]
+        )
         return cls(seed, result.front, measures, history, np.array(result.history_seconds))
+
+    @property
+    def has_failed(self) -> bool:
+        return not len(self.front)
 
     def measured_again(self, indicators: Indicators) -> "Repeat":
         """Return the repeat with its final front measured against another reference. Its history stays as it is."""
@@ -49,12 +59,27 @@ class Repeat:
         return Repeat(self.seed, self.front, measures, np.array([[self.history[-1, 0], measures["hv"]]]))
 
 
+def _at_most(points: int, values: Floats) -> Floats:
+    """Cut the plans of a snapshot evenly to the size of the final front, as more plans alone would give a higher HV."""
+    if len(values) <= points or not points:
+        return values
+    best = values[nondominated(values)]
+    return Front(best, best).thinned(points).values
+
+
 def summary(repeats: Sequence[Repeat]) -> dict[str, float]:
-    """Return each measure's mean and, as NAME_std, its sample standard deviation, which is 0 for one repeat."""
+    """Return each measure's mean and, as NAME_std, its sample standard deviation, which is 0 for one repeat.
+
+    The indicators other than HV are those of the repeats that found a plan.
+    """
     metrics: dict[str, float] = {}
+    succeeded = [repeat for repeat in repeats if not repeat.has_failed]
     for name in MEASURES:
-        if not np.isnan(values := [repeat.measures[name] for repeat in repeats]).any():
+        measured = succeeded if name in INDICATORS and name != "hv" else repeats
+        if not np.isnan(values := [repeat.measures[name] for repeat in measured]).any():
             metrics[name], metrics[f"{name}_std"] = mean_and_deviation(values)
+    metrics["points"] = float(np.mean([len(repeat.front) for repeat in succeeded]))
+    metrics["success_rate"] = len(succeeded) / len(repeats)
     if all("proved_epsilon" in repeat.measures for repeat in repeats):
         metrics["proved_epsilon"] = max(repeat.measures["proved_epsilon"] for repeat in repeats)
     return metrics
@@ -65,8 +90,9 @@ def mean_and_deviation(values: Sequence[float] | Floats) -> tuple[float, float]:
 
 
 def median_repeat(repeats: Sequence[Repeat]) -> Repeat:
-    """Return the repeat with the median hypervolume. Of an even number, take the lower of the middle two."""
-    return sorted(repeats, key=lambda repeat: repeat.measures["hv"])[(len(repeats) - 1) // 2]
+    """Of those that found a plan, return the one with the median hypervolume, or the lower of the middle two."""
+    succeeded = [repeat for repeat in repeats if not repeat.has_failed]
+    return sorted(succeeded, key=lambda repeat: repeat.measures["hv"])[(len(succeeded) - 1) // 2]
 
 
 def aligned_histories(repeats: Sequence[Repeat]) -> tuple[Floats, Floats]:

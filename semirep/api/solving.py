@@ -14,7 +14,7 @@ from semirep.jit import Floats
 from semirep.model.checks import numbers_or_nan
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import Budget, Callback, Result
+from semirep.solvers.base import Budget, Callback, Result, Solver, within_bounds
 from semirep.solvers.evolutionary.abyss import AbYSS
 from semirep.solvers.evolutionary.nsga2 import NSGAII
 from semirep.solvers.evolutionary.spea2 import SPEA2
@@ -48,8 +48,8 @@ def solve(
 
     Args:
         instance: The problem.
-        algorithm: nsga2, spea2, abyss, exact, random or grid; any Platypus `Algorithm` class; or a function
-            `search(problem, rng, **settings)` that returns its final plans.
+        algorithm: The name of any algorithm of the command, such as nsga2, moead or exact; any Platypus `Algorithm`
+            class; or a function `search(problem, rng, **settings)` that returns its final plans.
         evaluations: The most plans to evaluate. With no limit, `exact` runs to its end and the others make 25,000.
         seconds: The longest to run, compilation excluded.
         seed: The same seed gives the same front.
@@ -67,19 +67,29 @@ def solve(
     """
     check_instance(instance)
     if isinstance(algorithm, str) and algorithm not in ALGORITHMS:
-        raise SemirepError(f"algorithm must be one of {', '.join(ALGORITHMS)}, not {brief(algorithm)}")
-    target = ALGORITHMS[algorithm] if isinstance(algorithm, str) else algorithm
-    usual = evaluations is None and seconds is None and target is not Exact
+        solver = _solver_in_conf(algorithm, settings, engine, instance.facilities)
+    else:
+        solver = make_solver(ALGORITHMS[algorithm] if isinstance(algorithm, str) else algorithm, settings, engine)
+    usual = evaluations is None and seconds is None and not isinstance(solver, Exact)
     budget = Budget() if usual else Budget(evaluations, seconds)
     if callback is not None and not callable(callback):
         raise SemirepError(f"callback must be a function, not {brief(callback)}")
-    solver = make_solver(target, settings, engine)
     if start is not None:
         solver.begin_from(_plans_of(start, instance))
     result = solver.solve(instance, budget, seed, callback=callback)
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
     return result
+
+
+def _solver_in_conf(name: str, settings: dict[str, Any], engine: str, facilities: int) -> Solver:
+    from semirep.config.job import with_mutation_rate
+    from semirep.config.named_algorithms import algorithm_names, config_of
+    from semirep.config.targets import solver_of
+
+    if name not in algorithm_names():
+        raise SemirepError(f"algorithm must be one of {', '.join(algorithm_names())}, not {brief(name)}")
+    return solver_of(with_mutation_rate(config_of(name, settings), facilities) | {"engine": engine})
 
 
 def _plans_of(start: Result | Front | ArrayLike, instance: Instance) -> Floats:
@@ -90,9 +100,7 @@ def _plans_of(start: Result | Front | ArrayLike, instance: Instance) -> Floats:
     fits = given.shape[-1:] == (width,) or given.shape[-2:] == (instance.facilities, 2)
     if not (fits and given.size and np.isfinite(given).all()):
         raise SemirepError(f"start must be a Front, or rows of {width} numbers: x and y for each new facility")
-    lower, upper = np.tile([instance.arrays.lower, instance.arrays.upper], instance.facilities)
-    plans: Floats = np.clip(given.reshape(-1, width), lower, upper)
-    return plans
+    return within_bounds(given.reshape(-1, width), instance)
 
 
 def measure(front: Result | Front, reference: Result | Front) -> dict[str, float]:

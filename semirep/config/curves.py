@@ -1,6 +1,8 @@
 """Build a repulsion curve from the keys of the `curve` group."""
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Mapping
+from functools import partial, update_wrapper
 from typing import Any
 
 from semirep.config.targets import named_function
@@ -17,11 +19,21 @@ def curve_of(keys: Any) -> Curve | ShareFunction | None:
     """
     if not isinstance(keys, Mapping):
         raise SemirepError(f"choose the curve with curve=logistic, power, table or function, not {brief(keys)}")
-    own_keys = {"logistic": set(), "function": {"name"}}.get(str(keys.get("kind")))
-    if own_keys is None:
+    settings = {key: value for key, value in keys.items() if key != "kind"}
+    if keys.get("kind") == "function":
+        return _with_settings(named_function("curve.name", settings.pop("name", None), "my_module.share"), settings)
+    if keys.get("kind") != "logistic":
         return curve_from(keys)
-    if unknown := keys.keys() - own_keys - {"kind"}:
-        raise SemirepError(f"the {keys['kind']} curve has no key {min(unknown)}")
-    if not own_keys:
-        return None
-    return named_function("curve.name", keys.get("name"), "my_module.share")
+    if settings:
+        raise SemirepError(f"the logistic curve has no key {min(settings)}")
+    return None
+
+
+def _with_settings(function: Callable[..., float], settings: dict[str, Any]) -> ShareFunction:
+    if not settings:
+        return function
+    try:
+        inspect.signature(function).bind("distance", **settings)
+    except (TypeError, ValueError) as error:
+        raise SemirepError(f"the curve's function cannot be called with a distance and its settings: {error}") from None
+    return update_wrapper(partial(function, **settings), function)

@@ -14,12 +14,14 @@ from semirep.config.own_code import all_code_hash, solver_code_hash
 from semirep.config.problems import code_digest, instance_of
 from semirep.config.targets import solver_of
 from semirep.errors import SemirepError, check_number, whole
+from semirep.inputs.files.limited_reading import user_path
 from semirep.inputs.instance_file import instance_text, map_text
 from semirep.inputs.places.candidates import Candidates, read_candidates
 from semirep.inputs.places.settings import CandidateTable, filled
 from semirep.inputs.places.sources import source_of, table_of
+from semirep.inputs.plan_files import read_plans
 from semirep.model.instance import Instance
-from semirep.solvers.base import Budget, Solver
+from semirep.solvers.base import Budget, Solver, within_bounds
 
 _RECORDED_GROUPS = (
     "problem",
@@ -72,6 +74,11 @@ class Job:
             self, seeds=self.seeds[:repeats], settings={**self.settings, "repeats": repeats, "interrupted": True}
         )
 
+    def differs_only_in_seeds(self, described: Mapping[str, Any]) -> bool:
+        """Return whether the job of this run.json is this one, apart from its `seed` and `repeats`."""
+        theirs = {key: described["settings"][key] for key in ("seed", "repeats")}
+        return bool(replace(self, settings={**self.settings, **theirs}).key == described["key"])
+
     @property
     def key(self) -> str:
         """A hash that is equal for jobs that would write the same results, wherever their input files are.
@@ -95,7 +102,7 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     if config["reference"] != "certified":
         raise SemirepError("a job is always measured against its own reference front; reference= is for task=compare")
     config["budget"]["evaluations"] = whole(config["budget"]["evaluations"])
-    budget, solver = Budget(**config["budget"]), solver_of(_with_mutation_rate(config, facilities=1))
+    budget, solver = Budget(**config["budget"]), solver_of(with_mutation_rate(config, facilities=1))
     shortlist, proposed = ShortlistSettings(**config["shortlist"]), filled(CandidateTable, config["candidates"])
     solver.check(budget, constrained=bool(config["constraints"]), facilities=1)
     stability = StabilitySettings(**config["stability"])
@@ -111,7 +118,7 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     instance = instance_of(config)
     if has_custom_scales and stability.scales and not instance.site_impact.counts_objections:
         raise SemirepError("stability.scales changes how far away people object, which a score or a function ignores")
-    config = _with_mutation_rate(config, instance.facilities)
+    config = with_mutation_rate(config, instance.facilities)
     config["problem"] = config["problem"] | {"facilities": instance.facilities}
     if instance.facilities > 1:
         solver = solver_of(config)
@@ -133,6 +140,10 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     settings = without_unset_new_keys(settings)
     seeds = solver.seeds(config["seed"], config["repeats"])
     settings |= {"repeats": len(seeds), **solver.inputs()}
+    if config["start"] is not None:
+        plans = read_plans(user_path(config["start"]), instance)[1]
+        solver.begin_from(within_bounds(plans, instance))
+        settings |= {"start": config["start"], "start.plans": _digest(repr(plans.tolist()))[:8]}
     if code := solver_code_hash(config):
         settings["code"] = code
     text = instance_text(instance, candidates.sites if candidates else None)
@@ -154,7 +165,7 @@ def job_of(config: dict[str, Any], choices: Mapping[str, str | None]) -> Job:
     )
 
 
-def _with_mutation_rate(config: Mapping[str, Any], facilities: int) -> dict[str, Any]:
+def with_mutation_rate(config: Mapping[str, Any], facilities: int) -> dict[str, Any]:
     """Return a copy of the config in which a null mutation probability becomes 1 / the number of coordinates."""
     mutation = config.get("mutation")
     if isinstance(mutation, dict) and mutation.get("probability", 0) is None:

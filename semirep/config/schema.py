@@ -196,6 +196,7 @@ class Config:
     engine: str
     seed: int
     repeats: int
+    start: str | None
     resume: bool
     reference: str
     constraints: dict[str, Any]

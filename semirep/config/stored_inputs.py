@@ -46,6 +46,9 @@ def with_inputs_found(saved: dict[str, Any], folder: Path, replaced: set[str]) -
     if "candidates" in saved:
         saved["candidates"] = found(saved["candidates"])
         missing.clear()
+    if "start" in saved:
+        saved["start"] = found(saved["start"])
+        missing.clear()
     problem = saved["problem"]
     problem |= {key: found(problem[key]) for key in _FILE_KEYS if key in problem and f"problem.{key}" not in replaced}
     impact = saved.get("impact") if isinstance(saved.get("impact"), dict) else None

@@ -52,6 +52,13 @@ class Front:
         names = None if self.names is None else self.names[indices]
         return replace(self, sites=self.sites[indices], values=self.values[indices], names=names)
 
+    def without_reorderings(self) -> "Front":
+        """Keep one of the plans that have the same sites in different orders, whose values differ only by rounding."""
+        if self.plans.shape[1] == 1:
+            return self
+        in_order = np.sort(self.plans[..., 0] + 1j * self.plans[..., 1], axis=1)  # by x, and then by y
+        return self.take(np.sort(np.unique(in_order, axis=0, return_index=True)[1]))
+
     def __repr__(self) -> str:
         facilities = self.plans.shape[1]
         size = count(len(self), "site") if facilities == 1 else f"{count(len(self), 'plan')} of {facilities} sites"

@@ -108,7 +108,20 @@ def check_enough_sites(instance: "Instance", problem: FiniteProblem) -> None:
         raise SemirepError(
             f"there is too little capacity: the demand is {demand:,.10g}, and {wanted}{with_existing} can take at "
             f"most {most:,.10g}, so {demand - most:,.10g} is missing. Raise the capacities, or problem.facilities"
+            + _on_forbidden_sites(instance, problem)
         )
+
+
+def _on_forbidden_sites(instance: "Instance", problem: FiniteProblem) -> str:
+    """Return a sentence to end an error with, if the rules have removed some of the listed sites."""
+    assert instance.sites
+    allowed = set(instance.possible_sites.names_of(problem.lookup.sites) or ())
+    removed = [name for name in instance.sites.names if name not in allowed]
+    return (
+        f". The rules on land and access have removed {count(len(removed), 'site')}: {some_of(removed)}"
+        if removed
+        else ""
+    )
 
 
 def _out_of_reach(instance: "Instance", problem: FiniteProblem, stranded: Ints) -> SemirepError:

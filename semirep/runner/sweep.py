@@ -56,6 +56,8 @@ class Sweep:
                 for number in self.folder.reported():
                     if shares.get(number) != 1 and (status := self.folder.status(number)):
                         shares[number] = min(status.share, 0.99) if status.state == "running" else 1
+                        if status.state == "failed":
+                            complain(f"job {number} has failed, and the others go on: {status.message}")
                 total = max(len(self.jobs), len(shares), 1)
                 ended = sum(share == 1 for share in shares.values())
                 show(sum(shares.values()) / total, f"{ended} of {total} jobs")

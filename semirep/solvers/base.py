@@ -84,6 +84,12 @@ class Result:
         return f"<Result: {self.front!r} from {self.evaluations:,} evaluations in {self.seconds:.2g} s{proof}>"
 
 
+class NoFeasiblePlan(SemirepError):
+    """A run ended with no feasible plan. `result` says what it had spent, and its front is empty."""
+
+    result: Result
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     """What a callback is shown between two steps of a run."""
@@ -201,19 +207,22 @@ class Meter:
         self._history, self._history_seconds = [], []
 
     def result(self, front: Front) -> Result:
+        earlier = [snapshot for snapshot in self._history if snapshot.evaluations < self.evaluations]
+        history = (*earlier, Snapshot(self.evaluations, front.values))
+        times = (*self._history_seconds[: len(earlier)], self.seconds)
+        result = Result(
+            front, self.evaluations, times[-1], history=history, history_seconds=times, warnings=tuple(self._warnings)
+        )
         if not len(front):
             what = "site" if front.plans.shape[1] == 1 else "plan"
-            raise SemirepError(
+            error = NoFeasiblePlan(
                 f"the search found no feasible {what} in {self.evaluations:,} evaluations, though some may exist: "
                 "raise budget.evaluations, or use algorithm=exact"
                 + "".join(f". Also, {warning}" for warning in self._warnings)
             )
-        earlier = [snapshot for snapshot in self._history if snapshot.evaluations < self.evaluations]
-        history = (*earlier, Snapshot(self.evaluations, front.values))
-        times = (*self._history_seconds[: len(earlier)], self.seconds)
-        return Result(
-            front, self.evaluations, times[-1], history=history, history_seconds=times, warnings=tuple(self._warnings)
-        )
+            error.result = result
+            raise error
+        return result
 
 
 class Solver(ABC):
@@ -221,6 +230,8 @@ class Solver(ABC):
 
     is_its_own_reference: ClassVar[bool] = False
     """Whether the solver's front serves as its reference, so that a run stopped early can be measured at once."""
+    is_seeded: ClassVar[bool] = True
+    """Whether the seed decides a run, so that a job can take over the runs of an earlier one."""
 
     def solve(
         self,
@@ -239,15 +250,9 @@ class Solver(ABC):
         self._warm_up(instance)
         raised: list[Exception] = []
 
-        def placed(front: Front) -> Front:
-            sites = instance.snapped(front.sites)
-            names = instance.possible_sites.names_of(sites.reshape(-1, 2))
-            as_array = None if names is None else np.array(names, dtype=object).reshape(front.plans.shape[:2])
-            return Front(sites, front.values, instance.crs, as_array)
-
         def shown(step: Step) -> object:
             try:
-                return callback and callback(replace(step, front=placed(step.front)))
+                return callback and callback(replace(step, front=placed(instance, step.front)))
             except Exception as error:  # the caller's callback failed, which must not be blamed on the algorithm
                 raised.append(error)
                 return True
@@ -257,8 +262,8 @@ class Solver(ABC):
         finally:
             if raised:
                 raise raised[0]
-        whole = None if result.whole_front is None else placed(result.whole_front)
-        front = placed(result.front)
+        whole = None if result.whole_front is None else placed(instance, result.whole_front)
+        front = placed(instance, result.front)
         warnings = result.warnings + doubts_on_a_subclass(instance, front)
         return replace(result, front=front, whole_front=whole, warnings=warnings)
 
@@ -301,6 +306,20 @@ class Solver(ABC):
 
     @abstractmethod
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result: ...
+
+
+def within_bounds(plans: Floats, instance: Instance) -> Floats:
+    """Move each site that lies beyond the box that is searched onto it."""
+    clipped: Floats = np.clip(plans, *np.tile([instance.arrays.lower, instance.arrays.upper], instance.facilities))
+    return clipped
+
+
+def placed(instance: Instance, front: Front) -> Front:
+    """Return the front with the true sites that a solver's points stand for, and with their names."""
+    sites = instance.snapped(front.sites)
+    names = instance.possible_sites.names_of(sites.reshape(-1, 2))
+    as_array = None if names is None else np.array(names, dtype=object).reshape(front.plans.shape[:2])
+    return Front(sites, front.values, instance.crs, as_array).without_reorderings()
 
 
 def evenly_chosen(plans: Floats, most: int) -> Floats:

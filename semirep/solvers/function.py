@@ -38,7 +38,9 @@ class SearchProblem:
 
     def __init__(self, instance: Instance, meter: Meter) -> None:
         self.lower, self.upper = np.tile([instance.arrays.lower, instance.arrays.upper], instance.facilities)
-        self._instance, self._meter, self._unpaid_calls = instance, meter, 0
+        self.instance = instance
+        """For heuristics that look at the towns or the sites. Only `evaluate` is counted against the budget."""
+        self._meter, self._unpaid_calls = meter, 0
         self._batches: list[Floats] = [np.empty((0, row_width(instance.facilities)))]
         self._seen: set[int] = set()
         self._spent_at = np.inf
@@ -56,7 +58,7 @@ class SearchProblem:
         plans = self._checked(rows, "problem.evaluate takes")
         scores = np.full((len(plans), X), UNPAID)
         if len(paid := plans[: self.remaining]):
-            self._batches.append(self._instance.scored(paid))
+            self._batches.append(self.instance.scored(paid))
             scores[: len(paid)] = self._batches[-1][:, :X]
             self._seen.update(_keys(paid))
             self._meter.evaluations += len(paid)
@@ -81,7 +83,7 @@ class SearchProblem:
         return self._batches[0]
 
     def _checked(self, rows: Any, rule: str) -> Floats:
-        width = 2 * self._instance.facilities
+        width = 2 * self.instance.facilities
         plans = np.array(numbers_or_nan(rows), ndmin=2, order="C")
         if not plans.size:
             return np.empty((0, width))
@@ -99,7 +101,7 @@ class SearchProblem:
                 f"left out {count(dropped, 'plan')} that the function returned but had not evaluated in its budget"
             )
         meter.evaluations += len(unseen) - dropped
-        return Front.of_rows(self._instance.scored(np.delete(plans, unpaid, axis=0)))
+        return Front.of_rows(self.instance.scored(np.delete(plans, unpaid, axis=0)))
 
 
 def _keys(plans: Floats) -> list[int]:

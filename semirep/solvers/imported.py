@@ -22,6 +22,8 @@ from semirep.solvers.base import Budget, Meter, Result, Snapshot, Solver
 class ImportedPlans(Solver):
     """Each file that matches `path` is one repeat. `name` labels them, and `evaluations` is what the tool spent."""
 
+    is_seeded = False
+
     def __init__(self, path: str, name: str | None = None, evaluations: int | None = None) -> None:
         if evaluations is not None:
             check_number("algorithm.evaluations", evaluations, 1, limits.EVALUATIONS, whole=True)
@@ -50,6 +52,8 @@ class ImportedPlans(Solver):
         """No budget applies."""
 
     def search(self, instance: Instance, meter: Meter, seed: int) -> Result:
+        if not 0 <= seed - self.first_seed < len(self.files):
+            raise SemirepError(f"the seed numbers the files, so it must be from 1 to {len(self.files)}")
         file = self.files[seed - self.first_seed]
         lines, plans = read_plans(file, instance)
         rows, warnings = instance.scored(plans), []

@@ -4,9 +4,10 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from semirep.analysis.decision.advice import Advice, advise
-from semirep.analysis.indicators import Indicators
+from semirep.analysis.indicators import Indicators, on_useless_hv
 from semirep.analysis.repeats import Repeat, median_repeat
 from semirep.config.job import Job
 from semirep.config.tasks import SolveConfig
@@ -14,10 +15,11 @@ from semirep.errors import SemirepError
 from semirep.model.front import Front
 from semirep.model.site_list import some_of
 from semirep.notices import warnings_in
+from semirep.outputs.records.common_references import Earlier
 from semirep.outputs.records.description import RunDescription, instance_facts, reference_facts
 from semirep.outputs.records.environment import ENVIRONMENT, environment_of
 from semirep.outputs.records.paths import RUNS
-from semirep.outputs.records.run_folder import Run, check_vacant, finished_run, write_run
+from semirep.outputs.records.run_folder import Run, check_vacant, finished_run, runs_on, write_run
 from semirep.outputs.records.shared_references import shared_reference
 from semirep.outputs.records.titles import run_title
 from semirep.outputs.records.writing import json_text
@@ -25,11 +27,13 @@ from semirep.outputs.reporter import Reporter
 from semirep.outputs.text.summary import summary_lines
 from semirep.outputs.text.terminal import what_was_read
 from semirep.outputs.tracking.run_data import run_data
-from semirep.solvers.base import Result
+from semirep.plural import count
+from semirep.solvers.base import Budget, NoFeasiblePlan, Result
 from semirep.solvers.reference import Reference, reference_for, reference_in
 from semirep.version import __version__
 
 _MOST_WARNINGS = 6
+_NO_PLAN = "it found no feasible plan. That counts as an HV of 0, and the other indicators leave it out"
 
 
 def solve(config: SolveConfig, reporter: Reporter) -> float:
@@ -42,8 +46,10 @@ def solve(config: SolveConfig, reporter: Reporter) -> float:
     reporter.note(job.notes if reporter.sweep else what_was_read(job.notes))
 
     doubts: dict[str, list[int]] = {}
+    if earlier := _earlier_repeats(config):
+        reporter.note([f"resumed: {len(earlier)} of the {count(len(job.seeds), 'seed')} are taken from earlier runs"])
     with _warnings_on_failure(job, reporter), reporter.progress(job.algorithm) as show:
-        repeats, reference, interrupted = _repeats(job, reporter, show, doubts)
+        repeats, reference, interrupted = _repeats(job, earlier, reporter, show, doubts)
         if interrupted:
             job = job.stopped_after(len(repeats))
         show(1.0, "drawing")
@@ -52,6 +58,7 @@ def solve(config: SolveConfig, reporter: Reporter) -> float:
         files, lacking = _files(job, repeats, reference, advice, title)
     warnings = [f"{job.algorithm}, seed {some_of(list(map(str, seeds)))}: {doubt}" for doubt, seeds in doubts.items()]
     description = _description(job, config.overrides, reference, title, reporter, started)
+    warnings += _misleading_measures(job, repeats, description)
     description.notes.extend(f"warning: {warning}" for warning in warnings)
     run = write_run(folder, description, repeats, files | config.hydra_files)
 
@@ -85,14 +92,28 @@ def _already_done(config: SolveConfig) -> Run | None:
     return None
 
 
+def _earlier_repeats(config: SolveConfig) -> dict[int, Earlier]:
+    """With `resume`, return the seeds that a job has run already which differs from this one only in its seeds."""
+    job, earlier = config.job, dict[int, Earlier]()
+    if config.resume and job.solver.is_seeded:
+        for run in runs_on(RUNS / config.name, job.instance_hash, job.differs_only_in_seeds):
+            earlier = {each.seed: Earlier(run, each) for each in run.repeats if each.seed in job.seeds} | earlier
+    # Failures alone cannot make a job, and only running them again gives their error.
+    return earlier if not all(each.repeat.has_failed for each in earlier.values()) else {}
+
+
 def _repeats(
-    job: Job, reporter: Reporter, show: Callable[[float, str], None], doubts: dict[str, list[int]]
+    job: Job,
+    earlier: dict[int, Earlier],
+    reporter: Reporter,
+    show: Callable[[float, str], None],
+    doubts: dict[str, list[int]],
 ) -> tuple[list[Repeat], Reference, bool]:
     """Return the measured repeats, their reference, and whether the user stopped them.
 
-    `doubts` is filled with the solver's warnings, each with the seeds that gave it.
+    The `earlier` seeds are not run again. `doubts` is filled with the solver's warnings, each with its seeds.
     """
-    interrupted = False
+    interrupted, failures = False, list[NoFeasiblePlan]()
 
     def attempt(seed: int) -> Result:
         done = seed - job.seeds.start
@@ -105,33 +126,67 @@ def _repeats(
                 interrupted = job.solver.is_its_own_reference and asked_to_stop()
                 return interrupted
 
-            result = job.solver.solve(job.instance, job.budget, seed, progress, tell=lambda line: reporter.note([line]))
+            try:
+                result = job.solver.solve(
+                    job.instance, job.budget, seed, progress, tell=lambda line: reporter.note([line])
+                )
+            except NoFeasiblePlan as failure:
+                failures.append(failure)
+                result = replace(failure.result, warnings=(*failure.result.warnings, _NO_PLAN))
         for warning in result.warnings:
             doubts.setdefault(warning, []).append(seed)
         return result
 
+    # The reference needs a run that found a plan. Each later run is measured at once, which frees its snapshots.
+    waiting, results = [seed for seed in job.seeds if seed not in earlier], dict[int, Result]()
+    found = [each.repeat.front for each in earlier.values() if not each.repeat.has_failed]
     try:
-        first = attempt(job.seeds[0])
+        while not found:
+            if not waiting or interrupted or (failures and not job.solver.is_seeded):
+                raise failures[0]
+            seed = waiting.pop(0)
+            results[seed] = attempt(seed)
+            if len(results[seed].front):
+                found.append(results[seed].front)
     except SemirepError:
         if interrupted:
             raise KeyboardInterrupt from None
         if not job.instance.constraints and not job.instance.sites:
             reference_for(job.instance.with_facilities(1))  # says so instead, if there is no feasible site at all
         raise
-    reference = reference_in(first, job.solver, job.budget, interrupted=interrupted)
+    first = next(iter(results.values()), None)
+    reference = first and reference_in(first, job.solver, job.budget, interrupted=interrupted)
     if reference is None:
         show(1 / len(job.seeds), "the reference front")
-        reference = _usual_reference(job, first.front, reporter)
+        reference = _usual_reference(job, found[0], reporter)
     elif reporter.sweep and job.instance.facilities > 1 and not (reference.unfinished or reference.end_gaps):
         # On a list this front is not the usual reference, and no job's measures may depend on the order of a sweep.
         own = reference
         shared_reference(reporter.sweep.references, job.instance_hash, lambda: own)
     indicators = Indicators(reference.front.values)
-    repeats = [Repeat.measured(job.seeds[0], first, indicators)]
-    for seed in job.seeds[1:]:
+    repeats = [each.measured_against(reference, job.instance) for each in earlier.values()]
+    repeats += [Repeat.measured(seed, result, indicators) for seed, result in results.items()]
+    for seed in waiting:
         if not interrupted:
             repeats.append(Repeat.measured(seed, attempt(seed), indicators))
-    return repeats, reference, interrupted
+    return sorted(repeats, key=lambda repeat: repeat.seed), reference, interrupted
+
+
+def _misleading_measures(job: Job, repeats: list[Repeat], description: RunDescription) -> list[str]:
+    """Return warnings for researchers. A planner's report uses none of the measures."""
+    warnings = on_useless_hv({job.instance.name: description.reference["hv"]}) if job.shortlist is None else []
+    limit = job.budget.evaluations
+    if (
+        job.budget.seconds
+        and limit
+        and limit == Budget().evaluations
+        and any(each.measures["evaluations"] >= limit for each in repeats)
+    ):
+        warnings.append(
+            f"budget.seconds={job.budget.seconds:g} was not used up, as the default limit of {limit:,} evaluations "
+            "came first. To run for the whole time, add budget.evaluations=null"
+        )
+    return warnings
 
 
 def _usual_reference(job: Job, found: Front, reporter: Reporter) -> Reference:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from semirep.analysis.study.grouping import COMPARED, TITLES, Row, Study
+from semirep.analysis.study.grouping import TITLES, Row, Study
 from semirep.analysis.study.statistics import LEVEL, PairwiseTest, Ranking, pairwise_tests, ranking, repeats_needed
 
 
@@ -23,12 +23,9 @@ class Evidence:
 
 def evidence(study: Study, measure: str) -> Evidence:
     study = study.having(measure)
-    sign, rows = COMPARED[measure], study.whole_rows
-    tests = {
-        row.label: pairwise_tests({name: sign * values for name, values in row.values(measure).items()})
-        for row in study.rows
-    }
-    ranked = ranking(sign * study.means(measure, rows)) if len(rows) > 1 and len(study.columns) > 1 else None
+    rows = study.whole_rows
+    tests = {row.label: pairwise_tests(row.scores(measure)) for row in study.rows}
+    ranked = ranking(study.places(measure, rows)) if len(rows) > 1 and len(study.columns) > 1 else None
     contested = [row for row in study.rows if len(row.cells) > 1]
     if not contested:
         text = "no instance has two settings to compare."
@@ -73,8 +70,8 @@ def too_few_repeats(study: Study, found: Evidence) -> list[str]:
         return []
     needed = repeats_needed(max(len(row.cells) for row in rows))
     short = [name for name in study.columns if any(0 < len(row.cells.get(name, ())) < needed for row in rows)]
-    of = "" if len(short) == len(study.columns) else f" of {_listed(short)}"
-    on = "" if len(rows) == len(study.rows) else f" on {_listed([row.label for row in rows])}"
+    of = "" if len(short) == len(study.columns) else f" of {listed(short)}"
+    on = "" if len(rows) == len(study.rows) else f" on {listed([row.label for row in rows])}"
     return [f"There are too few repeats{of} for a test{on}: each setting needs {needed} (repeats={needed})."]
 
 
@@ -82,14 +79,14 @@ def p_text(p: float) -> str:
     return "< 0.001" if p < 0.001 else f"{p:.3f}"
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
     if len(names) > 5:
         names = [*names[:4], f"{len(names) - 4} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _finding_on_one_instance(row: Row, measure: str, tests: list[PairwiseTest]) -> str:
-    means = {column: COMPARED[measure] * float(values.mean()) for column, values in row.values(measure).items()}
+    means = row.standings(measure)
     best = min(means, key=lambda column: means[column])
     if len(set(means.values())) == 1:
         return "all settings have the same mean."
@@ -101,8 +98,9 @@ def _finding_on_one_instance(row: Row, measure: str, tests: list[PairwiseTest]) 
             name for name, test in against.items() if test.p is not None and not test.winner
         ],
     }
-    verdicts = [text.format(_listed(names)) for text, names in groups.items() if names]
-    return "; ".join([f"{best} has the best mean", *verdicts]) + "."
+    verdicts = [text.format(listed(names)) for text, names in groups.items() if names]
+    among = " of those that fail least" * (len(set(row.failure_rates.values())) > 1)
+    return "; ".join([f"{best} has the best mean{among}", *verdicts]) + "."
 
 
 def _finding_per_instance(rows: list[Row], tests: dict[str, list[PairwiseTest]]) -> str:
@@ -119,7 +117,7 @@ def _finding_per_instance(rows: list[Row], tests: dict[str, list[PairwiseTest]])
         lead = f"run against run, {leader} is clearly best on {most} of {len(rows)} instances"
         parts.append(", ".join([lead, *(f"{column} on {number}" for column, number in others)]))
     if unclear:
-        parts.append(f"no setting is clearly best on {_listed(unclear)}")
+        parts.append(f"no setting is clearly best on {listed(unclear)}")
     return "; ".join(parts) + "." if parts else ""
 
 
@@ -129,7 +127,7 @@ def _finding_across_instances(columns: list[str], ranked: Ranking) -> str:
     leaders = [name for name, rank in zip(columns, ranks, strict=True) if rank == ranks[best]]
     if len(leaders) == len(columns):
         return "By their means, all rank alike across instances."
-    lead = f"By their means, {_listed(leaders)} {'ranks' if len(leaders) == 1 else 'rank'} best across instances"
+    lead = f"By their means, {listed(leaders)} {'ranks' if len(leaders) == 1 else 'rank'} best across instances"
     if ranked.p is None:
         return f"{lead}, but {ranked.instances} instances are too few for a test."
     p = f"p {'' if ranked.p < 0.001 else '= '}{p_text(ranked.p)}"
@@ -139,5 +137,5 @@ def _finding_across_instances(columns: list[str], ranked: Ranking) -> str:
         name for name, rank in zip(columns, ranks, strict=True) if 0 < rank - ranks[best] < ranked.critical_difference
     ]
     return f"{lead} ({p}), " + (
-        f"though not clearly ahead of {_listed(close)}." if close else "clearly ahead of the rest."
+        f"though not clearly ahead of {listed(close)}." if close else "clearly ahead of the rest."
     )

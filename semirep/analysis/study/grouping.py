@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,9 +53,50 @@ class Row:
     """Whether the proof covers only a lattice of sites."""
 
     def values(self, measure: str) -> dict[str, Floats]:
-        """Return the measure's values by column, without columns that lack it, as imported plans lack a time."""
-        found = {column: np.array([each.measures[measure] for each in cell]) for column, cell in self.cells.items()}
+        """Return the measure's values by column, without columns that lack it, as imported plans lack a time.
+
+        A repeat that found no plan has only an HV.
+        """
+        found = {
+            column: np.array([each.measures[measure] for each in cell if measure == "hv" or not each.has_failed])
+            for column, cell in self.cells.items()
+        }
         return {column: values for column, values in found.items() if not np.isnan(values).any()}
+
+    def scores(self, measure: str) -> dict[str, Floats]:
+        """Return a number for each repeat, where less is better. One that found no plan is last."""
+        return {
+            column: np.array(
+                [
+                    np.inf if each.has_failed else COMPARED[measure] * each.measures[measure]
+                    for each in self.cells[column]
+                ]
+            )
+            for column in self.values(measure)
+        }
+
+    def standings(self, measure: str) -> dict[str, tuple[float, float]]:
+        """Return what ranks each column, where less is better: first its share of failures, and then its mean."""
+        return {
+            column: (self.failure_rates[column], COMPARED[measure] * float(values.mean()))
+            for column, values in self.values(measure).items()
+        }
+
+    @cached_property
+    def failure_rates(self) -> dict[str, float]:
+        return {column: float(np.mean([each.has_failed for each in cell])) for column, cell in self.cells.items()}
+
+    @property
+    def has_failures(self) -> bool:
+        return any(self.failure_rates.values())
+
+    @property
+    def points(self) -> dict[str, float]:
+        """The mean size of the fronts that each column found."""
+        return {
+            column: float(np.mean([len(each.front) for each in cell if not each.has_failed]))
+            for column, cell in self.cells.items()
+        }
 
     def union(self) -> Floats:
         """Return the non-dominated objective values of all the runs in this row."""
@@ -63,7 +105,7 @@ class Row:
     def best_front(self) -> Front:
         fronts = [repeat.front for cell in self.cells.values() for repeat in cell]
         every = Front(np.concatenate([each.sites for each in fronts]), np.concatenate([each.values for each in fronts]))
-        return every.take(nondominated(every.values))
+        return every.take(nondominated(every.values)).without_reorderings()
 
     def union_against(self, reference: Floats) -> dict[str, float]:
         """Return indicators of how far the union of this row's runs is from a reference front."""
@@ -90,6 +132,7 @@ class TableLine(NamedTuple):
     cities: int | None
     cells: Cells
     is_mean: bool
+    failure_rates: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -130,6 +173,11 @@ class Study:
             [[values[column].mean() for column in self.columns] for values in (row.values(measure) for row in rows)]
         )
 
+    def places(self, measure: str, rows: Sequence[Row]) -> Floats:
+        """Return for each instance and column how many other columns stand before it."""
+        standings = (row.standings(measure) for row in rows)
+        return np.array([[sorted(own.values()).index(own[name]) for name in self.columns] for own in standings], float)
+
     def table(self, measure: str) -> list[TableLine]:
         return self.having(measure)._table(measure)
 
@@ -139,7 +187,8 @@ class Study:
                 return []
             means = self.means(measure, rows).mean(axis=0).tolist()
             cells: Cells = {column: (mean, None, None) for column, mean in zip(self.columns, means, strict=True)}
-            return [TableLine(label, cities, cells, is_mean=True)]
+            rates = {column: float(np.mean([row.failure_rates[column] for row in rows])) for column in self.columns}
+            return [TableLine(label, cities, cells, is_mean=True, failure_rates=rates)]
 
         lines, sizes = [], sorted({(row.cities, row.facilities) for row in self.rows})
         has_plans = any(facilities > 1 for _, facilities in sizes)
@@ -150,7 +199,7 @@ class Study:
                 for column, values in row.values(measure).items():
                     mean, deviation = mean_and_deviation(values)
                     cells[column] = mean, deviation if len(values) > 1 else None, len(values)
-                lines.append(TableLine(row.label, size, cells, is_mean=False))
+                lines.append(TableLine(row.label, size, cells, is_mean=False, failure_rates=row.failure_rates))
             if len(sizes) > 1:
                 label = f"mean, {size} cities" + (
                     f", {count(facilities, 'facility', 'facilities')}" if has_plans else ""
@@ -160,9 +209,10 @@ class Study:
 
 
 def places_in(line: TableLine, measure: str) -> dict[str, int]:
-    """Map the column with the best mean in a line to 1, and the second best to 2. Equal means share a place."""
-    ranked = sorted({COMPARED[measure] * cell[0] for cell in line.cells.values()})
-    places = {column: ranked.index(COMPARED[measure] * cell[0]) + 1 for column, cell in line.cells.items()}
+    """Map the best column in a line to 1, and the second best to 2: by the share of failures, and then by the mean."""
+    standings = {name: (line.failure_rates[name], COMPARED[measure] * cell[0]) for name, cell in line.cells.items()}
+    ranked = sorted(set(standings.values()))
+    places = {column: ranked.index(standing) + 1 for column, standing in standings.items()}
     return {column: place for column, place in places.items() if place <= 2 and len(ranked) > 1}
 
 
@@ -175,12 +225,12 @@ def study_of(jobs: Sequence[FinishedJob]) -> Study:
     columns = dict(zip(keys, column_labels([distinct[key] for key in keys]), strict=True))
 
     instances: dict[str, FinishedJob] = {}
-    by_seed: dict[tuple[str, str], dict[int, Repeat]] = {}
+    by_seed: dict[tuple[str, str], dict[object, Repeat]] = {}
     for job, settings in zip(jobs, solvers, strict=True):
         instances.setdefault(job.instance["hash"], job)
         cell = by_seed.setdefault((job.instance["hash"], json.dumps(settings, sort_keys=True)), {})
         for repeat in job.repeats:
-            cell.setdefault(repeat.seed, repeat)
+            cell.setdefault(identity_of(repeat, job.settings), repeat)
 
     firsts = list(instances.values())
     labels = row_labels([job.instance["name"] for job in firsts], [job.settings for job in firsts])
@@ -207,6 +257,11 @@ def study_of(jobs: Sequence[FinishedJob]) -> Study:
     )
 
 
+def identity_of(repeat: Repeat, settings: Mapping[str, Any]) -> object:
+    """Return what tells the runs of one setting on one instance apart. The seed of an import only numbers its files."""
+    return (repeat.seed, repeat.front.sites.tobytes()) if "algorithm.files" in settings else repeat.seed
+
+
 def solver_settings(jobs: Sequence[FinishedJob]) -> list[dict[str, Any]]:
     """Return each job's solver settings, in a form that is equal for jobs that belong in the same column.
 
@@ -225,14 +280,16 @@ def solver_settings(jobs: Sequence[FinishedJob]) -> list[dict[str, Any]]:
         for settings, follows in zip(solvers, has_default_rate, strict=True):
             if follows and settings not in fixed:
                 settings[key] = "1/n"
+    for settings in solvers:  # A start's file decides the column. Its hash would split that by instance.
+        settings.pop("start.plans", None)
     return _without_imported_files(jobs, solvers)
 
 
 def _without_imported_files(jobs: Sequence[FinishedJob], solvers: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Drop the file names from the settings of imported plans, so that one external tool gets one column.
 
-    A tool's plans come in different files for each instance. The names are kept only if different fronts claim the same
-    instance and seed, because then nothing else tells the settings apart.
+    A tool's plans come in different files for each instance. The names are kept only if the tool has no name and
+    different fronts claim the same instance and seed, because then nothing says that they are from one tool.
     """
     tools = [
         {
@@ -244,7 +301,7 @@ def _without_imported_files(jobs: Sequence[FinishedJob], solvers: list[dict[str,
     ]
     fronts: dict[tuple[str, str, int], set[bytes]] = {}
     for job, tool in zip(jobs, tools, strict=True):
-        for repeat in job.repeats if "algorithm.files" in job.settings else ():
+        for repeat in job.repeats if "algorithm.files" in job.settings and not tool.get("algorithm.name") else ():
             fronts.setdefault((repr(tool), job.instance["hash"], repeat.seed), set()).add(repeat.front.sites.tobytes())
     clashing = {tool for (tool, _, _), found in fronts.items() if len(found) > 1}
     return [solver if repr(tool) in clashing else tool for solver, tool in zip(solvers, tools, strict=True)]

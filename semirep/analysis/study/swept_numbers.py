@@ -34,7 +34,7 @@ class SweptNumber:
         rows = []
         for value, repeats in sorted(self.lines[line].items()):
             sample = np.array([repeat.measures[measure] for repeat in repeats])
-            if not np.isnan(sample).any():
+            if not np.isnan(sample).any() and (measure == "hv" or not any(each.has_failed for each in repeats)):
                 rows.append([value, sample.mean(), *np.quantile(sample, (0.25, 0.75)), len(sample)])
         return np.reshape(rows, (-1, 5))
 

@@ -1,7 +1,9 @@
 """An OpenStreetMap file, opened through pyosmium: its objects by tag, and the lines of its ways."""
 
+import locale
+import sys
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import copy
 from functools import cached_property
 from pathlib import Path
@@ -42,6 +44,13 @@ def is_extract(source: Source) -> bool:
     return source.path.name.lower().endswith(SUFFIXES)
 
 
+def _let_the_library_open_any_name() -> None:
+    """osmium hands UTF-8 paths to the C library. On Windows, that misreads a name such as Cádiz unless it is told."""
+    if sys.platform == "win32":
+        with suppress(locale.Error):  # Windows before 2018 has no such locale.
+            locale.setlocale(locale.LC_CTYPE, ".UTF8")
+
+
 class Extract:
     """An extract that is read again for each query. That is quick, as the library skips what is not asked for."""
 
@@ -54,6 +63,7 @@ class Extract:
             )
         if source.layer or source.crs or source.encoding or source.where:
             raise SemirepError("an OpenStreetMap extract takes no layer, crs, encoding or where")
+        _let_the_library_open_any_name()
         self.is_pbf = self.path.name.lower().endswith(".pbf")
         self.size = existing(self.path, any_size=self.is_pbf).stat().st_size
         if self.size > limits.EXTRACT_BYTES:

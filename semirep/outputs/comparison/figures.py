@@ -19,6 +19,7 @@ from semirep.analysis.study.attainment import LEVELS, depth, share_attained, sur
 from semirep.analysis.study.grouping import COMPARED, TITLES, Row
 from semirep.analysis.study.statistics import LEVEL, Ranking
 from semirep.jit import Floats
+from semirep.outputs.palette import SETTINGS
 from semirep.solvers.reference import is_certified
 
 Colours = Mapping[str, str]
@@ -32,18 +33,18 @@ _MAX_DIFFERENCE_PANELS = 6
 
 def colours_for(columns: Sequence[str]) -> dict[str, str]:
     """Give each column a colour from Okabe and Ito's colour-blind-safe set, or evenly spaced hues beyond seven."""
-    safe = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555"]
     hues = [
         matplotlib.colors.to_hex(colour)
         for colour in matplotlib.colormaps["turbo"](np.linspace(0.05, 0.95, len(columns)))
     ]
-    return dict(zip(columns, safe if len(columns) <= len(safe) else hues, strict=False))
+    return dict(zip(columns, SETTINGS if len(columns) <= len(SETTINGS) else hues, strict=False))
 
 
 def instance_figures(row: Row, colours: Colours) -> Iterator[tuple[str, Figure]]:
     indicators = Indicators(row.union())
     attained = {
-        name: surfaces([indicators.normalised(each.front.values) for each in cell]) for name, cell in row.cells.items()
+        name: surfaces([indicators.normalised(each.front.values) for each in cell if not each.has_failed])
+        for name, cell in row.cells.items()
     }
     base = depth(indicators.reference, _STRETCHES)
     depths = {

@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from semirep.analysis.indicators import on_useless_hv
 from semirep.analysis.study.facility_counts import FacilityCounts
 from semirep.analysis.study.findings import Evidence, p_text, too_few_repeats
 from semirep.analysis.study.grouping import TITLES, Study, places_in
+from semirep.analysis.study.pitfalls import on_failures, on_sizes
 from semirep.analysis.study.swept_numbers import SweptNumber
 from semirep.outputs.comparison.facility_counts import counts_csv, counts_figure
 from semirep.outputs.comparison.figures import colours_for, critical_difference, instance_figures
@@ -60,11 +62,23 @@ class Comparison:
     @property
     def findings(self) -> list[str]:
         if len(self.study.columns) == 1:
-            return [f"Only one setting was run, {self.study.columns[0]}, so there is nothing to compare it with."]
+            only = f"Only one setting was run, {self.study.columns[0]}, so there is nothing to compare it with."
+            return [only, *on_failures(self.study)]
         sentences = [
             self.evidence[measure].sentence for measure in ("hv", "gd", "spread", "igd_plus", "epsilon", "seconds")
         ]
-        return sentences + too_few_repeats(self.study, self.evidence["hv"])
+        return self._pitfalls + sentences + too_few_repeats(self.study, self.evidence["hv"])
+
+    @property
+    def _pitfalls(self) -> list[str]:
+        hvs = {run.description.instance["hash"]: run.description.reference["hv"] for run in self.runs}
+        useless = on_useless_hv({row.label: hvs[row.hash] for row in self.study.rows})
+        sentences = [*on_failures(self.study), *on_sizes(self.study), *(f"Warning: {each}" for each in useless)]
+        if any(gap.startswith("failed: ") for gap in self.gaps):
+            sentences.append(
+                "Warning: some jobs failed as a whole, and are in no test. That may flatter their settings."
+            )
+        return sentences
 
 
 def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Callable[[float, str], None]) -> Path:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from semirep.analysis.study.findings import Evidence, p_text
 from semirep.analysis.study.grouping import COMPARED, TITLES, Study, TableLine, places_in
+from semirep.analysis.study.pitfalls import success_tests
 from semirep.analysis.study.statistics import PairwiseTest
 from semirep.outputs.comparison.latex import PREAMBLE, latex, longtable
 from semirep.outputs.records.writing import csv_text
@@ -67,6 +68,15 @@ def table_files(study: Study, evidence: Mapping[str, Evidence], reference: str) 
         for label, each in found.pairwise_tests.items()
         for test in each
     ]
+    files["points.csv"] = csv_text(
+        ["instance", "setting", "points", "runs", "success_rate"],
+        (
+            [row.label, column, points, len(row.cells[column]), 1 - row.failure_rates[column]]
+            for row in study.rows
+            for column, points in row.points.items()
+        ),
+    )
+    tests += [("success", row.label, test) for row in study.rows for test in success_tests(row)]
     files["tests.csv"] = csv_text(
         ["measure", "instance", "first", "second", "a12", "p", "p_holm", "better"],
         ([measure, label, *test, pairwise_cells(test)[-1]] for measure, label, test in tests),
@@ -78,7 +88,7 @@ def table_files(study: Study, evidence: Mapping[str, Evidence], reference: str) 
         + r"rr>{\raggedright\arraybackslash}p{.17\linewidth}",
         ["measure", "instance", "first", "second", "A12", "p", "better"],
         [
-            " & ".join(map(latex, [TITLES[measure], label, *test[:2], *pairwise_cells(test)])) + r" \\"
+            " & ".join(map(latex, [TITLES.get(measure, measure), label, *test[:2], *pairwise_cells(test)])) + r" \\"
             for measure, label, test in tests
         ],
     )

@@ -6,18 +6,35 @@ or if the jobs are from different releases.
 
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from semirep.analysis.indicators import Indicators
+from semirep.analysis.repeats import Repeat
 from semirep.errors import SemirepError
 from semirep.inputs.instance_file import read_instance
+from semirep.model.instance import Instance
 from semirep.outputs.records.description import ReferenceFacts, reference_facts
 from semirep.outputs.records.run_folder import Run
-from semirep.solvers.reference import reference_for
+from semirep.solvers.base import placed
+from semirep.solvers.reference import Reference, reference_for
 
 # For one facility, every release finds the same front to within its ε. Smaller differences than this do not count.
 _SAME_FOR_ONE_FACILITY, _SAME_FOR_SEVERAL = 1e-3, 1e-9
+
+
+class Earlier(NamedTuple):
+    """A repeat that a job takes over from an earlier one."""
+
+    run: Run
+    repeat: Repeat
+
+    def measured_against(self, reference: Reference, instance: Instance) -> Repeat:
+        repeat = self.repeat
+        if not _was_measured_against(self.run, reference_facts(reference)):
+            repeat = repeat.against(Indicators(reference.front.values))
+        return repeat if repeat.has_failed else replace(repeat, front=placed(instance, repeat.front))
 
 
 def on_common_references(runs: list[Run], gaps: list[str]) -> list[Run]:

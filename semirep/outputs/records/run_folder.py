@@ -2,10 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -45,13 +46,17 @@ def write_run(
     projection = Projection.parse(crs) if crs else None
     metrics = with_hv_gap(summary(repeats), description)
     version = version if "seconds" in metrics else max(version, 3)  # Only from format 3 on may a time be unknown.
+    version = 4 if any(each.has_failed for each in repeats) else version
     sizes = {"sites": sum(len(each.front) for each in repeats), "snapshots": sum(len(each.history) for each in repeats)}
     contents = {
         **files,
         "front.csv": _front_table(columns, {"": median_repeat(repeats).front}, projection),
-        "fronts.csv": _front_table(["seed", *columns], {f"{each.seed},": each.front for each in repeats}, projection),
+        "fronts.csv": _front_table(
+            ["seed", *columns], {f"{each.seed},": each.front for each in repeats if not each.has_failed}, projection
+        ),
         "repeats.csv": csv_text(
-            ["seed", *MEASURES], ([each.seed, *map(each.measures.get, MEASURES)] for each in repeats)
+            ["seed", *MEASURES, "points"],
+            ([each.seed, *map(each.measures.get, MEASURES), len(each.front)] for each in repeats),
         ),
         "history.csv": csv_text(
             ["seed", "evaluations", "hv"],
@@ -134,14 +139,16 @@ def read_run(folder: Path) -> Run:
     with _naming_damage(folder, MARK) as path:
         stored = json.loads(path.read_text("utf-8"))
         is_imported = version >= 3 and "seconds" not in stored
+        has_failures = stored.get("success_rate", 1) < 1
         metrics = {
             key: float(stored[key]) for key in dict.fromkeys([*(INDICATORS if is_imported else MEASURES), *stored])
         }
     with _naming_damage(folder, "repeats.csv") as path:
-        rows = _by_seed(path, runs, len(MEASURES), may_be_empty=is_imported)
+        rows = _by_seed(path, runs, len(MEASURES), may_be_empty=is_imported or has_failures)
         measures = {seed: dict(zip(MEASURES, row[0].tolist(), strict=True)) for seed, row in rows.items()}
     with _naming_damage(folder, "fronts.csv") as path:
-        rows = _by_seed(path, sites, coordinates + 2)
+        failed = (seed for seed in measures if has_failures and np.isnan(measures[seed]["gd"]))
+        rows = dict.fromkeys(failed, np.empty((0, coordinates + 2))) | _by_seed(path, sites, coordinates + 2)
         fronts = {seed: Front(rows[seed][:, :-2], rows[seed][:, -2:]) for seed in measures}
     with _naming_damage(folder, "history.csv") as path:
         histories = _by_seed(path, snapshots, 2)
@@ -189,3 +196,12 @@ def finished_run(root: Path, key: str) -> Run | None:
             if key.encode() in (folder / "run.json").read_bytes():
                 return read_run(folder)
     return None
+
+
+def runs_on(root: Path, instance_hash: str, is_wanted: Callable[[dict[str, Any]], bool]) -> Iterator[Run]:
+    """Yield the complete, undamaged runs on an instance whose run.json is wanted."""
+    for folder in run_folders(root):
+        with suppress(SemirepError, OSError, ValueError, KeyError, TypeError):
+            text = (folder / "run.json").read_bytes()
+            if instance_hash.encode() in text and is_wanted(json.loads(text)):
+                yield read_run(folder)

@@ -87,11 +87,14 @@ def _search_lines(run: Run, front: Front, reference: Reference, wording: Wording
     effort = f" from {count(metrics['evaluations'], 'evaluation')}" if "evaluations" in metrics else ""
     effort += f" in {metrics['seconds']:.2g} s" if "seconds" in metrics else ""
     effort += f", mean of {len(run.repeats)} repeats" if len(run.repeats) > 1 else ""
+    if failed := sum(repeat.has_failed for repeat in run.repeats):
+        effort += f", of which {failed} found no feasible {wording.noun}"
     lines = [
         f"{algorithm_name(about.settings)}: a Pareto front of {count(len(front), wording.noun)}{effort}",
         f"quality: GD {metrics['gd']:.2e}, spread Δ {metrics['spread']:.3f}, HV {metrics['hv']:.4f}; "
         f"the {reference.label}{wording.covers} has HV {about.reference['hv']:.4f}",
     ]
+    lines += _limit_lines(run)
     epsilon, gaps = metrics.get("proved_epsilon"), reference.end_gaps
     if epsilon is not None:
         lines.append(proof_in_short(epsilon, wording))
@@ -104,6 +107,14 @@ def _search_lines(run: Run, front: Front, reference: Reference, wording: Wording
     was_stopped = reference.unfinished or ("proved_epsilon" in metrics and not is_its_own)
     advice = how_to_prove_more(epsilon, is_list=gaps is not None, was_stopped=was_stopped)
     return [*lines, *filter(None, [ends_in_short(gaps if is_its_own else None, wording), advice])]
+
+
+def _limit_lines(run: Run) -> list[str]:
+    """If the budget has two limits, say which one ended the median run."""
+    measures, settings = median_repeat(run.repeats).measures, run.description.settings
+    limits = {name: settings.get(f"budget.{name}") for name in ("evaluations", "seconds")}
+    reached = [name for name, limit in limits.items() if all(limits.values()) and measures[name] >= limit]
+    return [f"budget.{name} ended the run: raise it, or lift it with budget.{name}=null" for name in reached[:1]]
 
 
 def _landmark_lines(instance: Instance, front: Front, wording: Wording) -> tuple[list[str], list[tuple[str, Plan]]]:

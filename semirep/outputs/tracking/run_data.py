@@ -1,5 +1,6 @@
 """The data that MLflow holds for a folder. It is read from the folder alone, so the index can always be rebuilt."""
 
+import hashlib
 import json
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,7 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from semirep.analysis.repeats import aligned_histories, median_repeat, seconds_at
+from semirep.analysis.study.grouping import FinishedJob, solver_settings
 from semirep.errors import SemirepError, first_line
+from semirep.model.front import ranges
 from semirep.outputs.records.comparison_folder import COMPARISON
 from semirep.outputs.records.environment import ENVIRONMENT
 from semirep.outputs.records.run_folder import Run, with_hv_gap
@@ -60,6 +63,8 @@ class RunData:
     metrics: list[Measurement]
     tags: dict[str, str]
     files: list[Path]
+    setting: str | None = None
+    """A hash of the solver's settings. The jobs that share it get one colour."""
 
 
 def run_data(run: Run, experiment: str) -> RunData:
@@ -95,26 +100,38 @@ def run_data(run: Run, experiment: str) -> RunData:
             "folder": str(run.folder),
         },
         files=_present(run.folder, _ARTIFACTS),
+        setting=_setting_of(run),
     )
+
+
+def _setting_of(run: Run) -> str:
+    about = run.description
+    [settings] = solver_settings([FinishedJob(about.instance, about.settings, True, [])])
+    if settings.get("mutation.probability") == 1 / (2 * about.instance.get("facilities", 1)):
+        del settings["mutation.probability"]  # the default, which changes with the number of facilities
+    return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()[:12]
 
 
 def _chart_metrics(run: Run) -> list[Measurement]:
     """Return the extra metrics for MLflow's charts: the median repeat's front, and the scaled measures.
 
     MLflow can overlay only the history of a metric, so the front is logged as one. Its step is the transport, from 0 to
-    1000 along the reference front, and its value is the repulsion.
+    1000 along the reference front. Its value is the repulsion: as it is in `front`, and scaled alike in `front_scaled`.
     """
     about, front = run.description, median_repeat(run.repeats).front.thinned(_MAX_FRONT_POINTS)
-    cheapest, costliest = about.reference["ideal"][0], about.reference["nadir"][0]
-    steps = np.clip(np.round(1000 * (front.transport - cheapest) / (costliest - cheapest or 1)), 0, 1e9).astype(int)
-    least_at_step = dict(zip(steps.tolist(), front.repulsion.tolist(), strict=True))
+    ideal, nadir = np.array([about.reference["ideal"], about.reference["nadir"]])
+    along, down = (1000 * (front.values - ideal) / ranges(np.array([ideal, nadir]))).T
+    steps = np.clip(np.round(along), 0, 1e9).astype(int).tolist()
+    lines = [
+        Measurement(name, value, about.finished, step)
+        for name, values in (("front", front.repulsion), ("front_scaled", down))
+        for step, value in dict(zip(steps, values.tolist(), strict=True)).items()
+    ]
     metrics = with_hv_gap(run.metrics, about)
     scaled = [
         (name, factor * metrics[source]) for name, (source, factor) in _SCALED_METRICS.items() if source in metrics
     ]
-    return [Measurement("front", value, about.finished, step) for step, value in least_at_step.items()] + [
-        Measurement(name, value, about.finished) for name, value in scaled
-    ]
+    return lines + [Measurement(name, value, about.finished) for name, value in scaled]
 
 
 def _environment(folder: Path) -> dict[str, str]:

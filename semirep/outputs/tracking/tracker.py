@@ -8,13 +8,14 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
 from semirep.errors import SemirepError, first_line
+from semirep.outputs.palette import colour_of_setting
 from semirep.outputs.records.paths import STORE, experiment_name
 from semirep.outputs.tracking.helper import logged_by_helper
 from semirep.outputs.tracking.local_store import LocalStore
@@ -39,6 +40,7 @@ _SYNC_RETRIES = "5"
 _LOGGING_BEGAN_TAG = "semirep.logging_began"
 # On a server, a sync takes an unfinished run for abandoned only this long after its logging began.
 _MAX_LOGGING_SECONDS = 600
+_COLOUR_TAG = "semirep.colour."
 
 
 @dataclass(frozen=True)
@@ -196,6 +198,7 @@ class Tracker:
 
         if run_id is None:
             tags = data.tags | {ID_TAG: data.id, _LOGGING_BEGAN_TAG: f"{time.time():.0f}"}
+            tags |= {"mlflow.runColor": _colour_of(client, experiment, data.setting)} if data.setting else {}
             run_id = client.create_run(experiment, int(data.started * 1000), tags, data.title[:250]).info.run_id
         _log_metrics(client, run_id, data.metrics)
         params = {_key(key): value[:6000] for key, value in data.params.items()}
@@ -235,6 +238,16 @@ class Tracker:
         """The server's URL, without the user's name and password."""
         parts = urlsplit(self._uri)
         return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl().rstrip("/")
+
+
+def _colour_of(client: Any, experiment: str, setting: str) -> str:
+    """Return a setting's colour. The experiment's tags remember each, and a new setting gets the next one."""
+    tags = client.get_experiment(experiment).tags
+    if (colour := tags.get(_COLOUR_TAG + setting)) is None:
+        colour = colour_of_setting(sum(key.startswith(_COLOUR_TAG) for key in tags))
+        with suppress(Exception):  # A server may let a user log runs, but not change the experiment.
+            client.set_experiment_tag(experiment, _COLOUR_TAG + setting, colour)
+    return str(colour)
 
 
 def _create_store(uri: str, artifacts: str) -> None:

@@ -3,8 +3,8 @@
 from typing import Any
 
 _SECTION = "semirep"
-_TITLE = "Fronts (repulsion against transport, 0 to 1000) and their quality"
-_LINES = ("front", "hv_history")
+_TITLE = "Fronts (repulsion against transport, both from 0 to 1000) and their quality"
+_LINES = ("front_scaled", "hv_history")
 # MLflow writes two decimals on a bar, so the small measures are scaled.
 _BARS = ("gd_millionths", "spread", "hv_percent", "hv_gap_millionths", "milliseconds")
 _LINE = {

@@ -29,6 +29,7 @@ class Exact(Solver):
     points: int | None = 100
     required_epsilon: float | None = None
     is_its_own_reference = True
+    is_seeded = False
     is_tight: ClassVar[bool] = True
     """Whether programmes tighten the proof on a list."""
 

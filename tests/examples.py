@@ -1,0 +1,34 @@
+"""The blocks of code and of sample output in the pages of the manual."""
+
+import re
+import shlex
+
+from tests.support import ROOT
+
+TUTORIALS = [ROOT / "README.md", ROOT / "docs" / "planners.md", ROOT / "docs" / "researchers.md"]
+
+
+def steps_of(page, folder):
+    """Save the files that a page shows in the folder, and yield each other block's language and text in turn."""
+    for language, title, text in re.findall(
+        r'```(\w*)(?: title="(.*?)")?\n(.*?)```', page.read_text("utf-8"), re.DOTALL
+    ):
+        if name := title or (re.match(r"# (\S+\.(yaml|py))\n", text) or [None, None])[1]:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_text(text, "utf-8")
+        elif language != "math":
+            yield language, text
+
+
+def commands_in(text):
+    return [shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines()]
+
+
+def lines_lacking(sample, output):
+    """Return the lines of a sample that the real output lacks, apart from times and the names of folders."""
+
+    def lines(text):
+        text = re.sub(r"in [\d.e+-]+ s\b", "in some seconds", text.replace("\\", "/"))
+        return [line.rstrip() for line in re.sub(r"\d{8}-\d{6}-\w{6}", "FOLDER", text).splitlines()]
+
+    return [line for line in lines(sample) if line not in lines(output)]

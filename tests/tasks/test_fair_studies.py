@@ -1,0 +1,237 @@
+"""What could make a study mislead: plans and seeds that count twice, failed runs, and fronts of unlike sizes."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import semirep
+from semirep import Front, SemirepError
+from semirep.analysis.repeats import Repeat
+from semirep.analysis.study.findings import evidence
+from semirep.analysis.study.grouping import places_in, study_of
+from semirep.config.named_algorithms import algorithm_names
+from semirep.outputs.records.run_folder import read_run
+from tests.analysis.study.test_study import job as finished
+from tests.examples import TUTORIALS, steps_of
+from tests.jobs import job
+from tests.solvers.test_listed import listed
+from tests.support import cli, client_for, complete_folders, load, rows_of, square, tracked_runs
+
+QUIET = ["tracking=none", "problem.cities=10", "budget.evaluations=300"]
+OWN = """
+import numpy as np
+
+def search(problem, rng, fails=0.0, points=None):
+    with open("calls", "a") as calls:
+        calls.write("x")
+    is_lost = rng.random() < fails
+    plans = rng.uniform(problem.lower, problem.upper, (problem.remaining, 2))
+    values, violation = problem.evaluate(plans)
+    assert problem.instance.allows(plans).tolist() == (violation == 0).tolist()
+    return [] if is_lost else plans[violation == 0][:points]
+
+def share(distance, reach):
+    return max(1 - distance / reach, 0)
+"""
+MINE = [*QUIET, "algorithm=function", "algorithm._target_=own.search"]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr("semirep.outputs.pictures.files.pictures", lambda *_: {})
+    (tmp_path / "own.py").write_text(OWN)
+    return tmp_path
+
+
+@pytest.mark.parametrize("engine", ["platypus", pytest.param("compiled", marks=pytest.mark.slow)])
+def test_a_front_holds_no_plan_twice_in_another_order(engine):
+    instance = listed("capacity cost gaps", sites=9).with_facilities(4)
+    found = semirep.solve(instance, "nsga2", evaluations=5000, engine=engine).front
+    true = semirep.solve(instance, "exact", points=None).front
+    assert sorted(map(sorted, found.names.tolist())) == sorted(map(sorted, true.names.tolist()))
+
+
+def test_only_the_same_sites_are_a_reordering():
+    sites = np.array([[1.0, 2, 3, 4], [3, 4, 1, 2], [1, 4, 3, 2], [2, 1, 4, 3]])
+    assert Front(sites, sites[:, :2]).without_reorderings().sites.tolist() == sites[[0, 2, 3]].tolist()
+
+
+def test_an_hv_curve_counts_no_more_plans_than_the_run_returns(folder):
+    cli(folder, *QUIET, "algorithm=random", "algorithm.points=4", "budget.evaluations=5000", "hydra.run.dir=out")
+    *_, before, last = (float(row["hv"]) for row in rows_of(folder / "out" / "history.csv"))
+    assert before == pytest.approx(last, abs=0.02)
+    assert last < load(folder / "out" / "run.json")["reference"]["hv"] - 0.05
+
+
+@pytest.mark.slow
+def test_failed_repeats_are_kept_and_the_comparison_names_every_pitfall(folder):
+    done = cli(folder, *MINE, "+algorithm.fails=0.5", "repeats=12", "hydra.run.dir=runs/semirep/often")
+    lost = [seed for seed in range(1, 13) if np.random.default_rng(seed).random() < 0.5]
+    assert f"of which {len(lost)} found no feasible site" in done.stdout
+    assert f"seed {', '.join(map(str, lost))}: it found no feasible plan" in done.stderr
+    runs, run = semirep.read_runs(folder / "runs"), read_run(folder / "runs/semirep/often")
+    failed = runs[runs.points == 0]
+    assert (failed.seed.tolist(), failed.hv.max(), failed.gd.isna().all()) == (lost, 0, True)
+    assert run.metrics["success_rate"] == (12 - len(lost)) / 12
+    assert (run.metrics["hv"], run.metrics["gd"]) == pytest.approx((runs.hv.mean(), runs.gd.mean()))
+    assert len(rows_of(run.folder / "front.csv")) in set(runs.points) - {0}
+
+    cli(folder, *MINE, "+algorithm.points=5", "repeats=12")
+    for reference in ("union", "certified"):
+        said = cli(folder, "task=compare", "tracking=none", f"reference={reference}").stdout
+        assert f"found by own.search fails=0.5 in {12 - len(lost)} of 12 runs, and the other settings always" in said
+        assert "Warning: the fronts differ much in size" in said
+    often, _ = sorted(rows_of(folder / "runs/semirep/comparison/points.csv"), key=lambda row: row["setting"])
+    assert float(often["points"]) == pytest.approx(runs.points[runs.points > 0].mean())
+    cli(folder, "task=sync")
+    assert len(tracked_runs(folder)) == 4
+    assert "found no feasible site" in cli(folder, *MINE, "+algorithm.fails=1", "repeats=2", code=1).stderr
+
+
+@pytest.mark.parametrize("measure", ["gd", "seconds", "hv"])
+def test_failing_is_never_an_advantage(measure):
+    """When it finds a plan at all, "lucky" is better on every measure. It fails in seven runs of ten."""
+    good, poor = (0.9, 0.2) if measure == "hv" else (0.1, 0.2)
+    jobs = []
+    for name in "abcdef":
+        lucky, nothing = finished(name, [good] * 10, algorithm="lucky"), Front(np.empty((0, 2)), np.empty((0, 2)))
+        measures = dict.fromkeys(lucky.repeats[0].measures, math.nan) | {"hv": 0, "seconds": 0.001}
+        lucky.repeats[3:] = [Repeat(seed, nothing, measures, np.zeros((1, 2))) for seed in range(4, 11)]
+        jobs += [lucky, finished(name, [poor] * 10, algorithm="steady")]
+    study = study_of(jobs)
+    found = evidence(study, measure)
+    assert found.pairwise_tests["a"][0].a12 == pytest.approx(0.3)
+    assert found.ranking.mean_ranks == [2, 1]
+    assert all(places_in(line, measure) == {"steady": 1, "lucky": 2} for line in study.table(measure))
+    assert "steady has the best mean of those that fail least" in evidence(study_of(jobs[:2]), measure).sentence
+
+
+def test_the_tutorials_algorithms_survive_an_instance_with_hardly_any_land(tmp_path):
+    list(steps_of(TUTORIALS[-1], tmp_path))
+    instance = square(x=[5], y=[5], weight=[1], alpha=-1, beta=1, radius=[6.7])
+    for module, name in (("walk", "search"), ("immigrants", "Immigrants")):
+        exec((tmp_path / f"{module}.py").read_text(), names := {})
+        assert len(semirep.solve(instance, names[name], evaluations=3005).front)
+        with pytest.raises(SemirepError, match="found no feasible site in 5 evaluations"):
+            semirep.solve(instance, names[name], evaluations=5)
+
+
+def test_resume_runs_only_the_missing_seeds_and_each_seed_has_one_row(folder):
+    cli(folder, *MINE, "seed=2", "repeats=2")
+    cli(folder, *MINE, "seed=1", "repeats=2", "+algorithm.points=9")
+    (folder / "calls").unlink()
+    said = cli(folder, *MINE, "repeats=5", "resume=true", "hydra.run.dir=runs/semirep/resumed").stdout
+    assert "2 of the 5 seeds are taken from earlier runs" in said
+    assert (folder / "calls").read_text() == "xxx"
+    cli(folder, *MINE, "repeats=5", "hydra.run.dir=fresh")
+    for name in ("fronts.csv", "front.csv", "history.csv"):
+        assert (folder / "runs/semirep/resumed" / name).read_text() == (folder / "fresh" / name).read_text()
+    runs = semirep.read_runs(folder / "runs")
+    assert sorted(runs.seed[runs["algorithm.points"].isna()]) == [1, 2, 3, 4, 5]
+    assert len(runs) == 7
+
+
+def test_a_job_says_which_limit_ended_it(folder):
+    done = cli(folder, "tracking=none", "problem.cities=10", "algorithm=random", "budget.seconds=900")
+    assert "budget.evaluations ended the run" in done.stdout
+    assert "budget.seconds=900 was not used up" in done.stderr
+    assert "add budget.evaluations=null" in done.stderr
+    done = cli(folder, *QUIET, "budget.evaluations=1e8", "budget.seconds=1e-9")
+    assert ("budget.seconds ended the run" in done.stdout, done.stderr) == (True, "")
+
+
+def test_a_true_front_of_two_points_is_a_warning_about_hv(folder):
+    sites = semirep.SiteList(x=[5, 9], y=[6, 9])
+    semirep.write_instance(
+        replace(square(x=[5], y=[5], weight=[1], alpha=-1, beta=1), sites=sites), folder / "two.json"
+    )
+    assert (
+        "HV cannot tell"
+        in cli(folder, "tracking=none", "problem=file", "problem.path=two.json", "algorithm=exact").stderr
+    )
+    assert cli(folder, *QUIET).stderr == ""
+
+
+def test_two_imports_under_one_name_are_one_column_with_all_their_files(folder):
+    jobs = []
+    for name, plans in (("a", "4.5 5.1\n1 2\n"), ("b", "9 9\n3 3\n"), ("a", "4.5 5.1\n1 2\n")):
+        (folder / name).write_text(plans)
+        cli(folder, *QUIET, "algorithm=import", f"algorithm.path={name}", "algorithm.name=jMetal")
+    for run in map(read_run, complete_folders(folder)):
+        jobs.append(finished("x", [])._replace(settings=run.description.settings, repeats=run.repeats))
+    assert (study_of(jobs).columns, study_of(jobs).runs, len(semirep.read_runs(folder / "runs"))) == (["jMetal"], 2, 2)
+
+
+def test_too_little_capacity_names_the_sites_that_a_rule_removed():
+    sites = semirep.SiteList(x=[5, 9], y=[5.5, 9], capacity=[9, 2], names=["Near", "Far"])
+    instance = replace(square(x=[5], y=[5], weight=[3], alpha=-1, beta=1, radius=[1]), sites=sites)
+    with pytest.raises(SemirepError, match=r"too little capacity.* have removed 1 site: Near"):
+        semirep.solve(instance, "exact")
+
+
+@pytest.mark.slow
+def test_a_failed_job_of_a_sweep_shows_while_the_others_run(folder):
+    (folder / "slow.py").write_text(
+        "import sys, own\nfrom tests.support import wait_for\n"
+        "def search(problem, rng, fails):\n"
+        "    if not fails:\n        wait_for(lambda: 'job 0 has failed' in sys.stderr.getvalue(), 60)\n"
+        "    return own.search(problem, rng, fails)\n"
+    )
+    done = cli(folder, "-m", *MINE, "algorithm._target_=slow.search", "+algorithm.fails=1,0", code=1)
+    assert "2 jobs: 1 failed, 1 done" in done.stdout
+    assert "job 0 has failed, and the others go on: the search found no feasible site" in done.stderr
+
+
+@pytest.mark.slow
+def test_mlflow_has_one_colour_for_each_setting_and_a_front_with_both_objectives_scaled(folder):
+    cli(
+        folder,
+        "-m",
+        *QUIET[1:],
+        "algorithm=nsga2,random,exact",
+        "problem.seed=1,2",
+        "budget.evaluations=null",
+        "budget.seconds=0.5",
+    )
+    runs = tracked_runs(folder)
+    colours = {(run.data.params["algorithm"], run.data.tags["mlflow.runColor"]) for run in runs}
+    assert len(runs) == 6
+    assert len(colours) == len({colour for _, colour in colours}) == 3
+    for run in (run for run in runs if run.data.params["algorithm"] == "exact"):
+        line = sorted((m.step, m.value) for m in client_for(folder).get_metric_history(run.info.run_id, "front_scaled"))
+        assert (line[0][0], line[-1][0], line[-1][1]) == (0, 1000, pytest.approx(0, abs=0.5))
+        plain = client_for(folder).get_metric_history(run.info.run_id, "front")
+        reference = load(folder / run.data.tags["folder"] / "run.json")["reference"]
+        expected = np.interp([m.value for m in plain], [reference["ideal"][1], reference["nadir"][1]], [0, 1000])
+        assert [value for _, value in line] == pytest.approx(sorted(expected, reverse=True))
+
+
+@pytest.mark.parametrize("engine", ["platypus", pytest.param("compiled", marks=pytest.mark.slow)])
+def test_a_start_is_the_first_population_and_a_setting(folder, engine):
+    cli(folder, *QUIET[:2], "algorithm=exact", "hydra.run.dir=best")
+    warm = [*QUIET, "budget.evaluations=100", f"engine={engine}", "start=best/front.csv", "resume=true"]
+    cli(folder, *warm, "hydra.run.dir=runs/semirep/warm")
+    assert (folder / "runs/semirep/warm/front.csv").read_text() == (folder / "best/front.csv").read_text()
+    assert semirep.read_runs(folder / "runs")["start"].tolist() == ["best/front.csv"]
+    assert "already done" in cli(folder, *warm).stdout
+    (folder / "best/front.csv").write_text("x,y\n1,1\n")
+    assert "already done" not in cli(folder, *warm).stdout
+    assert "cannot use a start" in cli(folder, *QUIET, "algorithm=random", "start=best/front.csv", code=1).stderr
+    assert "none.csv" in cli(folder, *QUIET, "start=none.csv", code=1).stderr
+
+
+def test_a_curve_function_takes_settings(folder):
+    given = [*QUIET, "curve=function", "curve.name=own.share"]
+    cli(folder, *given, "+curve.reach=4", "hydra.run.dir=out")
+    distances, shares = np.array(semirep.read_instance(folder / "out" / "instance.json").curve.points).T
+    assert np.interp([1, 3, 5], distances, shares) == pytest.approx([0.75, 0.25, 0], abs=1e-4)
+    assert "unexpected keyword argument 'far'" in cli(folder, *given, "+curve.reach=4", "+curve.far=4", code=1).stderr
+
+
+@pytest.mark.parametrize("name", sorted(set(algorithm_names()) - {"function", "import", "exact", "grid"}))
+def test_every_algorithm_by_its_name_is_that_of_the_command(name):
+    composed = job(f"algorithm={name}", "problem.cities=10", "problem.facilities=2", "budget.evaluations=350")
+    expected = composed.solver.solve(composed.instance, composed.budget, 1).front
+    assert semirep.solve(composed.instance, name, evaluations=350).front.sites.tolist() == expected.sites.tolist()
