@@ -31,7 +31,7 @@ $(VENV)-windows/.is-set-up: tests/windows/set_up.sh $(VENV)/.has-windows
 	touch $@
 
 docs: $(VENV)/.has-docs
-	$(BIN)/mkdocs build --strict --quiet
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/site . site
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

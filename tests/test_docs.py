@@ -21,7 +21,7 @@ from tests.inputs.files import raster, write_layer
 from tests.inputs.osm.extracts import shire
 from tests.support import ROOT, cli, environment, rows_of, started, write_geojson
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 SMALLER = {"repeats": "repeats=2", "problem.seed": "problem.seed=1", "problem.cities": "problem.cities=10"}
 
 

@@ -16,13 +16,14 @@ from tests.test_docs import planners_files
 HOME = Path(sys.argv[1]).absolute()
 # Every kind of file is read. The extract counts as large, so it also goes through the cache.
 _READERS = """
-import platformdirs, semirep
+import os, platformdirs, semirep
 from semirep.inputs.osm import cut_outs
 
-platformdirs.user_cache_dir = lambda name: __import__("os").path.abspath("Łucja Núñez/" + name)
+platformdirs.user_cache_dir = lambda name: os.path.abspath("Łucja Núñez/" + name)
 sizes = []
 for cut_outs._LARGE_BYTES in (10**9, 0):
-    sizes.append(len(semirep.read_places(osm="liechtenstein.osm.pbf", heights="liechtenstein.tif").cities))
+    instance = semirep.read_places(osm="liechtenstein.osm.pbf", area="Liechtenstein", heights="liechtenstein.tif")
+    sizes.append(len(instance.cities))
 assert sizes[0] == sizes[1] > 0
 given = {"protected": ["protected.geojson", {"path": "rivers.gpkg", "setback_km": 1}], "population": "grid.tif"}
 semirep.write_suitability(semirep.read_places("towns.csv", "region.geojson", **given), "land.tif")
@@ -45,16 +46,15 @@ def python(folder, *arguments):
         "LC_ALL": "C.UTF-8",
     }
     print("python", *(each.splitlines()[-1] for each in arguments), flush=True)
-    # Wine's background processes would keep a pipe open.
-    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as output:
-        command = ["/usr/lib/wine/wine64", HOME / "python" / "python.exe", *arguments]
-        streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
-        status = subprocess.call(command, cwd=folder, env=environment(**settings), **streams)
-        output.seek(0)
-        said = output.read()
-    if status:
-        sys.exit(f"{said}\nIt ended with status {status}.")
-    return said
+    command = ["/usr/lib/wine/wine64", HOME / "python" / "python.exe", *arguments]
+    # Under Wine, Python cannot start unless its streams are pipes or a terminal.
+    streams = {"input": "", "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    done = subprocess.run(
+        command, cwd=folder, env=environment(**settings), encoding="utf-8", errors="replace", check=False, **streams
+    )
+    if done.returncode:
+        sys.exit(f"{done.stdout}\nIt ended with status {done.returncode}.")
+    return done.stdout
 
 
 def follow(page, folder):
