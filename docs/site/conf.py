@@ -13,6 +13,7 @@ project = "semirep"
 release = semirep.__version__
 root_doc = "README"
 include_patterns = ["*.md", "docs/**", "semirep/examples/*/README.md"]
+exclude_patterns = [".*", "runs", "site", "tests", "jupyter_execute"]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_enable_extensions = ["html_image"]
 myst_fence_as_directive = ["math"]

@@ -6,9 +6,11 @@ index of all nodes is needed, and lets a search skip the batches that cannot hol
 
 import logging
 import math
+import os
 import re
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -29,6 +31,18 @@ _LOCATION = np.dtype([("id", np.int64), ("lon", np.int32), ("lat", np.int32)])
 
 class Unsorted(Exception):
     """The file does not hold its nodes, then its ways, then its relations, each by rising id."""
+
+
+@contextmanager
+def _closed_afterwards(file: Path) -> Iterator[None]:
+    """osmium never closes the file of an index. Windows could then not delete it, and elsewhere descriptors run out."""
+    # A file that is opened gets the lowest free descriptor, so osmium will get this one.
+    descriptor = os.open(os.devnull, os.O_RDONLY)
+    os.close(descriptor)
+    yield
+    with suppress(OSError):
+        if os.path.samestat(os.fstat(descriptor), file.stat()):
+            os.close(descriptor)
 
 
 class Batches:
@@ -115,9 +129,10 @@ class Batches:
 
         file = self._scratch / "locations"
         for batch, low, high in self._holding("node", doing):
-            index = osmium.index.create_map(f"sparse_file_array,{file}")
-            self._apply(batch, "node", osmium.NodeLocationsForWays(index))
-            del index
+            with _closed_afterwards(file):
+                index = osmium.index.create_map(f"sparse_file_array,{file}")
+                self._apply(batch, "node", osmium.NodeLocationsForWays(index))
+                del index
             nodes = np.fromfile(file, _LOCATION)
             file.unlink()
             nodes = nodes[nodes["id"] > 0]  # The file ends in blank entries.

@@ -4,6 +4,7 @@ import logging
 import os
 
 import osmium
+import psutil
 import pytest
 
 import semirep
@@ -96,3 +97,11 @@ def test_a_file_that_is_out_of_order_is_read_whole_or_refused(tmp_path, cut, mon
     monkeypatch.setattr(limits, "FILE_BYTES", 100)
     with pytest.raises(SemirepError, match="osmium sort"):
         cut(mixed)
+
+
+def test_reading_the_locations_leaves_no_file_open(tmp_path):
+    with osmium.SimpleWriter(str(tmp_path / "one.osm.pbf")) as writer:
+        writer.add_node(osmium.osm.mutable.Node(id=7, location=(1.0, 2.0)))
+    before = psutil.Process().num_fds()
+    [(ids, _, _)] = batches.Batches(tmp_path / "one.osm.pbf", tmp_path).locations("")
+    assert (ids.tolist(), psutil.Process().num_fds()) == ([7], before)
