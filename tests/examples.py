@@ -3,6 +3,8 @@
 import re
 import shlex
 
+import numpy as np
+
 from tests.support import ROOT
 
 TUTORIALS = [ROOT / "README.md", ROOT / "docs" / "planners.md", ROOT / "docs" / "researchers.md"]
@@ -31,4 +33,14 @@ def lines_lacking(sample, output):
         text = re.sub(r"in [\d.e+-]+ s\b", "in some seconds", text.replace("\\", "/"))
         return [line.rstrip() for line in re.sub(r"\d{8}-\d{6}-\w{6}", "FOLDER", text).splitlines()]
 
-    return [line for line in lines(sample) if line not in lines(output)]
+    is_same = _is_alike if "  near " in sample else str.__eq__
+    return [line for line in lines(sample) if not any(is_same(line, real) for real in lines(output))]
+
+
+def _is_alike(line, other):
+    """Plans of several sites on the open map differ a little between computers, in their figures and their towns."""
+    ours, theirs = (
+        re.split(r"(\d[\d,.]*)", " ".join(re.sub(r"  near .*?  ", " ", each).split())) for each in (line, other)
+    )
+    numbers = ([float(number.replace(",", "")) for number in each[1::2]] for each in (ours, theirs))
+    return ours[::2] == theirs[::2] and np.allclose(*numbers, rtol=0.05)

@@ -192,3 +192,22 @@ def test_the_stored_job_of_format_3_opens_whole_and_runs_again_without_its_files
     assert load(tmp_path / "again" / "run.json")["instance"]["hash"] == load(folder / "run.json")["instance"]["hash"]
     for path in folder.glob("*.csv"):
         assert list(rows_of(tmp_path / "again" / path.name)[0])[: len(rows_of(path)[0])] == list(rows_of(path)[0])
+
+
+def test_the_stored_job_of_format_4_opens_whole_and_runs_again_without_its_files(tmp_path):
+    """It has minutes by road, a bridge that is too weak for the lorry, heights, a longest journey, and wind."""
+    folder = shutil.copytree(STORED / "format-4" / "run", tmp_path / "saved")
+    (repeat,), instance = read_run(folder).repeats, semirep.read_instance(folder / "instance.json")
+    assert load(folder / "instance.json")["format"] == load(folder / "run.json")["format"] == 4
+    assert (instance.sites.names, instance.sites.max_journey, instance.impact.kind) == (
+        ("Pit", "Heath", "Quarry"),
+        30,
+        "wind",
+    )
+    assert instance.evaluate(repeat.front.sites) == pytest.approx(repeat.front.values)
+    cli(tmp_path, "--config-path", "saved/.hydra", "hydra.run.dir=again", "stability.scales=[]")
+    assert load(tmp_path / "again" / "run.json")["instance"]["hash"] == load(folder / "run.json")["instance"]["hash"]
+    for name in ("front.csv", "repeats.csv", "fallbacks.csv"):
+        assert list(rows_of(tmp_path / "again" / name)[0])[: len(rows_of(folder / name)[0])] == list(
+            rows_of(folder / name)[0]
+        )

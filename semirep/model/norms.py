@@ -32,7 +32,7 @@ NormArrays = L2b | Rectangular | Lp
 
 @dataclass(frozen=True)
 class Norm:
-    """A distance: `l2b` is √(b1·Δx² + b2·Δy²), `rectangular` |Δx| + |Δy|, `lp` k·(|Δx|^p + |Δy|^p)^(1/p).
+    """A distance: `l2b` is √(b1·Δx² + b2·Δy²), `rectangular` `|Δx| + |Δy|`, `lp` `k·(|Δx|^p + |Δy|^p)^(1/p)`.
 
     >>> Norm("euclidean") == Norm("l2b", b1=1, b2=1)
     True

@@ -1,0 +1,12 @@
+- problem=places
+- problem.osm=county.osm
+- problem.towns=towns.csv
+- problem.region=region.geojson
+- problem.sites=plots.csv
+- problem.heights=heights.tif
+- problem.travel=time
+- problem.max_journey=30
+- impact=wind
+- impact.rose=[3,1,1,2,4,12,9,3]
+- algorithm=exact
+- tracking=none
