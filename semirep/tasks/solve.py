@@ -155,7 +155,7 @@ def _repeats(
             reference_for(job.instance.with_facilities(1))  # says so instead, if there is no feasible site at all
         raise
     first = next(iter(results.values()), None)
-    reference = first and reference_in(first, job.solver, job.budget, interrupted=interrupted)
+    reference = reference_in(first, job.solver, job.budget, interrupted=interrupted) if first else None
     if reference is None:
         show(1 / len(job.seeds), "the reference front")
         reference = _usual_reference(job, found[0], reporter)

@@ -24,15 +24,15 @@ def on_failures(study: Study) -> list[str]:
     rates = [f"{name} in {len(own) - failed[name]} of {len(own)} runs" for name, own in runs.items() if failed[name]]
     others = ", and the other settings always" * (len(rates) < len(runs))
     clear = [
-        f"{test.winner} than {test.second if test.winner == test.first else test.first} on {row.label}"
+        f"{test.winner} succeeds clearly more often than {test.second if test.winner == test.first else test.first} on {row.label}"
         for row in study.rows
         for test in success_tests(row)
         if test.winner
     ]
-    verdict = f"Clearly more often: {listed(clear)}." if clear else "No difference in that is clear."
+    verdict = f"So {listed(clear)}." if clear else "These rates do not differ clearly."
     return [
         f"Success: a feasible plan was found by {listed(rates)}{others}. {verdict} A failed run ranks last in every "
-        "test, and means are compared only between settings that fail equally often."
+        "test. Settings are ranked by their rate of success first, and then by their means."
     ]
 
 
@@ -46,6 +46,6 @@ def on_sizes(study: Study) -> list[str]:
     others = f" Sizes also differ on {listed([row.label for row in unlike[1:]])}." if unlike[1:] else ""
     return [
         f"Warning: the fronts differ much in size. On {unlike[0].label}, {largest} returns {points[largest]:,.0f} "
-        f"plans on average, and {smallest} returns {points[smallest]:,.0f}.{others} More plans alone give a better "
-        "HV, GD, IGD+ and ε, so check that every setting may return equally many."
+        f"plans on average, and {smallest} returns {points[smallest]:,.0f}.{others} A larger front tends to score better on "
+        "HV, GD, IGD+ and the additive ε, so check that every setting may return equally many."
     ]

@@ -112,7 +112,7 @@ def _search_lines(run: Run, front: Front, reference: Reference, wording: Wording
 def _limit_lines(run: Run) -> list[str]:
     """If the budget has two limits, say which one ended the median run."""
     measures, settings = median_repeat(run.repeats).measures, run.description.settings
-    limits = {name: settings.get(f"budget.{name}") for name in ("evaluations", "seconds")}
+    limits = {name: settings.get(f"budget.{name}") or 0 for name in ("evaluations", "seconds")}
     reached = [name for name, limit in limits.items() if all(limits.values()) and measures[name] >= limit]
     return [f"budget.{name} ended the run: raise it, or lift it with budget.{name}=null" for name in reached[:1]]
 
