@@ -74,7 +74,7 @@ def test_the_summary_has_the_mean_and_the_sample_deviation_of_each_measure():
         "hv_std": math.sqrt(0.14 / 2),
         "seconds_std": math.sqrt(24 / 2),
     }
-    assert found == pytest.approx(means | deviations)
+    assert found == pytest.approx(means | deviations | {"points": len(repeat().front), "success_rate": 1})
 
 
 @pytest.mark.parametrize("values", [[0.1], [0.1] * 3])
@@ -84,7 +84,10 @@ def test_equal_values_have_a_deviation_of_exactly_0(values):
 
 def test_a_measure_that_some_repeat_lacks_is_left_out_of_the_summary():
     found = summary([repeat(proved_epsilon=0.1), repeat(evaluations=math.nan)])
-    assert found.keys() == {name + end for name in (*MEASURES, "seconds") for end in ("", "_std")}
+    assert found.keys() == {name + end for name in (*MEASURES, "seconds") for end in ("", "_std")} | {
+        "points",
+        "success_rate",
+    }
 
 
 def test_the_summary_has_the_weakest_proof():

@@ -41,7 +41,14 @@ def on_a_line(sites):
                 "the least opposed site (C) lowers that to 10, but needs 200% more transport than B.",
             ],
         ),
-        ([2], ["The best compromise is site A, at plot 2.", "It is both the cheapest site and the least opposed."]),
+        (
+            [2],
+            [
+                "The best compromise is site A, at plot 2.",
+                "It is both the cheapest site and the least opposed.",
+                "The shortlist has only this site, and there is no fallback elsewhere.",
+            ],
+        ),
     ],
 )
 def test_the_recommendation_by_hand(sites, sentences):

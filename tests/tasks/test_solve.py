@@ -20,7 +20,7 @@ def test_a_job_writes_its_folder_and_one_mlflow_run(tmp_path):
     )
 
     repeats, metrics = rows_of(folder / "repeats.csv"), load(folder / "metrics.json")
-    assert list(repeats[0]) == ["seed", *MEASURES]
+    assert list(repeats[0]) == ["seed", *MEASURES, "points"]
     assert [row["seed"] for row in repeats] == ["0", "1", "2"]
     hv = [float(row["hv"]) for row in repeats]
     assert (metrics["hv"], metrics["hv_std"]) == pytest.approx((np.mean(hv), np.std(hv, ddof=1)))

@@ -23,17 +23,17 @@ def on_failures(study: Study) -> list[str]:
         return []
     rates = [f"{name} in {len(own) - failed[name]} of {len(own)} runs" for name, own in runs.items() if failed[name]]
     others = ", and the other settings always" * (len(rates) < len(runs))
-    clear = [
-        f"{test.winner} succeeds clearly more often than {test.second if test.winner == test.first else test.first} on {row.label}"
-        for row in study.rows
-        for test in success_tests(row)
-        if test.winner
-    ]
+    clear = [_more_often(test, row) for row in study.rows for test in success_tests(row) if test.winner]
     verdict = f"So {listed(clear)}." if clear else "These rates do not differ clearly."
     return [
         f"Success: a feasible plan was found by {listed(rates)}{others}. {verdict} A failed run ranks last in every "
         "test. Settings are ranked by their rate of success first, and then by their means."
     ]
+
+
+def _more_often(test: PairwiseTest, row: Row) -> str:
+    loser = test.second if test.winner == test.first else test.first
+    return f"{test.winner} succeeds clearly more often than {loser} on {row.label}"
 
 
 def on_sizes(study: Study) -> list[str]:
@@ -46,6 +46,6 @@ def on_sizes(study: Study) -> list[str]:
     others = f" Sizes also differ on {listed([row.label for row in unlike[1:]])}." if unlike[1:] else ""
     return [
         f"Warning: the fronts differ much in size. On {unlike[0].label}, {largest} returns {points[largest]:,.0f} "
-        f"plans on average, and {smallest} returns {points[smallest]:,.0f}.{others} A larger front tends to score better on "
-        "HV, GD, IGD+ and the additive ε, so check that every setting may return equally many."
+        f"plans on average, and {smallest} returns {points[smallest]:,.0f}.{others} A larger front tends to score "
+        "better on HV, GD, IGD+ and the additive ε, so check that every setting may return equally many."
     ]

@@ -56,7 +56,10 @@ def assert_are_the_best(instance, points, values_of, apart, tolerance, **setting
     return found
 
 
-@pytest.mark.parametrize(("facilities", "existing"), [(1, []), (1, [Facility(3, 6), Facility(7, 3)]), (2, [])])
+@pytest.mark.parametrize(
+    ("facilities", "existing"),
+    [(1, []), (1, [Facility(3, 6), Facility(7, 3)]), pytest.param(2, [], marks=pytest.mark.slow)],
+)
 def test_on_the_open_map(facilities, existing):
     instance = replace(semirep.random_instance(25, 3), facilities=facilities, existing=existing)
     points = np.stack(np.meshgrid(*[np.linspace(0, 10, 61)] * 2), axis=-1).reshape(-1, 2)

@@ -89,7 +89,7 @@ def test_the_axes_of_the_report_hold_every_plan_and_today(job):
     np.testing.assert_allclose(data["ranges"], np.transpose([low - 0.07 * (high - low), high + 0.07 * (high - low)]))
     if model.has_assignments:
         np.testing.assert_allclose(data["spokes"], model.town_points[np.argsort(-model.demand)], atol=1e-7)
-    checked_elsewhere = {"plans", "onFront", "offers", "verdicts", "moved"}
+    checked_elsewhere = {"plans", "onFront", "offers", "verdicts", "moved", "fallbacks", "shading", "specks"}
     without_figures = {"several", "colours", "axes", "map"}
     assert data.keys() == {"today", "ranges", "spokes"} | checked_elsewhere | without_figures
 

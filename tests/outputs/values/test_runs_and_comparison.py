@@ -53,6 +53,7 @@ class SweptJob:
         seconds = [row["seconds"] for row in read_table(self.folder / "repeats.csv")]
         return [
             {"seed": seed, **self.measured(self.tried[seed]), "evaluations": self.tries, "seconds": took}
+            | {"points": len(unbeaten(self.tried[seed]))}
             for seed, took in zip(SEEDS, seconds, strict=True)
         ]
 
@@ -69,7 +70,7 @@ class SweptJob:
         for measure in (*MEASURES, "evaluations"):
             sample = self.sample(measure)
             metrics |= {measure: statistics.mean(sample), f"{measure}_std": statistics.stdev(sample)}
-        return metrics
+        return metrics | {"points": statistics.mean(self.sample("points")), "success_rate": 1}
 
 
 def on_listed_sites(model, row):
@@ -191,7 +192,7 @@ def test_the_timing_rises_to_each_repeats_seconds_at_the_moments_of_the_history(
 def test_every_value_that_mlflow_is_given(sweep):
     for job in sweep.values():
         given = run_data(read_run(job.folder), "county").metrics
-        single = {each.name: each.value for each in given if each.name not in ("hv_history", "front")}
+        single = {each.name: each.value for each in given if each.name not in ("hv_history", "front", "front_scaled")}
         scaled = {
             "gd_millionths": 1e6 * job.metrics["gd"],
             "hv_percent": 100 * job.metrics["hv"],
@@ -203,6 +204,11 @@ def test_every_value_that_mlflow_is_given(sweep):
         cheapest, dearest = job.model.front[0].transport, job.model.front[-1].transport
         assert {each.step: each.value for each in given if each.name == "front"} == pytest.approx(
             {round(1000 * (p.transport - cheapest) / (dearest - cheapest)): p.repulsion for p in job.median_front}
+        )
+
+        most, least = job.model.front[0].repulsion, job.model.front[-1].repulsion
+        assert [each.value for each in given if each.name == "front_scaled"] == pytest.approx(
+            [1000 * (each.value - least) / (most - least) for each in given if each.name == "front"], abs=1e-6
         )
 
         history, timing = [each for each in given if each.name == "hv_history"], read_table(job.folder / "timing.csv")
@@ -321,6 +327,15 @@ def test_every_column_of_the_table_of_all_runs(root, sweep, comparison):
     assert_rows(comparison("runs"), expected)
 
 
+def test_every_column_of_the_points(sweep, comparison):
+    expected = [
+        {"instance": instance_label(facilities), "setting": setting(tries), "points": job.metrics["points"]}
+        | {"runs": 5, "success_rate": 1}
+        for (facilities, tries), job in sweep.items()
+    ]
+    assert_rows(comparison("points"), expected)
+
+
 def test_the_comparison_has_no_other_tables(root, comparison):
-    checked = {"time", *MEASURES[1:], "tests", "ranks", "curves", "facilities", "runs"}
+    checked = {"time", *MEASURES[1:], "tests", "ranks", "curves", "facilities", "runs", "points"}
     assert {path.stem for path in (root / "runs" / "semirep" / "comparison").glob("*.csv")} == checked
