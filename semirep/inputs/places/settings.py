@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 
 from semirep.errors import SemirepError, brief
 from semirep.inputs.osm.lorry import Lorry
-from semirep.model.roads.access_rules import USUAL_GRADIENT
 
 Settings = TypeVar("Settings")
 # This marks a key that names a file: by its path, or by a mapping of `path` and options for reading it.
@@ -157,7 +156,7 @@ class _Region:
     lorry: Lorry = field(default_factory=Lorry)
     access_km: float = 1.0
     heights: Any = field(default=None, metadata=_FILE)
-    access_gradient: float | None = USUAL_GRADIENT
+    access_gradient: float | None = 0.1
     check_crossings: bool = True
     spacing_km: float | None = None
     existing: Any = field(default=None, metadata=_FILE)

@@ -58,8 +58,13 @@ def _prove_an_end(programmes: LineProgrammes, objective: int, size: Callable[[],
 def prove_the_cheapest(programmes: LineProgrammes, effort: Effort) -> None:
     """Find the least transport, and then the quietest plan that has no more."""
     proof = programmes.proof
-    if not _prove_an_end(programmes, 0, lambda: float(proof.front.transport[0]), effort):
-        return
+    if _prove_an_end(programmes, 0, lambda: float(proof.front.transport[0]), effort):
+        _break_a_tie_for_the_cheapest(programmes, effort)
+
+
+def _break_a_tie_for_the_cheapest(programmes: LineProgrammes, effort: Effort) -> None:
+    """This needs a second plan on the front, to show that any plan is quieter at all."""
+    proof = programmes.proof
     while len(proof.front) > 1:
         cheapest, cap = proof.front.values[0], proof.corners[1, 1]
         programmes.prove(BY_TRANSPORT, cap, _OPTIMAL / 2 * cheapest[0], effort, most=cheapest[0] * (1 + 1e3 * ROUNDING))
@@ -70,8 +75,11 @@ def prove_the_cheapest(programmes: LineProgrammes, effort: Effort) -> None:
 def prove_the_quietest(programmes: LineProgrammes, effort: Effort) -> None:
     """Find the least repulsion, and then the cheapest plan that has no more."""
     proof = programmes.proof
+    had_one_plan = len(proof.front) == 1
     if not _prove_an_end(programmes, 1, lambda: _size_of_repulsion(proof), effort):
         return
+    if had_one_plan:
+        _break_a_tie_for_the_cheapest(programmes, effort)
     transport, repulsion = proof.front.values[-1].tolist()
     cap = max(repulsion + 10 * ROUNDING * abs(repulsion), proof.staircase.ties().negligible_repulsion)
     if programmes.only_the_quietest_is_under(cap, effort):

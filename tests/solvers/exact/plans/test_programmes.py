@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from semirep.solvers.exact.plans.line_programmes import BY_TRANSPORT, LineProgrammes
@@ -69,6 +69,7 @@ def test_a_poor_front_is_made_exact(features, only_programmes, seed, facilities,
 
 @pytest.mark.slow
 @settings(max_examples=300)
+@example(0, 5, 1, "one plan", "", "objections", False)  # Its one plan ties for the cheapest with quieter ones.
 @given(SEEDS, FACILITIES, EXISTING, FLAWS, st.sampled_from(FEATURES), st.sampled_from(list(IMPACTS)), st.booleans())
 def test_any_poor_front_is_made_exact(seed, facilities, existing, flaw, features, impact, only_programmes):
     case = small_case(seed, "list", facilities, existing=existing, features=features.split(), impact=impact)
