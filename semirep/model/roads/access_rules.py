@@ -12,8 +12,6 @@ import shapely
 from semirep.errors import check_number
 from semirep.jit import Flags, Floats
 
-USUAL_GRADIENT = 0.1
-
 
 def check_gradient(gradient: float | None) -> None:
     if gradient is not None:
@@ -61,7 +59,7 @@ class AccessRules:
     """Distances are in km, and heights in metres."""
 
     heights: Heights | None = None
-    gradient: float | None = USUAL_GRADIENT
+    gradient: float | None = 0.1
     """The steepest access road, as its rise for each unit of length. None drops the rule."""
     obstacles: Mapping[str, shapely.Geometry] = field(default_factory=dict)
     """The lines that it may not cross, under names such as "a river"."""
