@@ -68,7 +68,8 @@ def test_a_swept_number_gets_curves_and_several_names_one_table(tmp_path):
     cli(tmp_path, "-m", *common, "name=a", "algorithm=nsga2,spea2", "algorithm.population_size=30", "engine=compiled")
     cli(tmp_path, "-m", *common, "name=b", "algorithm=random", "algorithm.points=2")
     said = cli(tmp_path, "task=compare", "name=a,b", "tracking=none").stdout
-    assert "Clearly worst: random engine=platypus on 2 of 2 instances" in said.splitlines()[1]
+    assert "Clearly worst: random engine=platypus on 2 of 2 instances" in said.splitlines()[2]
+    assert "the fronts differ much in size" in said.splitlines()[1]
     assert "IGD+:" in said
 
     folder, runs = (
