@@ -138,6 +138,11 @@ def cli(folder, *arguments, code=0):
     return checked(subprocess.CompletedProcess(arguments, status, out.getvalue(), err.getvalue()), code)
 
 
+def final_errors(done):
+    """Return a sweep's lines on stderr, less the early notices of failed jobs, which depend on its timing."""
+    return [line for line in done.stderr.splitlines() if "has failed, and the others go on" not in line]
+
+
 def forget_modules_in(folder):
     """A user's own module is read anew by each command."""
     for name in (path.stem for path in Path().glob("*.py")):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from omegaconf import OmegaConf
 
-from tests.support import SMALL, cli, complete_folders, environment, load, rows_of
+from tests.support import SMALL, cli, complete_folders, environment, final_errors, load, rows_of
 
 QUIET = (*SMALL, "tracking=none")
 TUNING = ("-m", "hydra/sweeper=optuna", "hydra.sweeper.sampler.seed=1", "hydra.sweeper.n_trials=6", *QUIET)
@@ -26,7 +26,7 @@ def test_optuna_finds_and_prints_the_highest_hv(tmp_path):
 @pytest.mark.slow
 def test_a_failed_trial_stops_no_other(tmp_path):
     done = cli(tmp_path, *TUNING, "mutation.probability=interval(0,2)", code=1)
-    failures = done.stderr.splitlines()
+    failures = final_errors(done)
     assert all(line.startswith("error: job") for line in failures)
     assert 0 < len(failures) == 6 - len(complete_folders(tmp_path)) < 6
     assert "best: job" in done.stdout

@@ -26,7 +26,7 @@ def test_the_runs_table_shows_who_won(tmp_path, page):
         charts = page.locator("[data-testid='experiment-view-compare-runs-card']")
         charts.first.wait_for()
         assert charts.locator("h4").all_text_contents()[:5] == [
-            "front",
+            "front_scaled",
             "hv_history",
             "gd_millionths",
             "spread",
