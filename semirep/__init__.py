@@ -25,10 +25,10 @@ if TYPE_CHECKING:
     from semirep.model.norms import Norm
     from semirep.model.population import Population
     from semirep.model.site_list import SiteList
-    from semirep.solvers.base import Result
     from semirep.solvers.evolutionary.abyss import AbYSS
     from semirep.solvers.evolutionary.nsga2 import NSGAII
     from semirep.solvers.evolutionary.spea2 import SPEA2
+    from semirep.solvers.results import Result
 
 __all__ = [
     "NSGAII",
@@ -87,10 +87,10 @@ _NAMES_BY_MODULE = {
     "model.norms": ("Norm",),
     "model.population": ("Population",),
     "model.site_list": ("SiteList",),
-    "solvers.base": ("Result",),
     "solvers.evolutionary.abyss": ("AbYSS",),
     "solvers.evolutionary.nsga2": ("NSGAII",),
     "solvers.evolutionary.spea2": ("SPEA2",),
+    "solvers.results": ("Result",),
 }
 
 if not TYPE_CHECKING:

@@ -9,6 +9,7 @@ from semirep.model.front import ranges
 from semirep.model.site_list import some_of
 
 INDICATORS = ("gd", "spread", "hv", "igd_plus", "epsilon")
+OF_NO_FRONT = dict.fromkeys(INDICATORS, math.nan) | {"hv": 0.0}
 # The reference front's own HV is this small only if it has hardly a point between its two ends.
 _USELESS_HV = 1e-6
 
@@ -35,7 +36,7 @@ class Indicators:
     def measure(self, values: Floats) -> dict[str, float]:
         """With no values, HV is 0 and the other indicators are NaN."""
         if not len(values):
-            return dict.fromkeys(INDICATORS, math.nan) | {"hv": 0.0}
+            return dict(OF_NO_FRONT)
         front = self.normalised(values)
         igd_plus, epsilon = igd_plus_and_epsilon(front, self.reference)
         return {

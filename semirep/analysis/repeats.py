@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from semirep.analysis.indicators import INDICATORS, Indicators
+from semirep.analysis.indicators import INDICATORS, OF_NO_FRONT, Indicators
 from semirep.jit import Floats
 from semirep.model.front import Front, nondominated
-from semirep.solvers.base import Result
+from semirep.solvers.results import Result
 
 MEASURES = (*INDICATORS, "evaluations", "seconds")
 
@@ -41,6 +41,13 @@ class Repeat:
             [(made, indicators.hypervolume(_at_most(points, values))) for made, values in result.history]
         )
         return cls(seed, result.front, measures, history, np.array(result.history_seconds))
+
+    @classmethod
+    def failed(cls, seed: int, evaluations: int, seconds: float, coordinates: int) -> "Repeat":
+        """Return a repeat that found no plan. Its measures are the same against any reference."""
+        nothing = Front(np.empty((0, coordinates)), np.empty((0, 2)))
+        measures = OF_NO_FRONT | {"evaluations": evaluations, "seconds": seconds}
+        return cls(seed, nothing, measures, np.array([[evaluations, measures["hv"]]]))
 
     @property
     def has_failed(self) -> bool:

@@ -11,8 +11,8 @@ from semirep.jit import Floats
 from semirep.model.checks import numbers_or_nan
 from semirep.model.front import Front, nondominated
 from semirep.model.instance import Instance
-from semirep.solvers.base import Result
 from semirep.solvers.reference import Reference
+from semirep.solvers.results import Result
 
 _PLANS_CHECKED = 100
 

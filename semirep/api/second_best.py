@@ -9,8 +9,8 @@ from semirep.errors import SemirepError
 from semirep.inputs.files.limited_reading import checked_path
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import Result
 from semirep.solvers.reference import reference_for
+from semirep.solvers.results import Result
 
 
 def fallbacks(instance: Instance, found: Result | Front, *, apart_km: float | None = None) -> Any:

@@ -14,8 +14,8 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.projection import Projection
 from semirep.model.subclasses import doubts_on_a_subclass
-from semirep.solvers.base import Result
 from semirep.solvers.reference import reference_for
+from semirep.solvers.results import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,12 +14,14 @@ from semirep.jit import Floats
 from semirep.model.checks import numbers_or_nan
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import Budget, Callback, Result, Solver, within_bounds
+from semirep.solvers.base import Solver, within_bounds
 from semirep.solvers.evolutionary.abyss import AbYSS
 from semirep.solvers.evolutionary.nsga2 import NSGAII
 from semirep.solvers.evolutionary.spea2 import SPEA2
 from semirep.solvers.exact.search import Exact
 from semirep.solvers.factory import make_solver
+from semirep.solvers.meter import Budget, Callback
+from semirep.solvers.results import Result
 from semirep.solvers.sampling import GridSearch, RandomSearch
 
 ALGORITHMS = {

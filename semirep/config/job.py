@@ -21,7 +21,8 @@ from semirep.inputs.places.settings import CandidateTable, filled
 from semirep.inputs.places.sources import source_of, table_of
 from semirep.inputs.plan_files import read_plans
 from semirep.model.instance import Instance
-from semirep.solvers.base import Budget, Solver, within_bounds
+from semirep.solvers.base import Solver, within_bounds
+from semirep.solvers.meter import Budget
 
 _RECORDED_GROUPS = (
     "problem",

@@ -17,7 +17,9 @@ from semirep.model.front import Front, best_rows
 from semirep.model.instance import Instance
 from semirep.model.users_code import fault_in_users_code, seeded
 from semirep.plural import count
-from semirep.solvers.base import UNPAID, Meter, Result, Solver
+from semirep.solvers.base import Solver
+from semirep.solvers.meter import UNPAID, Meter
+from semirep.solvers.results import Result
 
 # A function that calls `evaluate` this often after the budget is spent is taken to be in an endless loop.
 _MOST_UNPAID_CALLS = 100_000

@@ -16,7 +16,9 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.site_list import some_of
 from semirep.plural import count
-from semirep.solvers.base import Budget, Meter, Result, Snapshot, Solver
+from semirep.solvers.base import Solver
+from semirep.solvers.meter import Budget, Meter
+from semirep.solvers.results import NoFeasiblePlan, Result, Snapshot
 
 
 class ImportedPlans(Solver):
@@ -58,8 +60,6 @@ class ImportedPlans(Solver):
         lines, plans = read_plans(file, instance)
         rows, warnings = instance.scored(plans), []
         infeasible = [str(line) for line, violation in zip(lines, rows[:, VIOLATION], strict=True) if violation]
-        if len(infeasible) == len(plans):
-            raise SemirepError(f"{file}: none of its plans is feasible: check that they are for this instance")
         if infeasible:
             warnings.append(
                 f"{file}: left out {count(len(infeasible), 'infeasible plan')}, in line {some_of(infeasible)}"
@@ -67,7 +67,7 @@ class ImportedPlans(Solver):
         if moved := int((~np.isclose(instance.snapped(plans), plans, rtol=1e-9, atol=1e-6)).any(axis=1).sum()):
             warnings.append(f"{file}: in {count(moved, 'plan')}, a point was moved to the nearest allowed site")
         front, made = Front.of_rows(rows), self.evaluations or 0
-        return Result(
+        result = Result(
             front,
             made,
             np.nan,
@@ -75,6 +75,11 @@ class ImportedPlans(Solver):
             history_seconds=(np.nan,),
             warnings=tuple(warnings),
         )
+        if not len(front):
+            raise NoFeasiblePlan(
+                f"{file}: none of its plans is feasible: check that they are for this instance", result
+            )
+        return result
 
 
 def _natural_sort_key(file: Path) -> list[str]:

@@ -10,8 +10,10 @@ import numpy as np
 from semirep.jit import Floats
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import UNLIMITED, Budget, EndGaps, Meter, Result, Solver, evenly_chosen
+from semirep.solvers.base import Solver, evenly_chosen
 from semirep.solvers.exact.search import Exact, QuickExact, unproved_front
+from semirep.solvers.meter import UNLIMITED, Budget, Meter
+from semirep.solvers.results import EndGaps, Result
 from semirep.solvers.sampling import DenseSample
 
 _MOST_THREADS = 4

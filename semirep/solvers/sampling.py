@@ -11,7 +11,9 @@ from semirep.jit import Floats
 from semirep.model.evaluation import REPULSION, TRANSPORT, X, row_width
 from semirep.model.front import Front, best_rows, ranges
 from semirep.model.instance import Instance
-from semirep.solvers.base import Budget, Meter, Result, Solver
+from semirep.solvers.base import Solver
+from semirep.solvers.meter import Budget, Meter
+from semirep.solvers.results import Result
 
 _BATCH = 2500
 

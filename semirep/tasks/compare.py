@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from semirep.analysis.indicators import Indicators
 from semirep.analysis.study.facility_counts import FacilityCounts, facility_counts
-from semirep.analysis.study.grouping import COMPARED, FinishedJob, Study, study_of
+from semirep.analysis.study.grouping import FinishedJob, study_of
 from semirep.analysis.study.swept_numbers import swept_numbers
+from semirep.analysis.study.table import COMPARED, Study
 from semirep.config.tasks import CompareConfig
 from semirep.errors import SemirepError, brief
 from semirep.inputs.instance_file import read_instance, read_unconstrained
 from semirep.outputs.records.common_references import on_common_references
+from semirep.outputs.records.failures import failures_under
 from semirep.outputs.records.paths import RUNS, experiment_folders
 from semirep.outputs.records.run_folder import MARK, Run, read_run, run_folders
 from semirep.outputs.records.sweep_folder import unfinished_jobs
@@ -27,7 +29,7 @@ def compare(config: CompareConfig, reporter: Reporter) -> None:
     for name in config.names:
         _check_name(name)
     reporter.kept = "The runs and any earlier comparison are untouched."
-    runs, study, gaps = _read_study(config.names)
+    runs, failures, study, gaps = _read_study(config.names)
     for gap in gaps[:_MOST_GAPS_SHOWN]:
         reporter.warn(gap)
     if len(gaps) > _MOST_GAPS_SHOWN:
@@ -54,8 +56,9 @@ def compare(config: CompareConfig, reporter: Reporter) -> None:
             gaps,
             unions,
             _facility_counts(study, runs, reporter),
-            swept_numbers([_as_job(run) for run in runs], study),
+            swept_numbers([_as_job(run) for run in runs + failures], study),
             runs,
+            failures,
         )
         wanted, folder = folder, write_comparison(folder, comparison, config.pdf, show)
     if folder != wanted:
@@ -78,8 +81,8 @@ def _check_name(name: str) -> None:
         raise SemirepError(f"name={brief(name)} has no finished runs under {RUNS}/; {known}")
 
 
-def _read_study(names: list[str]) -> tuple[list[Run], Study, list[str]]:
-    """The sound runs, their study, and a line for each job that is damaged, failed or missing."""
+def _read_study(names: list[str]) -> tuple[list[Run], list[Run], Study, list[str]]:
+    """Return the sound runs, the jobs that found no plan, the study of both, and a line for each job that it lacks."""
     runs, gaps = [], []
     for folder in (folder for name in names for folder in run_folders(RUNS / name)):
         try:
@@ -87,12 +90,16 @@ def _read_study(names: list[str]) -> tuple[list[Run], Study, list[str]]:
         except SemirepError as error:
             gaps.append(f"{error}; skipped")
     runs = on_common_references(runs, gaps)
-    study = study_of([_as_job(run) for run in runs])
+    # An instance on which every setting failed tells none of them apart.
+    solved = {run.description.instance["hash"] for run in runs}
+    every_failure = (each for name in names for each in failures_under(RUNS / name, gaps.append))
+    failures = [each for each in every_failure if each.description.instance["hash"] in solved]
+    study = study_of([_as_job(run) for run in runs + failures])
     for name in names:
-        gaps += unfinished_jobs(RUNS / name, (run.description.overrides for run in runs))
+        gaps += unfinished_jobs(RUNS / name, (run.description.overrides for run in runs + failures))
     for row in study.rows:
         gaps += [f"no run of {column} on {row.label}" for column in study.columns if column not in row.cells]
-    return runs, study, gaps
+    return runs, failures, study, gaps
 
 
 def _facility_counts(study: Study, runs: list[Run], reporter: Reporter) -> list[FacilityCounts]:

@@ -9,7 +9,7 @@ import pytest
 from semirep.analysis.indicators import Indicators
 from semirep.analysis.repeats import Repeat, aligned_histories, mean_and_deviation, median_repeat, seconds_at, summary
 from semirep.model.front import Front
-from semirep.solvers.base import Result, Snapshot
+from semirep.solvers.results import Result, Snapshot
 
 FRONT = Front(np.zeros((1, 2)), np.array([[2.0, 2]]))
 # Scaled by these references, the front is the point (½, ½), or (¼, ¼).

@@ -5,8 +5,8 @@ import pytest
 import semirep
 from semirep.outputs.text.proof_words import ends_in_short, how_to_prove_more, proof_in_short
 from semirep.outputs.text.wording import Wording
-from semirep.solvers.base import EndGaps
 from semirep.solvers.reference import Reference
+from semirep.solvers.results import EndGaps
 from tests.solvers.test_listed import listed, plain_front
 from tests.solvers.test_longest_journey import poor_search  # noqa: F401
 from tests.support import cli, load, rows_of

@@ -1,6 +1,7 @@
 """What could make a study mislead: plans and seeds that count twice, failed runs, and fronts of unlike sizes."""
 
 import math
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -10,14 +11,16 @@ import semirep
 from semirep import Front, SemirepError
 from semirep.analysis.repeats import Repeat
 from semirep.analysis.study.findings import evidence
-from semirep.analysis.study.grouping import places_in, study_of
+from semirep.analysis.study.grouping import study_of
+from semirep.analysis.study.pitfalls import on_sizes
+from semirep.analysis.study.table import places_in
 from semirep.config.named_algorithms import algorithm_names
 from semirep.outputs.records.run_folder import read_run
 from tests.analysis.study.test_study import job as finished
 from tests.examples import TUTORIALS, steps_of
 from tests.jobs import job
 from tests.solvers.test_listed import listed
-from tests.support import cli, client_for, complete_folders, load, rows_of, square, tracked_runs
+from tests.support import ROOT, cli, client_for, complete_folders, load, rows_of, square, tracked_runs
 
 QUIET = ["tracking=none", "problem.cities=10", "budget.evaluations=300"]
 OWN = """
@@ -65,29 +68,116 @@ def test_an_hv_curve_counts_no_more_plans_than_the_run_returns(folder):
     assert last < load(folder / "out" / "run.json")["reference"]["hv"] - 0.05
 
 
-@pytest.mark.slow
-def test_failed_repeats_are_kept_and_the_comparison_names_every_pitfall(folder):
+LOST = [seed for seed in range(1, 13) if np.random.default_rng(seed).random() < 0.5]
+
+
+def test_failed_repeats_are_kept(folder):
     done = cli(folder, *MINE, "+algorithm.fails=0.5", "repeats=12", "hydra.run.dir=runs/semirep/often")
-    lost = [seed for seed in range(1, 13) if np.random.default_rng(seed).random() < 0.5]
-    assert f"of which {len(lost)} found no feasible site" in done.stdout
-    assert f"seed {', '.join(map(str, lost))}: it found no feasible plan" in done.stderr
+    assert f"of which {len(LOST)} found no feasible site" in done.stdout
+    assert f"seed {', '.join(map(str, LOST))}: it found no feasible plan" in done.stderr
     runs, run = semirep.read_runs(folder / "runs"), read_run(folder / "runs/semirep/often")
     failed = runs[runs.points == 0]
-    assert (failed.seed.tolist(), failed.hv.max(), failed.gd.isna().all()) == (lost, 0, True)
-    assert run.metrics["success_rate"] == (12 - len(lost)) / 12
+    assert (failed.seed.tolist(), failed.hv.max(), failed.gd.isna().all()) == (LOST, 0, True)
+    assert run.metrics["success_rate"] == (12 - len(LOST)) / 12
     assert (run.metrics["hv"], run.metrics["gd"]) == pytest.approx((runs.hv.mean(), runs.gd.mean()))
     assert len(rows_of(run.folder / "front.csv")) in set(runs.points) - {0}
+    assert run.metrics["points"] == pytest.approx(runs.points[runs.points > 0].mean())
+    assert load(run.folder / "run.json")["format"] == 4
 
+
+def test_a_job_that_finds_no_plan_fails_and_leaves_a_record_that_the_next_job_may_replace(folder):
+    given = [*MINE, "seed=3", "repeats=2", "hydra.run.dir=runs/semirep/job"]
+    assert "found no feasible site" in cli(folder, *given, "+algorithm.fails=1", code=1).stderr
+    assert [file.name for file in (folder / "runs/semirep/job").iterdir()] == ["failure.json"]
+    runs = semirep.read_runs(folder / "runs")[["seed", "algorithm.fails", "evaluations", "points", "hv"]]
+    assert runs.to_numpy().tolist() == [[3, 1, 300, 0, 0], [4, 1, 300, 0, 0]]
+    cli(folder, *given)
+    assert semirep.read_runs(folder / "runs").points.astype(bool).tolist() == [True, True]
+
+
+def test_a_damaged_record_of_a_failure_is_skipped_with_a_warning(folder):
+    shutil.copytree(ROOT / "tests/stored/format-4/failure", folder / "runs/stored")
+    text = (folder / "runs/stored/failure.json").read_text()
+    (folder / "runs/cut").mkdir()
+    for damaged in (text[:-50], "[]", text.replace('"hash"', '"x"'), text.replace('"format": 4', '"format": 5')):
+        (folder / "runs/cut/failure.json").write_text(damaged)
+        with pytest.warns(UserWarning, match="cut (is damaged: failure.json|has format 5)"):
+            assert semirep.read_runs(folder / "runs").seed.tolist() == [1, 2]
+
+
+def test_an_imported_file_with_no_feasible_plan_is_a_failed_repeat(folder):
+    (folder / "VAR.1").write_text("-5 -5\n")
+    (folder / "VAR.2").write_text("4.5 5.1\n1 2\n")
+    done = cli(folder, *QUIET, "algorithm=import", "algorithm.path=VAR.*")
+    assert "VAR.1: left out 1 infeasible plan" in done.stderr
+    alone = cli(folder, *QUIET, "algorithm=import", "algorithm.path=VAR.1", code=1)
+    assert "VAR.1: none of its plans is feasible: check that they are for this instance" in alone.stderr
+    assert semirep.read_runs(folder / "runs").points.astype(bool).tolist() == [False, True]
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    monkeypatch.setattr("semirep.outputs.comparison.page.instance_figures", lambda *_: ())
+    monkeypatch.setattr("semirep.outputs.comparison.page.rendered", lambda *_, **__: b"")
+
+
+def test_a_comparison_counts_jobs_that_found_no_plan_and_names_every_pitfall(folder, no_figures):
+    cli(folder, *MINE, "+algorithm.fails=0.5", "repeats=12")
     cli(folder, *MINE, "+algorithm.points=5", "repeats=12")
+    cli(folder, *MINE, "+algorithm.fails=1", "repeats=12", code=1)
+    cli(folder, *MINE, "+algorithm.fails=1", "problem.seed=2", code=1)
+    said = cli(folder, "task=compare", "tracking=none").stdout
+    assert "36 runs of 3 settings on 1 instance" in said
+    assert f"fails=0.5 in {12 - len(LOST)} of 12 runs and own.search fails=1 in 0 of 12 runs, and the other" in said
+    assert "points=5 succeeds clearly more often than own.search fails=1 on" in said
+    assert "Warning: the fronts differ much in size" in said
+    often, _, never = rows_of(folder / "runs/semirep/comparison/points.csv")
+    runs = semirep.read_runs(folder / "runs")
+    assert float(often["points"]) == pytest.approx(runs.points[runs["algorithm.fails"] == 0.5].sum() / (12 - len(LOST)))
+    assert (never["points"], never["runs"], never["success_rate"]) == ("", "12", "0.0")
+    assert len(rows_of(folder / "runs/semirep/comparison/runs.csv")) == 36
+
+
+@pytest.mark.slow
+def test_a_sweep_with_failures_is_drawn_and_tracked(folder):
+    cli(folder, "-m", *MINE, "+algorithm.fails=0,0.5,1", "problem.seed=1,2", "repeats=12", code=1)
     for reference in ("union", "certified"):
-        said = cli(folder, "task=compare", "tracking=none", f"reference={reference}").stdout
-        assert f"found by own.search fails=0.5 in {12 - len(lost)} of 12 runs, and the other settings always" in said
-        assert "Warning: the fronts differ much in size" in said
-    often, _ = sorted(rows_of(folder / "runs/semirep/comparison/points.csv"), key=lambda row: row["setting"])
-    assert float(often["points"]) == pytest.approx(runs.points[runs.points > 0].mean())
+        done = cli(folder, "task=compare", "tracking=none", f"reference={reference}")
+        assert ("72 runs of 3 settings on 2 instances" in done.stdout, done.stderr) == (True, "")
     cli(folder, "task=sync")
-    assert len(tracked_runs(folder)) == 4
-    assert "found no feasible site" in cli(folder, *MINE, "+algorithm.fails=1", "repeats=2", code=1).stderr
+    assert len(tracked_runs(folder)) == 4 + 2
+
+
+def test_a_setting_that_fails_wholly_on_some_instances_is_ranked_on_all():
+    """Were the instances on which it fails left out, "lucky" would rank first."""
+    jobs = []
+    for name in "abcdef":
+        lucky = finished(name, [0.1] * 5, algorithm="lucky")
+        if name != "a":
+            lucky.repeats[:] = [Repeat.failed(seed, 100, 0.001, 2) for seed in range(1, 6)]
+        jobs += [lucky, finished(name, [0.2] * 5, algorithm="steady")]
+    study = study_of(jobs)
+    for measure in ("gd", "seconds"):
+        assert evidence(study, measure).ranking.mean_ranks == pytest.approx([11 / 6, 7 / 6])
+        lines = study.table(measure)
+        assert [list(line.cells) for line in lines] == [["lucky", "steady"], *[["steady"]] * 6]
+
+
+@pytest.mark.parametrize(("larger", "warns"), [(14, False), (15, True)])
+def test_fronts_differ_much_in_size_from_one_and_a_half_times(larger, warns):
+    jobs = [finished("a", [0.1], algorithm=name) for name in ("few", "many")]
+    for each, size in zip(jobs, (10, larger), strict=True):
+        each.repeats[0] = replace(each.repeats[0], front=Front(np.zeros((size, 2)), np.ones((size, 2))))
+    expected = "On a, many returns 15 plans on average, and few returns 10."
+    assert [expected in sentence for sentence in on_sizes(study_of(jobs))] == [True] * warns
+
+
+def test_a_start_file_that_was_edited_is_another_setting():
+    def columns(*hashes):
+        return study_of([finished(name, [0.1], start="front.csv", start__plans=own) for name, own in hashes]).columns
+
+    assert columns(("a", "1"), ("b", "2")) == ["nsga2"]
+    assert columns(("a", "1"), ("a", "2")) == ["nsga2 start.plans=1", "nsga2 start.plans=2"]
 
 
 @pytest.mark.parametrize("measure", ["gd", "seconds", "hv"])

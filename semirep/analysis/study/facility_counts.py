@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from semirep.analysis.decision.plans import landmarks_of
 from semirep.analysis.decision.shortlist import Reason
-from semirep.analysis.study.grouping import Row
+from semirep.analysis.study.table import Row
 from semirep.jit import Flags
 from semirep.model.front import Front
 from semirep.model.instance import Instance

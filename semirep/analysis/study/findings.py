@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from semirep.analysis.study.grouping import TITLES, Row, Study
 from semirep.analysis.study.statistics import LEVEL, PairwiseTest, Ranking, pairwise_tests, ranking, repeats_needed
+from semirep.analysis.study.table import TITLES, Row, Study
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,16 @@
-"""Group repeats into a table with a row for each instance and a column for each distinct solver setting."""
+"""Group the repeats of finished jobs into a study: decide which share a row or a column, and count each seed once."""
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from semirep.analysis.indicators import Indicators
-from semirep.analysis.repeats import Repeat, mean_and_deviation
+from semirep.analysis.repeats import Repeat
 from semirep.analysis.study.labels import OF_THE_INSTANCE, column_labels, row_labels
-from semirep.jit import Floats
-from semirep.model.front import Front, nondominated
+from semirep.analysis.study.table import Row, Study
 from semirep.overrides import without_noise
-from semirep.plural import count
 
-# The measures that are compared, and what each is multiplied by so that less is better.
-COMPARED = {"seconds": 1, "gd": 1, "spread": 1, "hv": -1, "igd_plus": 1, "epsilon": 1}
-TITLES = {"seconds": "time", "gd": "GD", "spread": "spread Δ", "hv": "HV", "igd_plus": "IGD+", "epsilon": "additive ε"}
+MUTATION_RATE = "mutation.probability"
 _NON_SOLVER_GROUPS = (*OF_THE_INSTANCE, "seed", "repeats", "shortlist", "stability", "candidates")
-
-
-Cells = dict[str, tuple[float, float | None, int | None]]
 
 
 class FinishedJob(NamedTuple):
@@ -36,184 +24,9 @@ class FinishedJob(NamedTuple):
     def facilities(self) -> int:
         return int(self.instance.get("facilities", 1))
 
-
-@dataclass(frozen=True)
-class Row:
-    label: str
-    hash: str
-    cities: int
-    certified: bool
-    cells: dict[str, list[Repeat]]
-    """The repeats in each column. A setting that was not run on this instance has no entry."""
-    facilities: int = 1
-    map_hash: str = ""
-    """A hash that is equal for instances that differ only in their number of facilities."""
-    proved_epsilon: float | None = None
-    on_lattice: bool = False
-    """Whether the proof covers only a lattice of sites."""
-
-    def values(self, measure: str) -> dict[str, Floats]:
-        """Return the measure's values by column, without columns that lack it, as imported plans lack a time.
-
-        A repeat that found no plan has only an HV.
-        """
-        found = {
-            column: np.array([each.measures[measure] for each in cell if measure == "hv" or not each.has_failed])
-            for column, cell in self.cells.items()
-        }
-        return {column: values for column, values in found.items() if not np.isnan(values).any()}
-
-    def scores(self, measure: str) -> dict[str, Floats]:
-        """Return a number for each repeat, where less is better. One that found no plan is last."""
-        return {
-            column: np.array(
-                [
-                    np.inf if each.has_failed else COMPARED[measure] * each.measures[measure]
-                    for each in self.cells[column]
-                ]
-            )
-            for column in self.values(measure)
-        }
-
-    def standings(self, measure: str) -> dict[str, tuple[float, float]]:
-        """Return what ranks each column, where less is better: first its share of failures, and then its mean."""
-        return {
-            column: (self.failure_rates[column], COMPARED[measure] * float(values.mean()))
-            for column, values in self.values(measure).items()
-        }
-
-    @cached_property
-    def failure_rates(self) -> dict[str, float]:
-        return {column: float(np.mean([each.has_failed for each in cell])) for column, cell in self.cells.items()}
-
     @property
-    def has_failures(self) -> bool:
-        return any(self.failure_rates.values())
-
-    @property
-    def points(self) -> dict[str, float]:
-        """The mean size of the fronts that each column found."""
-        return {
-            column: float(np.mean([len(each.front) for each in cell if not each.has_failed]))
-            for column, cell in self.cells.items()
-        }
-
-    def union(self) -> Floats:
-        """Return the non-dominated objective values of all the runs in this row."""
-        return self.best_front().values
-
-    def best_front(self) -> Front:
-        fronts = [repeat.front for cell in self.cells.values() for repeat in cell]
-        every = Front(np.concatenate([each.sites for each in fronts]), np.concatenate([each.values for each in fronts]))
-        return every.take(nondominated(every.values)).without_reorderings()
-
-    def union_against(self, reference: Floats) -> dict[str, float]:
-        """Return indicators of how far the union of this row's runs is from a reference front."""
-        indicators, union = Indicators(reference), self.union()
-        measures = indicators.measure(union)
-        return {
-            "sites": len(union),
-            "hv_short": indicators.hypervolume(reference) - measures["hv"],
-            "igd_plus": measures["igd_plus"],
-            "epsilon": measures["epsilon"],
-            "range_error": float(abs(Indicators(union).ranges / indicators.ranges - 1).max()),
-        }
-
-    def against_union(self) -> "Row":
-        indicators = Indicators(self.union())
-        cells = {column: [each.measured_again(indicators) for each in cell] for column, cell in self.cells.items()}
-        return replace(self, cells=cells)
-
-
-class TableLine(NamedTuple):
-    """A line of a table. Each cell has a mean and, in an instance's line, the standard deviation and run count."""
-
-    label: str
-    cities: int | None
-    cells: Cells
-    is_mean: bool
-    failure_rates: Mapping[str, float]
-
-
-@dataclass(frozen=True)
-class Study:
-    rows: list[Row]
-    columns: list[str]
-    repeated: int
-    """The number of runs that were left out because their seed was already counted."""
-    column_of_job: Sequence[str] = ()
-
-    def having(self, measure: str) -> "Study":
-        """Return the study without the settings for which a measure is not known."""
-        known = {column for row in self.rows for column in row.values(measure)}
-        rows = [
-            replace(row, cells={name: cell for name, cell in row.cells.items() if name in known}) for row in self.rows
-        ]
-        return replace(self, rows=rows, columns=[column for column in self.columns if column in known])
-
-    @property
-    def runs(self) -> int:
-        return sum(len(cell) for row in self.rows for cell in row.cells.values())
-
-    @property
-    def whole_rows(self) -> list[Row]:
-        """The instances on which every setting ran. Only they can be averaged or ranked fairly."""
-        return [row for row in self.rows if len(row.cells) == len(self.columns)]
-
-    @property
-    def facility_sweeps(self) -> list[list[Row]]:
-        """The rows of each map that was solved for several numbers of facilities, with the fewest facilities first."""
-        by_map: dict[str, list[Row]] = {}
-        for row in self.rows:
-            by_map.setdefault(row.map_hash, []).append(row)
-        return [rows for rows in by_map.values() if len(rows) > 1]
-
-    def means(self, measure: str, rows: Sequence[Row]) -> Floats:
-        return np.array(
-            [[values[column].mean() for column in self.columns] for values in (row.values(measure) for row in rows)]
-        )
-
-    def places(self, measure: str, rows: Sequence[Row]) -> Floats:
-        """Return for each instance and column how many other columns stand before it."""
-        standings = (row.standings(measure) for row in rows)
-        return np.array([[sorted(own.values()).index(own[name]) for name in self.columns] for own in standings], float)
-
-    def table(self, measure: str) -> list[TableLine]:
-        return self.having(measure)._table(measure)
-
-    def _table(self, measure: str) -> list[TableLine]:
-        def mean_line(label: str, cities: int | None, rows: list[Row]) -> list[TableLine]:
-            if len(rows) < 2 or not self.columns:
-                return []
-            means = self.means(measure, rows).mean(axis=0).tolist()
-            cells: Cells = {column: (mean, None, None) for column, mean in zip(self.columns, means, strict=True)}
-            rates = {column: float(np.mean([row.failure_rates[column] for row in rows])) for column in self.columns}
-            return [TableLine(label, cities, cells, is_mean=True, failure_rates=rates)]
-
-        lines, sizes = [], sorted({(row.cities, row.facilities) for row in self.rows})
-        has_plans = any(facilities > 1 for _, facilities in sizes)
-        for size, facilities in sizes:
-            rows = [row for row in self.rows if (row.cities, row.facilities) == (size, facilities)]
-            for row in rows:
-                cells: Cells = {}
-                for column, values in row.values(measure).items():
-                    mean, deviation = mean_and_deviation(values)
-                    cells[column] = mean, deviation if len(values) > 1 else None, len(values)
-                lines.append(TableLine(row.label, size, cells, is_mean=False, failure_rates=row.failure_rates))
-            if len(sizes) > 1:
-                label = f"mean, {size} cities" + (
-                    f", {count(facilities, 'facility', 'facilities')}" if has_plans else ""
-                )
-                lines += mean_line(label, size, [row for row in rows if len(row.cells) == len(self.columns)])
-        return lines + mean_line("mean, all", None, self.whole_rows)
-
-
-def places_in(line: TableLine, measure: str) -> dict[str, int]:
-    """Map the best column in a line to 1, and the second best to 2: by the share of failures, and then by the mean."""
-    standings = {name: (line.failure_rates[name], COMPARED[measure] * cell[0]) for name, cell in line.cells.items()}
-    ranked = sorted(set(standings.values()))
-    places = {column: ranked.index(standing) + 1 for column, standing in standings.items()}
-    return {column: place for column, place in places.items() if place <= 2 and len(ranked) > 1}
+    def has_default_mutation_rate(self) -> bool:
+        return bool(self.settings.get(MUTATION_RATE) == 1 / (2 * self.facilities))
 
 
 def study_of(jobs: Sequence[FinishedJob]) -> Study:
@@ -269,20 +82,32 @@ def solver_settings(jobs: Sequence[FinishedJob]) -> list[dict[str, Any]]:
     the jobs differ in that number, it is written as "1/n". It stays a number if another job has the same settings
     although that value is not its default.
     """
-    key = "mutation.probability"
     solvers = [
         {name: value for name, value in job.settings.items() if name.split(".")[0] not in _NON_SOLVER_GROUPS}
         for job in jobs
     ]
     if len({job.facilities for job in jobs}) > 1:
-        has_default_rate = [job.settings.get(key) == 1 / (2 * job.facilities) for job in jobs]
+        has_default_rate = [job.has_default_mutation_rate for job in jobs]
         fixed = [settings for settings, follows in zip(solvers, has_default_rate, strict=True) if not follows]
         for settings, follows in zip(solvers, has_default_rate, strict=True):
             if follows and settings not in fixed:
-                settings[key] = "1/n"
-    for settings in solvers:  # A start's file decides the column. Its hash would split that by instance.
-        settings.pop("start.plans", None)
-    return _without_imported_files(jobs, solvers)
+                settings[MUTATION_RATE] = "1/n"
+    return _without_imported_files(jobs, _without_hashes_of_starts(jobs, solvers))
+
+
+def _without_hashes_of_starts(jobs: Sequence[FinishedJob], solvers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Let the name of a start's file decide the column, as the hash of its plans may differ between instances.
+
+    The hash is kept if one instance was started from different plans under one name, because the file was edited.
+    """
+    named = [{key: value for key, value in each.items() if key != "start.plans"} for each in solvers]
+    hashes: dict[tuple[str, str], set[str]] = {}
+    for job in (job for job in jobs if "start.plans" in job.settings):
+        hashes.setdefault((job.settings["start"], job.instance["hash"]), set()).add(job.settings["start.plans"])
+    edited = {file for (file, _), found in hashes.items() if len(found) > 1}
+    return [
+        solver if solver.get("start") in edited else by_name for solver, by_name in zip(solvers, named, strict=True)
+    ]
 
 
 def _without_imported_files(jobs: Sequence[FinishedJob], solvers: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from semirep.analysis.study.findings import listed
-from semirep.analysis.study.grouping import Row, Study
 from semirep.analysis.study.statistics import PairwiseTest, pairwise_tests
+from semirep.analysis.study.table import Row, Study
 
 # Fronts differ much in size if one setting's are this many times as large as another's.
 _MUCH_LARGER = 1.5

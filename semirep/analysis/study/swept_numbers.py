@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from semirep.analysis.repeats import Repeat
-from semirep.analysis.study.grouping import FinishedJob, Study, solver_settings
+from semirep.analysis.study.grouping import FinishedJob, solver_settings
 from semirep.analysis.study.labels import OF_THE_INSTANCE, column_labels, only
+from semirep.analysis.study.table import Study
 from semirep.jit import Floats
 from semirep.overrides import without_noise
 

@@ -7,7 +7,7 @@ from semirep.inputs.places.land_rules import check_setbacks
 from semirep.inputs.places.objections import check_repulsion
 from semirep.inputs.places.settings import PlacesSettings, Setbacks, is_set, is_switched_off
 from semirep.model.checks import check_facilities
-from semirep.model.roads.access_rules import check_gradient
+from semirep.model.roads.gradient import check_gradient
 from semirep.model.site_list import NEEDS_A_LIST
 
 

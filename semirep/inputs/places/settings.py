@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from semirep.errors import SemirepError, brief
 from semirep.inputs.osm.lorry import Lorry
+from semirep.model.roads.gradient import USUAL_GRADIENT
 
 Settings = TypeVar("Settings")
 # This marks a key that names a file: by its path, or by a mapping of `path` and options for reading it.
@@ -156,7 +157,7 @@ class _Region:
     lorry: Lorry = field(default_factory=Lorry)
     access_km: float = 1.0
     heights: Any = field(default=None, metadata=_FILE)
-    access_gradient: float | None = 0.1
+    access_gradient: float | None = USUAL_GRADIENT
     check_crossings: bool = True
     spacing_km: float | None = None
     existing: Any = field(default=None, metadata=_FILE)

@@ -9,14 +9,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from semirep.errors import check_number
 from semirep.jit import Flags, Floats
-
-
-def check_gradient(gradient: float | None) -> None:
-    if gradient is not None:
-        check_number("problem.access_gradient", gradient, 0, above=True)
-        check_number("problem.access_gradient, which is 0.1 for 10%,", gradient, 0.001, 1)
+from semirep.model.roads.gradient import USUAL_GRADIENT, check_gradient
 
 
 class Heights(ABC):
@@ -59,7 +53,7 @@ class AccessRules:
     """Distances are in km, and heights in metres."""
 
     heights: Heights | None = None
-    gradient: float | None = 0.1
+    gradient: float | None = USUAL_GRADIENT
     """The steepest access road, as its rise for each unit of length. None drops the rule."""
     obstacles: Mapping[str, shapely.Geometry] = field(default_factory=dict)
     """The lines that it may not cross, under names such as "a river"."""

@@ -16,8 +16,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from semirep.analysis.indicators import Indicators
 from semirep.analysis.repeats import aligned_histories
 from semirep.analysis.study.attainment import LEVELS, depth, share_attained, surfaces
-from semirep.analysis.study.grouping import COMPARED, TITLES, Row
 from semirep.analysis.study.statistics import LEVEL, Ranking
+from semirep.analysis.study.table import COMPARED, TITLES, Row
 from semirep.jit import Floats
 from semirep.outputs.palette import SETTINGS
 from semirep.solvers.reference import is_certified
@@ -43,8 +43,7 @@ def colours_for(columns: Sequence[str]) -> dict[str, str]:
 def instance_figures(row: Row, colours: Colours) -> Iterator[tuple[str, Figure]]:
     indicators = Indicators(row.union())
     attained = {
-        name: surfaces([indicators.normalised(each.front.values) for each in cell if not each.has_failed])
-        for name, cell in row.cells.items()
+        name: surfaces([indicators.normalised(front.values) for front in fronts]) for name, fronts in row.fronts.items()
     }
     base = depth(indicators.reference, _STRETCHES)
     depths = {
@@ -69,7 +68,7 @@ def instance_figures(row: Row, colours: Colours) -> Iterator[tuple[str, Figure]]
         ylim=(0, max_depth_shown),
     )
     yield "attainment", figure
-    if len(row.cells) > 1:
+    if len(depths) > 1:
         yield "differences", _differences(row, depths, colours)
 
 
@@ -153,10 +152,10 @@ def _differences(row: Row, depths: Mapping[str, dict[int, Floats]], colours: Col
 
     If there are too many pairs, compare only the setting with the best hypervolume with each of the next best.
     """
-    pairs = list(combinations(row.cells, 2))
+    pairs = list(combinations(depths, 2))
     if len(pairs) > _MAX_DIFFERENCE_PANELS:
         hv = row.values("hv")
-        best, *others = sorted(hv, key=lambda name: -hv[name].mean())
+        best, *others = sorted(depths, key=lambda name: -hv[name].mean())
         pairs = [(best, other) for other in others[:_MAX_DIFFERENCE_PANELS]]
     figure, panels = _panels(len(pairs), row, colours)
     deepest = max(float(depths[name][LEVELS[-1]].max()) for pair in pairs for name in pair)

@@ -12,9 +12,9 @@ from typing import Any
 from semirep.analysis.indicators import on_useless_hv
 from semirep.analysis.study.facility_counts import FacilityCounts
 from semirep.analysis.study.findings import Evidence, p_text, too_few_repeats
-from semirep.analysis.study.grouping import TITLES, Study, places_in
 from semirep.analysis.study.pitfalls import on_failures, on_sizes
 from semirep.analysis.study.swept_numbers import SweptNumber
+from semirep.analysis.study.table import TITLES, Study, places_in
 from semirep.outputs.comparison.facility_counts import counts_csv, counts_figure
 from semirep.outputs.comparison.figures import colours_for, critical_difference, instance_figures
 from semirep.outputs.comparison.swept_numbers import curves_csv, curves_figure
@@ -44,6 +44,8 @@ class Comparison:
     counts: list[FacilityCounts]
     swept: list[SweptNumber]
     runs: list[Run]
+    failures: list[Run]
+    """The jobs in which no repeat found a plan."""
 
     @property
     def reference_label(self) -> str:
@@ -76,7 +78,7 @@ class Comparison:
         sentences = [*on_failures(self.study), *on_sizes(self.study), *(f"Warning: {each}" for each in useless)]
         if any(gap.startswith("failed: ") for gap in self.gaps):
             sentences.append(
-                "Warning: some jobs failed as a whole, and are in no test. That may flatter their settings."
+                "Warning: some jobs ended with an error, and are in no test. That may flatter their settings."
             )
         return sentences
 
@@ -89,7 +91,7 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
         files["union.csv"] = csv_text(
             header, ([label, *values.values()] for label, values in comparison.unions.items())
         )
-    files["runs.csv"] = runs_csv(comparison.runs)
+    files["runs.csv"] = runs_csv(comparison.runs + comparison.failures)
     if comparison.swept:
         files["curves.csv"] = curves_csv(comparison.swept)
     if comparison.counts:

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from semirep.analysis.study.grouping import COMPARED, TITLES
 from semirep.analysis.study.swept_numbers import SweptNumber
+from semirep.analysis.study.table import COMPARED, TITLES
 from semirep.outputs.comparison.figures import colours_for
 from semirep.outputs.records.writing import csv_text
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from semirep.analysis.study.findings import Evidence, p_text
-from semirep.analysis.study.grouping import COMPARED, TITLES, Study, TableLine, places_in
 from semirep.analysis.study.pitfalls import success_tests
 from semirep.analysis.study.statistics import PairwiseTest
+from semirep.analysis.study.table import COMPARED, TITLES, Study, TableLine, places_in
 from semirep.outputs.comparison.latex import PREAMBLE, latex, longtable
 from semirep.outputs.records.writing import csv_text
 
@@ -71,9 +71,9 @@ def table_files(study: Study, evidence: Mapping[str, Evidence], reference: str) 
     files["points.csv"] = csv_text(
         ["instance", "setting", "points", "runs", "success_rate"],
         (
-            [row.label, column, points, len(row.cells[column]), 1 - row.failure_rates[column]]
+            [row.label, column, row.points.get(column), len(cell), 1 - row.failure_rates[column]]
             for row in study.rows
-            for column, points in row.points.items()
+            for column, cell in row.cells.items()
         ),
     )
     tests += [("success", row.label, test) for row in study.rows for test in success_tests(row)]

@@ -37,6 +37,10 @@ class ReferenceFacts(TypedDict):
     repulsion_gap: NotRequired[float]
 
 
+NO_REFERENCE = ReferenceFacts(certified=False, proved_epsilon=None, sites=0, hv=0.0, ideal=[], nadir=[])
+"""A job that found no plan is not measured."""
+
+
 @dataclass(frozen=True)
 class RunDescription:
     """The content of `run.json`."""

@@ -110,21 +110,21 @@ def _front_table(header: list[str], fronts: Mapping[str, Front], projection: Pro
     return "\n".join([*lines, ""])
 
 
-def run_folders(root: Path) -> Iterator[Path]:
-    """Yield every folder under the root in which a job has begun to write, oldest first."""
-    if any((root / name).exists() for name in (MARK, "run.json", "instance.json")):
+def run_folders(root: Path, marks: tuple[str, ...] = (MARK, "run.json", "instance.json")) -> Iterator[Path]:
+    """Yield every folder under the root that has one of the marks, oldest first: by default, those of the runs."""
+    if any((root / name).exists() for name in marks):
         yield root
     elif root.is_dir():
         folders = [path for path in root.iterdir() if path.is_dir() and not path.name.startswith(".")]
         for path in sorted(folders, key=lambda path: path.name.zfill(8)):
-            yield from run_folders(path)
+            yield from run_folders(path, marks)
 
 
 def read_run(folder: Path) -> Run:
     """Read a run folder. If it is incomplete or damaged, raise a SemirepError that names the folder and the fault."""
     if not (folder / MARK).exists():
         raise SemirepError(f"{folder} is incomplete: it has no {MARK}")
-    with _naming_damage(folder, "run.json") as path:
+    with naming_damage(folder, "run.json") as path:
         document = json.loads(path.read_text("utf-8"))
         if (version := document.pop("format")) not in FORMATS:
             raise SemirepError(f"{folder} has format {version}, and this semirep reads formats 1 to 4")
@@ -136,34 +136,34 @@ def read_run(folder: Path) -> Run:
             raise ValueError("the reference is not described")
         runs, sites, snapshots = description.settings["repeats"], sizes["sites"], sizes["snapshots"]
         coordinates = 2 * int(description.instance.get("facilities", 1))
-    with _naming_damage(folder, MARK) as path:
+    with naming_damage(folder, MARK) as path:
         stored = json.loads(path.read_text("utf-8"))
         is_imported = version >= 3 and "seconds" not in stored
         has_failures = stored.get("success_rate", 1) < 1
         metrics = {
             key: float(stored[key]) for key in dict.fromkeys([*(INDICATORS if is_imported else MEASURES), *stored])
         }
-    with _naming_damage(folder, "repeats.csv") as path:
+    with naming_damage(folder, "repeats.csv") as path:
         rows = _by_seed(path, runs, len(MEASURES), may_be_empty=is_imported or has_failures)
         measures = {seed: dict(zip(MEASURES, row[0].tolist(), strict=True)) for seed, row in rows.items()}
-    with _naming_damage(folder, "fronts.csv") as path:
+    with naming_damage(folder, "fronts.csv") as path:
         failed = (seed for seed in measures if has_failures and np.isnan(measures[seed]["gd"]))
         rows = dict.fromkeys(failed, np.empty((0, coordinates + 2))) | _by_seed(path, sites, coordinates + 2)
         fronts = {seed: Front(rows[seed][:, :-2], rows[seed][:, -2:]) for seed in measures}
-    with _naming_damage(folder, "history.csv") as path:
+    with naming_damage(folder, "history.csv") as path:
         histories = _by_seed(path, snapshots, 2)
         repeats = [Repeat(seed, fronts[seed], measures[seed], histories[seed]) for seed in measures]
-    with _naming_damage(folder, "timing.csv") as path:
+    with naming_damage(folder, "timing.csv") as path:
         if path.exists():
             rows = _by_seed(path, snapshots, 2, may_be_empty=is_imported)
             repeats = [replace(each, history_seconds=rows[each.seed][:, 1]) for each in repeats]
-    with _naming_damage(folder, "instance.json") as path:
+    with naming_damage(folder, "instance.json") as path:
         path.stat()
     return Run(folder, description, repeats, metrics)
 
 
 @contextmanager
-def _naming_damage(folder: Path, name: str) -> Iterator[Path]:
+def naming_damage(folder: Path, name: str) -> Iterator[Path]:
     try:
         yield folder / name
     except SemirepError:
@@ -189,19 +189,15 @@ def _by_seed(path: Path, expected: int, columns: int, *, may_be_empty: bool = Fa
     return dict(zip(seeds[starts].tolist(), np.split(values, starts[1:]), strict=True))
 
 
-def finished_run(root: Path, key: str) -> Run | None:
-    """Return a complete, undamaged run under the root that has this key, or None if there is none."""
-    for folder in run_folders(root):
-        with suppress(SemirepError, OSError):
-            if key.encode() in (folder / "run.json").read_bytes():
-                return read_run(folder)
-    return None
+def runs_mentioning(
+    root: Path, digest: str, is_wanted: Callable[[dict[str, Any]], bool] = lambda described: True
+) -> Iterator[Run]:
+    """Yield the complete, undamaged runs under the root whose run.json holds this hash, and is wanted.
 
-
-def runs_on(root: Path, instance_hash: str, is_wanted: Callable[[dict[str, Any]], bool]) -> Iterator[Run]:
-    """Yield the complete, undamaged runs on an instance whose run.json is wanted."""
+    The hash is a job's key or an instance's. Looking for it first spares a large study from parsing every folder.
+    """
     for folder in run_folders(root):
         with suppress(SemirepError, OSError, ValueError, KeyError, TypeError):
             text = (folder / "run.json").read_bytes()
-            if instance_hash.encode() in text and is_wanted(json.loads(text)):
+            if digest.encode() in text and is_wanted(json.loads(text)):
                 yield read_run(folder)

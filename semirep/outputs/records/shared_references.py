@@ -12,8 +12,8 @@ from filelock import FileLock
 
 from semirep.model.front import Front
 from semirep.outputs.records.writing import write_whole
-from semirep.solvers.base import EndGaps
 from semirep.solvers.reference import Reference
+from semirep.solvers.results import EndGaps
 
 
 def shared_reference(folder: Path, instance_hash: str, compute: Callable[[], Reference]) -> Reference:

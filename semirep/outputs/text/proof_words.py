@@ -3,8 +3,8 @@
 import math
 
 from semirep.outputs.text.wording import Wording
-from semirep.solvers.base import EndGaps
 from semirep.solvers.reference import is_certified
+from semirep.solvers.results import EndGaps
 
 
 def proof_in_short(epsilon: float, wording: Wording) -> str:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from semirep.analysis.repeats import aligned_histories, median_repeat, seconds_at
-from semirep.analysis.study.grouping import FinishedJob, solver_settings
+from semirep.analysis.study.grouping import MUTATION_RATE, FinishedJob, solver_settings
 from semirep.errors import SemirepError, first_line
 from semirep.model.front import ranges
 from semirep.outputs.records.comparison_folder import COMPARISON
@@ -105,10 +105,10 @@ def run_data(run: Run, experiment: str) -> RunData:
 
 
 def _setting_of(run: Run) -> str:
-    about = run.description
-    [settings] = solver_settings([FinishedJob(about.instance, about.settings, True, [])])
-    if settings.get("mutation.probability") == 1 / (2 * about.instance.get("facilities", 1)):
-        del settings["mutation.probability"]  # the default, which changes with the number of facilities
+    job = FinishedJob(run.description.instance, run.description.settings, certified=True, repeats=[])
+    [settings] = solver_settings([job])
+    if job.has_default_mutation_rate:
+        del settings[MUTATION_RATE]  # It changes with the number of facilities, and the colour should not.
     return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()[:12]
 
 

@@ -10,7 +10,7 @@ from semirep.jit import Floats
 from semirep.model.evaluation import row_width
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import Budget, Meter, Result, Solver, evenly_chosen
+from semirep.solvers.base import Solver, evenly_chosen
 from semirep.solvers.compiled.abyss import AbyssSettings, AbyssState, advance_abyss
 from semirep.solvers.compiled.archive import Archive, empty_archive, offer
 from semirep.solvers.compiled.nsga2 import advance_nsga2
@@ -24,6 +24,8 @@ from semirep.solvers.evolutionary.solver import PlatypusSolver
 from semirep.solvers.evolutionary.spea2 import SPEA2
 from semirep.solvers.genetics.ranking import nsga2_survivors
 from semirep.solvers.genetics.strength import spea2_survivors
+from semirep.solvers.meter import Budget, Meter
+from semirep.solvers.results import Result
 
 ALGORITHMS = (NSGAII, SPEA2, AbYSS)
 # The clock is checked after about this many site-to-city distances, which take about 10 ms.

@@ -9,7 +9,7 @@ from platypus import Evaluator, Problem, Real, Solution
 from semirep.jit import Floats
 from semirep.model.evaluation import X, row_width
 from semirep.model.instance import Instance
-from semirep.solvers.base import UNLIMITED, UNPAID, Meter
+from semirep.solvers.meter import UNLIMITED, UNPAID, Meter
 
 
 class LocationProblem(Problem):

@@ -27,11 +27,13 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.users_code import fault_in_users_code, seeded
 from semirep.plural import count
-from semirep.solvers.base import UNPAID, Meter, Result, Solver, evenly_chosen
+from semirep.solvers.base import Solver, evenly_chosen
 from semirep.solvers.evolutionary.abyss import AbYSS
 from semirep.solvers.evolutionary.budgeted import Budgeted
 from semirep.solvers.evolutionary.problem import BatchEvaluator, LocationProblem, rows_of
 from semirep.solvers.evolutionary.solutions import RealGenerator, StartingGenerator, solution_at
+from semirep.solvers.meter import UNPAID, Meter
+from semirep.solvers.results import Result
 from semirep.solvers.settings import check_settings, parameters_of
 
 OPERATORS = ("crossover", "mutation", "selection")

@@ -7,10 +7,10 @@ import numpy as np
 from semirep.jit import Floats
 from semirep.model.evaluation import REPULSION, evaluate_rows
 from semirep.model.instance import Instance
-from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import Boxes, bounded, joined, promising, slice_size, split, whole_map
 from semirep.solvers.exact.feasible_sites import allowed_near
 from semirep.solvers.exact.staircase import Staircase, Tolerance
+from semirep.solvers.meter import Meter
 
 # With this many open boxes the search still proves ε, but gives up solving the ends to rounding. Only a front that
 # fills an area of the map, as with a single city, comes near this limit or the next.

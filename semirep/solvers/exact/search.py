@@ -13,9 +13,11 @@ from semirep.model.evaluation import rows_at
 from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.site_list import NEEDS_A_LIST
-from semirep.solvers.base import UNLIMITED, Budget, Meter, Progress, Result, Solver
+from semirep.solvers.base import Solver
 from semirep.solvers.exact.branch_and_bound import BranchAndBound
+from semirep.solvers.meter import UNLIMITED, Budget, Meter, Progress
 from semirep.solvers.programmes.feasibility import is_list
+from semirep.solvers.results import Result
 
 # For several facilities, the front of one facility only supplies starting sites, so a coarse ε is enough.
 _SEED_EPSILON = 0.01

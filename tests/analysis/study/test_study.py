@@ -7,8 +7,9 @@ import pytest
 from semirep import Front
 from semirep.analysis.repeats import Repeat, median_repeat, summary
 from semirep.analysis.study.findings import evidence, too_few_repeats
-from semirep.analysis.study.grouping import FinishedJob, places_in, study_of
+from semirep.analysis.study.grouping import FinishedJob, study_of
 from semirep.analysis.study.statistics import mann_whitney, pairwise_tests, ranking
+from semirep.analysis.study.table import places_in
 
 
 def job(name, hvs, first_seed=1, cities=10, digest=None, **settings):

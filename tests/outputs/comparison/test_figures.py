@@ -5,7 +5,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 import semirep
 from semirep.analysis.indicators import Indicators
 from semirep.analysis.repeats import Repeat
-from semirep.analysis.study.grouping import Row
+from semirep.analysis.study.table import Row
 from semirep.outputs.comparison.figures import colours_for, instance_figures
 from semirep.outputs.figure_style import house_style
 from tests.support import case

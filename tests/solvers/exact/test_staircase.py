@@ -8,11 +8,11 @@ import pytest
 from semirep import TableCurve
 from semirep.model.evaluation import X
 from semirep.model.front import nondominated
-from semirep.solvers.base import UNLIMITED, Budget, Meter
 from semirep.solvers.exact import branch_and_bound
 from semirep.solvers.exact.boxes import bounded, promising, split, whole_map
 from semirep.solvers.exact.branch_and_bound import BranchAndBound
 from semirep.solvers.exact.staircase import Staircase
+from semirep.solvers.meter import UNLIMITED, Budget, Meter
 from tests.solvers.exact.plans.small_cases import true_epsilon
 from tests.solvers.exact.plans.test_plans import lattice
 from tests.solvers.exact.test_exact import BASE

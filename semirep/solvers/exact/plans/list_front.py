@@ -8,13 +8,14 @@ from semirep.errors import SemirepError
 from semirep.jit import Floats
 from semirep.model.front import Front
 from semirep.model.instance import Instance
-from semirep.solvers.base import EndGaps, Meter
 from semirep.solvers.exact.plans.line_programmes import LineProgrammes
 from semirep.solvers.exact.plans.list_proof import ProofOverList
 from semirep.solvers.exact.plans.list_search import ListSearch
 from semirep.solvers.exact.plans.tight_proof import cover_the_corners, end_gaps, prove_the_cheapest, prove_the_quietest
+from semirep.solvers.meter import Meter
 from semirep.solvers.programmes.feasibility import no_plan
 from semirep.solvers.programmes.highs import Effort
+from semirep.solvers.results import EndGaps
 
 # The work that each stage may take by default. 1e9 is about a second's worth.
 _WORK_FOR_THE_CHEAPEST, _WORK_FOR_THE_QUIETEST = 2.5e10, 1e10

@@ -9,13 +9,13 @@ from semirep.model.front import Front
 from semirep.model.instance import Instance
 from semirep.model.sites.nearest_site import nearest_sites
 from semirep.model.sites.problem import FiniteProblem
-from semirep.solvers.base import Meter
 from semirep.solvers.exact.planes import ROUNDING
 from semirep.solvers.exact.plans.lines import Line
 from semirep.solvers.exact.plans.lower_bounds import WeightedSum
 from semirep.solvers.exact.plans.proof import Proof
 from semirep.solvers.exact.plans.relaxation import Goal, maximise_bound
 from semirep.solvers.exact.staircase import Staircase
+from semirep.solvers.meter import Meter
 
 # A line is tuned by at most this many subgradient steps.
 _MOST_STEPS = 600

@@ -14,12 +14,12 @@ from semirep.model.front import ranges
 from semirep.model.instance import Instance
 from semirep.model.sites.nearest_site import nearest_sites
 from semirep.model.sites.problem import FiniteProblem
-from semirep.solvers.base import Meter
 from semirep.solvers.exact.plans.enumeration import Enumeration, StepsToBeat, enumerate_more, value_rows
 from semirep.solvers.exact.plans.list_proof import prove_line
 from semirep.solvers.exact.plans.search import Search
 from semirep.solvers.exact.plans.site_table import table_of_list
 from semirep.solvers.exact.plans.swaps import priced_swaps
+from semirep.solvers.meter import Meter
 from semirep.solvers.programmes.feasibility import likeliest_plan
 from semirep.solvers.programmes.hauling import hauling_of
 

@@ -8,10 +8,10 @@ import numpy as np
 from semirep.jit import Floats, leaf
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, InstanceArrays, evaluate_rows, row_width, rows_at
 from semirep.model.sites.finite import FiniteArrays
-from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import Boxes, bounded, slice_size, split, whole_map
 from semirep.solvers.exact.feasible_sites import allowed_near
 from semirep.solvers.exact.planes import ROUNDING
+from semirep.solvers.meter import Meter
 
 # With more open boxes than this, branching stops and the bound reached so far is returned.
 _MOST_BOXES = 100_000

@@ -7,7 +7,6 @@ import numpy as np
 from semirep.jit import Floats
 from semirep.model.evaluation import X
 from semirep.model.instance import Instance
-from semirep.solvers.base import Meter
 from semirep.solvers.exact.planes import ROUNDING
 from semirep.solvers.exact.plans.lines import Line
 from semirep.solvers.exact.plans.lower_bounds import LowerBound, WeightedSum, lower_bound_of
@@ -15,6 +14,7 @@ from semirep.solvers.exact.plans.multipliers import Multipliers, SiteRepulsionCa
 from semirep.solvers.exact.plans.proof import Proof
 from semirep.solvers.exact.plans.site_table import SiteTable, thin_to_cells
 from semirep.solvers.exact.staircase import Staircase
+from semirep.solvers.meter import Meter
 
 
 class ProofOnMap(Proof):

@@ -9,10 +9,10 @@ import numpy as np
 from semirep.jit import Floats
 from semirep.model.front import Front, ranges
 from semirep.model.instance import Instance
-from semirep.solvers.base import Meter
 from semirep.solvers.exact.plans.lines import Line, shifts_to_cover, supporting_lines
 from semirep.solvers.exact.plans.lower_bounds import WeightedSum
 from semirep.solvers.exact.staircase import Staircase
+from semirep.solvers.meter import Meter
 
 # A new line is solved to this share of the ε at its corner. More accuracy would hardly lower that ε.
 _ACCURACY_SHARE = 0.1

@@ -7,13 +7,13 @@ from semirep.jit import Floats, Ints
 from semirep.model.evaluation import REPULSION, TRANSPORT, VIOLATION, X
 from semirep.model.front import Front, nondominated, ranges
 from semirep.model.instance import Instance
-from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import slice_size
 from semirep.solvers.exact.feasible_sites import plans_moved_to_feasible
 from semirep.solvers.exact.plans.polish import Steps, polish
 from semirep.solvers.exact.plans.site_table import SiteTable, site_table, thin_to_cells
 from semirep.solvers.exact.plans.swaps import costs_of, empty_bins, offer_all_swaps, swap_until_no_gain
 from semirep.solvers.exact.staircase import Staircase
+from semirep.solvers.meter import Meter
 
 # The search by swaps cuts the front into this many strips and keeps the best plan of each.
 _BINS = 1000

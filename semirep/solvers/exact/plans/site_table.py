@@ -13,10 +13,10 @@ from semirep.model.evaluation import REPULSION, VIOLATION, X
 from semirep.model.instance import Instance
 from semirep.model.sites.base import SiteSpace
 from semirep.model.sites.problem import FiniteProblem
-from semirep.solvers.base import Meter
 from semirep.solvers.exact.boxes import slice_size
 from semirep.solvers.exact.feasible_sites import allowed_near
 from semirep.solvers.exact.plans.corners import corners_of, pieces_without
+from semirep.solvers.meter import Meter
 
 # With more cities than this, nearby ones are merged into groups, so that the table's size stays bounded.
 _MOST_GROUPS = 800

@@ -6,13 +6,13 @@ from collections.abc import Callable
 import numpy as np
 
 from semirep.jit import Floats
-from semirep.solvers.base import EndGaps
 from semirep.solvers.exact.planes import ROUNDING
 from semirep.solvers.exact.plans.line_programmes import BY_REPULSION, BY_TRANSPORT, LineProgrammes
 from semirep.solvers.exact.plans.lines import Line
 from semirep.solvers.exact.plans.lower_bounds import WeightedSum
 from semirep.solvers.exact.plans.proof import Proof
 from semirep.solvers.programmes.highs import Effort
+from semirep.solvers.results import EndGaps
 
 # A value counts as optimal if it is proved to within this share of itself. The lines aim at half of that.
 _OPTIMAL = 1e-6

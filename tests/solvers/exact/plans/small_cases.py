@@ -10,11 +10,11 @@ from scipy.optimize import linprog
 from semirep import Cities, Facility, Instance, PowerCurve, SiteList, TableCurve, Wind
 from semirep.model.front import nondominated
 from semirep.model.roads.network import Roads
-from semirep.solvers.base import UNLIMITED, Meter
 from semirep.solvers.exact.plans.list_proof import ProofOverList
 from semirep.solvers.exact.plans.map_proof import ProofOnMap
 from semirep.solvers.exact.plans.site_table import site_table
 from semirep.solvers.exact.staircase import Staircase
+from semirep.solvers.meter import UNLIMITED, Meter
 from tests.inputs.roads.networks import plain_distances as plain_road_distances
 from tests.model.impacts.test_wind import ROSE, plain_wind
 from tests.support import plain_distances, plain_objectives

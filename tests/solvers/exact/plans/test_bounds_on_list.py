@@ -8,10 +8,10 @@ import pytest
 from scipy.optimize import linprog
 
 from semirep.model.front import Front
-from semirep.solvers.base import UNLIMITED, Budget, Meter
 from semirep.solvers.exact.plans import list_proof
 from semirep.solvers.exact.plans.list_proof import prove_line
 from semirep.solvers.exact.plans.relaxation import Goal, maximise_bound
+from semirep.solvers.meter import UNLIMITED, Budget, Meter
 from tests.solvers.exact.plans.small_cases import capacities_of, proof_of, small_case
 
 CASES = [(1, 3, 1, ("capacities", "costs")), (2, 2, 0, ()), (3, 4, 2, ("capacities", "costs", "gaps"))]

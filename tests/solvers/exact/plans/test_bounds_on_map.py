@@ -8,7 +8,6 @@ import pytest
 
 from semirep import Facility
 from semirep.model.evaluation import REPULSION, VIOLATION, X
-from semirep.solvers.base import UNLIMITED, Budget, Meter
 from semirep.solvers.exact.boxes import bounded
 from semirep.solvers.exact.plans import lower_bounds, map_proof
 from semirep.solvers.exact.plans.lines import Line, shifts_to_cover, supporting_lines
@@ -16,6 +15,7 @@ from semirep.solvers.exact.plans.lower_bounds import WeightedSum, lower_bound_of
 from semirep.solvers.exact.plans.multipliers import Multipliers
 from semirep.solvers.exact.plans.proof import Proof
 from semirep.solvers.exact.staircase import Staircase
+from semirep.solvers.meter import UNLIMITED, Budget, Meter
 from tests.solvers.exact.plans.small_cases import proof_of, small_case
 from tests.solvers.exact.plans.test_plans import lattice
 from tests.solvers.exact.test_exact import BASE

@@ -6,9 +6,9 @@ import shapely
 
 import semirep
 from semirep import Area, Cities, Instance
-from semirep.solvers.base import UNLIMITED, Meter
 from semirep.solvers.exact.plans.corners import corners_of
 from semirep.solvers.exact.plans.site_table import site_table
+from semirep.solvers.meter import UNLIMITED, Meter
 from tests.support import plain_allowed, rows_of
 
 

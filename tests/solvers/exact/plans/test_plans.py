@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 import semirep
 from semirep import Area, Facility, Front
 from semirep.model.front import nondominated, ranges
-from semirep.solvers.base import UNLIMITED, Meter
 from semirep.solvers.exact.plans import proof, site_table
 from semirep.solvers.exact.plans.map_proof import ProofOnMap
 from semirep.solvers.exact.plans.swaps import costs_of, swap_until_no_gain
 from semirep.solvers.exact.staircase import Staircase
+from semirep.solvers.meter import UNLIMITED, Meter
 from semirep.solvers.reference import reference_for
 from tests.solvers.exact.test_exact import BASE, NORMS, ODD, with_cities
 from tests.support import PLAN_NAMES, assert_sound, plain_allowed, plain_objectives, plans_case, square

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from semirep.solvers.base import Budget
+from semirep.solvers.meter import Budget
 from tests.solvers.exact.plans.small_cases import CURVES, IMPACTS, assert_lines_hold, proof_of, small_case, true_epsilon
 
 SEEDS, FACILITIES, EXISTING = st.integers(0, 10**6), st.integers(2, 6), st.integers(0, 2)
