@@ -161,8 +161,9 @@ class Meter:
         )
         if not len(front):
             what = "site" if front.plans.shape[1] == 1 else "plan"
+            spent = count(self.evaluations, "evaluation")
             raise NoFeasiblePlan(
-                f"the search found no feasible {what} in {count(self.evaluations, 'evaluation')}, though some may exist: "
+                f"the search found no feasible {what} in {spent}, though some may exist: "
                 "raise budget.evaluations, or use algorithm=exact"
                 + "".join(f". Also, {warning}" for warning in self._warnings),
                 result,

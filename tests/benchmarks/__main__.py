@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-for part in sys.argv[1:] or [
+USUAL_PARTS = [
     "speed",
     "plans",
     "ground",
@@ -20,6 +20,9 @@ for part in sys.argv[1:] or [
     "engines",
     "limits",
     "planners",
-]:
-    print(f"\n== {part}")
-    importlib.import_module(f"tests.benchmarks.{part}").main()
+]
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or USUAL_PARTS:
+        print(f"\n== {part}")
+        importlib.import_module(f"tests.benchmarks.{part}").main()

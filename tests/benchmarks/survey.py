@@ -14,7 +14,8 @@ from scipy.sparse.csgraph import dijkstra
 
 import semirep
 from semirep.model.projection import Projection
-from semirep.model.roads.network import Roads, graph_of
+from semirep.model.roads.network import Roads
+from semirep.model.roads.searches import graph_of
 from tests.benchmarks.ground import NEAR
 from tests.benchmarks.timing import SHARED, cost, place, verdict
 from tests.inputs.osm.extracts import SETBACKS_M, plain_breaches, shire
@@ -108,11 +109,11 @@ def bends():
     towns, sites = rng.uniform(0, 89, (200, 2)), rng.uniform(0, 89, (200_000, 2))
     Roads(nodes[:4], np.array([[0, 1]]), np.ones(1, bool), 1, 1).between(sites[:2], towns[:2])  # compiles
     roads = Roads(nodes, segments, np.ones(len(segments), bool), 1, 1)
-    at_towns, at_sites = roads.joins(towns), roads.joins(sites)
+    at_towns = roads.joins(towns)
     started = time.perf_counter()
-    roads.distances(at_towns, at_sites)
+    roads.between(sites, towns, np.float32)
     ours, started = time.perf_counter() - started, time.perf_counter()
-    graph = graph_of(len(nodes), segments, roads.lengths, segments[:0], roads.lengths[:0])
+    graph = graph_of(len(nodes), np.vstack([segments, segments[:, ::-1]]), roads.costs.T.ravel())
     for batch in np.array_split(segments[at_towns.segment, 0], 13):
         dijkstra(graph, indices=batch)
     bare = time.perf_counter() - started
