@@ -1,10 +1,13 @@
 """What could make a study mislead: plans and seeds that count twice, failed runs, and fronts of unlike sizes."""
 
+import json
 import math
 import shutil
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
+import platypus
 import pytest
 
 import semirep
@@ -13,9 +16,13 @@ from semirep.analysis.repeats import Repeat
 from semirep.analysis.study.findings import evidence
 from semirep.analysis.study.grouping import study_of
 from semirep.analysis.study.pitfalls import on_sizes
+from semirep.analysis.study.swept_numbers import swept_numbers
 from semirep.analysis.study.table import places_in
 from semirep.config.named_algorithms import algorithm_names
+from semirep.outputs.palette import SETTINGS
 from semirep.outputs.records.run_folder import read_run
+from semirep.outputs.tracking.run_data import run_data
+from semirep.outputs.tracking.tracker import _colour_of
 from tests.analysis.study.test_study import job as finished
 from tests.examples import TUTORIALS, steps_of
 from tests.jobs import job
@@ -48,6 +55,13 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+def on_a_list(folder, **sites):
+    """Write an instance of one town with these sites, and return the overrides that read it."""
+    instance = replace(square(x=[5], y=[5], weight=[1], alpha=-1, beta=1), sites=semirep.SiteList(**sites))
+    semirep.write_instance(instance, folder / "listed.json")
+    return ["tracking=none", "problem=file", "problem.path=listed.json", "budget.evaluations=300"]
+
+
 @pytest.mark.parametrize("engine", ["platypus", pytest.param("compiled", marks=pytest.mark.slow)])
 def test_a_front_holds_no_plan_twice_in_another_order(engine):
     instance = listed("capacity cost gaps", sites=9).with_facilities(4)
@@ -59,6 +73,13 @@ def test_a_front_holds_no_plan_twice_in_another_order(engine):
 def test_only_the_same_sites_are_a_reordering():
     sites = np.array([[1.0, 2, 3, 4], [3, 4, 1, 2], [1, 4, 3, 2], [2, 1, 4, 3]])
     assert Front(sites, sites[:, :2]).without_reorderings().sites.tolist() == sites[[0, 2, 3]].tolist()
+
+
+def test_the_union_of_runs_holds_no_plan_twice_in_another_order():
+    one = finished("a", [0.1, 0.1])
+    for number, (sites, values) in enumerate([([1.0, 2, 3, 4], [1, 2 + 1e-15]), ([3.0, 4, 1, 2], [1 + 1e-15, 2])]):
+        one.repeats[number] = replace(one.repeats[number], front=Front(np.array([sites]), np.array([values])))
+    assert len(study_of([one]).rows[0].union()) == 1
 
 
 def test_an_hv_curve_counts_no_more_plans_than_the_run_returns(folder):
@@ -163,6 +184,14 @@ def test_a_setting_that_fails_wholly_on_some_instances_is_ranked_on_all():
         assert [list(line.cells) for line in lines] == [["lucky", "steady"], *[["steady"]] * 6]
 
 
+def test_a_curve_over_a_swept_number_gives_no_time_where_a_run_failed():
+    jobs = [finished("a", [0.5, 0.5], algorithm__population_size=size) for size in (10, 20)]
+    jobs[0].repeats[0] = Repeat.failed(1, 100, 0.001, 2)
+    [swept] = swept_numbers(jobs, study_of(jobs))
+    assert swept.summary("nsga2", "seconds")[:, :2].tolist() == [[20, 0.5]]
+    assert swept.summary("nsga2", "hv")[:, :2].tolist() == [[10, 0.25], [20, 0.5]]
+
+
 @pytest.mark.parametrize(("larger", "warns"), [(14, False), (15, True)])
 def test_fronts_differ_much_in_size_from_one_and_a_half_times(larger, warns):
     jobs = [finished("a", [0.1], algorithm=name) for name in ("few", "many")]
@@ -223,6 +252,32 @@ def test_resume_runs_only_the_missing_seeds_and_each_seed_has_one_row(folder):
     assert len(runs) == 7
 
 
+def test_only_resume_takes_earlier_seeds_and_only_those_of_the_job(folder):
+    cli(folder, *MINE, "repeats=3")
+    assert "resumed" not in cli(folder, *MINE, "seed=2", "repeats=2").stdout
+    cli(folder, *MINE, "seed=3", "repeats=2", "resume=true", "hydra.run.dir=out")
+    assert [repeat.seed for repeat in read_run(folder / "out").repeats] == [3, 4]
+
+
+def test_resuming_only_a_seed_that_failed_gives_its_error(folder):
+    cli(folder, *MINE, "+algorithm.fails=0.5", "repeats=12")
+    done = cli(folder, *MINE, "+algorithm.fails=0.5", f"seed={LOST[0]}", "resume=true", code=1)
+    assert "the search found no feasible site" in done.stderr
+
+
+def test_resumed_seeds_keep_the_names_of_their_sites_and_get_the_reference_of_the_new_job(folder):
+    given = [*on_a_list(folder, x=[5, 7, 9], y=[6, 7, 9], names=["Pit", "Heath", "Quarry"]), "algorithm=random"]
+    cli(folder, *given, "hydra.run.dir=runs/semirep/first")
+    first = folder / "runs/semirep/first"
+    described, [measured] = load(first / "run.json"), rows_of(first / "repeats.csv")
+    described["reference"]["hv"] = 0.99  # as if an earlier release had found another reference
+    (first / "run.json").write_text(json.dumps(described))
+    (first / "repeats.csv").write_text((first / "repeats.csv").read_text().replace(measured["hv"], "0.5"))
+    assert "resumed" in cli(folder, *given, "repeats=2", "resume=true", "hydra.run.dir=out").stdout
+    assert [row["site"] for row in rows_of(folder / "out/fronts.csv")] == ["Pit", "Heath", "Quarry"] * 2
+    assert [row["hv"] for row in rows_of(folder / "out/repeats.csv")] == [measured["hv"]] * 2
+
+
 def test_a_job_says_which_limit_ended_it(folder):
     done = cli(folder, "tracking=none", "problem.cities=10", "algorithm=random", "budget.seconds=900")
     assert "budget.evaluations ended the run" in done.stdout
@@ -230,18 +285,20 @@ def test_a_job_says_which_limit_ended_it(folder):
     assert "add budget.evaluations=null" in done.stderr
     done = cli(folder, *QUIET, "budget.evaluations=1e8", "budget.seconds=1e-9")
     assert ("budget.seconds ended the run" in done.stdout, done.stderr) == (True, "")
+    done = cli(folder, *QUIET, "budget.seconds=900")  # This limit is the user's own, so it needs no warning.
+    assert ("budget.evaluations ended the run" in done.stdout, done.stderr) == (True, "")
 
 
-def test_a_true_front_of_two_points_is_a_warning_about_hv(folder):
-    sites = semirep.SiteList(x=[5, 9], y=[6, 9])
-    semirep.write_instance(
-        replace(square(x=[5], y=[5], weight=[1], alpha=-1, beta=1), sites=sites), folder / "two.json"
-    )
-    assert (
-        "HV cannot tell"
-        in cli(folder, "tracking=none", "problem=file", "problem.path=two.json", "algorithm=exact").stderr
-    )
+def test_a_true_front_of_two_points_is_a_warning_about_hv(folder, no_figures):
+    for algorithm in ("exact", "random"):
+        assert "HV cannot tell" in cli(folder, *on_a_list(folder, x=[5, 9], y=[6, 9]), f"algorithm={algorithm}").stderr
+    assert "Warning: HV cannot tell" in cli(folder, "task=compare", "tracking=none").stdout
     assert cli(folder, *QUIET).stderr == ""
+
+
+def test_a_comparison_warns_of_jobs_that_ended_with_an_error(folder, no_figures):
+    cli(folder, "-m", *MINE, "+algorithm.points=5,6,many", code=1)
+    assert "some jobs ended with an error, and are in no test" in cli(folder, "task=compare", "tracking=none").stdout
 
 
 def test_two_imports_under_one_name_are_one_column_with_all_their_files(folder):
@@ -261,7 +318,6 @@ def test_too_little_capacity_names_the_sites_that_a_rule_removed():
         semirep.solve(instance, "exact")
 
 
-@pytest.mark.slow
 def test_a_failed_job_of_a_sweep_shows_while_the_others_run(folder):
     (folder / "slow.py").write_text(
         "import sys, own\nfrom tests.support import wait_for\n"
@@ -275,7 +331,7 @@ def test_a_failed_job_of_a_sweep_shows_while_the_others_run(folder):
 
 
 @pytest.mark.slow
-def test_mlflow_has_one_colour_for_each_setting_and_a_front_with_both_objectives_scaled(folder):
+def test_mlflow_has_one_colour_for_each_setting(folder):
     cli(
         folder,
         "-m",
@@ -289,13 +345,32 @@ def test_mlflow_has_one_colour_for_each_setting_and_a_front_with_both_objectives
     colours = {(run.data.params["algorithm"], run.data.tags["mlflow.runColor"]) for run in runs}
     assert len(runs) == 6
     assert len(colours) == len({colour for _, colour in colours}) == 3
-    for run in (run for run in runs if run.data.params["algorithm"] == "exact"):
-        line = sorted((m.step, m.value) for m in client_for(folder).get_metric_history(run.info.run_id, "front_scaled"))
-        assert (line[0][0], line[-1][0], line[-1][1]) == (0, 1000, pytest.approx(0, abs=0.5))
-        plain = client_for(folder).get_metric_history(run.info.run_id, "front")
-        reference = load(folder / run.data.tags["folder"] / "run.json")["reference"]
-        expected = np.interp([m.value for m in plain], [reference["ideal"][1], reference["nadir"][1]], [0, 1000])
-        assert [value for _, value in line] == pytest.approx(sorted(expected, reverse=True))
+    assert all(client_for(folder).get_metric_history(run.info.run_id, "front_scaled") for run in runs)
+
+
+def test_the_scaled_front_runs_from_0_to_1000_on_both_axes(folder):
+    cli(folder, *QUIET[:2], "algorithm=exact", "hydra.run.dir=out")
+    run = read_run(folder / "out")
+    line, plain = (
+        [(each.step, each.value) for each in run_data(run, "name").metrics if each.name == key]
+        for key in ("front_scaled", "front")
+    )
+    assert (line[0][0], line[-1][0], line[-1][1]) == (0, 1000, pytest.approx(0, abs=0.5))
+    ends = [run.description.reference[end][1] for end in ("ideal", "nadir")]
+    assert [value for _, value in line] == pytest.approx(np.interp([value for _, value in plain], ends, [0, 1000]))
+
+
+def test_a_setting_keeps_its_colour_whatever_the_instance_and_the_number_of_facilities(folder):
+    tags = {}
+    client = SimpleNamespace(
+        get_experiment=lambda _: SimpleNamespace(tags=tags),
+        set_experiment_tag=lambda _, key, value: tags.update({key: value}),
+    )
+    colours = []
+    for number, override in enumerate(["seed=1", "mutation.probability=0.1", "problem.seed=2", "problem.facilities=2"]):
+        cli(folder, *QUIET, override, f"hydra.run.dir={number}")
+        colours.append(_colour_of(client, "0", run_data(read_run(folder / str(number)), "name").setting))
+    assert colours == [SETTINGS[0], SETTINGS[1], SETTINGS[0], SETTINGS[0]]
 
 
 @pytest.mark.parametrize("engine", ["platypus", pytest.param("compiled", marks=pytest.mark.slow)])
@@ -325,3 +400,15 @@ def test_every_algorithm_by_its_name_is_that_of_the_command(name):
     composed = job(f"algorithm={name}", "problem.cities=10", "problem.facilities=2", "budget.evaluations=350")
     expected = composed.solver.solve(composed.instance, composed.budget, 1).front
     assert semirep.solve(composed.instance, name, evaluations=350).front.sites.tolist() == expected.sites.tolist()
+
+
+def test_an_algorithm_that_is_named_in_python_takes_settings_and_operators():
+    composed = job("algorithm=gde3", "algorithm.population_size=7", "problem.cities=10", "budget.evaluations=350")
+    expected = composed.solver.solve(composed.instance, composed.budget, 1).front
+    found = semirep.solve(composed.instance, "gde3", evaluations=350, population_size=7).front
+    assert (found.sites.tolist(), len(found) <= 7) == (expected.sites.tolist(), True)
+    usual, mutated = (
+        semirep.solve(composed.instance, "moead", evaluations=350, **own).front.sites.tolist()
+        for own in ({}, {"mutation": platypus.UM(1.0)})
+    )
+    assert usual != mutated
