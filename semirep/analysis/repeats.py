@@ -103,8 +103,13 @@ def median_repeat(repeats: Sequence[Repeat]) -> Repeat:
 
 
 def aligned_histories(repeats: Sequence[Repeat]) -> tuple[Floats, Floats]:
-    """Return common evaluation counts, and a row for each repeat with its hypervolume interpolated at them."""
+    """Return common evaluation counts, and a row for each repeat with its hypervolume interpolated at them.
+
+    If only the final value of a successful repeat is known, the counts begin there, as it was not that good earlier.
+    """
     steps = max((repeat.history[:, 0] for repeat in repeats), key=lambda steps: steps[-1])
+    final_only = [repeat.history[0, 0] for repeat in repeats if len(repeat.history) == 1 and not repeat.has_failed]
+    steps = steps[steps >= max(final_only, default=0)]
     return steps, np.array([np.interp(steps, *repeat.history.T) for repeat in repeats])
 
 

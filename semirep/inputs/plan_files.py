@@ -38,6 +38,8 @@ def read_plans(path: Path, instance: Instance) -> tuple[list[int], Floats]:
         if {"x", "x1", "lon", "lon1"} & {cell.lower() for cell in _cells(first, first)}:
             headings = [cell.lower() for cell in rows.pop(min(rows))]
             return list(rows), _from_table(headings, _under_their_headings(rows, len(headings)), instance)
+        if all(readings(cell) == (None, None) for cell in _cells(first, first)[:1]):
+            raise SemirepError(f"line {min(rows)} should have coordinates, or the headings x and y, not {brief(first)}")
         for number, cells in rows.items():
             _check_width(f"line {number} has", len(cells), instance)
         return list(rows), _numbers(rows, list(range(2 * instance.facilities)))

@@ -119,3 +119,9 @@ def test_times_are_those_recorded_or_else_at_an_even_pace():
 @pytest.mark.parametrize(("evaluations", "seconds"), [(0, 0), (1, 6)])
 def test_a_run_of_hardly_any_evaluations_still_has_a_time(evaluations, seconds):
     assert seconds_at([repeat(history=[(evaluations, 0.5)], seconds=6)], np.array([1])).tolist() == [seconds]
+
+
+def test_a_final_value_is_not_drawn_back_to_the_start_of_its_run():
+    whole, final_only = repeat(history=[(100, 0.1), (300, 0.5)]), repeat(history=[(300, 0.6)])
+    assert [each.tolist() for each in aligned_histories([whole, final_only])] == [[300], [[0.5], [0.6]]]
+    assert aligned_histories([whole, Repeat.failed(2, 300, 1.0, 2)])[1].tolist() == [[0.1, 0.5], [0, 0]]

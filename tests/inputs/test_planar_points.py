@@ -101,6 +101,7 @@ def test_plans_are_read_in_each_form(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("Best plans 2026\nx,y\n1,2\n", "line 1 should have coordinates, or the headings x and y, not 'Best plans"),
         ("1 2\n1 2 3 4\n", "line 2 has 4 variables, and a plan of 1 facility has 2"),
         ("x1,y1,x2,y2\n1,2,3,4\n", "it has 4 variables"),
         ("1 2\n1 NaN\n", "line 2: 'NaN' is not a coordinate"),

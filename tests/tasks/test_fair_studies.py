@@ -150,13 +150,15 @@ def test_a_comparison_counts_jobs_that_found_no_plan_and_names_every_pitfall(fol
     said = cli(folder, "task=compare", "tracking=none").stdout
     assert "36 runs of 3 settings on 1 instance" in said
     assert f"fails=0.5 in {12 - len(LOST)} of 12 runs and own.search fails=1 in 0 of 12 runs, and the other" in said
-    assert "points=5 succeeds clearly more often than own.search fails=1 on" in said
+    assert "points=5 succeeds clearly more often than own.search fails=0.5 and own.search fails=1." in said
     assert "Warning: the fronts differ much in size" in said
     often, _, never = rows_of(folder / "runs/semirep/comparison/points.csv")
     runs = semirep.read_runs(folder / "runs")
     assert float(often["points"]) == pytest.approx(runs.points[runs["algorithm.fails"] == 0.5].sum() / (12 - len(LOST)))
     assert (never["points"], never["runs"], never["success_rate"]) == ("", "12", "0.0")
     assert len(rows_of(folder / "runs/semirep/comparison/runs.csv")) == 36
+    for name in ("index.html", "gd.tex"):
+        assert "The rate of success counts first" in (folder / "runs/semirep/comparison" / name).read_text("utf-8")
 
 
 @pytest.mark.slow
@@ -180,6 +182,7 @@ def test_a_setting_that_fails_wholly_on_some_instances_is_ranked_on_all():
     study = study_of(jobs)
     for measure in ("gd", "seconds"):
         assert evidence(study, measure).ranking.mean_ranks == pytest.approx([11 / 6, 7 / 6])
+        assert "y their success and then their means, steady ranks best" in evidence(study, measure).sentence
         lines = study.table(measure)
         assert [list(line.cells) for line in lines] == [["lucky", "steady"], *[["steady"]] * 6]
 

@@ -32,10 +32,7 @@ def evidence(study: Study, measure: str) -> Evidence:
     elif len(contested) == 1:
         text = _finding_on_one_instance(contested[0], measure, tests[contested[0].label])
     else:
-        parts = [
-            _finding_per_instance(contested, tests),
-            _finding_across_instances(study.columns, ranked) if ranked else "",
-        ]
+        parts = [_finding_per_instance(contested, tests), _finding_across_instances(study, ranked) if ranked else ""]
         text = " ".join(filter(None, parts)) or "not tested."
         text = text[0].lower() + text[1:]
     text += _finding_on_worst(contested, tests, study.columns, ranked)
@@ -121,13 +118,14 @@ def _finding_per_instance(rows: list[Row], tests: dict[str, list[PairwiseTest]])
     return "; ".join(parts) + "." if parts else ""
 
 
-def _finding_across_instances(columns: list[str], ranked: Ranking) -> str:
+def _finding_across_instances(study: Study, ranked: Ranking) -> str:
+    columns, basis = study.columns, "By their success and then their means" if study.has_failures else "By their means"
     ranks = ranked.mean_ranks
     best = int(np.argmin(ranks))
     leaders = [name for name, rank in zip(columns, ranks, strict=True) if rank == ranks[best]]
     if len(leaders) == len(columns):
-        return "By their means, all rank alike across instances."
-    lead = f"By their means, {listed(leaders)} {'ranks' if len(leaders) == 1 else 'rank'} best across instances"
+        return f"{basis}, all rank alike across instances."
+    lead = f"{basis}, {listed(leaders)} {'ranks' if len(leaders) == 1 else 'rank'} best across instances"
     if ranked.p is None:
         return f"{lead}, but {ranked.instances} instances are too few for a test."
     p = f"p {'' if ranked.p < 0.001 else '= '}{p_text(ranked.p)}"

@@ -8,6 +8,7 @@ from semirep.analysis.study.table import Row, Study
 
 # Fronts differ much in size if one setting's are this many times as large as another's.
 _MUCH_LARGER = 1.5
+_MOST_LEADS = 3
 
 
 def success_tests(row: Row) -> list[PairwiseTest]:
@@ -23,17 +24,21 @@ def on_failures(study: Study) -> list[str]:
         return []
     rates = [f"{name} in {len(own) - failed[name]} of {len(own)} runs" for name, own in runs.items() if failed[name]]
     others = ", and the other settings always" * (len(rates) < len(runs))
-    clear = [_more_often(test, row) for row in study.rows for test in success_tests(row) if test.winner]
-    verdict = f"So {listed(clear)}." if clear else "These rates do not differ clearly."
+    clear = [sentence for row in study.rows for sentence in _clear_leads(row)]
+    more = ["tests.csv has the other clear differences."] if len(clear) > _MOST_LEADS else []
+    verdict = " ".join(clear[:_MOST_LEADS] + more) or "These rates do not differ clearly."
     return [
         f"Success: a feasible plan was found by {listed(rates)}{others}. {verdict} A failed run ranks last in every "
         "test. Settings are ranked by their rate of success first, and then by their means."
     ]
 
 
-def _more_often(test: PairwiseTest, row: Row) -> str:
-    loser = test.second if test.winner == test.first else test.first
-    return f"{test.winner} succeeds clearly more often than {loser} on {row.label}"
+def _clear_leads(row: Row) -> list[str]:
+    beaten: dict[str, list[str]] = {}
+    for test in success_tests(row):
+        if test.winner:
+            beaten.setdefault(test.winner, []).append(test.second if test.winner == test.first else test.first)
+    return [f"On {row.label}, {name} succeeds clearly more often than {listed(own)}." for name, own in beaten.items()]
 
 
 def on_sizes(study: Study) -> list[str]:

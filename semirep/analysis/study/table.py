@@ -158,6 +158,10 @@ class Study:
         return sum(len(cell) for row in self.rows for cell in row.cells.values())
 
     @property
+    def has_failures(self) -> bool:
+        return any(row.has_failures for row in self.rows)
+
+    @property
     def whole_rows(self) -> list[Row]:
         """The instances on which every setting ran. Only they can be averaged or ranked fairly."""
         return [row for row in self.rows if len(row.cells) == len(self.columns)]

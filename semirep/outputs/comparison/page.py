@@ -18,7 +18,7 @@ from semirep.analysis.study.table import TITLES, Study, places_in
 from semirep.outputs.comparison.facility_counts import counts_csv, counts_figure
 from semirep.outputs.comparison.figures import colours_for, critical_difference, instance_figures
 from semirep.outputs.comparison.swept_numbers import curves_csv, curves_figure
-from semirep.outputs.comparison.tables import FILE_NAMES, caption, cell_text, pairwise_cells, table_files
+from semirep.outputs.comparison.tables import FILE_NAMES, caption, cell_text, on_shading, pairwise_cells, table_files
 from semirep.outputs.figure_style import house_style, rendered
 from semirep.outputs.html_page import page
 from semirep.outputs.records.comparison_folder import COMPARISON, replace_folder
@@ -132,6 +132,7 @@ def write_comparison(folder: Path, comparison: Comparison, pdf: bool, show: Call
         "places_in": places_in,
         "cell_text": cell_text,
         "caption": caption,
+        "on_shading": on_shading,
         "pairwise_cells": pairwise_cells,
         "p_text": p_text,
     }

@@ -30,7 +30,10 @@ def curves_figure(swept: SweptNumber) -> Figure:
         means = np.concatenate([summary[:, 1] for summary in summaries.values()])
         axes.set(title=f"{TITLES[measure]} ({'less' if COMPARED[measure] > 0 else 'more'} is better)", xlabel=swept.key)
         axes.set_ylabel("seconds" * (measure == "seconds"))
-        if len(means) and means.max() > 30 * means.min() > 0:
+        if not len(means):
+            axes.set_axis_off()
+            axes.text(0.5, 0.5, "not known for all runs", ha="center", transform=axes.transAxes)
+        elif means.max() > 30 * means.min() > 0:
             axes.set_yscale("log")
         if values[-1] >= 20 * values[0] > 0:
             axes.set_xscale("log")

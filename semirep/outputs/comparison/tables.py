@@ -36,6 +36,11 @@ def caption(measure: str, reference: str) -> str:
     return f"{title} against {reference}, mean ± s.d. {'Less' if COMPARED[measure] > 0 else 'More'} is better."
 
 
+def on_shading(study: Study) -> str:
+    ranked = " The rate of success counts first, so the best may not have the best mean." if study.has_failures else ""
+    return f"Dark: best; light: second best.{ranked}"
+
+
 def pairwise_cells(test: PairwiseTest) -> list[str]:
     """Return a test's A12 effect size, its Holm-adjusted p-value and its verdict as text."""
     if test.holm is None:
@@ -61,7 +66,8 @@ def table_files(study: Study, evidence: Mapping[str, Evidence], reference: str) 
             study.columns[start : start + _COLUMNS_PER_TABLE]
             for start in range(0, len(study.columns), _COLUMNS_PER_TABLE)
         ]
-        files[f"{name}.tex"] = "\n".join(_measure_table(lines, columns, measure, reference) for columns in groups)
+        title = f"{caption(measure, reference)} {on_shading(study)}"
+        files[f"{name}.tex"] = "\n".join(_measure_table(lines, columns, measure, title) for columns in groups)
     tests = [
         (measure, label, test)
         for measure, found in evidence.items()
@@ -105,7 +111,7 @@ def table_files(study: Study, evidence: Mapping[str, Evidence], reference: str) 
     return files | {"tables.tex": f"{PREAMBLE}{inputs}\\end{{document}}\n"}
 
 
-def _measure_table(lines: Sequence[TableLine], columns: Sequence[str], measure: str, reference: str) -> str:
+def _measure_table(lines: Sequence[TableLine], columns: Sequence[str], measure: str, title: str) -> str:
     body = []
     for number, line in enumerate(lines):
         places, cells = places_in(line, measure), []
@@ -118,6 +124,4 @@ def _measure_table(lines: Sequence[TableLine], columns: Sequence[str], measure: 
         body.append(" & ".join([label, *cells]) + r" \\" + rule)
     wrapped = r">{\raggedright\arraybackslash}p{%s\linewidth}"
     shape = wrapped % ".2" + wrapped % ".17" * len(columns)
-    return longtable(
-        f"{caption(measure, reference)} Dark: best; light: second best.", shape, ["instance", *columns], body
-    )
+    return longtable(title, shape, ["instance", *columns], body)
