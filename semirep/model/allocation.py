@@ -49,9 +49,10 @@ def allocation_of(instance: Instance, sites: Floats) -> Allocation:
 
 def cannot_be_spared(instance: Instance, sites: Floats, site: int) -> bool:
     """Return whether some demand could not be served without this site of a plan."""
-    problem, others = instance.problem, np.delete(sites, site, axis=0)
+    problem = instance.problem
     if not (problem and problem.opens_once):
         return False
+    others = np.delete(sites, site, axis=0)
     room = instance.possible_sites.capacities_and_costs(others)[0].sum() + problem.existing_capacity.sum()
     if room < problem.demand.sum():
         return True

@@ -2,6 +2,7 @@
 
 import math
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -11,10 +12,18 @@ from semirep.model.instance import Instance
 
 _MOST_SEGMENTS = 100_000
 _MOST_SQUARES = 20_000
+# Merging the lines is slow, and both maps of a job need them.
+_merged_roads: WeakKeyDictionary[Instance, Floats] = WeakKeyDictionary()
 
 
 def road_lines(instance: Instance) -> Floats:
     """Rows of x and y, with a row of NaN after each line. Of very many, those that would share a pixel are one."""
+    if instance not in _merged_roads:
+        _merged_roads[instance] = _merged(instance)
+    return _merged_roads[instance]
+
+
+def _merged(instance: Instance) -> Floats:
     if not len(ends := instance.access.lines):
         return np.empty((0, 2))
     lower, upper = np.reshape(instance.bounds, (2, 2))

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from copy import copy
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -157,6 +158,11 @@ def _once_each(objects: Iterator[Any], kind: str) -> Iterator[Any]:
                 f"it holds two versions of {kind} {last_id}, as a history does, or a merger of extracts of different "
                 "dates. Use extracts of one date, or keep the last versions with: osmium time-filter OLD -o new.osm.pbf"
             )
+
+
+def tags_as_dict(tags: Any) -> dict[str, str]:
+    """This stops at the last tag. osmium ends a loop over tags with an exception, which costs more than all of them."""
+    return dict(islice(tags, len(tags)))
 
 
 def outline_ways(relation: Any) -> list[Member]:

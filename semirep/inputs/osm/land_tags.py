@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from semirep.inputs.osm.extract import tags_as_dict
+
 COAST, BUILDINGS, DWELLINGS, HELIPADS = "coast", "buildings", "dwellings", "helipads"
 _TAGS = {
     "homes": {
@@ -40,7 +42,7 @@ _NO_HOMES = frozenset(
 
 def rules_of(tags: Any, *, is_node: bool = False) -> list[str]:
     rules = set()
-    for key, value in tags:
+    for key, value in tags_as_dict(tags).items():
         if rule := _RULE_OF_TAG.get((key, value)):
             rules.add(rule)
         if key == "building" and value != "no":

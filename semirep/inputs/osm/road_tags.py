@@ -107,6 +107,8 @@ class TagReader:
         return max(round(min(usual, legal, limits.FASTEST_KMH), 2), limits.SLOWEST_KMH)
 
     def exceeds_a_limit(self, tags: Tags, direction: str = "forward") -> bool:
+        if not any(key.startswith(("maxweight", "maxheight")) or key.endswith(":conditional") for key in tags):
+            return False  # as for most roads
         tonnes, height = self._lorry.tonnes, self._lorry.height_m
         if tonnes is not None and tonnes > self._most_tonnes(tags, direction):
             return True

@@ -10,7 +10,7 @@ from semirep import limits
 from semirep.errors import SemirepError
 from semirep.inputs.maps.lines import Lines, Road, road_table
 from semirep.inputs.maps.shapes import on_the_globe
-from semirep.inputs.osm.extract import CREDIT, Extract
+from semirep.inputs.osm.extract import CREDIT, Extract, tags_as_dict
 from semirep.inputs.osm.lorry import CLASSES, Lorry
 from semirep.inputs.osm.road_tags import LIMIT_KEYS, TagReader, barrier_stops_a_lorry, class_of, is_closed, is_driveway
 from semirep.jit import Floats, Ints
@@ -30,7 +30,7 @@ def read_osm(extract: Extract, lorry: Lorry | None = None, *, by_time: bool = Fa
         for way in ways:
             if way.tags.get("highway") not in CLASSES and way.tags.get("route") != "ferry":
                 continue
-            tags = dict(way.tags)
+            tags = tags_as_dict(way.tags)
             if not (road_class := class_of(tags, by_time=by_time)):
                 continue
             if is_closed(tags):
@@ -96,7 +96,7 @@ def _with_barriers(lines: Lines, ids: Ints, extract: Extract, reader: TagReader,
         for node in nodes:
             if ids[np.searchsorted(ids, node.id) % len(ids)] != node.id:
                 continue
-            tags = dict(node.tags)
+            tags = tags_as_dict(node.tags)
             if "barrier" in tags and barrier_stops_a_lorry(tags):
                 barriers.append(node.id)
             elif reader.exceeds_a_limit(tags):

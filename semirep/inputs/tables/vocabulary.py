@@ -44,8 +44,8 @@ class Role:
     """A test of a cell, for a role that is recognised by its cells whatever the heading."""
 
     def claim_of(self, heading: str) -> Claim | None:
-        own = " ".join(self.tiers).split()
-        found = {part for word in words(heading) for part in _parts(word, own, self.harmless.split())}
+        own, harmless = " ".join(self.tiers).split(), self.harmless.split()
+        found = {part for word in words(heading) for part in _parts(word, own, harmless)}
         if found & set(self.unless.split()) or (self.along_with and not found & set(self.along_with.split())):
             return None
         for tier, choices in enumerate(self.tiers):
@@ -73,9 +73,9 @@ def _parts(word: str, own: list[str], harmless: list[str]) -> list[str]:
 
     A short word is split off only beside a harmless one, because short words occur inside too many others.
     """
-    if word in own:
+    if word in own or word.isdecimal():
         return [word]
-    for known in own:
+    for known in (known for known in own if known in word):
         for rest in (word.removeprefix(known), word.removesuffix(known)):
             if rest != word and len(known) > 1 and (rest in harmless or rest in _FILLERS or len(known) >= 4):
                 return [known, rest]
