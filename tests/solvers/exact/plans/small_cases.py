@@ -61,14 +61,16 @@ class Case(NamedTuple):
 def small_case(seed, kind, facilities, curve="logistic", existing=0, features=(), impact="objections"):
     """`kind` is islands, roads or list, or with an impact also lattice.
 
-    A list may have the features capacities, costs, gaps and roads.
+    A list may have the features capacities, costs, gaps and roads. With idle, three towns have no demand, and with
+    tiny all the demand is a billionth as large.
 
     Islands are a continuous map whose land is a few specks, so that their middles stand for all its sites.
     """
     rng, towns = np.random.default_rng(seed), 7
     x, y = rng.uniform(0, 8, (2, towns))
-    demand = rng.uniform(1, 30, towns)
-    cities = Cities(x=x, y=y, weight=rng.uniform(1, 9, towns), demand=demand, alpha=-2, beta=1.3)
+    demand = rng.uniform(1, 30, towns) * (1e-9 if "tiny" in features else 1)
+    demand[: 3 if "idle" in features else 0] = 0
+    cities = Cities(x=x, y=y, weight=rng.uniform(1, 9, towns), demand=demand, alpha=-2, beta=1.3, served=True)
     limit = demand.sum() / 5 if "capacities" in features else None
     built = [Facility(*rng.uniform(0, 8, 2), capacity=limit) for _ in range(existing)]
     sites = LATTICE if kind in ("lattice", "roads") else rng.uniform(0, 8, (8, 2))
@@ -131,7 +133,7 @@ def plain_transport(instance, journeys, plans):
     demand, listed = instance.cities.demand, instance.sites
     existing = np.arange(len(journeys) - len(instance.existing), len(journeys))
     opened = np.hstack([plans, np.tile(existing, (len(plans), 1))])
-    haul = journeys[opened].min(axis=1) @ demand
+    haul = journeys[opened].min(axis=1)[:, demand > 0] @ demand[demand > 0]
     if not listed:
         return haul
     if np.isfinite(capacity := capacities_of(instance)).any():

@@ -14,7 +14,7 @@ from semirep.solvers.exact.plans.list_proof import first_radii
 from semirep.solvers.exact.plans.lower_bounds import WeightedSum
 from semirep.solvers.exact.plans.narrowing import Narrowing, Wanted
 from semirep.solvers.exact.plans.tight_proof import cover_the_corners, end_gaps, prove_the_cheapest, prove_the_quietest
-from semirep.solvers.programmes.formulation import Formulation
+from semirep.solvers.programmes.formulation import Formulation, serving_everyone
 from semirep.solvers.programmes.highs import TOLERANCE, Effort, solve_programme
 from tests.solvers.exact.plans.small_cases import IMPACTS, proof_of, small_case, true_epsilon
 from tests.solvers.exact.plans.test_poor_fronts import EXISTING, FACILITIES, FLAWS, SEEDS, poor_front
@@ -65,6 +65,23 @@ def assert_made_exact(case, flaw, seed, only_programmes):
 def test_a_poor_front_is_made_exact(features, only_programmes, seed, facilities, existing, flaw, impact):
     case = small_case(seed, "list", facilities, existing=existing, features=features.split(), impact=impact)
     assert_made_exact(case, flaw, seed, only_programmes)
+
+
+@pytest.mark.parametrize("only_programmes", [False, True])
+@pytest.mark.parametrize("features", ["gaps idle", "capacities gaps idle", "tiny"])
+@settings(max_examples=3)
+@given(SEEDS, FLAWS)
+def test_idle_towns_and_the_unit_of_demand_do_not_mislead_the_proof(features, only_programmes, seed, flaw):
+    assert_made_exact(small_case(seed, "list", 2, features=features.split()), flaw, seed, only_programmes)
+
+
+def test_a_programme_need_not_reach_a_town_without_demand():
+    case = small_case(0, "list", 1, features=["idle"])
+    journeys = case.instance.problem.journeys.copy()
+    journeys[:, 0] = math.inf
+    formulation = serving_everyone(case.instance.problem._replace(journeys=journeys), case.impact)
+    formulation.open_exactly(1)
+    assert solve_programme(formulation.programme(), Effort(math.inf)).plans[-1].tolist() == [case.impact.argmin()]
 
 
 @pytest.mark.slow
@@ -119,12 +136,24 @@ def test_narrowing_keeps_every_wanted_plan_at_its_value(features, seed, faciliti
         )
 
 
-def test_narrowing_leaves_little_but_the_best_plan():
-    case = small_case(1, "list", 3)
-    problem, best = case.instance.problem, case.best[0]
+@pytest.mark.parametrize(
+    ("seed", "features", "slack"), [(1, "", 1e-4), (3, "gaps", 0.05), (4, "costs gaps", 0.05), (4, "capacities", 0.05)]
+)
+def test_narrowing_leaves_only_the_sites_of_the_wanted_plans(seed, features, slack):
+    """With a wide slack, that takes a bound of its own for each site."""
+    case = small_case(seed, "list", 3, features=features.split())
+    problem, limit = case.instance.problem, case.values[:, 0].min() * (1 + slack)
     narrowing = Narrowing(problem, 3, first_radii(problem, case.plans[0]), Effort(math.inf))
-    narrowing.narrow(Wanted(0.0, case.values[best, 0] * 1.0001, math.inf))
-    assert narrowing.sites.tolist() == case.plans[best].tolist()
+    narrowing.narrow(Wanted(0.0, limit, math.inf))
+    assert narrowing.sites.tolist() == np.unique(case.plans[case.values[:, 0] <= limit]).tolist()
+
+
+def test_a_sloping_line_covers_several_corners():
+    case = small_case(3, "list", 3)
+    programmes = programmes_for(case, case.best)
+    assert cover_the_corners(programmes, 0.05, Effort(math.inf))
+    assert sum(line.weights.repulsion > 0 for line in programmes.proof.lines) >= 4
+    assert len(programmes.proof.lines) < len(case.best)
 
 
 @pytest.mark.parametrize("features", FEATURES)
