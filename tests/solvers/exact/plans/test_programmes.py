@@ -15,7 +15,7 @@ from semirep.solvers.exact.plans.lower_bounds import WeightedSum
 from semirep.solvers.exact.plans.narrowing import Narrowing, Wanted
 from semirep.solvers.exact.plans.tight_proof import cover_the_corners, end_gaps, prove_the_cheapest, prove_the_quietest
 from semirep.solvers.programmes.formulation import Formulation, serving_everyone
-from semirep.solvers.programmes.highs import TOLERANCE, Effort, solve_programme
+from semirep.solvers.programmes.highs import TOLERANCE, Effort, Outcome, solve_programme
 from tests.solvers.exact.plans.small_cases import IMPACTS, proof_of, small_case, true_epsilon
 from tests.solvers.exact.plans.test_poor_fronts import EXISTING, FACILITIES, FLAWS, SEEDS, poor_front
 
@@ -185,6 +185,42 @@ def test_a_plan_that_is_better_by_less_than_the_solvers_tolerance_is_not_denied(
         )
         assert programmes.prove(WeightedSum(1.0, 3.0), math.inf, 0.0, Effort(math.inf))
     assert_lines_hold(programmes.proof, case)
+
+
+def test_with_capacities_no_journey_is_ruled_out_as_a_town_may_send_a_little_that_way():
+    case = small_case(4, "list", 3, features=["capacities"])
+    problem, wanted = case.instance.problem, Wanted(0.0, case.values[:, 0].min() * 1.0001, math.inf)
+    narrowing = Narrowing(problem, 3, first_radii(problem, case.plans[0]), Effort(math.inf))
+    narrowing.narrow(wanted)
+    narrowing.drop_journeys(wanted)
+    assert np.array_equal(narrowing.problem.journeys, problem.journeys[narrowing.sites])
+
+
+@pytest.mark.parametrize("impact", ["objections", "negative"])
+def test_a_programme_that_was_stopped_at_once_proves_nothing_false(impact):
+    case, weights = small_case(2, "list", 3, impact=impact), WeightedSum(1.0, 3.0)
+    programmes = programmes_for(case, [np.argmax(case.values @ weights)], keeps_the_front=True)
+    stopped = patch(f"{LineProgrammes.__module__}.solve_programme", lambda *_: Outcome(0.0, [], is_finished=False))
+    with without_narrowing(True), stopped:
+        assert not programmes.prove(weights, math.inf, 0.0, Effort(math.inf))
+    assert programmes.proof.lines
+    assert_lines_hold(programmes.proof, case)
+
+
+def test_the_quietest_plan_is_alone_only_under_a_cap_below_the_second_quietest():
+    case = small_case(2, "list", 3)
+    programmes, (first, second) = programmes_for(case, case.best), np.sort(case.values[:, 1])[:2]
+    assert programmes.only_the_quietest_is_under((first + second) / 2, Effort(math.inf))
+    assert not programmes.only_the_quietest_is_under(second * (1 + 1e-9), Effort(math.inf))
+
+
+@pytest.mark.parametrize(("share", "is_enough"), [(0.27, True), (0.26, False)])
+def test_a_programme_counts_the_capacity_that_exists(share, is_enough):
+    """The existing facility takes a fifth of the demand, and each of the three new ones this share."""
+    problem = small_case(2, "list", 3, existing=1, features=["capacities"]).instance.problem
+    formulation = serving_everyone(problem._replace(capacity=np.full(8, share * problem.demand.sum())), problem.impact)
+    formulation.open_exactly(3)
+    assert bool(solve_programme(formulation.programme(), Effort(math.inf)).plans) == is_enough
 
 
 def test_ctrl_c_inside_highs_comes_out_as_it_is():
