@@ -51,7 +51,7 @@ thesis: $(VENV)/.has-base
 fuzz: $(VENV)/.has-dev
 	$(BIN)/python -m tests.fuzz.readers $(ARGS)
 
-# ARGS may name subjects (proofs, land, roads, indicators, figures), and set --size and --seed.
+# ARGS may name subjects (proofs, programmes, land, roads, indicators, figures), and set --size and --seed.
 mutants: $(VENV)/.has-dev $(VENV)/.has-mutants
 	$(BIN)/python -m tests.mutants $(ARGS)
 

@@ -33,13 +33,15 @@ SUBJECTS = {
             under("solvers/exact/plans", "relaxation list_proof"),
             ["solvers/exact/plans/test_bounds_on_list.py", "solvers/exact/plans/test_poor_fronts.py"],
         ),
+    ],
+    "programmes": [
         Part(
             [
                 *under("solvers/exact/plans", "narrowing line_programmes tight_proof"),
                 *under("solvers/programmes", "formulation hauling builder highs"),
             ],
             ["solvers/exact/plans/test_programmes.py", "solvers/test_longest_journey.py"],
-        ),
+        )
     ],
     "land": [
         Part(

@@ -182,7 +182,7 @@ def test_a_setting_that_fails_wholly_on_some_instances_is_ranked_on_all():
     study = study_of(jobs)
     for measure in ("gd", "seconds"):
         assert evidence(study, measure).ranking.mean_ranks == pytest.approx([11 / 6, 7 / 6])
-        assert "y their success and then their means, steady ranks best" in evidence(study, measure).sentence
+        assert "y their rates of success and then their means, steady ranks best" in evidence(study, measure).sentence
         lines = study.table(measure)
         assert [list(line.cells) for line in lines] == [["lucky", "steady"], *[["steady"]] * 6]
 
@@ -301,7 +301,7 @@ def test_a_true_front_of_two_points_is_a_warning_about_hv(folder, no_figures):
 
 def test_a_comparison_warns_of_jobs_that_ended_with_an_error(folder, no_figures):
     cli(folder, "-m", *MINE, "+algorithm.points=5,6,many", code=1)
-    assert "some jobs ended with an error, and are in no test" in cli(folder, "task=compare", "tracking=none").stdout
+    assert "some jobs failed for another reason" in cli(folder, "task=compare", "tracking=none").stdout
 
 
 def test_two_imports_under_one_name_are_one_column_with_all_their_files(folder):
@@ -415,3 +415,10 @@ def test_an_algorithm_that_is_named_in_python_takes_settings_and_operators():
         for own in ({}, {"mutation": platypus.UM(1.0)})
     )
     assert usual != mutated
+
+
+@pytest.mark.parametrize(("name", "base"), [("nsga2", "NSGAII"), ("spea2", "SPEA2"), ("abyss", "AbYSS")])
+def test_an_empty_subclass_of_an_exported_class_is_our_baseline(name, base):
+    instance, own = semirep.random_instance(10), type("Own", (getattr(semirep, base),), {})
+    ours, theirs = (semirep.solve(instance, each, evaluations=1500).front.sites.tolist() for each in (name, own))
+    assert ours == theirs

@@ -78,7 +78,8 @@ class Comparison:
         sentences = [*on_failures(self.study), *on_sizes(self.study), *(f"Warning: {each}" for each in useless)]
         if any(gap.startswith("failed: ") for gap in self.gaps):
             sentences.append(
-                "Warning: some jobs ended with an error, and are in no test. That may flatter their settings."
+                "Warning: some jobs failed for another reason than finding no plan. They are in no test, so their "
+                "settings may look too good. Mend them, and run them again."
             )
         return sentences
 

@@ -32,7 +32,7 @@ def curves_figure(swept: SweptNumber) -> Figure:
         axes.set_ylabel("seconds" * (measure == "seconds"))
         if not len(means):
             axes.set_axis_off()
-            axes.text(0.5, 0.5, "not known for all runs", ha="center", transform=axes.transAxes)
+            axes.text(0.5, 0.5, "not drawn: some runs lack this measure", ha="center", transform=axes.transAxes)
         elif means.max() > 30 * means.min() > 0:
             axes.set_yscale("log")
         if values[-1] >= 20 * values[0] > 0:
