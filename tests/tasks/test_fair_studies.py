@@ -143,8 +143,9 @@ def no_figures(monkeypatch):
 
 
 def test_a_comparison_counts_jobs_that_found_no_plan_and_names_every_pitfall(folder, no_figures):
-    cli(folder, *MINE, "+algorithm.fails=0.5", "repeats=12")
-    cli(folder, *MINE, "+algorithm.points=5", "repeats=12")
+    # The folders are named, as those of jobs that start in the same second have no fixed order.
+    cli(folder, *MINE, "+algorithm.fails=0.5", "repeats=12", "hydra.run.dir=runs/semirep/1")
+    cli(folder, *MINE, "+algorithm.points=5", "repeats=12", "hydra.run.dir=runs/semirep/2")
     cli(folder, *MINE, "+algorithm.fails=1", "repeats=12", code=1)
     cli(folder, *MINE, "+algorithm.fails=1", "problem.seed=2", code=1)
     said = cli(folder, "task=compare", "tracking=none").stdout
