@@ -119,10 +119,8 @@ def _finding_per_instance(rows: list[Row], tests: dict[str, list[PairwiseTest]])
 
 
 def _finding_across_instances(study: Study, ranked: Ranking) -> str:
-    columns, basis = (
-        study.columns,
-        "By their rates of success and then their means" if study.has_failures else "By their means",
-    )
+    columns = study.columns
+    basis = "By their rates of success and then their means" if study.has_failures else "By their means"
     ranks = ranked.mean_ranks
     best = int(np.argmin(ranks))
     leaders = [name for name, rank in zip(columns, ranks, strict=True) if rank == ranks[best]]

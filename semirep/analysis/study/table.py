@@ -95,7 +95,7 @@ class Row:
         found = {column: [each.front for each in cell if not each.has_failed] for column, cell in self.cells.items()}
         return {column: fronts for column, fronts in found.items() if fronts}
 
-    @property
+    @cached_property
     def points(self) -> dict[str, float]:
         """The mean size of those fronts."""
         return {column: float(np.mean(list(map(len, fronts)))) for column, fronts in self.fronts.items()}

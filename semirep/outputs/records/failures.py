@@ -10,9 +10,8 @@ from pathlib import Path
 
 from semirep.analysis.repeats import Repeat
 from semirep.errors import SemirepError
-from semirep.inputs.instance_file import FORMATS
 from semirep.outputs.records.description import RunDescription
-from semirep.outputs.records.run_folder import Run, naming_damage, run_folders
+from semirep.outputs.records.run_folder import Run, description_in, naming_damage, run_folders
 from semirep.outputs.records.writing import json_text, write_whole
 from semirep.solvers.results import Result
 
@@ -38,11 +37,9 @@ def failures_under(root: Path, on_damage: Callable[[str], None]) -> Iterator[Run
 def _read_failure(folder: Path) -> Run:
     with naming_damage(folder, FAILURE) as path:
         document = json.loads(path.read_text("utf-8"))
-        if (version := document.pop("format")) not in FORMATS:
-            raise SemirepError(f"{folder} has format {version}, and this semirep reads formats 1 to 4")
-        spent = document.pop("repeats")
-        description = RunDescription(**document)
-        if not (spent and description.settings.keys() and {"name", "hash"} <= description.instance.keys()):
+        _, description = description_in(folder, document, beside="repeats")
+        spent = document["repeats"]
+        if not (spent and description.settings.keys()):
             raise ValueError("the job is not described")
         coordinates = 2 * int(description.instance.get("facilities", 1))
         repeats = [

@@ -126,12 +126,8 @@ def read_run(folder: Path) -> Run:
         raise SemirepError(f"{folder} is incomplete: it has no {MARK}")
     with naming_damage(folder, "run.json") as path:
         document = json.loads(path.read_text("utf-8"))
-        if (version := document.pop("format")) not in FORMATS:
-            raise SemirepError(f"{folder} has format {version}, and this semirep reads formats 1 to 4")
-        sizes = document.pop("rows")
-        description = RunDescription(**document)
-        if not {"name", "hash", "cities", "crs"} <= description.instance.keys():
-            raise ValueError("the instance is not described")
+        version, description = description_in(folder, document, beside="rows")
+        sizes = document["rows"]
         if not isinstance(description.reference["hv"], float):
             raise ValueError("the reference is not described")
         runs, sites, snapshots = description.settings["repeats"], sizes["sites"], sizes["snapshots"]
@@ -160,6 +156,16 @@ def read_run(folder: Path) -> Run:
     with naming_damage(folder, "instance.json") as path:
         path.stat()
     return Run(folder, description, repeats, metrics)
+
+
+def description_in(folder: Path, document: dict[str, Any], *, beside: str) -> tuple[int, RunDescription]:
+    """Return the format of a job's record, and its description. `beside` is the record's one other key."""
+    if (version := document["format"]) not in FORMATS:
+        raise SemirepError(f"{folder} has format {version}, and this semirep reads formats 1 to 4")
+    description = RunDescription(**{key: value for key, value in document.items() if key not in ("format", beside)})
+    if not {"name", "hash", "cities", "crs"} <= description.instance.keys():
+        raise ValueError("the instance is not described")
+    return version, description
 
 
 @contextmanager
